@@ -1,0 +1,69 @@
+"""The best candidates of all types, in order of rank."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..optimum import free_optimum, margin_of, site_of
+from ..results import Candidate, Candidates, Location
+from ..rules import Problem
+from .cells import CellSearch, squares_around, stretches_of
+from .classify import Sites, classify, facility_type, same_place
+from .ranking import Ranking, distinct
+from .voronoi import farthest_voronoi
+
+HORIZON = 1e5  # times the scene's size; farther out, rounding cannot tell contacts apart
+
+
+def best_candidates(problem: Problem, best: Location, limit: int) -> Candidates:
+    if limit < 1:
+        raise ValueError(f"max_candidates must be at least 1, not {limit}")
+    if best.margin is None:
+        return Candidates(())
+    demand, region, progress = problem.demand, problem.region, problem.region.progress
+    facility = _optimum(problem, best)
+    ranking = Ranking(replace(facility, lawful=np.ones(1, bool)), limit, problem.noise)
+    free = free_optimum(demand, region) if best.binding else best
+    if best.binding and free.margin is not None:
+        unruled = _optimum(problem, free)
+        ranking.add(unruled[unruled.type > 0])
+
+    size = max(demand.radius + float(facility.clearance[0]), 1e3 * problem.noise, 1e-100)
+    west, south, east, north = region.bounds
+    corners = np.array([complex(west, south), complex(east, north)])
+    horizon = HORIZON * max(size, float(np.abs(corners - demand.centre).max()))
+    with progress.stage(0, 0.15):
+        vertices, bisectors = farthest_voronoi(demand, horizon, progress)
+        near = same_place(np.abs(vertices - demand.corners[0]), problem.noise)
+        ranking.add(classify(problem, vertices[distinct(vertices, near, near)], 3))
+    starts = [stretches_of(bisectors, demand.corners)]
+    if margin_of(free) > 0:
+        starts.insert(0, squares_around(demand.centre, size, horizon))
+
+    # Generous for any scene but one with masses of near ties, and linear in the input.
+    budget = 20_000_000 + 2_000 * min(limit, 10**7) + 40 * len(region.vertices)
+    budget += 2_000 * len(demand.corners)
+    exhaustive = True
+    searches = [(lawful, cells) for lawful in (True, False) for cells in starts]
+    searches = searches if problem.rules else searches[: len(starts)]
+    for number, (lawful, cells) in enumerate(searches):
+        if lawful or not ranking.is_full():
+            share = 0.85 / len(searches)
+            with progress.stage(0.15 + number * share, 0.15 + (number + 1) * share):
+                exhaustive &= CellSearch(problem, ranking, lawful, size).run(cells, budget)
+    sites, cut = ranking.ranked()
+    columns = sites.type, sites.place.real, sites.place.imag, sites.reach, sites.clearance
+    rows = zip(*(column.tolist() for column in (*columns, sites.margin, sites.lawful)), strict=True)
+    return Candidates(tuple(Candidate(*row) for row in rows), cut, exhaustive)
+
+
+def _optimum(problem: Problem, location: Location) -> Sites:
+    site = site_of(location)
+    lawful: Array = problem.lawful(problem.measure(np.array([site])))
+    numbers = location.r_plus, location.r_minus, location.margin
+    return Sites(
+        *(np.array([value]) for value in (site, facility_type(problem, site), *numbers)), lawful
+    )

@@ -1,0 +1,59 @@
+"""Reach against clearance: the least reach at each of a series of clearances."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .boundary_search import least_reach
+from .lawful import lawful_optimum, most_clearance
+from .results import Location, Step, Tradeoff
+from .rules import Problem
+
+
+def trace(problem: Problem, steps: int, max_clearance: float | None) -> Tradeoff:
+    least = problem.rules.min_clearance
+    if steps < 2:
+        raise ValueError(f"steps must be at least 2, not {steps}")
+    if max_clearance is not None and not least <= max_clearance < np.inf:
+        raise ValueError(f"max_clearance must be finite and at least {least}, not {max_clearance}")
+    progress = problem.region.progress
+    with progress.stage(0, 0.2):
+        best = lawful_optimum(problem)
+        if best.status == "no_site":
+            return Tradeoff((), best, least if max_clearance is None else max_clearance)
+        if max_clearance is None:
+            max_clearance = _default_range(problem, best)
+
+    sites: list[Step] = []
+    for number, clearance in enumerate(np.linspace(least, max_clearance, steps).tolist()):
+        if sites and sites[-1].r_minus >= clearance - problem.leeway:
+            continue
+        with progress.stage(0.2 + 0.8 * number / steps, 0.2 + 0.8 * (number + 1) / steps):
+            at = least_reach(_asking(problem, clearance))
+        if at is None:
+            break
+        place, reach = complex(at.place[0]), float(at.reach[0])
+        while sites and sites[-1].r_plus >= reach - problem.leeway:
+            sites.pop()  # as near, and not as clear
+        numbers = reach, float(at.clearance[0]), float(at.margin[0])
+        sites.append(Step(clearance, place.real, place.imag, *numbers))
+    return Tradeoff(tuple(sites), best, max_clearance)
+
+
+def _asking(problem: Problem, clearance: float) -> Problem:
+    return replace(problem, rules=replace(problem.rules, min_clearance=clearance))
+
+
+def _default_range(problem: Problem, best: Location) -> float:
+    """Far enough to pass the best-margin site and to show a curve, but no more than is lawful."""
+    nearest = least_reach(problem)
+    free = float(nearest.clearance[0]) if nearest else 0.0
+    span = problem.demand.radius / 2 or free
+    if span == 0:  # one demand point, inside a polygon
+        span = float(np.abs(problem.measure(problem.demand.corners).to_edge[0]))
+    wanted = max(free + span, 2 * (best.r_minus or 0.0) - free)
+    if problem.rules.confine and not least_reach(_asking(problem, wanted), any_site=True):
+        return max(most_clearance(_asking(problem, wanted)) or 0.0, free)
+    return wanted

@@ -1,0 +1,77 @@
+"""Convex hulls and smallest enclosing circles of points."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+import numpy as np
+import shapely
+
+from .arrays import Array, as_complex, as_xy, cross, square, unit
+from .progress import Progress
+
+
+def hull_corners(places: Array, progress: Progress) -> Array:
+    """The hull's corners, anticlockwise from the lowest x: the same for any order of the input."""
+    if len(places) > 500:
+        places = _outer(places)
+    if len(places) > 50_000:
+        hull = progress.call(hull_shape, places)
+    else:
+        hull = hull_shape(places)
+    corners = as_complex(shapely.get_coordinates(hull))
+    if len(corners) < 3:
+        return np.sort(corners)
+    corners = corners[:0:-1]  # GEOS gives a closed clockwise ring
+    first = int(corners.argmin())
+    return np.concatenate([corners[first:], corners[:first]])
+
+
+def hull_shape(places: Array) -> shapely.Geometry:
+    # A line string is far cheaper to build than a multipoint.
+    return shapely.convex_hull(shapely.linestrings(as_xy(np.append(places, places[0]))))
+
+
+def _outer(places: Array) -> Array:
+    """Leave out what lies well inside the octagon of the extreme points."""
+    x, y = places.real, places.imag
+    ends = [(values.argmax(), values.argmin()) for values in (x, x + y, y, y - x)]
+    octagon = places[np.array(ends).T.ravel()]
+    sides = np.roll(octagon, -1) - octagon
+    octagon, sides = octagon[sides != 0], unit(sides[sides != 0])
+    if len(octagon) < 3:
+        return places
+    centre = octagon.mean()
+    inradius = max(0.999 * cross(sides, centre - octagon).min(), 0)
+    return places[square(places - centre) >= inradius**2]
+
+
+def circumcentre(a: complex, b: complex, c: complex) -> complex:
+    """Infinite for points in line."""
+    u, v = b - a, c - a
+    area = 2 * cross(u, v)
+    return a + 1j * (square(v) * u - square(u) * v) / area if area else complex("inf")
+
+
+def enclosing_circle(corners: Array) -> tuple[complex, list[int]]:
+    """The centre of the smallest circle around the corners, and the two or three on it."""
+    local = corners - corners[0]
+    centre, radius, support = 0j, 0.0, [0]
+    for _ in range(200):
+        distances = np.abs(local - centre)
+        new = int(distances.argmax())
+        if distances[new] <= radius * (1 + 1e-14):
+            break
+        at = {index: complex(local[index]) for index in (*support, new)}
+        circles = [((at[i] + at[new]) / 2, [i, new]) for i in support]
+        circles += [
+            (circumcentre(at[i], at[j], at[new]), [i, j, new]) for i, j in combinations(support, 2)
+        ]
+        radii = [max(abs(place - middle) for place in at.values()) for middle, _ in circles]
+        # Only a circle whose own points lie on it may win, however close the radii.
+        best = min(
+            range(len(circles)),
+            key=lambda k: (radii[k] > abs(at[new] - circles[k][0]) * (1 + 1e-13), radii[k]),
+        )
+        (centre, support), radius = circles[best], radii[best]
+    return complex(corners[0] + centre), support

@@ -1,0 +1,67 @@
+"""Progress and cancellation through one callback."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+Callback = Callable[[float], Any]
+R = TypeVar("R")
+
+
+class Cancelled(Exception):
+    """The progress callback returned a true value."""
+
+
+class Progress:
+    """Tells the callback the share of work done, which never goes back."""
+
+    def __init__(self, callback: Callback | None = None) -> None:
+        self._callback = callback
+        self._low, self._high, self._done = 0.0, 1.0, 0.0
+
+    def reach(self, share: float) -> None:
+        """Report that this share of the current stage is done."""
+        self._report(self._low + min(share, 1.0) * (self._high - self._low))
+
+    def tick(self) -> None:
+        """Report one step of work whose total is not known."""
+        self._report(self._done + 0.004 * (self._high - self._done))
+
+    def poll(self) -> None:
+        """Only see whether the work is cancelled."""
+        self._report(self._done)
+
+    @contextmanager
+    def stage(self, start: float, end: float) -> Iterator[None]:
+        """Map the reports made inside onto this part of the current stage."""
+        low, high = self._low, self._high
+        self._low, self._high = low + start * (high - low), low + end * (high - low)
+        try:
+            self.reach(0)
+            yield
+            self.reach(1)
+        finally:
+            self._low, self._high = low, high
+
+    def wait_for(self, work: futures.Future[R]) -> R:
+        while not futures.wait([work], timeout=0.05).done:
+            self.tick()
+        return work.result()
+
+    def call(self, function: Callable[..., R], *arguments: Any) -> R:
+        """Make a long shapely call, which cannot be interrupted, without holding up Cancel."""
+        if self._callback is None:
+            return function(*arguments)
+        pool = futures.ThreadPoolExecutor(1)
+        try:
+            return self.wait_for(pool.submit(function, *arguments))
+        finally:
+            pool.shutdown(wait=False)
+
+    def _report(self, done: float) -> None:
+        self._done = max(self._done, done)
+        if self._callback is not None and self._callback(self._done):
+            raise Cancelled
