@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from .arrays import checked_places
 from .enumeration.candidates import best_candidates
+from .frontier import trace
 from .lawful import lawful_optimum
+from .near_best import near_best
 from .pieces import decompose
 from .progress import Callback, Progress
 from .region import Region
@@ -18,8 +20,6 @@ from .results import Candidates, Location, Plan, Scores, Tradeoff
 from .scene import Scene
 from .scoring import score
 from .several.plan import DEFAULT_EFFORT, make_plan
-from .frontier import trace
-from .near_best import near_best
 
 Polygons: TypeAlias = "Sequence[shapely.Polygon | shapely.MultiPolygon]"
 

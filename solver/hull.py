@@ -15,10 +15,7 @@ def hull_corners(places: Array, progress: Progress) -> Array:
     """The hull's corners, anticlockwise from the lowest x: the same for any order of the input."""
     if len(places) > 500:
         places = _outer(places)
-    if len(places) > 50_000:
-        hull = progress.call(hull_shape, places)
-    else:
-        hull = hull_shape(places)
+    hull = progress.call(hull_shape, places) if len(places) > 50000 else hull_shape(places)
     corners = as_complex(shapely.get_coordinates(hull))
     if len(corners) < 3:
         return np.sort(corners)

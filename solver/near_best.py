@@ -13,7 +13,8 @@ from .results import Location
 from .rules import Problem
 
 ACCURACY = 1e-4  # of the outline, as a share of √(r+² + r−²)
-OPEN_END = 10  # an endless zone stops at this many times √(r+² + r−²) from the site
+# A zone that runs on past the first multiple of that length is endless, and stops at the second.
+ENDLESS, OPEN_END = 1000, 10
 
 
 def near_best(problem: Problem, best: Location, tolerance: float) -> shapely.MultiPolygon:
@@ -23,8 +24,12 @@ def near_best(problem: Problem, best: Location, tolerance: float) -> shapely.Mul
     if size == 0 or tolerance == 0:
         return shapely.MultiPolygon()
     rules, progress = problem.rules, problem.region.progress
-    floor = margin_of(best) - tolerance / 100 * size**2
-    zone = hull_shape(_outline(problem, site_of(best), floor, size))
+    floor = zone_floor(best, tolerance)
+    site, confined = site_of(best), _farthest_lawful(problem)
+    outline = _outline(problem, site, floor, size, confined or ENDLESS * size)
+    if not confined and np.abs(outline - site).max() > 0.99 * ENDLESS * size:
+        outline = _outline(problem, site, floor, size, OPEN_END * size)
+    zone = hull_shape(outline)
     if rules.allowed is not None:
         land = progress.call(_union_within, _parts_near(rules.allowed, zone, 0), zone.envelope)
         zone = progress.call(shapely.intersection, zone, land)
@@ -34,9 +39,13 @@ def near_best(problem: Problem, best: Location, tolerance: float) -> shapely.Mul
     return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
 
 
-def _outline(problem: Problem, site: complex, floor: float, size: float) -> Array:
+def zone_floor(best: Location, tolerance: float) -> float:
+    """The least margin in the zone."""
+    return margin_of(best) - tolerance / 100 * ((best.r_plus or 0) ** 2 + (best.r_minus or 0) ** 2)
+
+
+def _outline(problem: Problem, site: complex, floor: float, size: float, limit: float) -> Array:
     """Points on the edge of the convex set, added until the chords between them are close to it."""
-    limit = _farthest_lawful(problem) or OPEN_END * size * max(1, abs(floor) / size**2)
     directions = np.exp(2j * np.pi * np.arange(32) / 32)
     inner = site
     for _ in range(2):  # the site may be on the edge itself, so shoot again from well inside

@@ -11,7 +11,7 @@ from .demand import Demand
 from .exact import finish
 from .proof import Weighted, balance, upper_bound
 from .region import Region
-from .results import Contact, Line, Location, Separation
+from .results import Contact, Line, Location, Separation, status_of
 from .simplex import closest_hull_points, estimate
 
 PROVED = 1e-9  # the largest gap, as a share of r+² + r−², that counts as a proof
@@ -117,7 +117,7 @@ def describe(
     gap = max(bound - margin, 0.0)
     pulls, pushes = sides
     return Location(
-        "separated" if margin > 0 else "overlapping",
+        status_of(margin),
         site.real,
         site.imag,
         reach,

@@ -135,11 +135,11 @@ class Region:
         found = np.full(len(places), -1)
         for start in range(0, len(places), 10_000):
             self.progress.tick()
-            batch = places[start : start + 10_000]
-            queries, parts = self.part_tree.query(shapely.points(as_xy(batch)))
-            polygons, at = self.parts[parts], batch[queries]
+            points = shapely.points(as_xy(places[start : start + 10_000]))
+            queries, parts = self.part_tree.query(points)
+            polygons = self.parts[parts]
             shapely.prepare(polygons)
-            hit = np.flatnonzero(shapely.intersects_xy(polygons, at.real, at.imag))
+            hit = np.flatnonzero(shapely.intersects(polygons, points[queries]))
             first = hit[run_argmin(parts[hit], queries[hit])]
             found[start + queries[first]] = self._part_source[parts[first]]
         return found

@@ -22,6 +22,10 @@ KINDS = {
 }
 
 
+def status_of(margin: float) -> Status:
+    return "separated" if margin > 0 else "overlapping"
+
+
 @dataclass(frozen=True)
 class Contact:
     """A point that pins the site. `index` counts in the input of its `side`."""

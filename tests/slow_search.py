@@ -1,6 +1,8 @@
 """An independent, slow way to the best lawful site: sample every curve that can bound the
 lawful set densely, then zoom in on the best samples. It uses shapely and numpy alone."""
 
+import itertools
+
 import numpy as np
 import shapely
 from scenes import radii
@@ -18,7 +20,7 @@ def lawful(sites, points, polygons, allowed=None, min_clearance=0.0, max_reach=N
 def _edges(polygons):
     for ring in shapely.get_rings(shapely.get_parts(polygons)):
         corners = shapely.get_coordinates(ring)
-        yield from zip(corners[:-1], corners[1:], strict=True)
+        yield from itertools.pairwise(corners)
 
 
 def _curves(points, polygons, allowed=None, min_clearance=0.0, max_reach=None):

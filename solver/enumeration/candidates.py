@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
 from ..optimum import free_optimum, margin_of, site_of
 from ..results import Candidate, Candidates, Location
 from ..rules import Problem
@@ -62,8 +61,6 @@ def best_candidates(problem: Problem, best: Location, limit: int) -> Candidates:
 
 def _optimum(problem: Problem, location: Location) -> Sites:
     site = site_of(location)
-    lawful: Array = problem.lawful(problem.measure(np.array([site])))
+    lawful = problem.lawful(problem.measure(np.array([site])))[0]
     numbers = location.r_plus, location.r_minus, location.margin
-    return Sites(
-        *(np.array([value]) for value in (site, facility_type(problem, site), *numbers)), lawful
-    )
+    return Sites(*np.atleast_1d(site, facility_type(problem, site), *numbers, lawful))

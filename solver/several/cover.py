@@ -11,13 +11,11 @@ from .shares import Post
 
 def greedy_cover(search: Search, points: Array, reach: float) -> tuple[list[Post], Array]:
     """Lawful posts that cover the points, outermost first, and the points that none can."""
-    posts, stranded = [], []
+    posts: list[Post] = []
+    stranded: list[complex] = []
     progress = search.shares.whole.region.progress
-    left = (
-        points[np.argsort(-np.abs(points - points.mean()), kind="stable")]
-        if len(points)
-        else points
-    )
+    middle_of_all = points.mean() if len(points) else 0
+    left = points[np.argsort(-np.abs(points - middle_of_all), kind="stable")]
     while len(left) and len(stranded) < 20:
         progress.tick()
         gaps = np.abs(left - left[0])

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..optimum import margin_of
-from ..results import Location, Plan
+from ..results import Location, Plan, status_of
 from ..rules import Problem
 from .bounds import count_bound, margin_bound
 from .cover import fewest, greedy_cover
@@ -108,18 +108,14 @@ def _finish(search: Search, division: Division, back: Array) -> Plan:
     ]
     margin = min(margin_of(f) for f in (*facilities, *existing) if f.margin is not None)
     bound = max(margin_bound(search, division), margin)
-    status = "separated" if margin > 0 else "overlapping"
-    return Plan(status, tuple(facilities), tuple(existing), labels, margin, bound, bound - margin)
+    placed = tuple(facilities), tuple(existing)
+    return Plan(status_of(margin), *placed, labels, margin, bound, bound - margin)
 
 
 def _standing(post: Post, points: Array) -> Location:
     """An existing facility as it serves its share. With no share it has no reach or margin."""
-    place = Location(
-        "separated", post.site.real, post.site.imag, None, post.clearance, proved=False
-    )
-    if not len(points):
-        return replace(place, status="separated" if post.clearance > 0 else "overlapping")
-    reach = float(np.abs(points - post.site).max())
+    reach = float(np.abs(points - post.site).max(initial=0))
     margin = post.clearance**2 - reach**2
-    status = "separated" if margin > 0 else "overlapping"
-    return replace(place, status=status, r_plus=reach, margin=margin)
+    place = post.site.real, post.site.imag
+    found = Location(status_of(margin), *place, reach, post.clearance, margin, proved=False)
+    return found if len(points) else replace(found, r_plus=None, margin=None)

@@ -81,7 +81,7 @@ class Search:
         return self.shares.push * post.clearance**2 - reach**2
 
     def descend(self, division: Division, stop: float = np.inf) -> Division:
-        """Alternate assigning and siting, which never loses, until it stalls or work hits `stop`."""
+        """Alternate assigning and siting, which never loses, until a stall or `stop` work."""
         for _ in range(50):
             posts = list(division.posts)
             if self.shares.work >= stop or not (any(posts) or self.existing):
@@ -150,7 +150,7 @@ class Search:
         return np.concatenate(labels)
 
     def _shake(self, division: Division, strength: int) -> Array:
-        """New labels: some points change facility, or some facilities move to poorly served points."""
+        """New labels: some points change facility, or facilities move to poorly served points."""
         random, points, posts = self._random, self.points, list(division.posts)
         labels, count = division.labels.copy(), len(posts)
         if len(points) <= 12 * count and random.random() < 0.6:

@@ -151,6 +151,9 @@ def test_zone_holds_the_near_best_lawful_sites(seed, used):
     outline = shapely.get_coordinates(zone)
     samples = [(best.x, best.y) + random.uniform(-2, 2, (1500, 2)) * size]
     samples = np.concatenate([*samples, outline + random.normal(0, 1e-3 * size, outline.shape)])
+    samples = samples[
+        np.hypot(*(samples - (best.x, best.y)).T) < 9.9 * size
+    ]  # an endless zone stops
     reach, clearance = radii(samples, points, polygons)
     good = lawful(samples, points, polygons, **rules) & (
         clearance**2 - reach**2 >= best.margin - 0.2 * size**2

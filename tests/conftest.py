@@ -1,0 +1,3 @@
+import headless
+
+headless.make_importable()
