@@ -1,0 +1,178 @@
+"""Reads a feature source whole. Every feature is either used or named in the log."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import shapely
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+
+from ...solver.arrays import Array
+from ..text import features
+from .decoding import Decoded, decode_points, decode_polygons
+from .job import Job
+
+MOST_FEATURES, MOST_VERTICES = 5_000_000, 50_000_000
+BATCH = 2000
+
+
+@dataclass
+class Layer:
+    """`shapes` are complex points or shapely polygons, each from the feature at its row."""
+
+    label: str
+    source: QgsProcessingFeatureSource
+    crs: QgsCoordinateReferenceSystem
+    shapes: Array = field(default_factory=lambda: np.empty(0))
+    rows: Array = field(default_factory=lambda: np.empty(0, int))
+    feature_ids: Array = field(default_factory=lambda: np.empty(0, int))
+    kept: list[Any] = field(default_factory=list)  # what the caller asked to keep of each feature
+    valid: Array = field(default_factory=lambda: np.empty(0, bool))
+
+    @property
+    def ids(self) -> Array:
+        """The feature id of each shape."""
+        return self.feature_ids[self.rows]
+
+    @property
+    def is_points(self) -> bool:
+        return self.shapes.dtype == complex
+
+    def error(self, problem: str) -> QgsProcessingException:
+        return QgsProcessingException(f"{self.label} {problem}")
+
+
+def open_layer(job: Job, name: str) -> Layer | None:
+    """Checks what can be checked without reading."""
+    source = job.source(name)
+    if source is None:
+        return None
+    layer = Layer(f"The {name} layer “{source.sourceName()}”", source, source.sourceCrs())
+    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+        raise layer.error(
+            "has no geometry. If it is a table with coordinates, add it with Layer > Add "
+            "Delimited Text Layer and check the delimiter, the encoding and the X and Y fields."
+        )
+    if source.featureCount() > MOST_FEATURES:
+        raise _too_large(layer)
+    return layer
+
+
+def read_points(
+    job: Job,
+    layer: Layer,
+    keep: Callable[[QgsFeature], Any] | None = None,
+    attributes: list[int] | None = None,
+    may_be_empty: bool = False,
+) -> None:
+    """`keep` picks what to remember of each feature, from these `attributes` or else from all."""
+    batches = [decode_points(blobs) for blobs in _blobs(job, layer, keep, attributes)]
+    _gather(job, layer, batches, np.empty(0, complex), "points", may_be_empty)
+    refuse_non_finite(layer, ~np.isfinite(layer.shapes))
+
+
+def read_polygons(job: Job, layer: Layer) -> None:
+    # GEOS checks one batch, without the interpreter's lock, while QGIS reads the next.
+    checker = ThreadPoolExecutor(1)
+    batches: list[Decoded] = []
+    checks: list[Future[Array]] = []
+    try:
+        for blobs in _blobs(job, layer, None, None):
+            batches.append(decode_polygons(blobs))
+            checks.append(checker.submit(shapely.is_valid, batches[-1].shapes))
+        _gather(job, layer, batches, np.empty(0, object), "polygons", may_be_empty=False)
+        layer.valid = np.concatenate([job.progress.wait_for(check) for check in checks])
+    finally:
+        checker.shutdown(wait=False, cancel_futures=True)
+    suspects = np.flatnonzero(~layer.valid)
+    xy, owners = shapely.get_coordinates(layer.shapes[suspects], return_index=True)
+    refuse_non_finite(layer, suspects[owners[~np.isfinite(xy).all(axis=1)]])
+
+
+def refuse_non_finite(layer: Layer, shapes: Array) -> None:
+    if len(culprits := layer.ids[shapes]):
+        raise layer.error(
+            f"has coordinates that are not finite numbers in {features(culprits)}. "
+            "Correct or delete them."
+        )
+
+
+def _blobs(
+    job: Job, layer: Layer, keep: Callable[[QgsFeature], Any] | None, attributes: list[int] | None
+) -> Iterator[list[bytes]]:
+    request = QgsFeatureRequest()
+    if keep is None or attributes is not None:
+        request.setSubsetOfAttributes(attributes or [])
+    # Invalid polygons are repaired later, whatever Processing's settings say about them.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    iterator, total = layer.source.getFeatures(request, unchecked), layer.source.featureCount()
+    ids: list[int] = []
+    size, step = 0, 16
+    while batch := list(islice(iterator, step)):
+        blobs = [feature.geometry().asWkb().data() for feature in batch]
+        ids += [feature.id() for feature in batch]
+        if keep is not None:
+            layer.kept += map(keep, batch)
+        size += sum(map(len, blobs))
+        if len(ids) > MOST_FEATURES or size > 16 * MOST_VERTICES + 32 * len(ids):
+            raise _too_large(layer)
+        job.progress.reach(0.9 * len(ids) / total) if total > 0 else job.progress.tick()
+        # Huge features come in small batches, so that Cancel need not wait.
+        step = int(np.clip(2_000_000 * len(ids) // max(size, 1), 1, BATCH))
+        yield blobs
+    layer.feature_ids = np.array(ids, np.int64)
+
+
+def _gather(
+    job: Job, layer: Layer, batches: list[Decoded], nothing: Array, kind: str, may_be_empty: bool
+) -> None:
+    starts = np.cumsum([0, *(batch.size for batch in batches)])
+    pairs = list(zip(batches, starts, strict=False))
+    layer.shapes = np.concatenate([nothing, *(batch.shapes for batch in batches)])
+    layer.rows = np.concatenate([layer.rows, *(batch.rows + start for batch, start in pairs)])
+    strays = np.concatenate([layer.rows[:0], *(batch.strays + start for batch, start in pairs)])
+    if not len(layer.shapes):
+        if len(strays):
+            found = QgsWkbTypes.displayString(layer.source.wkbType())
+            raise layer.error(
+                f"holds no {kind}: its geometry type is {found}. Choose a layer of {kind}."
+            )
+        if len(layer.feature_ids):
+            raise layer.error(
+                "has only null or empty geometries. Check that it loaded properly, or choose "
+                f"another layer of {kind}."
+            )
+        if not may_be_empty:
+            raise layer.error("is empty. Check its filter and selection, or choose another layer.")
+        job.warn(f"{layer.label} is empty.")
+    if len(strays):
+        job.warn(
+            f"{layer.label} has parts that are not {kind}, which were skipped, in "
+            f"{features(layer.feature_ids[strays])}."
+        )
+    blank = np.ones(len(layer.feature_ids), bool)
+    blank[layer.rows] = blank[strays] = False
+    if blank.any():
+        job.warn(
+            f"{layer.label} has {features(layer.feature_ids[blank])} with null or empty "
+            "geometry, which were skipped."
+        )
+
+
+def _too_large(layer: Layer) -> QgsProcessingException:
+    return layer.error(
+        f"is over the limit of {MOST_FEATURES:,} features and {MOST_VERTICES:,} vertices. "
+        "Filter it to the area of interest, or simplify it."
+    )

@@ -1,0 +1,30 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .base import ICONS
+from .locate import Locate
+from .locateseveral import LocateSeveral
+from .scoresites import ScoreSites
+from .tradeoff import Tradeoff
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "pushpull"
+
+    def name(self) -> str:
+        return "Push-Pull Location"
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / "provider.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (Locate, LocateSeveral, Tradeoff, ScoreSites):
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,28 @@
+"""Adds the Processing provider to QGIS, and takes it away again."""
+
+from __future__ import annotations
+
+from qgis.core import QgsApplication
+
+from .algorithms.loading import forget_pending
+from .algorithms.provider import Provider
+
+
+class PushPullPlugin:
+    def __init__(self) -> None:
+        self._provider: Provider | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            provider = Provider()
+            if QgsApplication.processingRegistry().addProvider(provider):
+                self._provider = provider
+
+    def initGui(self) -> None:
+        self.initProcessing()
+
+    def unload(self) -> None:
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider("pushpull")
+            self._provider = None
+        forget_pending()
