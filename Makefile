@@ -1,0 +1,36 @@
+PYTHON := .venv/bin/python
+# QGIS runs without a screen, and keeps away from the user's own profile and settings.
+SANDBOX := QT_QPA_PLATFORM=offscreen QGIS_CUSTOM_CONFIG_PATH=$(CURDIR)/build/profile \
+	XDG_CONFIG_HOME=$(CURDIR)/build/home XDG_DATA_HOME=$(CURDIR)/build/home \
+	XDG_CACHE_HOME=$(CURDIR)/build/home PYTHONDONTWRITEBYTECODE=1
+
+.PHONY: demo test lint bench experiments zip install setup
+
+demo: setup
+	$(SANDBOX) $(PYTHON) tools/demo.py
+
+test: lint
+	$(SANDBOX) $(PYTHON) -m pytest -q
+
+lint: setup
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) tools/package.py copy build/typed
+	cd build/typed && ../../$(PYTHON) -m mypy --config-file ../../pyproject.toml \
+		--cache-dir ../mypy -p pushpull
+
+bench:
+	tools/setup.sh bench
+	$(SANDBOX) PYTHONPATH=tools:tests $(PYTHON) -m bench $(ONLY)
+
+experiments: setup
+	$(SANDBOX) PYTHONPATH=tools:tests $(PYTHON) tools/experiments.py
+
+zip:
+	python3 tools/package.py zip dist
+
+install: setup
+	$(PYTHON) tools/install.py $(PROFILE)
+
+setup:
+	tools/setup.sh

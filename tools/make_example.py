@@ -1,0 +1,88 @@
+"""Writes the layers in examples/: an invented district, in UTM zone 33N."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+import shapely
+from package import ROOT
+
+ORIGIN = np.array([512_000, 5_632_000])
+random = np.random.default_rng(4)
+
+
+def patch(x: float, y: float, width: float, height: float, turn: float = 0) -> shapely.Polygon:
+    angles = np.linspace(0, 2 * np.pi, 44, endpoint=False)
+    waves = sum(
+        random.normal(0, 0.2 / k) * np.sin(k * angles + random.uniform(0, 6)) for k in range(2, 9)
+    )
+    ring = (1 + waves) * (width * np.cos(angles) + 1j * height * np.sin(angles)) * np.exp(1j * turn)
+    return shapely.Polygon(np.column_stack([x + ring.real, y + ring.imag]))
+
+
+def write(name: str, rows: list[tuple[shapely.Geometry, dict[str, Any]]]) -> None:
+    features = []
+    for shape, properties in rows:
+        placed = shapely.transform(shape, lambda xy: np.round(xy + ORIGIN))
+        geometry = json.loads(shapely.to_geojson(placed))
+        features.append(
+            json.dumps({"type": "Feature", "properties": properties, "geometry": geometry})
+        )
+    crs = '{"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32633"}}'
+    head = f'{{"type": "FeatureCollection", "name": "{name}", "crs": {crs}, "features": [\n'
+    (ROOT / "examples" / f"{name}.geojson").write_text(head + ",\n".join(features) + "\n]}\n")
+
+
+def main() -> None:
+    reserves = {
+        "Heron Marsh": patch(-3300, 1500, 1300, 700, 1.0) - patch(-3350, 1450, 330, 200, 1.0),
+        "Long Wood": patch(900, 3300, 2100, 600, -0.15),
+        "Crag Reserve": patch(3700, -300, 1300, 750, 1.3),
+        "Otter Meadows": patch(-900, -3000, 1900, 480, -0.2),
+        "Bittern Pool": patch(2300, -2700, 420, 330),
+    }
+    write("reserves", [(shape, {"name": name}) for name, shape in reserves.items()])
+
+    villages = {
+        "Westby": (-1000, -350, 34),
+        "Northam": (350, 1050, 28),
+        "Eastwick": (1150, -650, 30),
+    }
+    homes = []
+    for name, (x, y, count) in villages.items():
+        street = np.exp(1j * random.uniform(0, np.pi))
+        for z in (random.normal(0, 270, count) + 1j * random.normal(0, 120, count)) * street:
+            homes.append((shapely.Point(x + z.real, y + z.imag), {"village": name}))
+    write("homes", homes)
+
+    fields = shapely.get_parts(
+        shapely.voronoi_polygons(shapely.multipoints(random.uniform(-3000, 3000, (170, 2))))
+    )
+    taken = shapely.union_all(
+        [
+            *reserves.values(),
+            *(home.buffer(110) for home, _ in homes),
+            shapely.Point(0, 0).buffer(300),
+        ]
+    )
+    free = [
+        field
+        for field in fields
+        if not field.intersects(taken) and field.within(shapely.box(-3000, -3000, 3000, 3000))
+    ]
+    write("parcels", [(field, {"parcel": f"P{n:02}"}) for n, field in enumerate(free[::2], 1)])
+
+    offers = {
+        "Water tower": (-250, 420),
+        "Depot": (650, -1500),
+        "School": (-1350, -700),
+        "Mill": (1700, 900),
+        "Church": (250, -150),
+    }
+    write("shortlist", [(shapely.Point(xy), {"name": name}) for name, xy in offers.items()])
+
+
+if __name__ == "__main__":
+    main()
