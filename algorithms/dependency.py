@@ -6,52 +6,60 @@ import os
 import re
 import shlex
 import sys
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from qgis.core import QgsApplication
+from qgis.core import Qgis, QgsApplication
+
+SHARED_GEOS = 3_11_00  # the oldest that has every function we call through a newer shapely
 
 
 def shapely_problem() -> str | None:
-    """A message with the cure, if shapely 2.1 or later cannot be imported."""
-    try:
-        shapely = _import_shapely()
-    except ImportError as error:
-        state = f"it cannot be loaded ({error})"
-    else:
-        if tuple(int(part) for part in re.findall(r"\d+", shapely.__version__)[:2]) >= (2, 1):
-            return None
-        state = f"this QGIS has {shapely.__version__}"
+    """A message with the cure, if there is no shapely 2.1 or later that is safe to use."""
     folder = str(Path(QgsApplication.qgisSettingsDirPath()) / "python")
-    return (
-        f"Push-Pull Location needs the Python package shapely 2.1 or later, and {state}. "
-        + install_advice(sys.platform, os.environ.get("FLATPAK_ID"), folder)
-    )
+    advise = partial(install_advice, sys.platform, os.environ.get("FLATPAK_ID"), folder)
+    needs = "Push-Pull Location needs the Python package shapely 2.1 or later"
+    try:
+        shapely, kept_apart = _import_shapely()
+    except ImportError as error:
+        return f"{needs}, and it cannot be loaded ({error}). {advise()}"
+    if tuple(int(part) for part in re.findall(r"\d+", shapely.__version__)[:2]) < (2, 1):
+        return f"{needs}, and this QGIS has {shapely.__version__}. {advise()}"
+    major, minor, _ = shapely.geos_version
+    if not kept_apart and Qgis.geosVersionInt() < SHARED_GEOS <= 10_000 * major + 100 * minor:
+        return (
+            f"{needs}, built for this QGIS's GEOS {Qgis.geosVersion()}: the one installed would "
+            "crash it. Building needs a C compiler and the GEOS headers (libgeos-dev). "
+            + advise("--no-binary shapely ")
+        )
+    return None
 
 
-def _import_shapely() -> ModuleType:
-    """Keeps the GEOS in shapely's wheel apart from QGIS's own.
+@cache
+def _import_shapely() -> tuple[ModuleType, bool]:
+    """shapely, and whether the GEOS in its wheel is surely kept apart from QGIS's own.
 
-    Linux would otherwise serve shapely's calls from QGIS's GEOS where that has them and from
-    the wheel's where not, and crash. As another plugin may have imported shapely first, we also
-    call nothing newer than GEOS 3.11; the banned names are in pyproject.toml.
+    Otherwise Linux serves shapely's calls from QGIS's GEOS where that has them and from the
+    wheel's where not, which crashes. Newer QGIS imports shapely before we can, so we also call
+    nothing newer than GEOS 3.11; pyproject.toml bans the names.
     """
     if "shapely" in sys.modules or not hasattr(os, "RTLD_DEEPBIND"):
-        return import_module("shapely")
+        return import_module("shapely"), not sys.platform.startswith("linux")
     import_module("numpy")  # first, so that only shapely is loaded this way
     flags = sys.getdlopenflags()
     sys.setdlopenflags(flags | os.RTLD_DEEPBIND)
     try:
-        return import_module("shapely")
+        return import_module("shapely"), True
     finally:
         sys.setdlopenflags(flags)
 
 
-def install_advice(platform: str, flatpak: str | None, folder: str) -> str:
+def install_advice(platform: str, flatpak: str | None, folder: str, options: str = "") -> str:
     """The profile's `python` folder comes first on QGIS's path and needs no administrator."""
     # --no-deps keeps the numpy that QGIS was built with.
-    arguments = '-m pip install --upgrade --no-deps --target {} "shapely>=2.1"'
+    arguments = f'-m pip install --upgrade --no-deps {options}--target {{}} "shapely>=2.1"'
     if platform == "win32":
         where, command = "the OSGeo4W Shell", "python " + arguments.format(f'"{folder}"')
     else:

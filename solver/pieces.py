@@ -17,7 +17,7 @@ TILE_VERTICES = 4000  # union and triangulation grow faster than linearly, so wo
 def decompose(polygons: Array, progress: Progress) -> list[shapely.Polygon]:
     pieces: list[shapely.Polygon] = []
     polygons = _areas(progress.call(shapely.make_valid, polygons))
-    polygons = polygons[np.argsort(shapely.to_wkb(shapely.normalize(polygons)))]
+    polygons = polygons[np.argsort(shapely.to_wkb(shapely.normalize(polygons), output_dimension=2))]
     sizes = shapely.get_num_coordinates(polygons)
     first, second = progress.call(shapely.STRtree(polygons).query, polygons, "intersects")
     alone = (np.bincount(first[first != second], minlength=len(sizes)) == 0) & (

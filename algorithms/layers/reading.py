@@ -20,9 +20,10 @@ from qgis.core import (
 )
 
 from ...solver.arrays import Array
-from ..text import features
+from ..text import features, listed
 from .decoding import Decoded, decode_points, decode_polygons
 from .job import Job
+from .sources import layer_behind, unread_lines
 
 MOST_FEATURES, MOST_VERTICES = 5_000_000, 50_000_000
 BATCH = 2000
@@ -60,13 +61,21 @@ def open_layer(job: Job, name: str) -> Layer | None:
     if source is None:
         return None
     layer = Layer(f"The {name} layer “{source.sourceName()}”", source, source.sourceCrs())
+    if source.featureCount() > MOST_FEATURES:
+        raise _too_large(layer)
+    if unread := unread_lines(layer_behind(job, name)):
+        problem = (
+            f"has lines that QGIS could not read ({listed(unread, 20)}). Check them, and the "
+            "layer's delimiter, decimal separator and X and Y fields."
+        )
+        if source.featureCount() <= 0:
+            raise layer.error(problem)
+        job.warn(f"{layer.label} {problem} They were skipped.")
     if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
         raise layer.error(
             "has no geometry. If it is a table with coordinates, add it with Layer > Add "
             "Delimited Text Layer and check the delimiter, the encoding and the X and Y fields."
         )
-    if source.featureCount() > MOST_FEATURES:
-        raise _too_large(layer)
     return layer
 
 
@@ -133,6 +142,11 @@ def _blobs(
         step = int(np.clip(2_000_000 * len(ids) // max(size, 1), 1, BATCH))
         yield blobs
     layer.feature_ids = np.array(ids, np.int64)
+    if len(ids) < total:
+        job.warn(
+            f"{layer.label} gave only {len(ids):,} of the {total:,} features that it claims. "
+            "Unless that count is an estimate, check its source for damage."
+        )
 
 
 def _gather(

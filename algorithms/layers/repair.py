@@ -33,17 +33,18 @@ def repair_layer(job: Job, layer: Layer) -> None:
                 f"{features(layer.ids[crossing])}. They were read as crossing 180°; add vertices "
                 "to them if they do go the long way round."
             )
-    invalid = np.flatnonzero(~layer.valid)
-    for start in range(0, len(invalid), 200):
-        rows = invalid[start : start + 200]
-        layer.shapes[rows] = job.progress.call(_repaired, layer.shapes[rows])
-    if len(invalid):
-        job.warn(
-            f"{layer.label} has invalid polygons, which were repaired, in "
-            f"{features(layer.ids[invalid])}."
-        )
     multi = shapely.get_type_id(layer.shapes) == MULTIPOLYGON
     parts, sources = explode(layer.shapes, multi, shapely.get_parts)
+    # Parts may overlap, so each is repaired by itself.
+    invalid = np.flatnonzero(~layer.valid[sources])
+    for start in range(0, len(invalid), 200):
+        rows = invalid[start : start + 200]
+        parts[rows] = job.progress.call(_repaired, parts[rows])
+    if len(invalid):
+        culprits = features(layer.ids[~layer.valid])
+        job.warn(f"{layer.label} has invalid polygons, which were repaired, in {culprits}.")
+        parts, within = explode(parts, ~layer.valid[sources], shapely.get_parts)
+        sources = sources[within]
     filled = ~shapely.is_empty(parts)
     layer.shapes, layer.rows = parts[filled], layer.rows[sources[filled]]
 
@@ -51,7 +52,7 @@ def repair_layer(job: Job, layer: Layer) -> None:
 def _repaired(polygons: Array) -> Array:
     """A polygon that has collapsed to a line or a point stays, and is kept away from as such."""
     fixed = polygons.copy()
-    for row, polygon in enumerate(polygons):
-        area = valid_area(polygon)
-        fixed[row] = polygon if area.is_empty else area
+    for row in np.flatnonzero(~shapely.is_valid(polygons)):
+        area = valid_area(polygons[row])
+        fixed[row] = polygons[row] if area.is_empty else area
     return fixed

@@ -91,7 +91,7 @@ def shape_table(
         for shape in shapes:
             geometry = QgsGeometry()
             if shape is not None:
-                geometry.fromWkb(shape.wkb)
+                geometry.fromWkb(shapely.to_wkb(shape, output_dimension=2))
                 if QgsWkbTypes.isMultiType(wkb_type):
                     geometry.convertToMultiType()
             yield geometry

@@ -62,5 +62,5 @@ def best_candidates(problem: Problem, best: Location, limit: int) -> Candidates:
 def _optimum(problem: Problem, location: Location) -> Sites:
     site = site_of(location)
     lawful = problem.lawful(problem.measure(np.array([site])))[0]
-    numbers = location.r_plus, location.r_minus, location.margin
+    numbers = location.r_plus or 0.0, location.r_minus or 0.0, margin_of(location)
     return Sites(*np.atleast_1d(site, facility_type(problem, site), *numbers, lawful))

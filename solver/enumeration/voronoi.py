@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Table, dot, unit
+from ..arrays import Array, Table, cross, dot, unit
 from ..demand import Demand
 from ..hull import circumcentre
 from ..progress import Progress
@@ -25,7 +25,8 @@ class Bisectors(Table):
 
 def farthest_voronoi(demand: Demand, horizon: float, progress: Progress) -> tuple[Array, Bisectors]:
     """The diagram's vertices and edges, as far as `horizon` from the demand's centre."""
-    corners = demand.corners
+    proper = _proper_corners(demand)
+    corners = demand.corners[proper]
     vertices, rows = _peel(corners.tolist(), progress)
     first, second, ends = (np.array([row[k] for row in rows], int) for k in (0, 1, slice(2, 4)))
     # Measure along each bisector, which stays precise when a vertex is very far away.
@@ -35,8 +36,23 @@ def farthest_voronoi(demand: Demand, horizon: float, progress: Progress) -> tupl
     with np.errstate(invalid="ignore"):
         along = np.where(ends < 0, [[np.inf], [-np.inf]], dot(places[ends] - middle, inward))
     along = np.clip(np.nan_to_num(along, nan=horizon), -horizon, horizon)
-    edges = Bisectors(middle + along[0] * inward, middle + along[1] * inward, first, second)
+    start, end = middle + along * inward
+    edges = Bisectors(start, end, proper[first], proper[second])
     return places[:-1][np.abs(places[:-1] - demand.centre) < horizon], edges
+
+
+def _proper_corners(demand: Demand) -> Array:
+    """Those that are not corners by rounding alone, whose vertex could lie on either side."""
+    kept, parity = np.arange(len(demand.corners)), 0
+    while len(kept) > 2:
+        at = demand.corners[kept]
+        back, ahead = np.roll(at, 1) - at, np.roll(at, -1) - at
+        flat = (cross(ahead, back) <= demand.noise * np.abs(ahead - back)) & (dot(back, ahead) < 0)
+        if not flat.any():
+            break
+        flat[parity::2] = False  # neighbours must not go together
+        kept, parity = kept[~flat], 1 - parity
+    return kept
 
 
 def _peel(

@@ -25,12 +25,12 @@ def make_plan(problem: Problem, count: int | None, existing: Array, seed: int, e
         raise ValueError("give count, or max_reach to find the fewest facilities that cover all")
     if (count is not None and count < 1) or effort < 1 or seed < 0:
         raise ValueError("count and effort must be at least 1, and seed at least 0")
-    progress, random = problem.region.progress, np.random.default_rng(seed)
+    progress, generator = problem.region.progress, np.random.default_rng(seed)
     # Sorted, so that the order of the input changes nothing.
     points, back = np.unique(problem.demand.points, return_inverse=True)
     clearances = problem.measure(existing).clearance
     fixed = [Post(*pair, 0, 0) for pair in zip(existing.tolist(), clearances.tolist(), strict=True)]
-    search = Search(Shares(problem, push=True), points, fixed, random)
+    search = Search(Shares(problem, push=True), points, fixed, generator)
 
     def budget(facilities: int) -> int:
         return effort * (SOLVES_PER_EFFORT + SOLVES_PER_EFFORT * facilities // 10) // 2
@@ -38,7 +38,7 @@ def make_plan(problem: Problem, count: int | None, existing: Array, seed: int, e
     starts, least = [], None
     if reach is not None:
         with progress.stage(0, 0.4):
-            covering = Search(Shares(problem, push=False), points, fixed, random)
+            covering = Search(Shares(problem, push=False), points, fixed, generator)
             reach += problem.leeway
             needy = points[covering.assign([])[1] < -(reach**2)] if fixed else points
             posts, stranded = greedy_cover(covering, needy, reach)

@@ -33,10 +33,10 @@ class Division:
 
 class Search:
     def __init__(
-        self, shares: Shares, points: Array, existing: list[Post], random: np.random.Generator
+        self, shares: Shares, points: Array, existing: list[Post], generator: np.random.Generator
     ) -> None:
         self.shares, self.points, self.existing = shares, points, existing
-        self._random, self._progress = random, shares.whole.region.progress
+        self._generator, self._progress = generator, shares.whole.region.progress
 
     def assign(self, posts: list[Post | None]) -> tuple[Array, Array]:
         """Each point's best facility within reach, and its score there."""
@@ -107,7 +107,9 @@ class Search:
         for number in range(count):
             self._progress.poll()
             weighted = 0 < gaps.sum() < np.inf
-            seeds[number] = self._random.choice(points, p=gaps / gaps.sum() if weighted else None)
+            seeds[number] = self._generator.choice(
+                points, p=gaps / gaps.sum() if weighted else None
+            )
             gaps = np.minimum(gaps, square(points - seeds[number]))
         labels = np.zeros(0, int)
         for _ in range(30):
@@ -151,16 +153,16 @@ class Search:
 
     def _shake(self, division: Division, strength: int) -> Array:
         """New labels: some points change facility, or facilities move to poorly served points."""
-        random, points, posts = self._random, self.points, list(division.posts)
+        generator, points, posts = self._generator, self.points, list(division.posts)
         labels, count = division.labels.copy(), len(posts)
-        if len(points) <= 12 * count and random.random() < 0.6:
-            for point in random.choice(len(points), strength):
-                labels[point] = random.integers(count + len(self.existing))
+        if len(points) <= 12 * count and generator.random() < 0.6:
+            for point in generator.choice(len(points), strength):
+                labels[point] = generator.integers(count + len(self.existing))
             return labels
         scores = self.assign(posts)[1] if any(posts) or self.existing else np.zeros(len(points))
         poorly_served = np.argsort(scores, kind="stable")
-        for facility in random.permutation(count)[: (strength + 1) // 2]:
-            point = poorly_served[int(len(points) * random.random() ** 4)]
+        for facility in generator.permutation(count)[: (strength + 1) // 2]:
+            point = poorly_served[int(len(points) * generator.random() ** 4)]
             clearances = [post.clearance for post in posts if post]
             posts[facility] = Post(points[point], float(np.median(clearances or [0])), 0, 0)
         return self.assign(posts)[0]

@@ -126,6 +126,15 @@ def test_finely_drawn_curves_equal_the_plain_enumeration():
     assert_same_candidates(typed(solver.candidates(points, polygons)), expected, lambda x, y: 1e-5)
 
 
+@pytest.mark.parametrize("angle", np.linspace(0.1, 3, 12))
+@pytest.mark.parametrize("count", [3, 40])
+def test_demand_along_a_slanting_road_counts_as_its_two_ends(angle, count):
+    road = np.outer(np.linspace(-1.3, 2, count), [np.cos(angle), np.sin(angle)]) + 0.1
+    polygons = [shapely.box(x, y, x + 2, y + 1) for x, y in ((-6, 1), (3, -4), (1, 5), (-2, -7))]
+    expected = [row[:3] for row in plain_candidates(road[[0, -1]], polygons)]
+    assert_same_candidates(typed(solver.candidates(road, polygons)), expected, lambda x, y: 1e-5)
+
+
 def test_a_cut_list_is_the_head_of_the_whole():
     whole, head = (solver.candidates(*forest(3), max_candidates=limit) for limit in (10**6, 25))
     assert (whole.cut, head.cut, len(head.sites)) == (False, True, 25)

@@ -1,0 +1,18 @@
+import pytest
+from qgis.core import QgsProject
+
+import pushpull
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugin(qgis_processing):
+    loaded = pushpull.classFactory(None)
+    loaded.initGui()
+    yield loaded
+    loaded.unload()
+
+
+@pytest.fixture(autouse=True)
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()

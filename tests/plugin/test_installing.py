@@ -1,0 +1,169 @@
+"""The ZIP, the wheel and `make install`, each tried where nothing else of ours can be seen."""
+
+import configparser
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from headless import Profile, qgis_process
+from package import ROOT, build_zip
+from pytest import approx
+from qgis.core import QgsApplication
+from running import (
+    EVERY_LAYER,
+    HOMES,
+    PARCELS,
+    RESERVES,
+    SHORTLIST,
+    Outcome,
+    corridor,
+    locate,
+    refusal,
+)
+
+import pushpull
+from pushpull.algorithms import dependency
+
+EXAMPLE = {"DEMAND": HOMES, "PROTECTED": RESERVES}
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    with zipfile.ZipFile(build_zip(tmp_path_factory.mktemp("dist"))) as built:
+        yield built
+
+
+@pytest.fixture(scope="module")
+def profile(archive, tmp_path_factory):
+    clean = Profile(tmp_path_factory.mktemp("home"))
+    archive.extractall(clean.plugins)
+    clean.enable()
+    return clean
+
+
+def succeed(*command, **how):
+    done = subprocess.run(command, capture_output=True, text=True, **how)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_zip_keeps_the_repository_rules(archive, profile):
+    names = archive.namelist()
+    assert {name.split("/")[0] for name in names} == {"pushpull"}
+    assert {"pushpull/LICENSE", "pushpull/__init__.py"} <= set(names)
+    assert {os.path.splitext(name)[1] for name in names} == {".py", ".svg", ".txt", ".md", ""}
+    assert not {"tests", "tools", "examples"} & {name.split("/")[1] for name in names}
+    metadata = configparser.ConfigParser()
+    metadata.read_string(archive.read("pushpull/metadata.txt").decode())
+    general = metadata["general"]
+    assert "shapely" in general["about"]
+    assert f"pushpull/{general['icon']}" in names
+    assert f'version = "{general["version"]}"' in (ROOT / "pyproject.toml").read_text()
+    succeed(sys.executable, "-m", "bandit", "-q", "-r", profile.plugins / "pushpull")
+
+
+@pytest.mark.parametrize("shapely_first", [False, True], ids=["alone", "after another import"])
+def test_qgis_process_locates_with_every_output(profile, tmp_path, monkeypatch, shapely_first):
+    if shapely_first:
+        (tmp_path / "sitecustomize.py").write_text("import shapely")
+        monkeypatch.setitem(profile.env, "PYTHONPATH", f"{tmp_path}:{profile.env['PYTHONPATH']}")
+    files = {output: tmp_path / f"{output}.gpkg" for output in ("FACILITY", *EVERY_LAYER)}
+    rules = {"ALLOWED": PARCELS, "MIN_CLEARANCE": 500}
+    answer = profile.run("pushpull:locate", **EXAMPLE, **rules, **files, WORK_CRS="EPSG:25833")
+    found, expected = Outcome(answer["results"]), locate(*EVERY_LAYER, **EXAMPLE, **rules)
+    for name in ("STATUS", "X", "Y", "R_PLUS", "R_MINUS", "MARGIN"):
+        assert found[name] == approx(expected[name])
+    for output in ("FACILITY", "CANDIDATES", "CONTACTS", "ZONE"):
+        assert len(found.rows(output)) == len(expected.rows(output)) > 0
+    assert answer["log"]["info"][-1].startswith("The best site is at")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "output", "count"),
+    [
+        ("locateseveral", {"COUNT": 3}, "FACILITY", 3),
+        ("tradeoff", {"STEPS": 2}, "SITES", 2),
+        ("scoresites", {"SITES": SHORTLIST}, "SCORED", 5),
+    ],
+)
+def test_qgis_process_runs_the_others(profile, tmp_path, name, options, output, count):
+    answer = profile.run(f"pushpull:{name}", **EXAMPLE, **options, **{output: tmp_path / "o.gpkg"})
+    assert len(Outcome(answer["results"]).rows(output)) == count
+
+
+def test_without_shapely_it_loads_and_gives_the_command(profile, tmp_path):
+    (tmp_path / "shapely.py").write_text("raise ModuleNotFoundError('No module named shapely')")
+    env = profile.env | {"PYTHONPATH": str(tmp_path)}
+    assert "pushpull:scoresites" in qgis_process("list", env=env).stdout
+    inputs = f"DEMAND={HOMES}", f"PROTECTED={RESERVES}", f"FACILITY={tmp_path}/f.gpkg"
+    done = qgis_process("run", "pushpull:locate", "--", *inputs, env=env)
+    assert done.returncode != 0
+    assert f'--no-deps --target {profile.plugins.parent} "shapely>=2.1"' in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_an_old_or_clashing_shapely_is_named(monkeypatch):
+    import shapely
+
+    scene = corridor()
+    monkeypatch.setattr(dependency, "_import_shapely", lambda: (shapely, False))
+    monkeypatch.setattr(dependency, "SHARED_GEOS", 99_00_00)
+    monkeypatch.setattr(shapely, "geos_version", (99, 0, 0))
+    assert "--no-binary shapely" in refusal(**scene)
+    monkeypatch.setattr(shapely, "__version__", "2.0.7")
+    assert "this QGIS has 2.0.7" in refusal(**scene)
+
+
+@pytest.mark.parametrize(
+    ("platform", "flatpak", "words"),
+    [
+        ("win32", None, "OSGeo4W Shell, then restart QGIS:\npython -m pip install"),
+        ("linux", "org.qgis.qgis", "\nflatpak run --command=python3 org.qgis.qgis -m pip install"),
+        ("darwin", None, "--target '/a b' "),
+    ],
+)
+def test_the_command_suits_the_platform(platform, flatpak, words):
+    assert words in dependency.install_advice(platform, flatpak, "/a b")
+
+
+def test_unloading_leaves_nothing_and_reloading_works(plugin):
+    registry = QgsApplication.processingRegistry()
+    plugin.unload()
+    assert registry.providerById("pushpull") is None
+    assert registry.algorithmById("pushpull:locate") is None
+    again = pushpull.classFactory(None)
+    again.initGui()
+    assert locate(**corridor())["MARGIN"] == approx(60_000)
+    again.unload()
+    plugin.initGui()
+
+
+def test_make_install_gives_a_profile_that_runs(tmp_path):
+    own = Profile(tmp_path)
+    own.env["PYTHONPATH"] = ""
+    succeed(sys.executable, ROOT / "tools" / "install.py", env=own.env)
+    answer = own.run("pushpull:locate", **EXAMPLE, FACILITY=tmp_path / "f.gpkg")
+    assert answer["results"]["STATUS"] == "separated"
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_pip_installs_a_solver_that_needs_no_qgis(tmp_path, source):
+    checkout, site, pip = tmp_path / "checkout", tmp_path / "site", [sys.executable, "-m", "pip"]
+    shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns(".*", "build", "dist", "docs"))
+    if source == "wheel":
+        succeed(*pip, "wheel", "--no-deps", "-w", tmp_path, checkout)
+        (package,) = tmp_path.glob("qgis_pushpull-*.whl")
+    else:
+        author = "-c", "user.name=test", "-c", "user.email="
+        for command in (["init"], ["add", "."], [*author, "commit", "-m", "test"]):
+            succeed("git", *command, cwd=checkout)
+        package = f"git+{checkout.as_uri()}"
+    succeed(*pip, "install", "--no-deps", "--target", site, package)
+    program = (
+        "import sys; sys.modules['qgis'] = None; import shapely; from pushpull import solver;"
+        "print(solver.locate_several([(0, 0), (6, 8)], [shapely.box(0, 0, 9, 9)], 1).margin)"
+    )
+    assert float(succeed(sys.executable, "-c", program, cwd=site)) == approx(-25)

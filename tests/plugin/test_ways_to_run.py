@@ -1,0 +1,124 @@
+"""As a background task, in saved models, and with the results loaded as the desktop does."""
+
+import pytest
+from pytest import approx
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingOutputLayerDefinition,
+)
+from qgis.PyQt.QtCore import QEventLoop, Qt, QThread, QTimer
+from running import (
+    EVERY_LAYER,
+    EXAMPLES,
+    HOMES,
+    RESERVES,
+    SHORTLIST,
+    Log,
+    Outcome,
+    corridor,
+    locate,
+)
+
+EXAMPLE = {"DEMAND": HOMES, "PROTECTED": RESERVES}
+ALGORITHMS = [
+    ("locate", {}, ["FACILITY", *EVERY_LAYER]),
+    ("locateseveral", {"COUNT": 2}, ["FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE", "ASSIGNED"]),
+    ("tradeoff", {"STEPS": 4}, ["SITES"]),
+    ("scoresites", {"SITES": SHORTLIST}, ["SCORED"]),
+]
+
+
+def in_background(name, parameters, cancel_at=101):
+    """Whether it succeeded, its results, and each progress report with its thread."""
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"pushpull:{name}")
+    context, log, loop = QgsProcessingContext(), Log(), QEventLoop()
+    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
+    ending, reports = [], []
+
+    def report(percent):
+        reports.append((percent, QThread.currentThread() != loop.thread()))
+        if percent >= cancel_at:
+            log.cancel()
+
+    log.progressChanged.connect(report, Qt.ConnectionType.DirectConnection)
+    task.executed.connect(lambda *outcome: (ending.extend(outcome), loop.quit()))
+    QgsApplication.taskManager().addTask(task)
+    QTimer.singleShot(300_000, loop.quit)
+    loop.exec()
+    assert not log.errors
+    return *ending, reports
+
+
+def test_a_task_finishes_off_the_main_thread_with_rising_progress(tmp_path):
+    succeeded, results, reports = in_background(
+        "locate", corridor() | {"FACILITY": str(tmp_path / "f.gpkg")}
+    )
+    percents, elsewhere = zip(*reports, strict=True)
+    assert succeeded
+    assert Outcome(results).row("FACILITY")["margin"] == approx(60_000)
+    assert all(elsewhere)
+    assert list(percents) == sorted(percents)
+    assert (len(percents) > 5, percents[-1]) == (True, 100)
+
+
+@pytest.mark.parametrize("cancel_at", [1, 50, 95])
+@pytest.mark.parametrize(("name", "options", "outputs"), ALGORITHMS, ids=[a[0] for a in ALGORITHMS])
+def test_a_cancelled_task_leaves_no_files(tmp_path, name, options, outputs, cancel_at):
+    files = {output: str(tmp_path / f"{output}.shp") for output in outputs}
+    succeeded, results, reports = in_background(name, EXAMPLE | options | files, cancel_at)
+    assert (succeeded, results) == (False, {})
+    assert [percent >= cancel_at for percent, _ in reports].count(True) == 1
+    assert list(tmp_path.iterdir()) == []
+
+
+def run_model(name, outputs):
+    from qgis import processing
+
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(EXAMPLES / f"{name}.model3"))
+    names = {d.description(): d.name() for d in model.destinationParameterDefinitions()}
+    parameters = {"homes": HOMES, "reserves": RESERVES} | {names[k]: v for k, v in outputs.items()}
+    results = processing.run(model, parameters)
+    return Outcome({label: results[names[label]] for label in outputs})
+
+
+def test_a_saved_model_between_two_native_algorithms():
+    found = run_model("siren", {"siren": "memory:", "audible": "memory:"})
+    alone = locate(**EXAMPLE)
+    x, y, reach = alone["X"], alone["Y"], alone["R_PLUS"]
+    assert found.row("siren")["margin"] == approx(alone["MARGIN"])
+    bounds = x - reach, y - reach, x + reach, y + reach
+    assert found.row("audible")["shape"].bounds == approx(bounds, abs=1e-3)
+
+
+def test_a_saved_model_of_the_other_three(tmp_path):
+    report = tmp_path / "report.html"
+    found = run_model("options", {"three": "memory:", "scored": "memory:", "report": str(report)})
+    served = [row["served"] for row in found.rows("three")]
+    assert (len(served), sum(served)) == (3, 92)
+    scored = found.rows("scored")
+    assert len(scored) > 3
+    assert [row["margin_2"] for row in scored] == approx([row["margin"] for row in scored])
+    assert "<svg" in report.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("name", "options", "outputs"), ALGORITHMS, ids=[a[0] for a in ALGORITHMS])
+def test_loaded_layers_are_named_and_styled(project, name, options, outputs):
+    from qgis import processing
+
+    sinks = {o: QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project) for o in outputs}
+    processing.runAndLoadResults(f"pushpull:{name}", EXAMPLE | options | sinks)
+    stack = [node.layer() for node in project.layerTreeRoot().findLayers()]
+    names = [layer.name() for layer in stack]
+    assert len(set(names)) == len(outputs)
+    assert names[0] in ("Facility", "Facilities", "Trade-off sites", "Scored sites")
+    if name == "locate":
+        assert names[1:3] == ["Candidates", "Contacts"]
+        assert stack[0].renderer().symbol().size() > 5
+        assert stack[1].renderer().classAttribute() == "type"
+        assert stack[names.index("Cover circle")].renderer().symbol().color().alphaF() < 0.3
+    else:
+        assert stack[0].labelsEnabled()
