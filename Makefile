@@ -16,7 +16,7 @@ lint: setup
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) tools/package.py copy build/typed
-	cd build/typed && ../../$(PYTHON) -m mypy --config-file ../../pyproject.toml \
+	cd build/typed && ../../.venv/types/bin/mypy --config-file ../../pyproject.toml \
 		--cache-dir ../mypy -p pushpull
 
 bench:

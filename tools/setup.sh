@@ -27,7 +27,10 @@ if ! cmp -s tools/setup.sh .venv/made-by || ! .venv/bin/python -c 'import shapel
   "${QGIS_PYTHON:-/usr/bin/python3}" -m venv --clear --system-site-packages .venv
   # --no-deps keeps the numpy that QGIS was built with.
   .venv/bin/pip install -q --no-deps 'shapely>=2.1' 'pytest-qgis~=5.0'
-  .venv/bin/pip install -q 'pytest~=9.0' 'ruff~=0.17.8' 'mypy~=2.5.0' bandit
+  .venv/bin/pip install -q 'pytest~=9.0' 'ruff~=0.17.8' bandit
+  # mypy gets a numpy of its own, as each release types its arrays differently.
+  .venv/bin/python -m venv .venv/types
+  .venv/types/bin/pip install -q 'mypy~=2.5.0' 'numpy~=2.3.5'
   cp tools/setup.sh .venv/made-by
 fi
 if [ "${1:-}" = bench ]; then
