@@ -15,6 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .dependency import shapely_problem
+from .diagnosis import why_unreadable
 from .text import tr
 
 ICONS = Path(__file__).parent.parent / "icons"
@@ -40,6 +41,16 @@ class Algorithm(QgsProcessingAlgorithm):
     def declare(self, *definitions: Any) -> None:
         for definition in definitions:
             self.addParameter(definition)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """QGIS says "not found" of any file that it cannot read."""
+        accepted, message = super().checkParameterValues(parameters, context)
+        for name, value in () if accepted else parameters.items():
+            if isinstance(value, str) and message == self.invalidSourceError(parameters, name):
+                return False, f"The {name} layer “{value}” cannot be read. {why_unreadable(value)}"
+        return accepted, message
 
     def processAlgorithm(
         self,

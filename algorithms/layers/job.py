@@ -18,6 +18,7 @@ from qgis.core import (
 )
 
 from ...solver.progress import Cancelled, Progress
+from ..diagnosis import why_unreadable
 
 
 class Job:
@@ -67,7 +68,7 @@ class Job:
         if source is None:
             raise QgsProcessingException(
                 f"{self.algorithm.invalidSourceError(self.parameters, name)}. "
-                "Check that the layer exists and that QGIS can open it."
+                + why_unreadable(self.raw(name))
             )
         return source
 

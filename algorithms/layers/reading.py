@@ -16,14 +16,16 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingException,
     QgsProcessingFeatureSource,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
 from ...solver.arrays import Array
+from ..diagnosis import mixes_line_ends, unread_lines, why_unreadable
 from ..text import features, listed
 from .decoding import Decoded, decode_points, decode_polygons
 from .job import Job
-from .sources import layer_behind, unread_lines
+from .sources import layer_behind
 
 MOST_FEATURES, MOST_VERTICES = 5_000_000, 50_000_000
 BATCH = 2000
@@ -63,20 +65,30 @@ def open_layer(job: Job, name: str) -> Layer | None:
     layer = Layer(f"The {name} layer “{source.sourceName()}”", source, source.sourceCrs())
     if source.featureCount() > MOST_FEATURES:
         raise _too_large(layer)
-    if unread := unread_lines(layer_behind(job, name)):
-        problem = (
-            f"has lines that QGIS could not read ({listed(unread, 20)}). Check them, and the "
-            "layer's delimiter, decimal separator and X and Y fields."
-        )
-        if source.featureCount() <= 0:
-            raise layer.error(problem)
-        job.warn(f"{layer.label} {problem} They were skipped.")
+    behind = layer_behind(job, name)
+    if behind is not None and behind.providerType() == "delimitedtext":
+        _check_delimited_text(job, layer, behind)
     if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
         raise layer.error(
-            "has no geometry. If it is a table with coordinates, add it with Layer > Add "
-            "Delimited Text Layer and check the delimiter, the encoding and the X and Y fields."
+            f"has no geometry. {why_unreadable(behind.source() if behind is not None else None)}"
         )
     return layer
+
+
+def _check_delimited_text(job: Job, layer: Layer, behind: QgsVectorLayer) -> None:
+    if mixes_line_ends(behind):
+        raise layer.error(
+            "mixes two kinds of line end, so QGIS runs some of its lines together. Save it with "
+            "one kind, for example from a spreadsheet."
+        )
+    if unread := unread_lines(behind):
+        problem = (
+            f"has lines that QGIS could not read ({listed(unread, 10)}). Check them, and the "
+            "layer's delimiter, decimal separator and X and Y fields."
+        )
+        if layer.source.featureCount() <= 0:
+            raise layer.error(problem)
+        job.warn(f"{layer.label} {problem} They were skipped.")
 
 
 def read_points(

@@ -7,15 +7,12 @@ import re
 from pathlib import Path
 
 from qgis.core import (
-    Qgis,
-    QgsApplication,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
     QgsProviderRegistry,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QCoreApplication, Qt
 
 from .job import Job
 
@@ -36,28 +33,6 @@ def file_of(layer: QgsVectorLayer | None) -> Path | None:
         QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
     )
     return Path(path).resolve() if path else None
-
-
-def unread_lines(layer: QgsVectorLayer | None) -> list[str]:
-    """Why QGIS discarded lines of a delimited text layer, which it tells only its message log."""
-    if layer is None or layer.providerType() != "delimitedtext":
-        return []
-    messages: list[str] = []
-
-    def note(message: str, tag: str, level: object) -> None:
-        if tag == "DelimitedText":
-            messages.append(message)
-
-    received = QgsApplication.messageLog().messageReceived[str, str, Qgis.MessageLevel]
-    received.connect(note, Qt.ConnectionType.DirectConnection)
-    try:
-        QgsVectorLayer(layer.source(), "", "delimitedtext")
-    finally:
-        received.disconnect(note)
-    heading = QCoreApplication.translate(
-        "QgsDelimitedTextProvider", "The following lines were not loaded into QGIS due to errors:"
-    )
-    return messages[messages.index(heading) + 1 :] if heading in messages else []
 
 
 def destination_file(job: Job, name: str) -> Path | None:

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 import shapely
@@ -64,6 +65,32 @@ def test_rows_that_qgis_discards_from_delimited_text_are_reported(tmp_path):
     assert re.findall(r"line (\d+)", warning) == ["4", "6"]
     demand = delimited(tmp_path / "b.csv", 'x,y\n"9,5",50\n')
     assert "decimal separator" in refusal(**corridor() | {"DEMAND": demand})
+
+
+def test_mixed_line_ends_are_refused_but_a_line_break_in_a_cell_is_not(tmp_path):
+    mixed = delimited(tmp_path / "a.csv", "x,y,name\r\n-30,50,a\n30,50,b\r\n")
+    assert "two kinds of line end" in refusal(**corridor() | {"DEMAND": mixed})
+    cell = delimited(tmp_path / "b.csv", 'x,y,name\r\n-30,50,"a\nz"\r\n30,50,b\r\n')
+    assert radii(locate(**corridor() | {"DEMAND": cell})) == approx((30, 250))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.geojson", b"", "is empty"),
+        ("a.geojson", Path(HOMES).read_text().encode("utf-16"), "UTF-16"),
+        ("a.geojson", b"// homes\n" + Path(HOMES).read_bytes(), "not valid JSON at line 1"),
+        ("a.csv", b"Homes in 2020,,\nname,x,y\na,1,2\n", "first line is “Homes in 2020,,”"),
+        ("a.shp", b"\0\0'\n" + bytes(99), ".shx file is missing"),
+        ("a.gpkg", b"junk", "damage"),
+    ],
+    ids=range(6),
+)
+def test_an_unreadable_file_gets_its_cause(tmp_path, name, content, cause):
+    (tmp_path / name).write_bytes(content)
+    message = refusal(**corridor() | {"DEMAND": str(tmp_path / name)})
+    assert "The DEMAND layer" in message
+    assert cause in message
 
 
 def test_a_truncated_file_is_reported(tmp_path):

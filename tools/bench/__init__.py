@@ -1,0 +1,1 @@
+"""The benchmark: `make bench`, or `make bench ONLY="solver awkward"` for some of its parts."""
