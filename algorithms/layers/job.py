@@ -31,8 +31,7 @@ class Job:
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.feedback = feedback
-        self.progress = Progress(self._report)
-        self._shown = 0.0
+        self.progress = Progress(_Bar(feedback))
         self._warned: set[str] = set()
 
     def carry_out(self, work: Callable[[Job], dict[str, Any]]) -> dict[str, Any]:
@@ -95,8 +94,15 @@ class Job:
         definition = self.algorithm.parameterDefinition(name)
         return bool(definition.flags() & definition.Flag.FlagOptional)
 
-    def _report(self, done: float) -> bool:
+
+class _Bar:
+    """Apart from the job, as a cycle would leave QGIS's objects to be freed on any thread."""
+
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self._feedback, self._shown = feedback, 0.0
+
+    def __call__(self, done: float) -> bool:
         if done - self._shown >= 0.001:
             self._shown = done
-            self.feedback.setProgress(100 * done)
-        return self.feedback.isCanceled()
+            self._feedback.setProgress(100 * done)
+        return self._feedback.isCanceled()

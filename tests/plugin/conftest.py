@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from qgis.core import QgsProject
 
@@ -10,6 +12,7 @@ def plugin(qgis_processing):
     loaded.initGui()
     yield loaded
     loaded.unload()
+    gc.collect()  # layers that caught errors still hold must go before QGIS does
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 """As a background task, in saved models, and with the results loaded as the desktop does."""
 
+import gc
 from types import SimpleNamespace
 
 import pytest
@@ -18,13 +19,18 @@ from running import (
     EVERY_LAYER,
     EXAMPLES,
     HOMES,
+    PARCELS,
     RESERVES,
     SHORTLIST,
     Log,
     Outcome,
     corridor,
     locate,
+    run,
 )
+
+from pushpull.algorithms.layers.job import Job
+from pushpull.solver.region import Region
 
 EXAMPLE = {"DEMAND": HOMES, "PROTECTED": RESERVES}
 ALGORITHMS = [
@@ -33,6 +39,9 @@ ALGORITHMS = [
     ("tradeoff", {"STEPS": 4}, ["SITES"]),
     ("scoresites", {"SITES": SHORTLIST}, ["SCORED"]),
 ]
+each_algorithm = pytest.mark.parametrize(
+    ("name", "options", "outputs"), ALGORITHMS, ids=[name for name, *_ in ALGORITHMS]
+)
 
 
 def in_background(name, parameters, cancel_at=101):
@@ -69,13 +78,24 @@ def test_a_task_finishes_off_the_main_thread_with_rising_progress(tmp_path):
 
 
 @pytest.mark.parametrize("cancel_at", [1, 50, 95])
-@pytest.mark.parametrize(("name", "options", "outputs"), ALGORITHMS, ids=[a[0] for a in ALGORITHMS])
+@each_algorithm
 def test_a_cancelled_task_leaves_no_files(tmp_path, name, options, outputs, cancel_at):
     files = {output: str(tmp_path / f"{output}.shp") for output in outputs}
     succeeded, results, reports = in_background(name, EXAMPLE | options | files, cancel_at)
     assert (succeeded, results) == (False, {})
     assert [percent >= cancel_at for percent, _ in reports].count(True) == 1
     assert list(tmp_path.iterdir()) == []
+
+
+@each_algorithm
+def test_a_run_frees_its_layers_without_the_garbage_collector(name, options, outputs):
+    gc.collect()
+    gc.disable()
+    try:
+        run(name, *outputs, **EXAMPLE, **options, ALLOWED=PARCELS)
+        assert not [found for found in gc.get_objects() if type(found) in (Job, Region)]
+    finally:
+        gc.enable()
 
 
 def run_model(name, outputs):
@@ -109,7 +129,7 @@ def test_a_saved_model_of_the_other_three(tmp_path):
     assert "<svg" in report.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("name", "options", "outputs"), ALGORITHMS, ids=[a[0] for a in ALGORITHMS])
+@each_algorithm
 def test_loaded_layers_are_named_and_styled(monkeypatch, project, name, options, outputs):
     from processing.gui import Postprocessing
     from qgis import processing
