@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, Table, ranges
+from .arrays import Array, Table, ranges, square
 from .progress import Progress
 
 BRANCHES = 8
@@ -57,6 +57,19 @@ class BoxTree:
         found = descend(sizes, count, lambda q, k, n: keep(q, self._levels[k][n]), self._progress)
         for queries, leaves in found:
             yield queries, self._order[leaves]
+
+    def around(self, place: complex, count: int) -> tuple[Array, Array]:
+        """Leaves and their squared distances from one place, in two wide steps.
+
+        They include all that are as near as the samples of some `count` leaves, at most 64.
+        """
+        leaves, blocks, width = self._levels[0], self._levels[2], BRANCHES**2
+        first = width * int(np.abs(blocks.sample[:-1] - place).argmin())  # the last may be short
+        enough = np.sort(square(leaves.sample[first : first + width] - place))[count - 1]
+        near = (blocks.distance_squared(place) <= enough).nonzero()[0]
+        rows = (width * near[:, None] + np.arange(width)).ravel()
+        rows = rows[rows < len(self._order)]
+        return self._order[rows], leaves[rows].distance_squared(place)
 
 
 def descend(

@@ -55,6 +55,10 @@ def balance(
 
 def _non_negative_fit(matrix: Array, target: Array) -> Array:
     """Least squares with no negative weight (Lawson and Hanson); at most four are positive."""
+    if matrix.shape[1] <= 4:  # as a rule all of so few carry weight
+        weights = np.linalg.lstsq(matrix, target, rcond=1e-14)[0]
+        if weights.min() > 1e-6:
+            return weights
     weights, used = np.zeros(matrix.shape[1]), np.zeros(matrix.shape[1], bool)
     for _ in range(30):
         residual = target - matrix @ weights

@@ -25,6 +25,7 @@ from .hull import hull_corners
 from .progress import Progress
 
 LEAF_EDGES = 24
+FEW_LEAVES, SCANS_PER_TREE = 4096, 24
 POLYGON, MULTIPOLYGON = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON
 
 
@@ -43,6 +44,7 @@ class Region:
             index = self.source_of(np.flatnonzero(~np.isfinite(self.vertices))[0])
             raise ValueError(f"{name}[{index}] has a coordinate that is not finite: correct it")
         self.noise = ROUNDING * float(np.abs(self.bounds).max())
+        self._scans = 0
 
     def source_of(self, edges: Any) -> Any:
         """The index, in the caller's sequence, of the polygon that each edge belongs to."""
@@ -68,12 +70,13 @@ class Region:
         if len(self.leaves) <= 2 * leaves:
             return self._edges_of(slice(None))
         self.progress.tick()
-        gaps = self.leaves.distance_squared(place)
-        cut = np.partition(gaps, leaves)[leaves]
-        edges = self._edges_of(np.flatnonzero(gaps <= cut))
-        nearest = square(self.offsets(place, edges)).min()
-        if nearest > cut:
-            edges = self._edges_of(np.flatnonzero(gaps <= nearest))
+        near, gaps = self._leaves_around(place, leaves)
+        cut = np.partition(gaps, leaves - 1)[leaves - 1]
+        # The nearest edge is no farther than the nearest sample, whose leaf is no farther either.
+        seen = square(self.leaves.sample[near[gaps <= cut]] - place).min()
+        near, gaps = near[gaps <= max(cut, seen)], gaps[gaps <= max(cut, seen)]
+        seen = square(self.leaves.sample[near] - place).min()
+        edges = self._edges_of(np.sort(near[gaps <= max(cut, seen)]))
         if len(edges) > 2 * leaves * LEAF_EDGES:
             gaps = square(self.offsets(place, edges))
             edges = edges[np.argpartition(gaps, leaves * LEAF_EDGES)[: leaves * LEAF_EDGES]]
@@ -162,6 +165,13 @@ class Region:
         first_rings = np.searchsorted(self._ring_part, np.arange(len(self.parts)))
         boxes = self.leaves.merged(np.searchsorted(self._leaf_start, self._ring_start[first_rings]))
         return boxes.west, boxes.south, boxes.east, boxes.north
+
+    def _leaves_around(self, place: complex, count: int) -> tuple[Array, Array]:
+        """The tree pays only on many leaves, and once scans have cost as much as building it."""
+        self._scans += 1
+        if self._scans > SCANS_PER_TREE and len(self.leaves) > FEW_LEAVES:
+            return self._tree.around(place, count)
+        return np.arange(len(self.leaves)), self.leaves.distance_squared(place)
 
     def _ring_of(self, edges: Any) -> Any:
         return np.searchsorted(self._ring_start, edges, side="right") - 1

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from qgis.core import QgsFeature, QgsProcessingException
@@ -17,7 +16,7 @@ from .drawing import Drawing
 from .job import Job
 from .plane import TRUE_ENOUGH, Plane, choose_plane, crs_name, settle_crs
 from .projecting import project_points, project_polygons
-from .reading import Layer, open_layer, read_points, read_polygons
+from .reading import Keep, Layer, open_layer, read_points, read_polygons
 from .repair import repair_layer
 from .sources import check_destinations
 
@@ -50,7 +49,7 @@ def open_inputs(job: Job, extra: str | None = None) -> Inputs:
 def lay_out(
     job: Job,
     inputs: Inputs,
-    keep: Callable[[QgsFeature], Any] | None = None,
+    keep: Keep | None = None,
     attributes: list[int] | None = None,
     keep_extra: bool = False,
 ) -> Ground:
@@ -66,7 +65,7 @@ def lay_out(
             read_points(job, inputs.demand, keep, attributes)
         with job.progress.stage(0.7, 0.8):
             if inputs.extra:
-                keeping = (lambda feature: feature) if keep_extra else None
+                keeping = QgsFeature if keep_extra else None
                 read_points(job, inputs.extra, keeping, may_be_empty=not keep_extra)
             settle_crs(job, inputs.layers)
             for layer in polygons:
@@ -111,8 +110,7 @@ class Ground:
             raise QgsProcessingException(
                 f"A site lies {self.length(np.abs(places - self.points[0]).max())} from the "
                 f"demand, beyond what {crs_name(self.drawing.crs)} can show. Keep it nearer with "
-                "MAX_REACH "
-                "or ALLOWED."
+                "MAX_REACH or ALLOWED."
             )
         return drawn
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,15 @@ import shapely
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFeatureIterator,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QByteArray
 
 from ...solver.arrays import Array
 from ..diagnosis import mixes_line_ends, unread_lines, why_unreadable
@@ -29,6 +31,8 @@ from .sources import layer_behind
 
 MOST_FEATURES, MOST_VERTICES = 5_000_000, 50_000_000
 BATCH = 2000
+# Picks what to remember of a feature. To keep the feature itself, it must copy it.
+Keep = Callable[[QgsFeature], Any]
 
 
 @dataclass
@@ -94,11 +98,11 @@ def _check_delimited_text(job: Job, layer: Layer, behind: QgsVectorLayer) -> Non
 def read_points(
     job: Job,
     layer: Layer,
-    keep: Callable[[QgsFeature], Any] | None = None,
+    keep: Keep | None = None,
     attributes: list[int] | None = None,
     may_be_empty: bool = False,
 ) -> None:
-    """`keep` picks what to remember of each feature, from these `attributes` or else from all."""
+    """`keep` sees these `attributes`, or else all."""
     batches = [decode_points(blobs) for blobs in _blobs(job, layer, keep, attributes)]
     _gather(job, layer, batches, np.empty(0, complex), "points", may_be_empty)
     refuse_non_finite(layer, ~np.isfinite(layer.shapes))
@@ -131,7 +135,7 @@ def refuse_non_finite(layer: Layer, shapes: Array) -> None:
 
 
 def _blobs(
-    job: Job, layer: Layer, keep: Callable[[QgsFeature], Any] | None, attributes: list[int] | None
+    job: Job, layer: Layer, keep: Keep | None, attributes: list[int] | None
 ) -> Iterator[list[bytes]]:
     request = QgsFeatureRequest()
     if keep is None or attributes is not None:
@@ -141,11 +145,7 @@ def _blobs(
     iterator, total = layer.source.getFeatures(request, unchecked), layer.source.featureCount()
     ids: list[int] = []
     size, step = 0, 16
-    while batch := list(islice(iterator, step)):
-        blobs = [feature.geometry().asWkb().data() for feature in batch]
-        ids += [feature.id() for feature in batch]
-        if keep is not None:
-            layer.kept += map(keep, batch)
+    while blobs := _fetch(iterator, step, ids, keep, layer.kept):
         size += sum(map(len, blobs))
         if len(ids) > MOST_FEATURES or size > 16 * MOST_VERTICES + 32 * len(ids):
             raise _too_large(layer)
@@ -159,6 +159,24 @@ def _blobs(
             f"{layer.label} gave only {len(ids):,} of the {total:,} features that it claims. "
             "Unless that count is an estimate, check its source for damage."
         )
+
+
+def _fetch(
+    iterator: QgsFeatureIterator, count: int, ids: list[int], keep: Keep | None, kept: list[Any]
+) -> list[bytes]:
+    """The next features' WKB. Most of a run is spent here: one feature is filled again and
+    again, and the methods are looked up once."""
+    feature, blobs = QgsFeature(), []
+    advance, geometry, identify = iterator.nextFeature, feature.geometry, feature.id
+    as_wkb, as_bytes = QgsGeometry.asWkb, QByteArray.data
+    for _ in range(count):
+        if not advance(feature):
+            break
+        blobs.append(as_bytes(as_wkb(geometry())))
+        ids.append(identify())
+        if keep is not None:
+            kept.append(keep(feature))
+    return blobs
 
 
 def _gather(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingException
+from qgis.core import QgsFeature, QgsProcessingException
 
 from ...solver import Plan
 from ...solver.several.plan import make_plan
@@ -24,7 +24,7 @@ def run(job: Job) -> dict[str, Any]:
             "Give the number of new facilities (COUNT), or a maximum reach (MAX_REACH) to find "
             "the fewest that cover everyone."
         )
-    keep = None if job.raw("ASSIGNED") is None else lambda feature: feature
+    keep = None if job.raw("ASSIGNED") is None else QgsFeature
     ground = lay_out(job, open_inputs(job, "EXISTING"), keep)
     with job.progress.stage(READING_SHARE, 0.9):
         plan = make_plan(
