@@ -1,6 +1,7 @@
 """Bad input, cancelling, and shapes large or tied enough to use the trees and the shortcuts."""
 
 import doctest
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,9 @@ from oracle import plain_candidates
 from scenes import UTM, assert_same_candidates, check_proof, moved, star, typed
 
 from pushpull import solver
+from pushpull.solver.lawful import lawful_optimum
+from pushpull.solver.progress import Progress
+from pushpull.solver.scene import Scene
 
 BOX = [shapely.box(0, 0, 1, 1)]
 
@@ -57,6 +61,12 @@ def test_bad_input_is_named(points, polygons, rules, message):
 
 def test_the_example_in_the_docstring():
     assert doctest.testmod(solver.api) == (0, 3)
+
+
+def test_the_examples_in_the_manual():
+    page = Path(__file__).parents[2] / "docs" / "solver.md"
+    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert attempted > failed == 0
 
 
 @pytest.mark.parametrize(
@@ -157,3 +167,14 @@ def test_pieces_of_a_large_region_with_touching_holes():
         shapely.area(shapely.convex_hull(pieces)), shapely.area(pieces), 0, 1e-9
     )
     assert len(solver.convex_pieces([shapely.box(0, 0, 2, 2) - shapely.box(1, 1, 2, 2)])) == 2
+
+
+def test_many_demands_on_one_index_are_each_proved():
+    random = np.random.default_rng(5)
+    centres = random.uniform(-100, 100, (7000, 2))
+    centres = centres[np.hypot(*centres.T) > 30]
+    polygons = shapely.polygons(centres[:, None] + circle(5, 0.4) * [1, 0.3])
+    scene = Scene(polygons, None, 0.0, None, Progress())
+    for _ in range(60):
+        points = random.uniform(-60, 60, 2) + random.normal(0, 3, (4, 2))
+        check_proof(lawful_optimum(scene.problem(points)), points, polygons)
