@@ -44,15 +44,15 @@ class Tradeoff(Algorithm):
             whole(
                 "STEPS",
                 "Number of clearances",
-                "They are evenly spaced from the minimum clearance to the greatest.",
+                "They are evenly spaced, up to the greatest clearance.",
                 default=25,
                 least=2,
             ),
             length(
                 "MAX_CLEARANCE",
                 "Greatest clearance to try",
-                "Left empty, the curve runs well past the best-margin site, or as far as the "
-                "rules permit. Metres in scripts.",
+                "Left empty, the curve runs from the site of least reach to well past the "
+                "best-margin site, or as far as the rules permit. Metres in scripts.",
             ),
             *parameters.rules(),
             sink(

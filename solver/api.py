@@ -130,7 +130,8 @@ def tradeoff(
 ) -> Tradeoff:
     """The lawful site of least reach for each of `steps` evenly spaced clearances.
 
-    They run from `min_clearance` to `max_clearance`. Repeated and dominated sites are left out.
+    They run from `min_clearance` to `max_clearance` or, without that, over the range in which
+    the reach changes. Repeated and dominated sites are left out.
     """
     problem = Scene(polygons, allowed, min_clearance, max_reach, Progress(progress)).problem(points)
     return trace(problem, steps, max_clearance)

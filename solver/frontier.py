@@ -18,16 +18,17 @@ def trace(problem: Problem, steps: int, max_clearance: float | None) -> Tradeoff
         raise ValueError(f"steps must be at least 2, not {steps}")
     if max_clearance is not None and not least <= max_clearance < np.inf:
         raise ValueError(f"max_clearance must be finite and at least {least}, not {max_clearance}")
-    progress = problem.region.progress
+    progress, lowest = problem.region.progress, least
     with progress.stage(0, 0.2):
         best = lawful_optimum(problem)
         if best.status == "no_site":
             return Tradeoff((), best, least if max_clearance is None else max_clearance)
         if max_clearance is None:
-            max_clearance = _default_range(problem, best)
+            lowest, max_clearance = _default_range(problem, best)
 
     sites: list[Step] = []
-    for number, clearance in enumerate(np.linspace(least, max_clearance, steps).tolist()):
+    clearances = [least, *np.linspace(lowest, max_clearance, steps)[1:].tolist()]
+    for number, clearance in enumerate(clearances):
         if sites and sites[-1].r_minus >= clearance - problem.leeway:
             continue
         with progress.stage(0.2 + 0.8 * number / steps, 0.2 + 0.8 * (number + 1) / steps):
@@ -46,14 +47,14 @@ def _asking(problem: Problem, clearance: float) -> Problem:
     return replace(problem, rules=replace(problem.rules, min_clearance=clearance))
 
 
-def _default_range(problem: Problem, best: Location) -> float:
-    """Far enough to pass the best-margin site and to show a curve, but no more than is lawful."""
+def _default_range(problem: Problem, best: Location) -> tuple[float, float]:
+    """From the clearance that costs no reach to well past the best-margin site, if lawful."""
     nearest = least_reach(problem)
-    free = float(nearest.clearance[0]) if nearest else 0.0
+    free = max(float(nearest.clearance[0]) if nearest else 0.0, problem.rules.min_clearance)
     span = problem.demand.radius / 2 or free
     if span == 0:  # one demand point, inside a polygon
         span = float(np.abs(problem.measure(problem.demand.corners).to_edge[0]))
     wanted = max(free + span, 2 * (best.r_minus or 0.0) - free)
     if problem.rules.confine and not least_reach(_asking(problem, wanted), any_site=True):
-        return max(most_clearance(_asking(problem, wanted)) or 0.0, free)
-    return wanted
+        return free, max(most_clearance(_asking(problem, wanted)) or 0.0, free)
+    return free, wanted

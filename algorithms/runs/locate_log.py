@@ -46,12 +46,10 @@ def _rules_sentence(ground: Ground, found: Location) -> str:
     if not found.binding:
         return f"{where}No rule binds: the free optimum obeys them all, so they cost nothing."
     held = " and ".join(RULES[rule] for rule in found.binding)
+    bound = f"{where}{'It' if where else 'The site'} is bound by {held}"
     if found.cost == math.inf:
-        return f"{where}It is bound by {held}; without rules the margin is unbounded."
-    return (
-        f"{where}It is bound by {held}, at a cost of {ground.area(found.cost)} against the free "
-        "optimum."
-    )
+        return f"{bound}; without rules the margin is unbounded."
+    return f"{bound}, at a cost of {ground.area(found.cost)} against the free optimum."
 
 
 def _conclusion(ground: Ground, found: Location) -> str:

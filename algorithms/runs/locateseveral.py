@@ -8,6 +8,7 @@ import numpy as np
 from qgis.core import QgsFeature, QgsProcessingException
 
 from ...solver import Plan
+from ...solver.optimum import PROVED
 from ...solver.several.plan import make_plan
 from ..layers.copying import extended_table
 from ..layers.ground import READING_SHARE, Ground, lay_out, open_inputs
@@ -103,8 +104,7 @@ def _no_plan_warning(ground: Ground, plan: Plan, count: int | None) -> str:
     return (
         f"{counted(count, 'new facility', 'new facilities')} {verdict} cover everyone within "
         f"MAX_REACH: at least {plan.least_count:,} are needed. Raise COUNT or MAX_REACH, or clear "
-        "COUNT to find a "
-        "number that does."
+        "COUNT to find a number that does."
     )
 
 
@@ -117,8 +117,14 @@ def _log_plan(ground: Ground, plan: Plan, count: int | None) -> None:
         job.warn(
             "The convex hull of the demand and the protected land holds back facility "
             f"{listed(held)}, which would gain by moving farther out. To choose where sites may "
-            "go, give ALLOWED "
-            "land."
+            "go, give ALLOWED land."
+        )
+    sites, near = sites_of(plan.facilities), 1e-7 * np.abs(ground.points - ground.points[0]).max()
+    crowded = [n for n, site in enumerate(sites, 1) if (np.abs(sites - site) <= near).sum() > 1]
+    if crowded:
+        job.warn(
+            f"Facilities {listed(crowded)} share their site with another, as no other lawful "
+            "place gives a better margin. A lower COUNT would do as well."
         )
     if count is not None and len(plan.facilities) < count:
         job.warn(
@@ -129,8 +135,13 @@ def _log_plan(ground: Ground, plan: Plan, count: int | None) -> None:
             f"{placed} cover everyone within MAX_REACH; no plan does with fewer than "
             f"{plan.least_count:,}."
         )
+    size = max(
+        (f.r_plus or 0) ** 2 + (f.r_minus or 0) ** 2 for f in plan.facilities + plan.existing
+    )
+    verdict = f"no plan beats {ground.area(plan.upper_bound)}, a gap of {ground.area(plan.gap)}"
+    if (plan.gap or 0) <= PROVED * size:
+        verdict = "this time it meets its upper bound, so the gap is 0"
     job.say(
         f"Placed {placed}; the worst margin is {ground.area(plan.margin)}. The search is a "
-        f"heuristic: no plan beats {ground.area(plan.upper_bound)}, a gap of "
-        f"{ground.area(plan.gap)}."
+        f"heuristic: {verdict}."
     )

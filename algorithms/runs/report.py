@@ -98,7 +98,8 @@ def _chart(curve: Tradeoff, unit: str) -> str:
         ]
     parts.append(text((LEFT + end) / 2, HEIGHT - 8, f"Clearance ({unit})"))
     parts.append(text(-(TOP + floor) / 2, 14, f"Reach ({unit})", more='transform="rotate(-90)"'))
-    line = " ".join("{},{}".format(*place(*dot)) for dot in dots)
+    # No site beats the best-margin one on both counts, so it is on the curve too.
+    line = " ".join("{},{}".format(*place(*dot)) for dot in sorted(dots + best))
     parts.append(f'<polyline points="{line}" fill="none" stroke="{BLUE}" stroke-width="1.5"/>')
     parts += [
         '<circle cx="{}" cy="{}" r="4" fill="{}"/>'.format(*place(*dot), BLUE) for dot in dots
@@ -107,8 +108,9 @@ def _chart(curve: Tradeoff, unit: str) -> str:
         parts.append(
             f'<circle cx="{x}" cy="{y}" r="8" fill="none" stroke="{RED}" stroke-width="3"/>'
         )
-        anchor = "start" if x < LEFT + 100 else "end"
-        parts.append(text(x, y - 14, "best margin", anchor, f'fill="{RED}" font-weight="bold"'))
+        # The curve rises, so it is clear below on the right and above on the left.
+        spot = (x + 13, y + 15, "start") if x < end - 110 else (x - 10, y - 10, "end")
+        parts.append(text(*spot[:2], "best margin", spot[2], f'fill="{RED}" font-weight="bold"'))
     label = 'role="img" aria-label="Chart of reach against clearance"'
     return f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" {label}>\n' + "\n".join(parts) + "\n</svg>\n"
 

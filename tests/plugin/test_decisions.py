@@ -61,6 +61,15 @@ def test_the_log_says_when_the_hull_binds():
     assert "ALLOWED" in found.warning("convex hull")
 
 
+def test_the_log_says_when_facilities_share_a_site():
+    land = polygons([shapely.box(-10, -100, 0, -90)])
+    scene = corridor() | {"DEMAND": points([(500, 50), (600, 60)]), "ALLOWED": land}
+    found = run("locateseveral", **scene, COUNT=2)
+    sites = {row["shape"].coords[0] for row in found.rows("FACILITY")}
+    assert list(sites) == [approx((0, -90))]
+    assert "COUNT" in found.warning("Facilities 1, 2 share")
+
+
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()

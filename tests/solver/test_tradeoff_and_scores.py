@@ -46,6 +46,11 @@ def test_tradeoff_in_closed_form():
     assert [site.r_plus for site in curve.sites] == pytest.approx(np.hypot(3, range(5)))
 
 
+def test_the_default_range_wastes_no_step_on_clearance_that_is_free():
+    curve = solver.tradeoff([(-100, 8), (-100, -8)], [shapely.box(0, -50, 50, 50)], steps=5)
+    assert [site.r_minus for site in curve.sites] == pytest.approx(range(100, 105))
+
+
 def test_the_default_range_stops_where_the_rules_do():
     curve = solver.tradeoff(
         [(0, 30), (0, -30)], [shapely.box(0, -50, 50, 50)], allowed=[shapely.box(-4, -1, 0, 1)]
