@@ -4,7 +4,7 @@ SANDBOX := QT_QPA_PLATFORM=offscreen QGIS_CUSTOM_CONFIG_PATH=$(CURDIR)/build/pro
 	XDG_CONFIG_HOME=$(CURDIR)/build/home XDG_DATA_HOME=$(CURDIR)/build/home \
 	XDG_CACHE_HOME=$(CURDIR)/build/home PYTHONDONTWRITEBYTECODE=1
 
-.PHONY: demo test lint bench experiments zip install setup
+.PHONY: demo test lint bench experiments pictures zip install setup
 
 demo: setup
 	$(SANDBOX) $(PYTHON) tools/demo.py
@@ -25,6 +25,9 @@ bench:
 
 experiments: setup
 	$(SANDBOX) PYTHONPATH=tools:tests $(PYTHON) tools/experiments.py
+
+pictures: setup
+	$(SANDBOX) $(PYTHON) tools/pictures.py
 
 zip:
 	python3 tools/package.py zip dist

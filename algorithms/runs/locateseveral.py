@@ -115,9 +115,9 @@ def _log_plan(ground: Ground, plan: Plan, count: int | None) -> None:
             job.warn(warning)
     if held := [n for n, found in enumerate(plan.facilities, 1) if "hull" in found.binding]:
         job.warn(
-            "The convex hull of the demand and the protected land holds back facility "
-            f"{listed(held)}, which would gain by moving farther out. To choose where sites may "
-            "go, give ALLOWED land."
+            "The convex hull of the demand and the protected land holds back "
+            f"{'facilities' if held[1:] else 'facility'} {listed(held)}, which would gain by "
+            "moving farther out. To choose where sites may go, give ALLOWED land."
         )
     sites, near = sites_of(plan.facilities), 1e-7 * np.abs(ground.points - ground.points[0]).max()
     crowded = [n for n, site in enumerate(sites, 1) if (np.abs(sites - site) <= near).sum() > 1]
