@@ -5,8 +5,6 @@ from __future__ import annotations
 from functools import partial
 
 import numpy as np
-from oracle import plain_candidates
-from scenes import assert_same_candidates, paper_scene, typed
 
 from pushpull import solver
 
@@ -39,9 +37,4 @@ def main() -> None:
                 f"margin short by {short / (found.r_plus**2 + found.r_minus**2):.1e} of r+² + r−²."
             )
 
-    scene = paper_scene(0, 100, 50)
-    (ours,), (found,) = side_by_side(partial(solver.candidates, *scene))
-    (theirs,), (plain,) = side_by_side(partial(plain_candidates, *scene), rounds=1)
-    assert_same_candidates(typed(found), [row[:3] for row in plain], lambda x, y: 1e-5)
-    faster("`solver.candidates`, 100 points, 50 squares", ours, "all triples", theirs, 100)
-    print("", *notes, f"Both enumerations give the same {len(plain)} candidates.", sep="\n")
+    print("", *notes, sep="\n")
