@@ -63,4 +63,12 @@ class Algorithm(QgsProcessingAlgorithm):
         from .layers.job import Job
 
         work = import_module(f".runs.{self.name()}", __package__).run
-        return Job(self, parameters, context, feedback or QgsProcessingFeedback()).carry_out(work)
+        try:
+            return Job(self, parameters, context, feedback or QgsProcessingFeedback()).carry_out(
+                work
+            )
+        except QgsProcessingException as error:
+            message = str(error)
+        # QGIS never frees a traceback that reaches it, nor the data and open files in its frames.
+        del self, parameters, context, feedback
+        raise QgsProcessingException(message)

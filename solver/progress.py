@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 
 Callback = Callable[[float], Any]
 R = TypeVar("R")
+HALF_TIME = 3.0  # seconds in which work of unknown length is shown as half done
 
 
 class Cancelled(Exception):
@@ -21,14 +23,17 @@ class Progress:
     def __init__(self, callback: Callback | None = None) -> None:
         self._callback = callback
         self._low, self._high, self._done = 0.0, 1.0, 0.0
+        self._reported = time.monotonic()
 
     def reach(self, share: float) -> None:
         """Report that this share of the current stage is done."""
         self._report(self._low + min(share, 1.0) * (self._high - self._low))
 
     def tick(self) -> None:
-        """Report one step of work whose total is not known."""
-        self._report(self._done + 0.004 * (self._high - self._done))
+        """Report work whose total is not known. The share creeps on, ever more slowly."""
+        left = (self._high - self._done) / (self._high - self._low or 1.0)
+        step = left * (time.monotonic() - self._reported) / HALF_TIME
+        self._report(self._done + (self._high - self._done) * step / (1 + step))
 
     def poll(self) -> None:
         """Only see whether the work is cancelled."""
@@ -62,6 +67,7 @@ class Progress:
             pool.shutdown(wait=False)
 
     def _report(self, done: float) -> None:
-        self._done = max(self._done, done)
+        if done > self._done:
+            self._done, self._reported = done, time.monotonic()
         if self._callback is not None and self._callback(self._done):
             raise Cancelled

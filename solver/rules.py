@@ -82,11 +82,12 @@ class Problem:
         """A rule broken by no more than this is kept."""
         return 8 * self.noise + 1e-12 * (self.demand.radius + self.rules.min_clearance)
 
-    def measure(self, places: Array) -> Readings:
+    def measure(self, places: Array, nearest: tuple[Array, Array] | None = None) -> Readings:
+        """`nearest` is what `region.nearest` would give, if the caller knows that already."""
         rules = self.rules
         corner = self.demand.farthest(places)
         reach = np.abs(self.demand.corners[corner] - places)
-        edge, to_edge = self.region.nearest(places)
+        edge, to_edge = nearest or self.region.nearest(places)
         holder = self.region.holders(places)
         depth = np.where(holder >= 0, -1, 1) * np.abs(to_edge)
         outside, allowed_edge = np.zeros(len(places)), np.zeros(len(places), int)

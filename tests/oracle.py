@@ -192,9 +192,9 @@ class _Scene:
         lines = shapely.shortest_line(
             self.pieces[clearances <= r_minus + tie], shapely.Point(place)
         )
-        pushes = []
+        pushes, apart = [], 1e-6 + 1e-7 * r_minus  # a double root is good to half the digits
         for contact in shapely.get_coordinates(lines)[::2]:
-            if all(np.hypot(*(contact - seen)) > 1e-6 for seen in pushes):
+            if all(np.hypot(*(contact - seen)) > apart for seen in pushes):
                 pushes.append(contact)
         separated, flat = r_minus > r_plus + tie, [self.flat_ways(place, y) for y in pushes]
         # Along a bisector that two contacts share with the demand pair, no site stands out.

@@ -9,9 +9,10 @@ import numpy as np
 from ..optimum import free_optimum, margin_of, site_of
 from ..results import Candidate, Candidates, Location
 from ..rules import Problem
-from .cells import CellSearch, squares_around, stretches_of
+from .cells import squares_around, stretches_of
 from .classify import Sites, classify, facility_type, same_place
 from .ranking import Ranking, distinct
+from .search import CellSearch
 from .voronoi import farthest_voronoi
 
 HORIZON = 1e5  # times the scene's size; farther out, rounding cannot tell contacts apart

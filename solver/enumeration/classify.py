@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Table, cross, dot, run_argmin, run_starts, unit
+from ..arrays import Array, Table, cross, dot, run_argmin, run_starts, square, unit
 from ..region import Region
 from ..rules import Problem, Readings
 
 NO_TYPE = 8  # sorts after every type
+Pairs = tuple[Array, Array]  # of site and edge, sorted by site
 
 
 @dataclass(frozen=True)
@@ -34,16 +35,29 @@ def same_place(distance: Array, noise: float) -> Array:
 
 
 def classify(
-    problem: Problem, places: Array, demand_contacts: int = 0, isolated: bool = True
+    problem: Problem,
+    places: Array,
+    demand_contacts: int = 0,
+    isolated: bool = True,
+    nearby: Pairs | None = None,
 ) -> Sites:
-    """Types 1, 2, 3 and 5. Sites from the Voronoi diagram come with their `demand_contacts`."""
-    at = problem.measure(places)
+    """Types 1, 2, 3 and 5. Sites from the Voronoi diagram come with their `demand_contacts`.
+
+    `nearby` pairs each site with all the edges that may be nearest. It spares a search of the
+    tree, which inside a round hole would visit every edge.
+    """
+    nearest = None
+    if nearby is not None:
+        offsets = problem.region.offsets(places[nearby[0]], nearby[1])
+        best = run_argmin(square(offsets), nearby[0])
+        nearest = nearby[1][best], offsets[best]
+    at = problem.measure(places, nearest)
     slack = tie_slack(at.reach + at.clearance, problem.noise)
     pulls = np.full(len(places), demand_contacts)
     if not demand_contacts:
         owners = problem.demand.beyond(places, at.reach - slack)[0]
         pulls = np.bincount(owners, minlength=len(places))
-    pushes, breakpoint, chord = _protected_contacts(problem, at, slack)
+    pushes, breakpoint, chord = _protected_contacts(problem, at, slack, nearby)
     paired = (pulls >= 2) & (pushes >= 2)
     if isolated:
         rows = np.flatnonzero((pulls == 2) & (pushes == 2) & (chord != 0))
@@ -100,11 +114,14 @@ def _on_a_chord(point: complex, ends: Array, near: float) -> bool:
     return bool(abs(along.imag) <= near < along.real < length - near)
 
 
-def _touching(region: Region, at: Readings, slack: Array) -> tuple[Array, Array, Array]:
+def _touching(
+    region: Region, at: Readings, slack: Array, nearby: Pairs | None = None
+) -> tuple[Array, Array, Array]:
     """(site, edge, offset) for the edges that touch the clear circle of a site in the open."""
-    rows = np.flatnonzero(at.clearance > slack)
-    owner, edges = region.within(at.place[rows], (at.clearance + slack)[rows])
-    owner = rows[owner]
+    radii = np.where(at.clearance > slack, at.clearance + slack, np.nan)
+    owner, edges = nearby or region.within(at.place, radii)
+    near = square(region.offsets(at.place[owner], edges)) <= radii[owner] ** 2
+    owner, edges = owner[near], edges[near]
     place = at.place[owner]
     offsets, (start, end) = region.offsets(place, edges), region.ends(edges)
     # A vertex just beside a contact ties with it to second order, but its other edge comes nearer.
@@ -119,12 +136,14 @@ def _touching(region: Region, at: Readings, slack: Array) -> tuple[Array, Array,
     return owner[real], edges[real], offsets[real]
 
 
-def _protected_contacts(problem: Problem, at: Readings, slack: Array) -> tuple[Array, Array, Array]:
+def _protected_contacts(
+    problem: Problem, at: Readings, slack: Array, nearby: Pairs | None
+) -> tuple[Array, Array, Array]:
     """Per site: its distinct contacts (up to 3), whether one is a breakpoint, and the chord
     between the first two if both lie along straight boundaries, else 0."""
     counts, breakpoint = np.ones(len(at), int), np.zeros(len(at), bool)
     chord = np.zeros(len(at), complex)
-    owner, edges, offsets = _touching(problem.region, at, slack)
+    owner, edges, offsets = _touching(problem.region, at, slack, nearby)
     if not len(owner):
         return counts, breakpoint, chord
     near = same_place(np.abs(offsets), problem.noise)

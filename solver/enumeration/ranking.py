@@ -24,6 +24,11 @@ class Ranking:
         """The margin that a site must beat to be listed, or to show that the list is cut."""
         return self._floors[lawful]
 
+    def outskirts(self) -> Array:
+        """Points on a circle that holds the listed sites."""
+        radius = np.abs(self._sites.place - self._facility.place).max()
+        return self._facility.place + radius * np.exp(2j * np.pi * np.arange(64) / 64)
+
     def is_full(self) -> bool:
         self._tidy()
         return self._floors[True] > -np.inf

@@ -26,6 +26,7 @@ from running import (
     Outcome,
     corridor,
     locate,
+    refusal,
     run,
 )
 
@@ -85,6 +86,12 @@ def test_a_cancelled_task_leaves_no_files(tmp_path, name, options, outputs, canc
     assert (succeeded, results) == (False, {})
     assert [percent >= cancel_at for percent, _ in reports].count(True) == 1
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_failed_run_frees_its_layers():
+    assert "nonesuch" in refusal(**EXAMPLE, GROUP_FIELD="nonesuch")
+    gc.collect()
+    assert not [found for found in gc.get_objects() if type(found) is Job]
 
 
 @each_algorithm

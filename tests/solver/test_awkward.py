@@ -152,6 +152,17 @@ def test_a_cut_list_is_the_head_of_the_whole():
     assert not solver.candidates(*forest(3), max_candidates=len(whole.sites)).cut
 
 
+def test_a_cut_list_for_round_demand_is_the_head_of_the_whole():
+    # Enough rays for the search to go in waves, and to trim the later ones.
+    walls = [shapely.Point(x, y).buffer(3, quad_segs=1) for x, y in circle(5, 30) * [1, 0.9]]
+    scene = circle(700, 10) * [1, 0.98], walls
+    whole, head = (solver.candidates(*scene, max_candidates=limit) for limit in (10**6, 300))
+    assert (whole.cut, head.cut) == (False, True)
+    assert [site.margin for site in head.sites] == pytest.approx(
+        [site.margin for site in whole.sites[:300]], rel=1e-9
+    )
+
+
 def test_overlapping_parts_of_a_multipolygon_both_count():
     both = shapely.MultiPolygon([shapely.box(-5, -5, 3, 3), shapely.box(-3, -3, 5, 5)])
     assert solver.locate([(0, 0), (1, 0)], [both]).r_minus == 0
