@@ -1,7 +1,8 @@
 import gc
 
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
 
 import pushpull
 
@@ -12,7 +13,12 @@ def plugin(qgis_processing):
     loaded.initGui()
     yield loaded
     loaded.unload()
-    gc.collect()  # layers that caught errors still hold must go before QGIS does
+    # QGIS never frees the frames that called a failed run. Their layers must close before GDAL.
+    gc.collect()
+    for kind in (QgsProcessingContext, QgsVectorLayer):
+        for left in [found for found in gc.get_objects() if type(found) is kind]:
+            if not sip.isdeleted(left) and sip.ispyowned(left):
+                sip.delete(left)
 
 
 @pytest.fixture(autouse=True)
