@@ -33,7 +33,7 @@ def margin_bound(search: Search, division: Division) -> float:
     worst_served = int(search.assign(list(division.posts))[1].argmin())
     spread = _far_apart(points, worst_served, min(count, MOST_PAIRED) + 1, search)
     bound = min(max(as_new(point), as_existing(point)) for point in spread)
-    if len(spread) == count + 1:
+    if len(spread) == count + 1 and bound - division.values[0] > 1e-9 * abs(bound):
         pairs = (as_new(first, second) for first, second in combinations(spread, 2))
         bound = min(bound, max(*pairs, *map(as_existing, spread), -np.inf))
     return bound

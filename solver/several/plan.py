@@ -16,7 +16,7 @@ from .search import Division, Search, shares_of
 from .shares import Post, Shares
 
 DEFAULT_EFFORT = 10
-SOLVES_PER_EFFORT = 40  # and as many again for every 10 facilities
+SOLVES_PER_EFFORT = 24  # or two for each facility, if that is more
 
 
 def make_plan(problem: Problem, count: int | None, existing: Array, seed: int, effort: int) -> Plan:
@@ -33,7 +33,7 @@ def make_plan(problem: Problem, count: int | None, existing: Array, seed: int, e
     search = Search(Shares(problem, push=True), points, fixed, generator)
 
     def budget(facilities: int) -> int:
-        return effort * (SOLVES_PER_EFFORT + SOLVES_PER_EFFORT * facilities // 10) // 2
+        return effort * max(SOLVES_PER_EFFORT, 2 * facilities)
 
     starts, least = [], None
     if reach is not None:
@@ -84,7 +84,11 @@ def _best_division(
         best = division if division.beats(best) else best
     if count + len(search.existing) == 1 or not search.shares.best(search.points[:1]):
         return best
-    return search.improve(best, max(stop - search.shares.work, 0) + budget // 2)
+    left = max(stop - search.shares.work, 0) + budget // 2
+    if best.values[0] == -np.inf:
+        return search.improve(best, left)
+    ceiling = margin_bound(search, best)
+    return search.improve(best, left, enough=ceiling - 1e-7 * abs(ceiling))
 
 
 def _finish(search: Search, division: Division, back: Array) -> Plan:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import json
 import re
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from headless import start_qgis
 from package import ROOT
 
@@ -20,13 +22,16 @@ SCALES = (0.1, 0.3, 1, 3, 10)
 SERIES = ("solver.locate", "reading", "pushpull:locate", "with candidates")
 
 
-def measure(demand: str, protected: str) -> None:
-    """Runs in a process of its own, so that the peak memory is that of these runs."""
+def works_on(demand: str, protected: str) -> list[Callable[[], Any]]:
     locate = partial(run, "locate", *DEFAULT_LAYERS, DEMAND=demand, PROTECTED=protected)
-    works = partial(fetch_wkb, demand, protected), locate, partial(locate, "CANDIDATES")
-    seconds = side_by_side(*works, rounds=3)[0]
-    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    print(json.dumps([*seconds, int(peak[1]) * 1024 / 1e9]))
+    return [partial(fetch_wkb, demand, protected), locate, partial(locate, "CANDIDATES")]
+
+
+def peak_memory(*files: str) -> str:
+    """Of a run with candidates, in a process of its own."""
+    command = [sys.executable, "-m", "bench.scaling", *files]
+    status = subprocess.check_output(command, text=True)
+    return f"{int(re.search(r'VmHWM:[^0-9]*([0-9]+)', status)[1]) * 1024 / 1e9:.2f} GB"
 
 
 def main() -> None:
@@ -41,14 +46,17 @@ def main() -> None:
     for axes, (layout, clearing) in zip(
         figure.subplots(1, 2, sharey=True), LAYOUTS.items(), strict=True
     ):
-        table = {}
+        works, files = [], {}
         for scale in SCALES:
             scene = large(clearing, scale)
-            command = [sys.executable, "-m", "bench.scaling", *save_scene(*scene).values()]
-            *seconds, peak = json.loads(subprocess.check_output(command))
-            table[scale] = side_by_side(partial(solver.locate, *scene))[0] + seconds
-            if scale in (1, 10):
-                row(f"{scale}× large, {layout}", *map(duration, table[scale]), f"{peak:.2f} GB")
+            files[scale] = save_scene(*scene).values()
+            works += [partial(solver.locate, *scene), *works_on(*files[scale])]
+        table = dict(
+            zip(SCALES, np.reshape(side_by_side(*works)[0], (len(SCALES), -1)), strict=True)
+        )
+        for scale in (1, 10):
+            times = map(duration, table[scale])
+            row(f"{scale}× large, {layout}", *times, peak_memory(*files[scale]))
         row("growth", *(f"{b / a:.1f}×" for a, b in zip(table[1], table[10], strict=True)), "")
         axes.loglog(SCALES, list(table.values()), "o-", label=SERIES)
         axes.set(title=layout, xlabel="size (1 = 100,000 points, 1,000,000 vertices)")
@@ -60,4 +68,5 @@ def main() -> None:
 
 if __name__ == "__main__":
     qgis = start_qgis()
-    measure(*sys.argv[1:])
+    works_on(*sys.argv[1:])[-1]()
+    print(Path("/proc/self/status").read_text())
