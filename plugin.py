@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 from qgis.core import QgsApplication
 
 from .algorithms.loading import forget_pending
@@ -26,3 +28,6 @@ class PushPullPlugin:
             QgsApplication.processingRegistry().removeProvider("pushpull")
             self._provider = None
         forget_pending()
+        # QGIS forgets only what import statements named; the rest would outlive an upgrade.
+        for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:
+            del sys.modules[name]

@@ -1,6 +1,7 @@
 """The ZIP, the wheel and `make install`, each tried where nothing else of ours can be seen."""
 
 import configparser
+import json
 import os
 import shutil
 import subprocess
@@ -11,7 +12,6 @@ import pytest
 from headless import Profile, qgis_process
 from package import ROOT, build_zip
 from pytest import approx
-from qgis.core import QgsApplication
 from running import (
     EVERY_LAYER,
     HOMES,
@@ -24,7 +24,6 @@ from running import (
     refusal,
 )
 
-import pushpull
 from pushpull.algorithms import dependency
 
 EXAMPLE = {"DEMAND": HOMES, "PROTECTED": RESERVES}
@@ -129,16 +128,12 @@ def test_the_command_suits_the_platform(platform, flatpak, words):
     assert words in dependency.install_advice(platform, flatpak, "/a b")
 
 
-def test_unloading_leaves_nothing_and_reloading_works(plugin):
-    registry = QgsApplication.processingRegistry()
-    plugin.unload()
-    assert registry.providerById("pushpull") is None
-    assert registry.algorithmById("pushpull:locate") is None
-    again = pushpull.classFactory(None)
-    again.initGui()
-    assert locate(**corridor())["MARGIN"] == approx(60_000)
-    again.unload()
-    plugin.initGui()
+def test_unloading_leaves_nothing_and_reloading_works(profile):
+    # In a process of its own, as unloading drops the modules that other tests hold.
+    env = profile.env | {"PYTHONPATH": str(profile.plugins)}
+    output = succeed(sys.executable, ROOT / "tests/plugin/reloading.py", profile.plugins, env=env)
+    rounds = [json.loads(line) for line in output.splitlines() if line.startswith("{")]
+    assert rounds == 2 * [{"margin": approx(60_000), "registered": [], "modules": []}]
 
 
 def test_make_install_gives_a_profile_that_runs(tmp_path):
