@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterDefinition,
     QgsProperty,
 )
 
@@ -91,8 +92,8 @@ class Job:
         return round(self.number(name) or 0)
 
     def _is_optional(self, name: str) -> bool:
-        definition = self.algorithm.parameterDefinition(name)
-        return bool(definition.flags() & definition.Flag.FlagOptional)
+        flags = self.algorithm.parameterDefinition(name).flags()
+        return bool(flags & QgsProcessingParameterDefinition.Flag.FlagOptional)
 
 
 class _Bar:
