@@ -13,10 +13,11 @@ from .simplex import Estimate
 MOST_EDGES, MOST_CORNERS, MOST_ROUNDS = 7, 6, 80
 
 
-def finish(demand: Demand, region: Region, rough: Estimate) -> tuple[complex, Array, Array]:
-    """The best site (of those that tie, the one of least reach) and the corners and edges near it.
+def finish(demand: Demand, region: Region, rough: Estimate) -> tuple[complex, float, Array, Array]:
+    """The best site, its clearance, and the corners and edges near it.
 
-    Solves exactly for a few corners and edges, then adds any that the answer overlooked.
+    Of sites that tie, it is the one of least reach. Solves exactly for a few corners and edges,
+    then adds any that the answer overlooked.
     """
     noise = demand.noise + region.noise
     corners, edges = np.unique(rough.corners), np.unique(rough.edges)
@@ -41,7 +42,7 @@ def finish(demand: Demand, region: Region, rough: Estimate) -> tuple[complex, Ar
             edges = np.append(
                 edges[np.argsort(known)[: MOST_EDGES - 1]], around[clearances.argmin()]
             )
-    return site, corners, edges
+    return site, float(clearances.min()), corners, edges
 
 
 def _best(sites: Array, points: Array, region: Region, edges: Array, noise: float) -> complex:

@@ -30,8 +30,7 @@ def free_optimum(demand: Demand, region: Region) -> Location:
     rough = estimate(demand, region, 1e-6)
     if rough is None:
         return Location("unbounded", separation=_separation(demand, region))
-    site, corners, edges = finish(demand, region, rough)
-    clearance = region.distance_to_edge(site)
+    site, clearance, corners, edges = finish(demand, region, rough)
     reaches, offsets = np.abs(demand.corners[corners] - site), region.offsets(site, edges)
     slack = 4 * noise + 1e-12 * (reaches.max() + clearance)
     corners = corners[reaches >= reaches.max() - slack]

@@ -65,7 +65,7 @@ class Region:
         """The vector from each place to the nearest point of its edge."""
         return offset_to_segment(places, *self.ends(edges))
 
-    def edges_around(self, place: complex, leaves: int = 12) -> Array:
+    def edges_around(self, place: complex, leaves: int = 8) -> Array:
         """The edges of about so many leaves near one place, among them the nearest edge."""
         if len(self.leaves) <= 2 * leaves:
             return self._edges_of(slice(None))
@@ -74,8 +74,8 @@ class Region:
         cut = np.partition(gaps, leaves - 1)[leaves - 1]
         # The nearest edge is no farther than the nearest sample, whose leaf is no farther either.
         seen = square(self.leaves.sample[near[gaps <= cut]] - place).min()
-        near, gaps = near[gaps <= max(cut, seen)], gaps[gaps <= max(cut, seen)]
-        seen = square(self.leaves.sample[near] - place).min()
+        if seen > cut:
+            seen = square(self.leaves.sample[near[gaps <= seen]] - place).min()
         edges = self._edges_of(np.sort(near[gaps <= max(cut, seen)]))
         if len(edges) > 2 * leaves * LEAF_EDGES:
             gaps = square(self.offsets(place, edges))
@@ -129,8 +129,10 @@ class Region:
         """As `holders`, for one place and without building an index."""
         west, south, east, north = self._part_bounds
         x, y = place.real, place.imag
-        parts = np.flatnonzero((west <= x) & (x <= east) & (south <= y) & (y <= north))
-        parts = parts[shapely.intersects(self.parts[parts], shapely.Point(x, y))]
+        parts = np.flatnonzero((west <= x) & (x <= east))
+        parts = parts[(south[parts] <= y) & (y <= north[parts])]
+        if len(parts):
+            parts = parts[shapely.intersects(self.parts[parts], shapely.Point(x, y))]
         return int(self._part_source[parts[0]]) if len(parts) else -1
 
     def holders(self, places: Array) -> Array:

@@ -78,8 +78,10 @@ class _Programme:
         self.box = 2.0
         self._corners = self._local(demand.corners)
         self._corner_squares = square(self._corners)
+        self._seen: set[int] = set()  # far quicker than numpy's set routines on so few
         self._edges = np.empty(0, int)
-        self._work_with(edges)
+        self._start = self._along = np.empty(0, complex)
+        self._take_in(edges)
         self._fence_normals, self._fence_limits = np.empty(0, complex), np.empty(0)
         if fence is not None:
             self._fence_normals = -1j * unit(np.roll(fence, -1) - fence)
@@ -138,18 +140,23 @@ class _Programme:
     def _local(self, places: Array) -> Array:
         return (places - self._origin) / self.scale
 
-    def _work_with(self, edges: Array) -> None:
-        edges = np.union1d(self._edges, edges)
-        start, end = self._region.ends(edges)
+    def _take_in(self, edges: Array) -> bool:
+        """Adds to the edges that are searched for violations; false if none is new."""
+        unseen = [edge for edge in edges.tolist() if edge not in self._seen]
+        if not unseen:
+            return False
+        self._seen.update(unseen)
+        fresh = np.array(unseen)
+        start, end = self._region.ends(fresh)
         order = np.lexsort((end, start))  # so that ties do not follow the order of the input
-        self._edges, self._start = edges[order], self._local(start[order])
-        self._along = (end - start)[order] / self.scale
+        self._edges = np.concatenate([self._edges, fresh[order]])
+        self._start = np.concatenate([self._start, self._local(start[order])])
+        self._along = np.concatenate([self._along, (end - start)[order] / self.scale])
         self._to_share = self._along.conj() / np.maximum(square(self._along), 1e-300)
+        return True
 
     def _look_further(self) -> bool:
-        known = len(self._edges)
-        self._work_with(self._region.edges_around(self._origin + self.scale * self._site))
-        return len(self._edges) > known
+        return self._take_in(self._region.edges_around(self._origin + self.scale * self._site))
 
     def _nearest(self, site: complex) -> tuple[int, complex]:
         away = site - self._start
