@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from itertools import combinations
+from math import isqrt
 
 import numpy as np
 import shapely
 
-from .arrays import Array, as_complex, as_xy, cross, square, unit
+from .arrays import Array, as_complex, as_xy, cross, dot, square, unit
 from .progress import Progress
+
+COMPASS = np.exp(2j * np.pi * np.arange(32) / 32)
 
 
 def hull_corners(places: Array, progress: Progress) -> Array:
@@ -30,16 +33,14 @@ def hull_shape(places: Array) -> shapely.Geometry:
 
 
 def _outer(places: Array) -> Array:
-    """Leave out what lies well inside the octagon of the extreme points."""
-    x, y = places.real, places.imag
-    ends = [(values.argmax(), values.argmin()) for values in (x, x + y, y, y - x)]
-    octagon = places[np.array(ends).T.ravel()]
-    sides = np.roll(octagon, -1) - octagon
-    octagon, sides = octagon[sides != 0], unit(sides[sides != 0])
-    if len(octagon) < 3:
+    """Leave out what lies well inside the polygon of a sample's extreme points."""
+    sample = places[:: isqrt(len(places)) // 12]
+    ring = sample[dot(sample - sample[0], COMPASS[:, None]).argmax(axis=1)]
+    centre, sides = ring.mean(), np.roll(ring, -1) - ring
+    ring, sides = ring[sides != 0], unit(sides[sides != 0])
+    if len(ring) < 3:
         return places
-    centre = octagon.mean()
-    inradius = max(0.999 * cross(sides, centre - octagon).min(), 0)
+    inradius = max(0.999 * cross(sides, centre - ring).min(), 0)
     return places[square(places - centre) >= inradius**2]
 
 

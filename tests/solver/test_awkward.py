@@ -10,6 +10,7 @@ from oracle import plain_candidates
 from scenes import UTM, assert_same_candidates, check_proof, moved, star, typed
 
 from pushpull import solver
+from pushpull.solver.hull import hull_corners
 from pushpull.solver.lawful import lawful_optimum
 from pushpull.solver.progress import Progress
 from pushpull.solver.scene import Scene
@@ -143,6 +144,21 @@ def test_demand_along_a_slanting_road_counts_as_its_two_ends(angle, count):
     polygons = [shapely.box(x, y, x + 2, y + 1) for x, y in ((-6, 1), (3, -4), (1, 5), (-2, -7))]
     expected = [row[:3] for row in plain_candidates(road[[0, -1]], polygons)]
     assert_same_candidates(typed(solver.candidates(road, polygons)), expected, lambda x, y: 1e-5)
+
+
+@pytest.mark.parametrize("shift", [(0, 0), UTM], ids=["origin", "UTM"])
+@pytest.mark.parametrize("shape", ["disc", "grid", "strip", "outliers"])
+def test_thinning_a_large_demand_keeps_its_whole_hull(shape, shift):
+    random = np.random.default_rng(7)
+    points = {
+        "disc": circle(9000, 50) * np.sqrt(random.random((9000, 1))),
+        "grid": np.argwhere(np.ones((90, 100))) * 1.0,
+        "strip": random.random((9000, 2)) @ [[100, 70], [1e-6, 0]],
+        "outliers": np.insert(random.normal(size=(9000, 2)), [1, 2], [(90, 0), (0, -70)], axis=0),
+    }[shape] + shift
+    expected = shapely.get_coordinates(shapely.multipoints(points).convex_hull)
+    found = hull_corners(points @ [1, 1j], Progress())
+    assert set(found) == set(expected @ [1, 1j])
 
 
 def test_a_cut_list_is_the_head_of_the_whole():
