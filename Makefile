@@ -1,16 +1,17 @@
 PYTHON := .venv/bin/python
 # QGIS runs without a screen, and keeps away from the user's own profile and settings.
-SANDBOX := QT_QPA_PLATFORM=offscreen QGIS_CUSTOM_CONFIG_PATH=$(CURDIR)/build/profile \
-	XDG_CONFIG_HOME=$(CURDIR)/build/home XDG_DATA_HOME=$(CURDIR)/build/home \
-	XDG_CACHE_HOME=$(CURDIR)/build/home PYTHONDONTWRITEBYTECODE=1
+OWN_HOME := "$(CURDIR)/build/home"
+SANDBOX := QT_QPA_PLATFORM=offscreen QGIS_CUSTOM_CONFIG_PATH="$(CURDIR)/build/profile" \
+	XDG_CONFIG_HOME=$(OWN_HOME) XDG_DATA_HOME=$(OWN_HOME) XDG_CACHE_HOME=$(OWN_HOME) \
+	PYTHONDONTWRITEBYTECODE=1
 
 .PHONY: demo test lint bench experiments pictures zip install setup
 
 demo: setup
-	$(SANDBOX) $(PYTHON) tools/demo.py
+	@$(SANDBOX) $(PYTHON) tools/demo.py
 
 test: lint
-	$(SANDBOX) $(PYTHON) -m pytest -q
+	@$(SANDBOX) $(PYTHON) -m pytest -q
 
 lint: setup
 	$(PYTHON) -m ruff check .
@@ -21,19 +22,19 @@ lint: setup
 
 bench:
 	tools/setup.sh bench
-	$(SANDBOX) PYTHONPATH=tools:tests $(PYTHON) -m bench $(ONLY)
+	@$(SANDBOX) PYTHONPATH=tools:tests $(PYTHON) -m bench $(ONLY)
 
 experiments: setup
-	$(SANDBOX) PYTHONPATH=tools:tests $(PYTHON) tools/experiments.py
+	@$(SANDBOX) PYTHONPATH=tools:tests $(PYTHON) tools/experiments.py
 
 pictures: setup
-	$(SANDBOX) $(PYTHON) tools/pictures.py
+	@$(SANDBOX) $(PYTHON) tools/pictures.py
 
 zip:
 	python3 tools/package.py zip dist
 
 install: setup
-	$(PYTHON) tools/install.py $(PROFILE)
+	$(PYTHON) tools/install.py $(if $(PROFILE),"$(PROFILE)")
 
 setup:
 	tools/setup.sh
