@@ -34,6 +34,11 @@ def unit(u: Array) -> Array:
     return np.where(length > 0, u / np.where(length > 0, length, 1), 1)
 
 
+def turns(count: int) -> Array:
+    """So many evenly spaced directions, anticlockwise from x."""
+    return np.exp(2j * np.pi * np.arange(count) / count)
+
+
 def as_complex(xy: Array) -> Array:
     return np.ascontiguousarray(xy, dtype=float).view(complex)[..., 0]
 

@@ -8,10 +8,10 @@ from math import isqrt
 import numpy as np
 import shapely
 
-from .arrays import Array, as_complex, as_xy, cross, dot, square, unit
+from .arrays import Array, as_complex, as_xy, cross, dot, square, turns, unit
 from .progress import Progress
 
-COMPASS = np.exp(2j * np.pi * np.arange(32) / 32)
+COMPASS = turns(32)
 
 
 def hull_corners(places: Array, progress: Progress) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from .arrays import Array, dot, square, unit
+from .arrays import Array, dot, square, turns, unit
 from .hull import hull_shape
 from .optimum import margin_of, site_of
 from .region import Region
@@ -46,7 +46,7 @@ def zone_floor(best: Location, tolerance: float) -> float:
 
 def _outline(problem: Problem, site: complex, floor: float, size: float, limit: float) -> Array:
     """Points on the edge of the convex set, added until the chords between them are close to it."""
-    directions = np.exp(2j * np.pi * np.arange(32) / 32)
+    directions = turns(32)
     inner = site
     for _ in range(2):  # the site may be on the edge itself, so shoot again from well inside
         starts = np.full(32, inner)

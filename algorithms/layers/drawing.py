@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ...solver.arrays import ROUNDING, Array, as_xy
+from ...solver.arrays import ROUNDING, Array, as_xy, turns
 from . import lonlat, projecting
 from .plane import EDGE_OF_THE_WORLD, Plane, crs_name
 from .reading import Layer
@@ -44,10 +44,8 @@ class Drawing:
             if outside
             else np.maximum(radii - slack, radii / 2)
         )
-        turns = np.exp(2j * np.pi * np.arange(CIRCLE_SIDES) / CIRCLE_SIDES)
-        return self.shapes(
-            shapely.polygons(as_xy(centres[:, None] + radii[:, None] * turns)).reshape(-1)
-        )
+        rings = centres[:, None] + radii[:, None] * turns(CIRCLE_SIDES)
+        return self.shapes(shapely.polygons(as_xy(rings)).reshape(-1))
 
     def shapes(self, shapes: Sequence[shapely.Geometry] | Array, least_error: float = 0.0) -> Array:
         """Polygons or lines. One that the CRS cannot show becomes None, with a warning."""

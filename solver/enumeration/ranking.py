@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, turns
 from .classify import NO_TYPE, Sites, same_place
 
 
@@ -27,7 +27,7 @@ class Ranking:
     def outskirts(self) -> Array:
         """Points on a circle that holds the listed sites."""
         radius = np.abs(self._sites.place - self._facility.place).max()
-        return self._facility.place + radius * np.exp(2j * np.pi * np.arange(64) / 64)
+        return self._facility.place + radius * turns(64)
 
     def is_full(self) -> bool:
         self._tidy()

@@ -15,7 +15,6 @@ from headless import start_qgis
 from package import ROOT
 
 from .files import DEFAULT_LAYERS, fetch_wkb, run, save_scene
-from .scenes import large
 from .timing import duration, heading, row, side_by_side
 
 SCALES = (0.1, 0.3, 1, 3, 10)
@@ -39,6 +38,7 @@ def main() -> None:
 
     from pushpull import solver
 
+    from .scenes import large
     from .solver import LAYOUTS
 
     figure = Figure((8.5, 3.8), layout="constrained")

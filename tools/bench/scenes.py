@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from pushpull.solver.arrays import turns
+
 ORIGIN = complex(500_000, 5_600_000)
 HALF, DEMAND_RADIUS, CLEARING = 50_000, 15_000, 20_000
 Scene = tuple[Any, Any]
@@ -14,10 +16,6 @@ Scene = tuple[Any, Any]
 
 def xy(places: Any) -> Any:
     return np.stack([(places + ORIGIN).real, (places + ORIGIN).imag], axis=-1)
-
-
-def turns(count: int) -> Any:
-    return np.exp(2j * np.pi * np.arange(count) / count)
 
 
 def scattered(count: int, seed: int, half: float = HALF) -> Any:
