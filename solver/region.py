@@ -18,6 +18,7 @@ from .arrays import (
     ranges,
     run_argmin,
     run_minimum,
+    run_starts,
     square,
 )
 from .boxtree import Boxes, BoxTree, drop_crowded
@@ -94,10 +95,15 @@ class Region:
 
         nearest, offset = np.zeros(len(places), int), np.zeros(len(places), complex)
         for queries, edges in self.search(len(places), may_be_nearest):
-            offsets = self.offsets(places[queries], edges)
-            best = run_argmin(square(offsets), queries)
-            nearest[queries[best]], offset[queries[best]] = edges[best], offsets[best]
+            rows = queries[run_starts(queries)]
+            nearest[rows], offset[rows] = self.nearest_among(places, queries, edges)
         return nearest, offset
+
+    def nearest_among(self, places: Array, queries: Array, edges: Array) -> tuple[Array, Array]:
+        """As `nearest`, for each place in these (place, edge) pairs, which are sorted by place."""
+        offsets = self.offsets(places[queries], edges)
+        best = run_argmin(square(offsets), queries)
+        return edges[best], offsets[best]
 
     def within(
         self, places: Array, radii: Array, crowded: Array | None = None, most: Any = 0

@@ -46,11 +46,7 @@ def classify(
     `nearby` pairs each site with all the edges that may be nearest. It spares a search of the
     tree, which inside a round hole would visit every edge.
     """
-    nearest = None
-    if nearby is not None:
-        offsets = problem.region.offsets(places[nearby[0]], nearby[1])
-        best = run_argmin(square(offsets), nearby[0])
-        nearest = nearby[1][best], offsets[best]
+    nearest = None if nearby is None else problem.region.nearest_among(places, *nearby)
     at = problem.measure(places, nearest)
     slack = tie_slack(at.reach + at.clearance, problem.noise)
     pulls = np.full(len(places), demand_contacts)
@@ -120,10 +116,10 @@ def _touching(
     """(site, edge, offset) for the edges that touch the clear circle of a site in the open."""
     radii = np.where(at.clearance > slack, at.clearance + slack, np.nan)
     owner, edges = nearby or region.within(at.place, radii)
-    near = square(region.offsets(at.place[owner], edges)) <= radii[owner] ** 2
-    owner, edges = owner[near], edges[near]
-    place = at.place[owner]
-    offsets, (start, end) = region.offsets(place, edges), region.ends(edges)
+    offsets = region.offsets(at.place[owner], edges)
+    near = square(offsets) <= radii[owner] ** 2
+    owner, edges, offsets = owner[near], edges[near], offsets[near]
+    place, (start, end) = at.place[owner], region.ends(edges)
     # A vertex just beside a contact ties with it to second order, but its other edge comes nearer.
     at_end, at_start = offsets == end - place, offsets == start - place
     onward = np.where(

@@ -27,13 +27,11 @@ class CellSearch:
         self._problem, self._region, self._noise = problem, problem.region, problem.noise
         self._ranking, self._lawful, self._size = ranking, lawful, size
         self._pool, self._pooled = np.empty(1 << 16, np.int32), 0
-        self._squares = False
         self.work = 0
 
     def run(self, cells: Cells, budget: int) -> bool:
         """Whether the search came to its end within the budget of (cell, edge) pairs."""
-        self._squares = cells.are_squares
-        if self._squares:
+        if cells.are_squares:
             return self._exhaust(cells, budget)
         # Of very many stretches a sample goes first: what it finds leaves little of the others.
         order = np.argsort(np.arange(len(cells)) * GOLDEN % 1)
@@ -50,7 +48,7 @@ class CellSearch:
 
     def _exhaust(self, queue: Cells, budget: int) -> bool:
         whole = True
-        while len(queue := queue[self._promising(queue.bound)]):
+        while len(queue := queue[self._promising(queue)]):
             if self.work > budget:
                 return False
             if self.work > budget // 4 and (hopeless := self._hopeless(queue)).any():
@@ -74,8 +72,9 @@ class CellSearch:
         across = np.abs(cells.corners[:, 0] - cells.corners[:, 1])
         return (cells.count > MANY_TIES) & (across < 1e-4 * self._size)
 
-    def _promising(self, bound: Array) -> Array:
-        return bound >= max(self._ranking.floor(self._lawful), 0 if self._squares else -np.inf)
+    def _promising(self, cells: Cells) -> Array:
+        least = 0 if cells.are_squares else -np.inf
+        return cells.bound >= max(self._ranking.floor(self._lawful), least)
 
     def _bounded(self, cells: Cells, contact: Array, far: Array) -> Cells:
         """Any protected point and demand point give a plane that lies above the margin."""
@@ -89,7 +88,7 @@ class CellSearch:
         radius = np.abs(cells.corners[:, 0] - centres)
         at = self._problem.measure(centres)
         cells = self._bounded(cells, at.contact, self._problem.demand.corners[at.corner])
-        kept = self._promising(cells.bound) & ~((at.holder >= 0) & (np.abs(at.to_edge) >= radius))
+        kept = self._promising(cells) & ~((at.holder >= 0) & (np.abs(at.to_edge) >= radius))
         if self._lawful:
             kept &= self._problem.lawful(at, within=radius)
         cells, at, radius = cells[kept], at[kept], radius[kept]
@@ -128,10 +127,10 @@ class CellSearch:
         live, contact = thin_lists(region, cells.corners, owners, edges, noise)
         cells = self._with_lists(cells, owners[live], edges[live])
         centres = cells.corners.mean(axis=1)
-        far = demand.corners[demand.farthest(centres)] if self._squares else cells.pair[:, 0]
+        far = demand.corners[demand.farthest(centres)] if cells.are_squares else cells.pair[:, 0]
         cells = self._bounded(cells, contact, far)
-        kept = self._promising(cells.bound) & (cells.count >= 2)
-        if self._squares and (rows := np.flatnonzero(kept & (cells.count > 8))).size:
+        kept = self._promising(cells) & (cells.count >= 2)
+        if cells.are_squares and (rows := np.flatnonzero(kept & (cells.count > 8))).size:
             long = cells[rows]
             kept[rows] = ~sees_one_smooth_run(region, long.corners, *self._edges(long), noise)
         cells, contact, centres = cells[kept], contact[kept], centres[kept]
@@ -173,5 +172,5 @@ class CellSearch:
         self.work += len(edges)
         cells, places, radii = cells[good], places[good], radii[good]
         rows = distinct(places, tie_slack(radii, self._noise), np.zeros(len(places)))
-        pulls, nearby = 0 if self._squares else 2, self._edges(cells[rows])
+        pulls, nearby = 0 if cells.are_squares else 2, self._edges(cells[rows])
         self._ranking.add(classify(self._problem, places[rows], pulls, nearby=nearby))
