@@ -67,9 +67,12 @@ def open_layer(job: Job, name: str) -> Layer | None:
     if source is None:
         return None
     layer = Layer(f"The {name} layer “{source.sourceName()}”", source, source.sourceCrs())
+    behind = layer_behind(job, name)
+    # First, as the feature count of a layer that failed to load is arbitrary.
+    if behind is not None and not behind.isValid():
+        raise layer.error(f"cannot be read. {why_unreadable(behind.source())}")
     if source.featureCount() > MOST_FEATURES:
         raise _too_large(layer)
-    behind = layer_behind(job, name)
     if behind is not None and behind.providerType() == "delimitedtext":
         _check_delimited_text(job, layer, behind)
     if source.wkbType() == QgsWkbTypes.Type.NoGeometry:

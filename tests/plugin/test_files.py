@@ -67,6 +67,29 @@ def test_rows_that_qgis_discards_from_delimited_text_are_reported(tmp_path):
     assert "decimal separator" in refusal(**corridor() | {"DEMAND": demand})
 
 
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.csv", b"name;x;y\na;1;2\n", "first line is “name;x;y”"),
+        ("a.csv", "x,y\n1,2\n".encode("utf-16"), "UTF-16"),
+        ("a.csv", b"", "The file is empty"),
+        ("a.gpkg", b"junk", "damage"),
+    ],
+    ids=range(4),
+)
+def test_a_layer_that_failed_to_load_gets_its_cause(tmp_path, name, content, cause):
+    path = tmp_path / name
+    path.write_bytes(content)
+    if path.suffix == ".csv":
+        broken = QgsVectorLayer(f"{path.as_uri()}?type=csv&xField=x&yField=y", "a", "delimitedtext")
+    else:
+        broken = QgsVectorLayer(str(path), "a", "ogr")
+    assert not broken.isValid()
+    message = refusal(**corridor() | {"DEMAND": broken})
+    assert "The DEMAND layer “a” cannot be read." in message
+    assert cause in message
+
+
 def test_mixed_line_ends_are_refused_but_a_line_break_in_a_cell_is_not(tmp_path):
     mixed = delimited(tmp_path / "a.csv", "x,y,name\r\n-30,50,a\n30,50,b\r\n")
     assert "two kinds of line end" in refusal(**corridor() | {"DEMAND": mixed})
