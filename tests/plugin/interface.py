@@ -1,0 +1,85 @@
+"""Describes what models and scripts rely on. tests/released/interface.json is its output at
+the last release."""
+
+import dataclasses
+import inspect
+
+from qgis.core import QgsApplication, QgsProcessingParameterDefinition
+from running import EVERY_LAYER, HOMES, PARCELS, RESERVES, SHORTLIST, run
+
+from pushpull import solver
+from pushpull.solver import results
+
+CIRCLES = "FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE"
+RUNS = {
+    "locate": ("locate", ("FACILITY", *EVERY_LAYER), {}),
+    "locate with rules": ("locate", ("FACILITY", *EVERY_LAYER), {"ALLOWED": PARCELS}),
+    "locate with groups": ("locate", ("FACILITY", *EVERY_LAYER), {"GROUP_FIELD": "village"}),
+    "locate with both": (
+        "locate",
+        ("FACILITY", *EVERY_LAYER),
+        {"GROUP_FIELD": "village", "ALLOWED": PARCELS, "MIN_CLEARANCE": 500},
+    ),
+    "locateseveral": ("locateseveral", (*CIRCLES, "ASSIGNED"), {"COUNT": 1}),
+    "tradeoff": ("tradeoff", ("SITES",), {"STEPS": 3, "MAX_CLEARANCE": 3000}),
+    "scoresites": ("scoresites", ("SCORED",), {"SITES": SHORTLIST, "ALLOWED": PARCELS}),
+}
+
+
+def algorithms():
+    optional = QgsProcessingParameterDefinition.Flag.FlagOptional
+    return {
+        algorithm.id(): {
+            "parameters": {
+                d.name(): {
+                    "type": d.type(),
+                    "default": d.defaultValue(),
+                    "optional": bool(d.flags() & optional),
+                }
+                for d in algorithm.parameterDefinitions()
+            },
+            "outputs": {d.name(): d.type() for d in algorithm.outputDefinitions()},
+        }
+        for algorithm in QgsApplication.processingRegistry().providerById("pushpull").algorithms()
+    }
+
+
+def answers(title):
+    """Each layer's fields and its first row, and the single values."""
+    name, outputs, options = RUNS[title]
+    found = run(name, *outputs, DEMAND=HOMES, PROTECTED=RESERVES, **options)
+    layers = {}
+    for output in outputs:
+        fields = [[field.name(), int(field.type())] for field in found.layer(output).fields()]
+        first = found.rows(output)[0]
+        layers[output] = {"fields": fields, "first": [first[name] for name, _ in fields]}
+    return {"layers": layers, "values": {k: v for k, v in found.items() if k not in outputs}}
+
+
+def functions():
+    return {
+        name: [
+            [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+            for p in inspect.signature(getattr(solver, name)).parameters.values()
+        ]
+        for name in solver.__all__
+        if inspect.isfunction(getattr(solver, name))
+    }
+
+
+def result_classes():
+    return {
+        name: [field.name for field in dataclasses.fields(kind)]
+        for name, kind in vars(results).items()
+        if dataclasses.is_dataclass(kind)
+    }
+
+
+def describe():
+    return {
+        "algorithms": algorithms(),
+        "answers": {title: answers(title) for title in RUNS},
+        "names": solver.__all__,
+        "functions": functions(),
+        "results": result_classes(),
+    }
