@@ -6,7 +6,7 @@ import sys
 
 from qgis.core import QgsApplication
 
-from .algorithms.loading import forget_pending
+from .algorithms.display.loading import forget_pending
 from .algorithms.provider import Provider
 
 

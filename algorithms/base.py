@@ -15,8 +15,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .dependency import shapely_problem
-from .diagnosis import why_unreadable
-from .text import tr
+from .display.text import tr
+from .reading.diagnosis import why_unreadable
 
 ICONS = Path(__file__).parent.parent / "icons"
 
@@ -60,9 +60,9 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         if problem := shapely_problem():
             raise QgsProcessingException(problem)
-        from .layers.job import Job
+        from .job import Job
 
-        work = import_module(f".runs.{self.name()}", __package__).run
+        work = import_module(f".{self.name()}.run", __package__).run
         try:
             return Job(self, parameters, context, feedback or QgsProcessingFeedback()).carry_out(
                 work

@@ -6,10 +6,10 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .base import ICONS
-from .locate import Locate
-from .locateseveral import LocateSeveral
-from .scoresites import ScoreSites
-from .tradeoff import Tradeoff
+from .locate.algorithm import Locate
+from .locateseveral.algorithm import LocateSeveral
+from .scoresites.algorithm import ScoreSites
+from .tradeoff.algorithm import Tradeoff
 
 
 class Provider(QgsProcessingProvider):

@@ -3,7 +3,15 @@
 The names below are public and stable. The submodules are not.
 """
 
-from .api import candidates, convex_pieces, locate, locate_several, score_sites, tradeoff, zone
+from .functions import (
+    candidates,
+    convex_pieces,
+    locate,
+    locate_several,
+    score_sites,
+    tradeoff,
+    zone,
+)
 from .progress import Cancelled
 from .results import Candidates, Location, Plan, Scores, Tradeoff
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from .arrays import Array
+from .geometry.arrays import Floats, Indices, Mask
 
 Status = Literal["separated", "overlapping", "unbounded", "no_site"]
 Line = tuple[tuple[float, float], tuple[float, float]]
@@ -116,7 +116,7 @@ class Plan:
     status: Status
     facilities: tuple[Location, ...]
     existing: tuple[Location, ...]
-    assignment: Array
+    assignment: Indices
     margin: float | None = None
     upper_bound: float | None = None
     gap: float | None = None
@@ -149,12 +149,12 @@ class Tradeoff:
 class Scores:
     """One entry per proposed site. `loss` is NaN where there is no best site to compare with."""
 
-    r_plus: Array
-    r_minus: Array
-    margin: Array
-    loss: Array
-    lawful: Array
-    rank: Array
-    farthest: Array
-    nearest: Array
+    r_plus: Floats
+    r_minus: Floats
+    margin: Floats
+    loss: Floats
+    lawful: Mask
+    rank: Indices
+    farthest: Indices
+    nearest: Indices
     best: Location

@@ -33,7 +33,7 @@ def render_map(
     inputs: dict[str, Path], outputs: dict[str, Path], picture: Path, zoom: float = 1.0
 ) -> None:
     """Both dictionaries go by parameter name. The view holds the protected land or the circles."""
-    from pushpull.algorithms.styles import STACK, apply_style
+    from pushpull.algorithms.display.styles import STACK, apply_style
 
     layers = {}
     for name, path in (inputs | outputs).items():

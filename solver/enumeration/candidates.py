@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..optimum import free_optimum, margin_of, site_of
+from ..model.rules import Problem
+from ..optimum.free import free_optimum, margin_of, site_of
 from ..results import Candidate, Candidates, Location
-from ..rules import Problem
 from .cells import squares_around, stretches_of
 from .classify import Sites, classify, facility_type, same_place
 from .ranking import Ranking, distinct

@@ -10,7 +10,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, Table, dot, offset_to_segment, square, unit
+from ..geometry.arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Places,
+    Table,
+    dot,
+    offset_to_segment,
+    square,
+    unit,
+)
 from .voronoi import Bisectors
 
 SQUARE = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
@@ -18,18 +28,18 @@ SQUARE = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
 
 @dataclass(frozen=True)
 class Cells(Table):
-    corners: Array  # four of a square, or the two ends of a stretch
-    pair: Array  # a stretch's two demand contacts
-    bound: Array
-    first: Array  # where the cell's live edges start in the pool
-    count: Array  # how many there are; 0 until they are listed
-    stalls: Array  # for how many splits in a row that count has not fallen
+    corners: Places  # four of a square, or the two ends of a stretch
+    pair: Places  # a stretch's two demand contacts
+    bound: Floats
+    first: Indices  # where the cell's live edges start in the pool
+    count: Indices  # how many there are; 0 until they are listed
+    stalls: Indices  # for how many splits in a row that count has not fallen
 
     @property
     def are_squares(self) -> bool:
         return self.corners.shape[1] == 4
 
-    def hold(self, places: Array, near: Array) -> Array:
+    def hold(self, places: Places, near: Floats) -> Mask:
         """Whether each place is in its cell, or that near. On a stretch's line, that is."""
         middle = self.corners.mean(axis=1)
         half, away = self.corners[:, 0] - middle, places - middle
@@ -38,7 +48,7 @@ class Cells(Table):
         return np.maximum(np.abs(away.real), np.abs(away.imag)) <= np.abs(half.real) + near
 
 
-def _new_cells(corners: Array, pair: Array) -> Cells:
+def _new_cells(corners: Places, pair: Places) -> Cells:
     zeros = np.zeros(len(corners), int)
     return Cells(corners, pair, np.full(len(corners), np.inf), zeros, zeros, zeros)
 
@@ -54,7 +64,7 @@ def squares_around(centre: complex, size: float, horizon: float) -> Cells:
     return _new_cells(corners, np.zeros((len(corners), 2), complex))
 
 
-def stretches_of(bisectors: Bisectors, corners: Array) -> Cells:
+def stretches_of(bisectors: Bisectors, corners: Places) -> Cells:
     pair = np.stack([corners[bisectors.first], corners[bisectors.second]], axis=1)
     return _new_cells(np.stack([bisectors.start, bisectors.end], axis=1), pair)
 
@@ -76,7 +86,7 @@ def split(cells: Cells, centre: complex, size: float) -> Cells:
     return replace(cells.join(cells), corners=halves)
 
 
-def trimmed(cells: Cells, protected: Array, floor: float) -> Cells:
+def trimmed(cells: Cells, protected: Places, floor: float) -> Cells:
     """The parts of stretches on which none of these points shows a margin below `floor`."""
     # From the nearer end, as the other may be at the horizon.
     order = np.argsort(np.abs(cells.corners - cells.pair[:, :1]), axis=1)

@@ -6,9 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Table, cross, dot, run_argmin, run_starts, square, unit
-from ..region import Region
-from ..rules import Problem, Readings
+from ..geometry.arrays import (
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    Places,
+    Table,
+    cross,
+    dot,
+    run_argmin,
+    run_starts,
+    square,
+    unit,
+)
+from ..geometry.region import Region
+from ..model.rules import Problem, Readings
 
 NO_TYPE = 8  # sorts after every type
 Pairs = tuple[Array, Array]  # of site and edge, sorted by site
@@ -16,27 +29,27 @@ Pairs = tuple[Array, Array]  # of site and edge, sorted by site
 
 @dataclass(frozen=True)
 class Sites(Table):
-    place: Array
-    type: Array
-    reach: Array
-    clearance: Array
-    margin: Array
-    lawful: Array
+    place: Places
+    type: Indices
+    reach: Floats
+    clearance: Floats
+    margin: Floats
+    lawful: Mask
 
 
-def tie_slack(distance: Array, noise: float) -> Array:
+def tie_slack(distance: Floats, noise: float) -> Floats:
     """Distances that differ by less than this are equal."""
     return 4 * noise + 1e-13 * distance
 
 
-def same_place(distance: Array, noise: float) -> Array:
+def same_place(distance: Floats, noise: float) -> Floats:
     """Points this close, found by different equations from this far away, are one point."""
     return 256 * noise + 2e-8 * distance
 
 
 def classify(
     problem: Problem,
-    places: Array,
+    places: Places,
     demand_contacts: int = 0,
     isolated: bool = True,
     nearby: Pairs | None = None,
@@ -88,7 +101,7 @@ def facility_type(problem: Problem, site: complex) -> int:
     return 5 if found == 5 else 6 if _on_a_chord(pushes[0], pulls, near) else 0
 
 
-def _mirrored(problem: Problem, at: Readings, chords: Array, slack: Array) -> Array:
+def _mirrored(problem: Problem, at: Readings, chords: Places, slack: Floats) -> Mask:
     """Whether two edges share their bisector with the two demand contacts.
 
     Every site along it is then of type 2, and a mere seam in an edge must not single one out.
@@ -100,7 +113,7 @@ def _mirrored(problem: Problem, at: Readings, chords: Array, slack: Array) -> Ar
     return np.bincount(owner[askew], minlength=len(at)) == 0
 
 
-def _on_a_chord(point: complex, ends: Array, near: float) -> bool:
+def _on_a_chord(point: complex, ends: Places, near: float) -> bool:
     """Whether the point is strictly between the first of the ends and the end farthest from it."""
     start, end = ends[0], ends[np.abs(ends - ends[0]).argmax()]
     length = abs(end - start)
@@ -111,8 +124,8 @@ def _on_a_chord(point: complex, ends: Array, near: float) -> bool:
 
 
 def _touching(
-    region: Region, at: Readings, slack: Array, nearby: Pairs | None = None
-) -> tuple[Array, Array, Array]:
+    region: Region, at: Readings, slack: Floats, nearby: Pairs | None = None
+) -> tuple[Indices, Indices, Places]:
     """(site, edge, offset) for the edges that touch the clear circle of a site in the open."""
     radii = np.where(at.clearance > slack, at.clearance + slack, np.nan)
     owner, edges = nearby or region.within(at.place, radii)
@@ -133,8 +146,8 @@ def _touching(
 
 
 def _protected_contacts(
-    problem: Problem, at: Readings, slack: Array, nearby: Pairs | None
-) -> tuple[Array, Array, Array]:
+    problem: Problem, at: Readings, slack: Floats, nearby: Pairs | None
+) -> tuple[Indices, Mask, Places]:
     """Per site: its distinct contacts (up to 3), whether one is a breakpoint, and the chord
     between the first two if both lie along straight boundaries, else 0."""
     counts, breakpoint = np.ones(len(at), int), np.zeros(len(at), bool)

@@ -10,10 +10,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Table, cross, dot, run_argmin, run_starts, square, unit
-from ..boxtree import Boxes, drop_crowded
-from ..region import Region
-from ..tangency import THROUGH_VERTEX, TOUCHING_EDGE
+from ..geometry.arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Places,
+    Table,
+    cross,
+    dot,
+    run_argmin,
+    run_starts,
+    square,
+    unit,
+)
+from ..geometry.boxtree import Boxes, drop_crowded
+from ..geometry.region import Region
+from ..geometry.tangency import THROUGH_VERTEX, TOUCHING_EDGE
 from .classify import same_place, tie_slack
 
 
@@ -21,26 +33,26 @@ from .classify import same_place, tie_slack
 class Live(Table):
     """Conditions that a clear circle centred in `cell` may meet, sorted by cell and kind."""
 
-    cell: Array
-    edge: Array
-    kind: Array
-    point: Array
-    normal: Array
+    cell: Indices
+    edge: Indices
+    kind: Indices
+    point: Places
+    normal: Places
 
 
-def _rival(corners: Array, contact: Array, noise: float) -> Array:
+def _rival(corners: Places, contact: Places, noise: float) -> Floats:
     """Per corner, the squared distance beyond which nothing can tie with the contact."""
     distance = np.abs(corners - contact[:, None]).T
     return (distance + tie_slack(distance, noise)) ** 2
 
 
 def first_lists(
-    region: Region, corners: Array, contact: Array, most: Array, noise: float
-) -> tuple[Array, Array, Array]:
+    region: Region, corners: Places, contact: Places, most: Floats, noise: float
+) -> tuple[Indices, Indices, Mask]:
     """(cell, edge) pairs from the tree, and the cells that meet over `most` boxes and get none."""
     rival, crowded = _rival(corners, contact, noise), np.zeros(len(corners), bool)
 
-    def keep(cells: Array, boxes: Boxes) -> Array:
+    def keep(cells: Indices, boxes: Boxes) -> Mask:
         kept = np.zeros(len(cells), bool)
         for corner, limit in zip(corners.T, rival, strict=True):
             kept |= boxes.distance_squared(corner[cells]) <= limit[cells]
@@ -52,15 +64,15 @@ def first_lists(
 
 
 def thin_lists(
-    region: Region, corners: Array, cells: Array, edges: Array, noise: float
-) -> tuple[Array, Array]:
+    region: Region, corners: Places, cells: Indices, edges: Indices, noise: float
+) -> tuple[Mask, Places]:
     """Which pairs stay live, and each cell's nearest protected point. Every cell has a pair."""
     centres = corners.mean(axis=1)
     start, end = region.ends(edges)
     along = end - start
     inverse = along.conj() / np.maximum(square(along), 1e-300)
 
-    def offsets(places: Array) -> Array:
+    def offsets(places: Places) -> Places:
         away = places[cells] - start
         return np.clip((away * inverse).real, 0, 1) * along - away
 
@@ -74,7 +86,7 @@ def thin_lists(
 
 
 def live_conditions(
-    region: Region, corners: Array, contact: Array, cells: Array, edges: Array, noise: float
+    region: Region, corners: Places, contact: Places, cells: Indices, edges: Indices, noise: float
 ) -> Live:
     """The distinct vertices, and sides of edges, among live edges that face the cell."""
     start, end = region.ends(edges)
@@ -92,7 +104,7 @@ def live_conditions(
     facing &= length > 0
     left, right = facing & (local.imag.max(axis=0) > 0), facing & (local.imag.min(axis=0) < 0)
 
-    def rows(chosen: Array, kind: int, point: Array, normal: Array) -> Live:
+    def rows(chosen: Mask, kind: int, point: Places, normal: Places) -> Live:
         return Live(cells, edges, np.full(len(cells), kind), point, normal)[chosen]
 
     live = rows(vertex, THROUGH_VERTEX, start, np.ones_like(start)).join(
@@ -107,8 +119,8 @@ def live_conditions(
 
 
 def sees_one_smooth_run(
-    region: Region, corners: Array, cells: Array, edges: Array, noise: float
-) -> Array:
+    region: Region, corners: Places, cells: Indices, edges: Indices, noise: float
+) -> Mask:
     """Cells whose live edges are one run that cannot give three contacts, nor a breakpoint.
 
     That is a run which bulges towards the cell, or curves round it with every edge's centre of
@@ -134,7 +146,7 @@ def sees_one_smooth_run(
     spread = np.tan(np.maximum(towards, 0) / 2) + np.tan(np.maximum(backward, 0) / 2)
     short_of_focus = np.abs(heights).max(axis=0) * spread < np.abs(along) * (1 - 1e-9)
 
-    def throughout(condition: Array) -> Array:
+    def throughout(condition: Mask) -> Mask:
         return np.logical_and.reduceat(condition, starts)
 
     one_side = throughout((heights * side[starts][cells] > 0).all(axis=0))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, turns
+from ..geometry.arrays import Array, Floats, Indices, Places, turns
 from .classify import NO_TYPE, Sites, same_place
 
 
@@ -24,7 +24,7 @@ class Ranking:
         """The margin that a site must beat to be listed, or to show that the list is cut."""
         return self._floors[lawful]
 
-    def outskirts(self) -> Array:
+    def outskirts(self) -> Places:
         """Points on a circle that holds the listed sites."""
         radius = np.abs(self._sites.place - self._facility.place).max()
         return self._facility.place + radius * turns(64)
@@ -51,7 +51,7 @@ class Ranking:
             self._floors[True] = float(last.margin) if last.lawful else -np.inf
 
 
-def distinct(places: Array, near: Array, priority: Array) -> Array:
+def distinct(places: Places, near: Floats, priority: Array) -> Indices:
     """One index for each cluster of places `near` each other: the one of lowest priority."""
     if not len(places):
         return np.empty(0, int)

@@ -6,8 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, dot, ranges, run_starts, square
-from ..rules import Problem
+from ..geometry.arrays import (
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    Places,
+    dot,
+    ranges,
+    run_starts,
+    square,
+)
+from ..model.rules import Problem
 from .cells import Cells, split, trimmed
 from .classify import classify, same_place, tie_slack
 from .live import Live, first_lists, live_conditions, sees_one_smooth_run, thin_lists
@@ -72,11 +82,11 @@ class CellSearch:
         across = np.abs(cells.corners[:, 0] - cells.corners[:, 1])
         return (cells.count > MANY_TIES) & (across < 1e-4 * self._size)
 
-    def _promising(self, cells: Cells) -> Array:
+    def _promising(self, cells: Cells) -> Mask:
         least = 0 if cells.are_squares else -np.inf
         return cells.bound >= max(self._ranking.floor(self._lawful), least)
 
-    def _bounded(self, cells: Cells, contact: Array, far: Array) -> Cells:
+    def _bounded(self, cells: Cells, contact: Places, far: Places) -> Cells:
         """Any protected point and demand point give a plane that lies above the margin."""
         corners, contact, far = cells.corners, contact[:, None], far[:, None]
         plane = dot(contact - far, (contact - corners) + (far - corners)).max(axis=1)
@@ -107,7 +117,7 @@ class CellSearch:
             listed += [some[some.count > 0], self._split(some[crowded])]
         return cells[:0].join(*listed)
 
-    def _with_lists(self, cells: Cells, owners: Array, edges: Array) -> Cells:
+    def _with_lists(self, cells: Cells, owners: Indices, edges: Indices) -> Cells:
         count = np.bincount(owners, minlength=len(cells))
         first, self._pooled = self._pooled, self._pooled + len(edges)
         if self._pooled > len(self._pool):
@@ -116,7 +126,7 @@ class CellSearch:
         stalls = np.where(count == cells.count, cells.stalls + 1, 0)
         return replace(cells, first=first + np.cumsum(count) - count, count=count, stalls=stalls)
 
-    def _edges(self, cells: Cells) -> tuple[Array, Array]:
+    def _edges(self, cells: Cells) -> tuple[Indices, Indices]:
         owners = np.repeat(np.arange(len(cells)), cells.count)
         return owners, self._pool[ranges(cells.first, cells.count)].astype(int)
 
@@ -161,7 +171,7 @@ class CellSearch:
         for batch in np.split(np.arange(len(owners)), run_starts(load))[1:]:
             self._admit(cells[owners[batch]], places[batch], radii[batch])
 
-    def _admit(self, cells: Cells, places: Array, radii: Array) -> None:
+    def _admit(self, cells: Cells, places: Places, radii: Floats) -> None:
         """Rank the places, one for each cell, whose circle of that radius holds no edge."""
         self._region.progress.tick()
         site, edges = self._edges(cells)

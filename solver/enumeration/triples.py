@@ -4,8 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import tangency
-from ..arrays import Array, cross, dot, run_starts, subsets, unit
+from ..geometry import tangency
+from ..geometry.arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Places,
+    cross,
+    dot,
+    run_starts,
+    subsets,
+    unit,
+)
 from .cells import Cells
 from .classify import same_place
 from .live import Live
@@ -13,7 +23,7 @@ from .live import Live
 MOST_CONDITIONS = 14
 
 
-def circles_in(cells: Cells, live: Live, noise: float) -> tuple[Array, Array, Array, int]:
+def circles_in(cells: Cells, live: Live, noise: float) -> tuple[Indices, Places, Floats, int]:
     """The cell, centre and radius of each, and how many triples were tried."""
     conditions = tangency.Conditions(live.kind, live.point, live.normal)
     pairs = _combinations(live.cell, 2)
@@ -44,7 +54,7 @@ def circles_in(cells: Cells, live: Live, noise: float) -> tuple[Array, Array, Ar
     return owners[good], places[good], radii[good], tried
 
 
-def _combinations(cells: Array, size: int) -> Array:
+def _combinations(cells: Indices, size: int) -> Indices:
     """Rows of `size` indices from the same cell. Of very many that tie, a spread stands for all."""
     starts = run_starts(cells)
     counts = np.diff(starts, append=len(cells))
@@ -56,7 +66,7 @@ def _combinations(cells: Array, size: int) -> Array:
     return np.concatenate(rows)
 
 
-def _one_contact_twice(conditions: tangency.Conditions, triples: Array, noise: float) -> Array:
+def _one_contact_twice(conditions: tangency.Conditions, triples: Indices, noise: float) -> Mask:
     """Rows with a vertex on the line of one of their edges: both would be the same contact."""
     twice = np.zeros(len(triples), bool)
     for first, second in ((0, 1), (0, 2), (1, 2)):

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Table, cross, dot, unit
-from ..demand import Demand
-from ..hull import circumcentre
+from ..geometry.arrays import Indices, Places, Table, cross, dot, unit
+from ..geometry.hull import circumcentre
+from ..model.demand import Demand
 from ..progress import Progress
 
 
@@ -17,13 +17,15 @@ from ..progress import Progress
 class Bisectors(Table):
     """Stretches from `start` to `end` on which corners `first` and `second` are the farthest."""
 
-    start: Array
-    end: Array
-    first: Array
-    second: Array
+    start: Places
+    end: Places
+    first: Indices
+    second: Indices
 
 
-def farthest_voronoi(demand: Demand, horizon: float, progress: Progress) -> tuple[Array, Bisectors]:
+def farthest_voronoi(
+    demand: Demand, horizon: float, progress: Progress
+) -> tuple[Places, Bisectors]:
     """The diagram's vertices and edges, as far as `horizon` from the demand's centre."""
     proper = _proper_corners(demand)
     corners = demand.corners[proper]
@@ -41,7 +43,7 @@ def farthest_voronoi(demand: Demand, horizon: float, progress: Progress) -> tupl
     return places[:-1][np.abs(places[:-1] - demand.centre) < horizon], edges
 
 
-def _proper_corners(demand: Demand) -> Array:
+def _proper_corners(demand: Demand) -> Indices:
     """Those that are not corners by rounding alone, whose vertex could lie on either side."""
     kept, parity = np.arange(len(demand.corners)), 0
     while len(kept) > 2:

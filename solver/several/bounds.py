@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Array
+from ..geometry.arrays import Places
 from .search import Division, Search
 
 MOST_PAIRED = 24
@@ -39,7 +39,7 @@ def margin_bound(search: Search, division: Division) -> float:
     return bound
 
 
-def _far_apart(points: Array, first: int, count: int, search: Search) -> list[int]:
+def _far_apart(points: Places, first: int, count: int, search: Search) -> list[int]:
     """Up to so many distinct points, far from each other and from the existing facilities."""
     chosen, gaps = [first], np.abs(points - points[first])
     for post in search.existing:
@@ -50,7 +50,7 @@ def _far_apart(points: Array, first: int, count: int, search: Search) -> list[in
     return chosen
 
 
-def count_bound(points: Array, reach: float, search: Search) -> int:
+def count_bound(points: Places, reach: float, search: Search) -> int:
     """Points more than twice the reach apart need a facility each: find many such."""
     best = 0
     for direction in (1, 1j, -1, -1j, 1 + 1j, 1 - 1j):

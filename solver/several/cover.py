@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..geometry.arrays import Array, Places
 from .search import Division, Search
 from .shares import Post
 
 
-def greedy_cover(search: Search, points: Array, reach: float) -> tuple[list[Post], Array]:
+def greedy_cover(search: Search, points: Places, reach: float) -> tuple[list[Post], Array]:
     """Lawful posts that cover the points, outermost first, and the points that none can."""
     posts: list[Post] = []
     stranded: list[complex] = []

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..optimum import margin_of
+from ..geometry.arrays import Array, Indices, Places
+from ..model.rules import Problem
+from ..optimum.free import margin_of
 from ..results import Location, Plan, status_of
-from ..rules import Problem
 from .bounds import count_bound, margin_bound
 from .cover import fewest, greedy_cover
 from .search import Division, Search, shares_of
@@ -19,7 +19,9 @@ DEFAULT_EFFORT = 10
 SOLVES_PER_EFFORT = 24  # or two for each facility, if that is more
 
 
-def make_plan(problem: Problem, count: int | None, existing: Array, seed: int, effort: int) -> Plan:
+def make_plan(
+    problem: Problem, count: int | None, existing: Places, seed: int, effort: int
+) -> Plan:
     reach = problem.rules.max_reach
     if count is None and reach is None:
         raise ValueError("give count, or max_reach to find the fewest facilities that cover all")
@@ -91,7 +93,7 @@ def _best_division(
     return search.improve(best, left, enough=ceiling - 1e-7 * abs(ceiling))
 
 
-def _finish(search: Search, division: Division, back: Array) -> Plan:
+def _finish(search: Search, division: Division, back: Indices) -> Plan:
     count = len(division.posts)
     members = shares_of(division.labels, count + len(search.existing))
     serving = np.array([len(share) > 0 or k >= count for k, share in enumerate(members)])
@@ -116,7 +118,7 @@ def _finish(search: Search, division: Division, back: Array) -> Plan:
     return Plan(status_of(margin), *placed, labels, margin, bound, bound - margin)
 
 
-def _standing(post: Post, points: Array) -> Location:
+def _standing(post: Post, points: Places) -> Location:
     """An existing facility as it serves its share. With no share it has no reach or margin."""
     reach = float(np.abs(points - post.site).max(initial=0))
     margin = post.clearance**2 - reach**2

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, square
+from ..geometry.arrays import Array, Floats, Indices, Places, square
 from .shares import Post, Shares
 
 BATCH = 500_000  # point-to-facility scores held at a time
@@ -19,7 +19,7 @@ class Division:
     `values` are the objectives of the facilities that serve someone, worst first.
     """
 
-    labels: Array
+    labels: Indices
     posts: tuple[Post | None, ...]
     values: tuple[float, ...]
 
@@ -33,12 +33,12 @@ class Division:
 
 class Search:
     def __init__(
-        self, shares: Shares, points: Array, existing: list[Post], generator: np.random.Generator
+        self, shares: Shares, points: Places, existing: list[Post], generator: np.random.Generator
     ) -> None:
         self.shares, self.points, self.existing = shares, points, existing
         self._generator, self._progress = generator, shares.whole.region.progress
 
-    def assign(self, posts: list[Post | None]) -> tuple[Array, Array]:
+    def assign(self, posts: list[Post | None]) -> tuple[Indices, Floats]:
         """Each point's best facility within reach, and its score there."""
         present = np.flatnonzero([post is not None for post in (*posts, *self.existing)])
         used = [post for post in (*posts, *self.existing) if post is not None]
@@ -60,7 +60,7 @@ class Search:
             labels.append(present[best])
         return np.concatenate(labels), np.concatenate(scores)
 
-    def settle(self, labels: Array, count: int) -> Division:
+    def settle(self, labels: Indices, count: int) -> Division:
         """Put each of `count` new facilities at the best site for its share."""
         posts: list[Post | None] = []
         values = []
@@ -74,7 +74,7 @@ class Search:
                 values.append(self.value(post, points) if post else -np.inf)
         return Division(labels, tuple(posts), tuple(sorted(values)))
 
-    def value(self, post: Post, points: Array) -> float:
+    def value(self, post: Post, points: Places) -> float:
         reach, limit = float(np.abs(points - post.site).max()), self.shares.rules.max_reach
         if limit is not None and reach > limit + 2 * self.shares.whole.leeway:
             return -np.inf
@@ -96,7 +96,7 @@ class Search:
             division = following
         return division
 
-    def k_means(self, count: int) -> Array:
+    def k_means(self, count: int) -> Indices:
         """Labels from Lloyd's method with k-means++ seeds; existing facilities stay put."""
         points = self.points
         centres = [post.site for post in self.existing]
@@ -141,7 +141,7 @@ class Search:
                 break
         return best
 
-    def _nearest(self, centres: Array) -> Array:
+    def _nearest(self, centres: Places) -> Indices:
         origin, step = centres[0], max(BATCH // len(centres), 1)
         local, labels = centres - origin, []
         lifted = np.stack([-2 * local.real, -2 * local.imag])
@@ -151,7 +151,7 @@ class Search:
             labels.append((points @ lifted + square(local)).argmin(axis=1))
         return np.concatenate(labels)
 
-    def _shake(self, division: Division, strength: int) -> Array:
+    def _shake(self, division: Division, strength: int) -> Indices:
         """New labels: some points change facility, or facilities move to poorly served points."""
         generator, points, posts = self._generator, self.points, list(division.posts)
         labels, count = division.labels.copy(), len(posts)
@@ -168,7 +168,7 @@ class Search:
         return self.assign(posts)[0]
 
 
-def shares_of(labels: Array, count: int) -> list[Array]:
+def shares_of(labels: Indices, count: int) -> list[Array]:
     """The indices that carry each label."""
     order = np.argsort(labels.astype(np.min_scalar_type(count)), kind="stable")
     return np.split(order, np.cumsum(np.bincount(labels, minlength=count))[:-1])

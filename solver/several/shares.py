@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from ..arrays import Array, as_xy
-from ..boundary_search import best_margin, least_reach
-from ..demand import Demand
-from ..hull import hull_corners, hull_shape
-from ..lawful import lawful_optimum
-from ..region import Region
+from ..geometry.arrays import Array, Places, as_xy
+from ..geometry.hull import hull_corners, hull_shape
+from ..geometry.region import Region
+from ..model.demand import Demand
+from ..model.rules import Problem
+from ..optimum.boundary_search import best_margin, least_reach
+from ..optimum.lawful import lawful_optimum
+from ..optimum.simplex import estimate
 from ..results import Location
-from ..rules import Problem
-from ..simplex import estimate
 
 SEARCH_COST = 4  # a search along the rules' boundary, in units of a solve without rules
 
@@ -50,7 +50,7 @@ class Shares:
                 outline = shapely.Polygon(as_xy(np.resize(corners, 4)))
             self._confined = replace(self.rules, allowed=Region([outline], region.progress))
 
-    def best(self, points: Array) -> Post | None:
+    def best(self, points: Places) -> Post | None:
         """None if no lawful site serves these points."""
         demand = Demand(points, self.whole.region.progress)
         key = demand.corners.tobytes()
@@ -59,7 +59,7 @@ class Shares:
             self._known[key] = self._solve(Problem(demand, self.whole.region, self._confined))
         return self._known[key]
 
-    def exact(self, points: Array) -> Location:
+    def exact(self, points: Places) -> Location:
         region = self.whole.region
         found = lawful_optimum(Problem(Demand(points, region.progress), region, self._confined))
         if self.rules.allowed is not None:

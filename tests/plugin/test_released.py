@@ -31,7 +31,8 @@ def test_fields_keep_their_order_and_defaults_give_the_released_answers(title):
         width = len(layer["fields"])
         assert now["layers"][output]["fields"][:width] == layer["fields"]
         closeness = 2e-3 if output == "ZONE" else 1e-6
-        assert now["layers"][output]["first"][:width] == approx(layer["first"], closeness, 0.1)
+        expected = [approx(v, closeness, 0.1) if type(v) is float else v for v in layer["first"]]
+        assert now["layers"][output]["first"][:width] == expected
 
 
 def test_the_solver_keeps_its_names_signatures_and_results():

@@ -30,8 +30,8 @@ from running import (
     run,
 )
 
-from pushpull.algorithms.layers.job import Job
-from pushpull.solver.region import Region
+from pushpull.algorithms.job import Job
+from pushpull.solver.geometry.region import Region
 
 EXAMPLE = {"DEMAND": HOMES, "PROTECTED": RESERVES}
 ALGORITHMS = [

@@ -10,10 +10,10 @@ from oracle import plain_candidates
 from scenes import UTM, assert_same_candidates, check_proof, moved, star, typed
 
 from pushpull import solver
-from pushpull.solver.hull import hull_corners
-from pushpull.solver.lawful import lawful_optimum
+from pushpull.solver.geometry.hull import hull_corners
+from pushpull.solver.land import Scene
+from pushpull.solver.optimum.lawful import lawful_optimum
 from pushpull.solver.progress import Progress
-from pushpull.solver.scene import Scene
 
 BOX = [shapely.box(0, 0, 1, 1)]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pushpull.solver.arrays import turns
+from pushpull.solver.geometry.arrays import turns
 
 ORIGIN = complex(500_000, 5_600_000)
 HALF, DEMAND_RADIUS, CLEARING = 50_000, 15_000, 20_000

@@ -1,0 +1,1 @@
+"""From any CRS to ground metres, and back."""

@@ -1,0 +1,1 @@
+"""Layers in: every feature is either used or named in the log."""

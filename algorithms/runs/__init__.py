@@ -1,1 +1,0 @@
-"""What each algorithm does when it runs."""

@@ -1,0 +1,1 @@
+"""Results out: all of them whole, or none, and never over an input."""

@@ -1,0 +1,1 @@
+"""Arrays, indexes and shapes. Nothing here knows of siting."""

@@ -1,0 +1,142 @@
+"""Array vocabulary. A place in the plane is the complex number x + iy throughout the solver."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Places: TypeAlias = NDArray[np.complex128]  # points and vectors alike
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+Shapes: TypeAlias = NDArray[np.object_]  # of shapely geometries
+Array: TypeAlias = NDArray[Any]  # where any kind will do
+T = TypeVar("T", bound="Table")
+
+# Rounding moves a coordinate by up to this share of its size, a few operations included.
+ROUNDING = 4 * float(np.finfo(float).eps)
+
+
+def dot(u: Any, v: Any) -> Any:
+    return u.real * v.real + u.imag * v.imag
+
+
+def cross(u: Any, v: Any) -> Any:
+    return u.real * v.imag - u.imag * v.real
+
+
+def square(u: Any) -> Any:
+    return dot(u, u)
+
+
+def unit(u: Places) -> Places:
+    """Directions of length one; a zero vector points along x."""
+    length = np.abs(u)
+    return np.where(length > 0, u / np.where(length > 0, length, 1), 1)
+
+
+def turns(count: int) -> Places:
+    """So many evenly spaced directions, anticlockwise from x."""
+    return np.exp(2j * np.pi * np.arange(count) / count)
+
+
+def as_complex(xy: Floats) -> Places:
+    return np.ascontiguousarray(xy, dtype=float).view(complex)[..., 0]
+
+
+def as_xy(places: Any) -> Floats:
+    return np.stack([np.real(places), np.imag(places)], axis=-1)
+
+
+def checked_places(points: Any, name: str, allow_empty: bool = False) -> Places:
+    """A caller's (n, 2) array-like as complex numbers."""
+    try:
+        xy = np.asarray(points, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an (n, 2) array of x and y: {error}") from None
+    if xy.size == 0:
+        if allow_empty:
+            return np.empty(0, complex)
+        raise ValueError(f"{name} is empty: give at least one point")
+    if xy.ndim != 2 or xy.shape[1] != 2:
+        raise ValueError(f"{name} must be an (n, 2) array of x and y, not of shape {xy.shape}")
+    if not np.isfinite(xy).all():
+        row = np.flatnonzero(~np.isfinite(xy).all(axis=1))[0]
+        raise ValueError(f"{name}[{row}] is not finite: correct or remove it")
+    return as_complex(xy)
+
+
+def offset_to_segment(place: Any, start: Places, end: Places) -> Places:
+    """The vector from each place to the nearest point of its segment."""
+    along, away = end - start, start - place
+    share = -dot(away, along) / np.maximum(square(along), 1e-300)
+    return np.where(share >= 1, end - place, away + np.maximum(share, 0) * along)
+
+
+def ranges(starts: Indices, counts: Indices) -> Indices:
+    """`arange(start, start + count)` for each pair, joined."""
+    ends = np.cumsum(counts)
+    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(starts - ends + counts, counts)
+
+
+def run_starts(owners: Indices) -> Indices:
+    """Where each run of equal values begins."""
+    changes = np.ones(len(owners), bool)
+    changes[1:] = owners[1:] != owners[:-1]
+    return np.flatnonzero(changes)
+
+
+def run_minimum(values: Array, owners: Indices) -> Array:
+    """For each value, the least of its run."""
+    starts = run_starts(owners)
+    return np.repeat(np.minimum.reduceat(values, starts), np.diff(starts, append=len(values)))
+
+
+def run_argmin(values: Array, owners: Indices) -> Indices:
+    """The index of the first least value of each run."""
+    least = np.flatnonzero(values == run_minimum(values, owners))
+    return least[run_starts(owners[least])]
+
+
+def split_best(values: Floats, count: int) -> tuple[Indices, Indices]:
+    """Indices of the `count` greatest values, and of the others."""
+    order = np.argsort(-values, kind="stable")
+    return order[:count], order[count:]
+
+
+@lru_cache(maxsize=128)
+def subsets(count: int, size: int) -> Indices:
+    """Every choice of `size` indices below `count`, one to a row."""
+    return np.array(list(combinations(range(count), size)), int).reshape(-1, size)
+
+
+def quadratic_roots(a: Floats, b: Floats, c: Floats, graze: Any = 0.0) -> Floats:
+    """Both roots of a·t² + b·t + c, stacked; not finite where there is none.
+
+    A parabola whose turning value is within `graze` of zero has one double root.
+    """
+    with np.errstate(all="ignore"):
+        discriminant = b * b - 4 * a * c
+        double = np.abs(discriminant) < 4 * np.abs(a) * graze
+        q = -(b + np.copysign(np.sqrt(np.where(double, 0, discriminant)), b)) / 2
+        return np.stack([q / a, np.where(double, np.nan, c / q)])
+
+
+@dataclass(frozen=True)
+class Table:
+    """Base of dataclasses whose fields are arrays with one entry per row."""
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def __getitem__(self: T, rows: Any) -> T:
+        return type(self)(*(column[rows] for column in vars(self).values()))
+
+    def join(self: T, *others: T) -> T:
+        columns = zip(*(vars(table).values() for table in (self, *others)), strict=True)
+        return type(self)(*(np.concatenate(column) for column in columns))

@@ -1,0 +1,264 @@
+"""Polygons as one region: its edges, and which of them lie near a place. No union is formed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..progress import Progress
+from .arrays import (
+    ROUNDING,
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    Places,
+    Shapes,
+    as_complex,
+    as_xy,
+    offset_to_segment,
+    ranges,
+    run_argmin,
+    run_minimum,
+    run_starts,
+    square,
+)
+from .boxtree import Boxes, BoxTree, drop_crowded
+from .hull import hull_corners
+
+LEAF_EDGES = 24
+FEW_LEAVES, SCANS_PER_TREE = 4096, 24
+POLYGON, MULTIPOLYGON = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON
+
+
+class Region:
+    """Edge number i runs from `vertices[i]` to `vertices[i + 1]`; a leaf is a run of edges."""
+
+    def __init__(self, polygons: Any, progress: Progress, name: str = "polygons") -> None:
+        self.progress = progress
+        self.parts, self._part_source = polygon_parts(polygons, name)
+        self.vertices, self._ring_start, self._ring_part = _flatten(self.parts, progress)
+        self._leaf_start, self._leaf_size = _cut_into_leaves(self._ring_start)
+        self.leaves = self._leaf_boxes()
+        whole = self.leaves.merged(np.zeros(1, int))
+        self.bounds = np.concatenate([whole.west, whole.south, whole.east, whole.north])
+        if not np.isfinite(self.bounds).all():
+            index = self.source_of(np.flatnonzero(~np.isfinite(self.vertices))[0])
+            raise ValueError(f"{name}[{index}] has a coordinate that is not finite: correct it")
+        self.noise = ROUNDING * float(np.abs(self.bounds).max())
+        self._scans = 0
+
+    def source_of(self, edges: Any) -> Any:
+        """The index, in the caller's sequence, of the polygon that each edge belongs to."""
+        return self._part_source[self._ring_part[self._ring_of(edges)]]
+
+    def following(self, edges: Indices) -> Indices:
+        ring = self._ring_of(edges)
+        return np.where(edges + 2 == self._ring_start[ring + 1], self._ring_start[ring], edges + 1)
+
+    def preceding(self, edges: Indices) -> Indices:
+        ring = self._ring_of(edges)
+        return np.where(edges == self._ring_start[ring], self._ring_start[ring + 1] - 2, edges - 1)
+
+    def ends(self, edges: Any) -> tuple[Places, Places]:
+        return self.vertices[edges], self.vertices[edges + 1]
+
+    def offsets(self, places: Any, edges: Indices) -> Places:
+        """The vector from each place to the nearest point of its edge."""
+        return offset_to_segment(places, *self.ends(edges))
+
+    def edges_around(self, place: complex, leaves: int = 8) -> Indices:
+        """The edges of about so many leaves near one place, among them the nearest edge."""
+        if len(self.leaves) <= 2 * leaves:
+            return self._edges_of(slice(None))
+        self.progress.tick()
+        near, gaps = self._leaves_around(place, leaves)
+        cut = np.partition(gaps, leaves - 1)[leaves - 1]
+        # The nearest edge is no farther than the nearest sample, whose leaf is no farther either.
+        seen = square(self.leaves.sample[near[gaps <= cut]] - place).min()
+        if seen > cut:
+            seen = square(self.leaves.sample[near[gaps <= seen]] - place).min()
+        edges = self._edges_of(np.sort(near[gaps <= max(cut, seen)]))
+        if len(edges) > 2 * leaves * LEAF_EDGES:
+            gaps = square(self.offsets(place, edges))
+            edges = edges[np.argpartition(gaps, leaves * LEAF_EDGES)[: leaves * LEAF_EDGES]]
+        return edges
+
+    def distance_to_edge(self, place: complex) -> float:
+        return float(np.abs(self.offsets(place, self.edges_around(place))).min())
+
+    def nearest(self, places: Places) -> tuple[Indices, Places]:
+        """For each place, the nearest edge and the vector to it."""
+
+        def may_be_nearest(queries: Indices, boxes: Boxes) -> Mask:
+            at = places[queries]
+            return boxes.distance_squared(at) <= run_minimum(square(boxes.sample - at), queries)
+
+        nearest, offset = np.zeros(len(places), int), np.zeros(len(places), complex)
+        for queries, edges in self.search(len(places), may_be_nearest):
+            rows = queries[run_starts(queries)]
+            nearest[rows], offset[rows] = self.nearest_among(places, queries, edges)
+        return nearest, offset
+
+    def nearest_among(
+        self, places: Places, queries: Indices, edges: Indices
+    ) -> tuple[Indices, Places]:
+        """As `nearest`, for each place in these (place, edge) pairs, which are sorted by place."""
+        offsets = self.offsets(places[queries], edges)
+        best = run_argmin(square(offsets), queries)
+        return edges[best], offsets[best]
+
+    def within(
+        self, places: Places, radii: Floats, crowded: Mask | None = None, most: Any = 0
+    ) -> tuple[Indices, Indices]:
+        """All (place, edge) pairs at most the radius apart, sorted by place.
+
+        Given `crowded`, a place that meets over `most` boxes is marked there and left out.
+        """
+
+        def touches(queries: Indices, boxes: Boxes) -> Mask:
+            kept = boxes.distance_squared(places[queries]) <= radii[queries] ** 2
+            return kept if crowded is None else drop_crowded(queries, kept, crowded, most)
+
+        pairs = [np.empty((2, 0), int)]
+        for queries, edges in self.search(len(places), touches):
+            near = square(self.offsets(places[queries], edges)) <= radii[queries] ** 2
+            pairs.append(np.stack([queries[near], edges[near]]))
+        queries, edges = np.concatenate(pairs, axis=1)
+        return queries, edges
+
+    def search(
+        self, count: int, keep: Callable[[Array, Boxes], Array]
+    ) -> Iterator[tuple[Array, Array]]:
+        """Batches of (query, edge) pairs from the leaves that `keep` lets through."""
+        for queries, leaves in self._tree.search(count, keep):
+            yield np.repeat(queries, self._leaf_size[leaves]), self._edges_of(leaves)
+
+    def holder(self, place: complex) -> int:
+        """As `holders`, for one place and without building an index."""
+        west, south, east, north = self._part_bounds
+        x, y = place.real, place.imag
+        parts = np.flatnonzero((west <= x) & (x <= east))
+        parts = parts[(south[parts] <= y) & (y <= north[parts])]
+        if len(parts):
+            parts = parts[shapely.intersects(self.parts[parts], shapely.Point(x, y))]
+        return int(self._part_source[parts[0]]) if len(parts) else -1
+
+    def holders(self, places: Places) -> Indices:
+        """For each place, the index of the first polygon that covers it, or -1."""
+        found = np.full(len(places), -1)
+        for start in range(0, len(places), 10_000):
+            self.progress.tick()
+            points = shapely.points(as_xy(places[start : start + 10_000]))
+            queries, parts = self.part_tree.query(points)
+            polygons = self.parts[parts]
+            shapely.prepare(polygons)
+            hit = np.flatnonzero(shapely.intersects(polygons, points[queries]))
+            first = hit[run_argmin(parts[hit], queries[hit])]
+            found[start + queries[first]] = self._part_source[parts[first]]
+        return found
+
+    @cached_property
+    def hull(self) -> Places:
+        """The corners of the convex hull."""
+        return hull_corners(self.vertices, self.progress)
+
+    @cached_property
+    def part_tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.parts)
+
+    @cached_property
+    def _tree(self) -> BoxTree:
+        return BoxTree(self.leaves, self.progress)
+
+    @cached_property
+    def _part_bounds(self) -> tuple[Floats, Floats, Floats, Floats]:
+        first_rings = np.searchsorted(self._ring_part, np.arange(len(self.parts)))
+        boxes = self.leaves.merged(np.searchsorted(self._leaf_start, self._ring_start[first_rings]))
+        return boxes.west, boxes.south, boxes.east, boxes.north
+
+    def _leaves_around(self, place: complex, count: int) -> tuple[Indices, Floats]:
+        """The tree pays only on many leaves, and once scans have cost as much as building it."""
+        self._scans += 1
+        if self._scans > SCANS_PER_TREE and len(self.leaves) > FEW_LEAVES:
+            return self._tree.around(place, count)
+        return np.arange(len(self.leaves)), self.leaves.distance_squared(place)
+
+    def _ring_of(self, edges: Any) -> Any:
+        return np.searchsorted(self._ring_start, edges, side="right") - 1
+
+    def _edges_of(self, leaves: Any) -> Indices:
+        return ranges(self._leaf_start[leaves], self._leaf_size[leaves])
+
+    def _leaf_boxes(self) -> Boxes:
+        starts, x, y = self._leaf_start, self.vertices.real, self.vertices.imag
+        last = self.vertices[starts + self._leaf_size]
+        with np.errstate(invalid="ignore"):
+            return Boxes(
+                np.minimum(np.minimum.reduceat(x, starts), last.real),
+                np.minimum(np.minimum.reduceat(y, starts), last.imag),
+                np.maximum(np.maximum.reduceat(x, starts), last.real),
+                np.maximum(np.maximum.reduceat(y, starts), last.imag),
+                last,
+            )
+
+
+def polygon_parts(polygons: Any, name: str) -> tuple[Shapes, Indices]:
+    """The single, non-empty polygons in a caller's sequence, and the index of each there."""
+    if isinstance(polygons, shapely.Geometry):
+        polygons = [polygons]
+    parts = polygons if isinstance(polygons, np.ndarray) else np.fromiter(polygons, object)
+    try:
+        kinds = shapely.get_type_id(parts)
+    except TypeError:
+        raise ValueError(f"{name} must be a sequence of shapely polygons") from None
+    wrong = np.flatnonzero((kinds != POLYGON) & (kinds != MULTIPOLYGON))
+    if len(wrong):
+        kind = type(parts[wrong[0]]).__name__
+        raise ValueError(f"{name}[{wrong[0]}] is a {kind}: give polygons or multipolygons")
+    parts, sources = explode(parts, kinds == MULTIPOLYGON, shapely.get_parts)
+    filled = ~shapely.is_empty(parts)
+    if not filled.any():
+        raise ValueError(f"{name} is empty: give at least one polygon")
+    return parts[filled], sources[filled]
+
+
+def explode(
+    geometries: Shapes, compound: Mask, split: Callable[..., Any]
+) -> tuple[Shapes, Indices]:
+    """Replace the compound geometries by their members, in place of copying them all."""
+    if not compound.any():
+        return geometries, np.arange(len(geometries))
+    members, owners = split(geometries[compound], return_index=True)
+    sources = np.concatenate([np.flatnonzero(~compound), np.flatnonzero(compound)[owners]])
+    order = np.argsort(sources, kind="stable")
+    return np.concatenate([geometries[~compound], members])[order], sources[order]
+
+
+def _flatten(parts: Shapes, progress: Progress) -> tuple[Places, Indices, Indices]:
+    """All vertices without repeats, where each ring starts (and the last ends), and its part."""
+    rings, ring_part = explode(parts, shapely.get_num_interior_rings(parts) > 0, shapely.get_rings)
+    sizes = shapely.get_num_coordinates(rings)
+    starts = np.concatenate([[0], np.cumsum(sizes[sizes > 0])])
+    progress.tick()
+    vertices = as_complex(shapely.get_coordinates(rings))
+    progress.tick()
+    fresh = np.ones(len(vertices), bool)
+    fresh[1:] = vertices[1:] != vertices[:-1]
+    fresh[starts[:-1]] = True
+    if not fresh.all():
+        # A ring that has shrunk to a point keeps one edge of no length.
+        fresh[starts[1:][np.add.reduceat(fresh, starts[:-1]) == 1] - 1] = True
+        starts = np.concatenate([[0], np.cumsum(np.add.reduceat(fresh, starts[:-1]))])
+        vertices = vertices[fresh]
+    return vertices, starts, ring_part[sizes > 0]
+
+
+def _cut_into_leaves(ring_start: Indices) -> tuple[Indices, Indices]:
+    leaves = -(-(np.diff(ring_start) - 1) // LEAF_EDGES)
+    starts = np.repeat(ring_start[:-1], leaves) + LEAF_EDGES * ranges(0 * leaves, leaves)
+    return starts, np.minimum(np.repeat(ring_start[1:] - 1, leaves) - starts, LEAF_EDGES)

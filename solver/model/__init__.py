@@ -1,0 +1,1 @@
+"""Demand, rules and goals: what a place measures."""

@@ -1,0 +1,121 @@
+"""The demand points. Only the corners of their hull can be farthest from a site."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..geometry.arrays import (
+    ROUNDING,
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    Places,
+    dot,
+    run_argmin,
+    run_minimum,
+    square,
+)
+from ..geometry.boxtree import BRANCHES, descend, drop_crowded
+from ..geometry.hull import enclosing_circle, hull_corners
+from ..progress import Progress
+
+FEW_CORNERS = 64
+
+
+class Demand:
+    def __init__(self, points: Places, progress: Progress) -> None:
+        self.points = points
+        self.corners = hull_corners(points, progress)
+        self.noise = ROUNDING * float(np.abs(self.corners).max())
+        self._progress = progress
+
+    @cached_property
+    def circle(self) -> tuple[complex, list[int]]:
+        """The site of least reach, and the corners that pin it."""
+        return enclosing_circle(self.corners)
+
+    @property
+    def centre(self) -> complex:
+        return self.circle[0]
+
+    @cached_property
+    def radius(self) -> float:
+        return float(np.abs(self.corners - self.centre).max())
+
+    def source_of(self, corners: Indices) -> Indices:
+        """The index of the first input point at each of these corners."""
+        places = self.corners[corners]
+        if len(places) < 10:
+            return np.array([(self.points == place).argmax() for place in places], int)
+        suspects = np.flatnonzero(np.isin(self.points.real, self.corners.real))
+        distinct, first = np.unique(self.points[suspects], return_index=True)
+        return suspects[first[np.searchsorted(distinct, places)]]
+
+    def farthest(self, sites: Places) -> Indices:
+        """For each site, the number of its farthest corner."""
+        if len(sites) * len(self.corners) <= 20_000:
+            return square(sites[:, None] - self.corners).argmax(axis=1)
+        farthest = np.zeros(len(sites), int)
+        for queries, corners in self._search(sites):
+            best = run_argmin(-square(sites[queries] - self.corners[corners]), queries)
+            farthest[queries[best]] = corners[best]
+        return farthest
+
+    def beyond(self, sites: Places, radii: Floats, most: Any = np.inf) -> tuple[Indices, Indices]:
+        """All (site, corner) pairs at least the radius apart.
+
+        A site that meets over `most` runs of corners gets the single corner -1.
+        """
+        crowded, pairs = np.zeros(len(sites), bool), []
+        for queries, corners in self._search(sites, np.maximum(radii, 0) ** 2, crowded, most):
+            far = np.abs(sites[queries] - self.corners[corners]) >= radii[queries]
+            pairs.append(np.stack([queries[far], corners[far]]))
+        given_up = np.flatnonzero(crowded)
+        queries, corners = np.concatenate([*pairs, [given_up, 0 * given_up - 1]], axis=1)
+        return queries, corners
+
+    def _search(
+        self, sites: Places, floor: Floats | None = None, crowded: Mask | None = None, most: Any = 0
+    ) -> Iterator[tuple[Array, Array]]:
+        """Pairs whose squared distance may reach `floor`, or else may be the site's greatest."""
+        local, count = sites - self.centre, len(self.corners)
+
+        def keep(queries: Indices, level: int, nodes: Indices) -> Mask:
+            if level == 0:
+                return np.ones(len(nodes), bool)
+            first, last, lift, bulge = (column[nodes] for column in self._stretches[level - 1])
+            at = local[queries]
+            ends = np.maximum(square(at - first), square(at - last))
+            needed = -run_minimum(-ends, queries) if floor is None else floor[queries]
+            kept = (ends + lift + 2 * np.abs(at) * bulge) * (1 + ROUNDING) >= needed
+            return kept if crowded is None else drop_crowded(queries, kept, crowded, most)
+
+        sizes = [count, *(len(level[0]) for level in self._stretches)]
+        return descend(sizes, len(sites), keep, self._progress)
+
+    @cached_property
+    def _stretches(self) -> list[tuple[Array, Array, Array, Array]]:
+        """Runs of 8, 64, … corners: the two ends, and how far the rest stray from their chord.
+
+        |x − a|² is linear in (a, |a|²), so the strays in both bound it over a run. Boxes would
+        not do: on a circle they rule out almost nothing.
+        """
+        local, count = self.corners - self.centre, len(self.corners)
+        levels, width = [], BRANCHES
+        while count > FEW_CORNERS and width < count:
+            starts, run = np.arange(0, count, width), np.arange(count) // width
+            first, last = local[starts], local[np.minimum(starts + width, count) - 1]
+            chord = (last - first)[run]
+            share = dot(local - first[run], chord) / np.maximum(square(chord), 1e-300)
+            share = np.clip(share, 0, 1)
+            lift = square(local) - (1 - share) * square(first[run]) - share * square(last[run])
+            bulge = np.abs(local - first[run] - share * chord)
+            lift, bulge = np.maximum.reduceat(lift, starts), np.maximum.reduceat(bulge, starts)
+            levels.append((first, last, lift, bulge))
+            width *= BRANCHES
+        return levels

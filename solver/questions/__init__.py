@@ -1,0 +1,1 @@
+"""The short questions that build on the best site."""
