@@ -5,13 +5,20 @@ SANDBOX := QT_QPA_PLATFORM=offscreen QGIS_CUSTOM_CONFIG_PATH="$(CURDIR)/build/pr
 	XDG_CONFIG_HOME=$(OWN_HOME) XDG_DATA_HOME=$(OWN_HOME) XDG_CACHE_HOME=$(OWN_HOME) \
 	PYTHONDONTWRITEBYTECODE=1
 
-.PHONY: demo test lint bench experiments pictures zip install setup
+.PHONY: demo test test-oldest translations lint bench experiments pictures zip install setup
 
 demo: setup
 	@$(SANDBOX) $(PYTHON) tools/demo.py
 
 test: lint
 	@$(SANDBOX) $(PYTHON) -m pytest -q
+
+test-oldest: setup
+	@$(SANDBOX) PYTHONPATH="$(CURDIR)/.venv/oldest" $(PYTHON) -m pytest -q
+
+translations:
+	python3 tools/translations.py
+	lrelease -silent i18n/*.ts
 
 lint: setup
 	$(PYTHON) -m ruff check .

@@ -1,24 +1,31 @@
-"""Adds the Processing provider to QGIS, and takes it away again."""
+"""Adds the Processing provider and its translation to QGIS, and takes them away again."""
 
 from __future__ import annotations
 
 import sys
+from pathlib import Path
 
 from qgis.core import QgsApplication
-
-from .algorithms.display.loading import forget_pending
-from .algorithms.provider import Provider
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
 
 class PushPullPlugin:
     def __init__(self) -> None:
-        self._provider: Provider | None = None
+        self._provider: object = None
+        self._translator = QTranslator()
 
     def initProcessing(self) -> None:
-        if self._provider is None:
-            provider = Provider()
-            if QgsApplication.processingRegistry().addProvider(provider):
-                self._provider = provider
+        if self._provider is not None:
+            return
+        folder = str(Path(__file__).parent / "i18n")
+        if self._translator.load(QLocale(QgsApplication.locale()), "pushpull", "_", folder):
+            QCoreApplication.installTranslator(self._translator)
+        # Only now, as modules translate their texts when they are imported.
+        from .algorithms.provider import Provider
+
+        provider = Provider()
+        if QgsApplication.processingRegistry().addProvider(provider):
+            self._provider = provider
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -27,7 +34,9 @@ class PushPullPlugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("pushpull")
             self._provider = None
-        forget_pending()
+        QCoreApplication.removeTranslator(self._translator)
+        if loading := sys.modules.get(f"{__package__}.algorithms.display.loading"):
+            loading.forget_pending()
         # QGIS forgets only what import statements named; the rest would outlive an upgrade.
         for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:
             del sys.modules[name]

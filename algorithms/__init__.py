@@ -1,1 +1,1 @@
-"""The QGIS side. Modules at this level load without shapely; `layers` and `runs` need it."""
+"""The QGIS side. What `provider` imports must load on Python 3.9 and without shapely."""

@@ -1,8 +1,8 @@
-"""What the four algorithms share: identity, the check for shapely, and starting a run."""
+"""What the four algorithms share: identity, help, and starting a run."""
 
 from __future__ import annotations
 
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +14,22 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from .dependency import shapely_problem
-from .display.text import tr
+from .dependency import install_problem
+from .display.suggesting import remember_inputs, suggest_inputs
+from .display.text import label_of, tr
 from .reading.diagnosis import why_unreadable
+from .reading.sources import Sources, open_sources
 
-ICONS = Path(__file__).parent.parent / "icons"
+PLUGIN = Path(__file__).parent.parent
+ICONS, MANUAL = PLUGIN / "icons", PLUGIN / "docs" / "manual.html"
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass declares its parameters; the module of its name in `runs` does the work."""
+    _sources: Sources | None = None
+
+    def work(self) -> Callable[..., dict[str, Any]]:
+        """The function of a `Job` that does the run. Importing it needs shapely."""
+        raise NotImplementedError
 
     def createInstance(self) -> Algorithm:
         return type(self)()
@@ -33,24 +40,48 @@ class Algorithm(QgsProcessingAlgorithm):
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
+    def helpUrl(self) -> str:
+        page = MANUAL if MANUAL.exists() else MANUAL.with_name("algorithms.md")  # in a checkout
+        return f"{page.absolute().as_uri()}#pushpull{self.name()}"
+
     def tags(self) -> list[str]:
-        return tr("facility,location,site,siting,siren,mast,depot,margin,reach,clearance").split(
-            ","
-        )
+        words = tr("facility,location,site,siting,siren,mast,depot,margin,reach,clearance,setback")
+        return words.split(",")
 
     def declare(self, *definitions: Any) -> None:
+        suggest_inputs(definitions)
         for definition in definitions:
             self.addParameter(definition)
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        """QGIS says "not found" of any file that it cannot read."""
+        """QGIS says "not found" of any file that it cannot read, and names no label."""
         accepted, message = super().checkParameterValues(parameters, context)
-        for name, value in () if accepted else parameters.items():
-            if isinstance(value, str) and message == self.invalidSourceError(parameters, name):
-                return False, f"The {name} layer “{value}” cannot be read. {why_unreadable(value)}"
+        for definition in () if accepted else self.parameterDefinitions():
+            value, label = parameters.get(definition.name()), label_of(definition)
+            if definition.checkValueIsAcceptable(value, context):
+                continue
+            if definition.type() == "multilayer":
+                problem = open_sources(self, parameters, context).problem
+                return False, problem or message
+            if definition.type() == "source" and isinstance(value, str):
+                return (
+                    False,
+                    f"{label}: the layer “{value}” cannot be read. {why_unreadable(value)}",
+                )
+            if hasattr(definition, "minimum") and value is not None:
+                return False, range_error(definition, value)
+            break
         return accepted, message
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
+    ) -> bool:
+        """This is the one step on the main thread, where layers may be touched."""
+        self._sources = open_sources(self, parameters, context)
+        remember_inputs(self._sources)
+        return True
 
     def processAlgorithm(
         self,
@@ -58,17 +89,21 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        if problem := shapely_problem():
-            raise QgsProcessingException(problem)
-        from .job import Job
+        sources, self._sources = self._sources or open_sources(self, parameters, context), None
+        if not (message := install_problem() or sources.problem):
+            from .job import Job
 
-        work = import_module(f".{self.name()}.run", __package__).run
-        try:
-            return Job(self, parameters, context, feedback or QgsProcessingFeedback()).carry_out(
-                work
-            )
-        except QgsProcessingException as error:
-            message = str(error)
+            feedback = feedback or QgsProcessingFeedback()
+            try:
+                return Job(self, parameters, context, feedback, sources).carry_out(self.work())
+            except QgsProcessingException as error:
+                message = str(error)
         # QGIS never frees a traceback that reaches it, nor the data and open files in its frames.
-        del self, parameters, context, feedback
+        del self, parameters, context, feedback, sources
         raise QgsProcessingException(message)
+
+
+def range_error(definition: Any, value: object) -> str:
+    least, most = definition.minimum(), definition.maximum()
+    limits = f"from {least:g} to {most:g}" if most < 2**31 - 1 else f"of at least {least:g}"
+    return f"{label_of(definition)} must be a number {limits}, not {value}."

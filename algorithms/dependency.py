@@ -14,27 +14,49 @@ from types import ModuleType
 from qgis.core import Qgis, QgsApplication
 
 SHARED_GEOS = 3_11_00  # the oldest that has every function we call through a newer shapely
+OLDEST_GEOS = 3_10_00
 
 
-def shapely_problem() -> str | None:
-    """A message with the cure, if there is no shapely 2.1 or later that is safe to use."""
+def install_problem() -> str | None:
+    """A message with the cure, unless Python and shapely are new enough and safe to use."""
+    if tuple(sys.version_info) < (3, 10):
+        return (
+            "Push-Pull Location needs Python 3.10 or later, and this QGIS has "
+            f"{sys.version_info[0]}.{sys.version_info[1]}. Upgrade QGIS: its current installers "
+            "bring a newer Python."
+        )
     folder = str(Path(QgsApplication.qgisSettingsDirPath()) / "python")
     advise = partial(install_advice, sys.platform, os.environ.get("FLATPAK_ID"), folder)
-    needs = "Push-Pull Location needs the Python package shapely 2.1 or later"
+    needs = "Push-Pull Location needs the Python package shapely 2.0 or later"
     try:
         shapely, kept_apart = _import_shapely()
     except ImportError as error:
         return f"{needs}, and it cannot be loaded ({error}). {advise()}"
-    if tuple(int(part) for part in re.findall(r"\d+", shapely.__version__)[:2]) < (2, 1):
+    if _release(shapely.__version__) < (2, 0):
         return f"{needs}, and this QGIS has {shapely.__version__}. {advise()}"
     major, minor, _ = shapely.geos_version
-    if not kept_apart and Qgis.geosVersionInt() < SHARED_GEOS <= 10_000 * major + 100 * minor:
+    geos = 10_000 * major + 100 * minor
+    if geos < OLDEST_GEOS:
+        return f"{needs} with GEOS 3.10 or later, and this one has {major}.{minor}. {advise()}"
+    if not kept_apart and Qgis.geosVersionInt() < SHARED_GEOS <= geos:
         return (
             f"{needs}, built for this QGIS's GEOS {Qgis.geosVersion()}: the one installed would "
             "crash it. Building needs a C compiler and the GEOS headers (libgeos-dev). "
             + advise("--no-binary shapely ")
         )
     return None
+
+
+def shapely_requirement(numpy_version: str) -> str:
+    """pip cannot choose by itself, as it is told to leave the dependencies alone."""
+    numpy = _release(numpy_version)
+    if numpy >= (1, 26):
+        return "shapely>=2.1,<2.3"
+    return "shapely>=2.1,<2.2" if numpy >= (1, 21) else "shapely>=2.0,<2.1"
+
+
+def _release(version: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in re.findall(r"\d+", version)[:2])
 
 
 @cache
@@ -59,7 +81,8 @@ def _import_shapely() -> tuple[ModuleType, bool]:
 def install_advice(platform: str, flatpak: str | None, folder: str, options: str = "") -> str:
     """The profile's `python` folder comes first on QGIS's path and needs no administrator."""
     # --no-deps keeps the numpy that QGIS was built with.
-    arguments = f'-m pip install --upgrade --no-deps {options}--target {{}} "shapely>=2.1"'
+    wanted = shapely_requirement(import_module("numpy").__version__)
+    arguments = f'-m pip install --upgrade --no-deps {options}--target {{}} "{wanted}"'
     if platform == "win32":
         where, command = "the OSGeo4W Shell", "python " + arguments.format(f'"{folder}"')
     else:

@@ -1,98 +1,91 @@
-"""The inputs that all algorithms share, read and laid on one plane."""
+"""The inputs laid on one plane and handed to the solver, and its indices as features again."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeature, QgsProcessingException
+import shapely
+from qgis.core import QgsProcessingException
 
+from ..solver import Land, Study
 from ..solver.geometry.arrays import Indices, Places, as_xy
-from ..solver.land import Scene
-from ..solver.model.rules import Problem
 from .display.text import number
+from .inputs import Inputs, read_inputs
 from .job import Job
+from .plane.choosing import choose_plane
 from .plane.drawing import Drawing
-from .plane.plane import TRUE_ENOUGH, Plane, choose_plane, crs_name, settle_crs
-from .plane.projecting import project_points, project_polygons
-from .plane.repair import repair_layer
-from .reading.layers import Keep, Layer, open_layer, read_points, read_polygons
-from .reading.sources import check_destinations
+from .plane.plane import Plane
+from .plane.projecting import project
+from .plane.transforms import crs_name
+from .reading.layers import Layer
+from .reading.sources import Source
 
 READING_SHARE = 0.4  # of the progress bar
 
 
-@dataclass
-class Inputs:
-    demand: Layer
-    protected: Layer
-    allowed: Layer | None
-    extra: Layer | None  # proposed sites or existing facilities
-
-    @property
-    def layers(self) -> list[Layer]:
-        return [layer for layer in vars(self).values() if layer is not None]
+def lay_out(job: Job) -> Ground:
+    with job.progress.stage(0, 0.85 * READING_SHARE):
+        inputs = read_inputs(job)
+    with job.progress.stage(0.85 * READING_SHARE, READING_SHARE):
+        return Ground(job, inputs, choose_plane(job, inputs.layers))
 
 
-def open_inputs(job: Job, extra: str | None = None) -> Inputs:
-    """Fails early on whatever is wrong before any reading."""
-    demand, protected = open_layer(job, "DEMAND"), open_layer(job, "PROTECTED")
-    if demand is None or protected is None:
-        raise QgsProcessingException("Both DEMAND and PROTECTED must be given.")
-    check_destinations(job)
-    return Inputs(
-        demand, protected, open_layer(job, "ALLOWED"), open_layer(job, extra) if extra else None
-    )
-
-
-def lay_out(
-    job: Job,
-    inputs: Inputs,
-    keep: Keep | None = None,
-    attributes: list[int] | None = None,
-    keep_extra: bool = False,
-) -> Ground:
-    """`keep` and `attributes` say what to remember of the demand features."""
-    polygons = [inputs.protected, *([inputs.allowed] if inputs.allowed else [])]
-    with job.progress.stage(0, READING_SHARE):
-        for position, layer in enumerate(polygons):
-            with job.progress.stage(
-                0.5 * position / len(polygons), 0.5 * (position + 1) / len(polygons)
-            ):
-                read_polygons(job, layer)
-        with job.progress.stage(0.5, 0.7):
-            read_points(job, inputs.demand, keep, attributes)
-        with job.progress.stage(0.7, 0.8):
-            if inputs.extra:
-                keeping = QgsFeature if keep_extra else None
-                read_points(job, inputs.extra, keeping, may_be_empty=not keep_extra)
-            settle_crs(job, inputs.layers)
-            for layer in polygons:
-                repair_layer(job, layer)
-        with job.progress.stage(0.8, 1):
-            return Ground(inputs, choose_plane(job, inputs.layers))
+def places_of(sites: Sequence[Any]) -> Places:
+    """Of anything that has an x and a y."""
+    return np.array([complex(site.x, site.y) for site in sites], complex)
 
 
 class Ground:
-    """The solver's indices become feature ids through the `…_ids` arrays."""
+    """Its layers are on the plane; those of `inputs` are as they were read."""
 
-    def __init__(self, inputs: Inputs, plane: Plane) -> None:
-        job = plane.job
-        self.inputs, self.plane = inputs, plane
-        self.points, self.demand_ids = project_points(inputs.demand, plane), inputs.demand.ids
-        self.extra = project_points(inputs.extra, plane) if inputs.extra else self.points[:0]
-        protected, self.protected_ids = project_polygons(inputs.protected, plane)
-        allowed, self.allowed_ids = None, np.empty(0, int)
-        if inputs.allowed:
-            allowed, self.allowed_ids = project_polygons(inputs.allowed, plane)
-        rules = job.number("MIN_CLEARANCE") or 0.0, job.number("MAX_REACH")
-        self.scene = Scene(protected, allowed, *rules, job.progress)
+    def __init__(self, job: Job, inputs: Inputs, plane: Plane) -> None:
+        self.job, self.inputs, self.plane = job, inputs, plane
+        placed = replace(inputs, layers=[project(job, layer, plane) for layer in inputs.layers])
+        self.demand, self.points = placed.demand, placed.demand.shapes
+        self.protected, self.avoided = placed.of("PROTECTED", "ALSO_PROTECTED"), placed.of("AVOID")
+        self.allowed = next(map(_by_feature, placed.of("ALLOWED")), None)
+        # The proposed or the existing sites.
+        self.sites = np.concatenate(
+            [self.points[:0], *(x.shapes for x in placed.of("SITES", "EXISTING"))]
+        )
+        self.setbacks = [
+            each[x.rows] for x, (_, each) in zip(self.avoided, inputs.avoided, strict=True)
+        ]
+        self.land = Land(
+            np.concatenate([layer.shapes for layer in self.protected]),
+            allowed=self.allowed.shapes if self.allowed else None,
+            min_clearance=inputs.min_clearance,
+            max_reach=inputs.max_reach,
+            avoid=[(x.shapes, each) for x, each in zip(self.avoided, self.setbacks, strict=True)],
+            progress=job.progress.reach,
+        )
         reprojected = any(layer.crs != plane.crs for layer in inputs.layers)
-        self.drawing = Drawing(plane, inputs.demand, reprojected)
+        self.drawing = Drawing(job, plane, inputs.demand, reprojected)
 
-    def problem(self, members: Indices | slice = slice(None)) -> Problem:
-        return self.scene.problem(as_xy(self.points[members]))
+    @property
+    def is_ruled(self) -> bool:
+        inputs = self.inputs
+        return bool(
+            self.allowed or self.avoided or inputs.min_clearance or inputs.max_reach is not None
+        )
+
+    def study(self, members: Indices | slice = slice(None)) -> Study:
+        inputs, points = self.inputs, as_xy(self.points[members])
+        weights, percent = inputs.weights[members], inputs.cover_percent
+        return self.land.study(points, goal=inputs.goal, weights=weights, cover_percent=percent)
+
+    def protected_feature(self, index: int) -> tuple[Source, int]:
+        for layer in self.protected:
+            if index < len(layer.shapes):
+                break
+            index -= len(layer.shapes)
+        return feature_at(layer, index)
+
+    def allowed_id(self, index: int | None) -> int | None:
+        return None if index is None or self.allowed is None else feature_at(self.allowed, index)[1]
 
     def length(self, value: float | None, rounding: Callable[[float], float] = round) -> str:
         return f"{number(value or 0.0, rounding)} {self.plane.unit}"
@@ -100,8 +93,10 @@ class Ground:
     def area(self, value: float | None) -> str:
         return f"{number(value or 0.0)} {self.plane.unit}²"
 
-    def allowed_id(self, index: int | None) -> int | None:
-        return None if index is None else int(self.allowed_ids[index])
+    def in_goal_measure(self, value: float | None) -> str:
+        if self.inputs.goal == "coverage":
+            return f"{number(value or 0.0)}% of the demand"
+        return self.area(value) if self.inputs.goal == "margin" else self.length(value)
 
     def draw_sites(self, places: Places) -> Places:
         """Like `drawing.points`, for sites that must not go missing."""
@@ -110,32 +105,27 @@ class Ground:
             raise QgsProcessingException(
                 f"A site lies {self.length(np.abs(places - self.points[0]).max())} from the "
                 f"demand, beyond what {crs_name(self.drawing.crs)} can show. Keep it nearer with "
-                "MAX_REACH or ALLOWED."
+                f"{self.job.label('MAX_REACH')} or {self.job.label('ALLOWED')}."
             )
         return drawn
 
-    def report_plane(self, sites: Places, contacts: Places) -> None:
-        """Say what was measured in, and warn if these distances are off."""
-        job = self.plane.job
-        job.say(self.plane.describe())
-        outermost = np.argsort(-np.abs(sites - self.points[0]) - np.abs(contacts - self.points[0]))[
-            :300
-        ]
-        rows = np.union1d(outermost, np.arange(0, len(sites), len(sites) // 300 + 1))
-        error = self.plane.error(sites[rows], contacts[rows])
-        if error > TRUE_ENOUGH:
-            size = (
-                f"by up to {error:.1%}"
-                if np.isfinite(error)
-                else "without limit, as a site lies off the Earth"
-            )
-            cause, cure = (
-                "The scene is too large for one plane",
-                "Run it on smaller areas, or set MAX_REACH",
-            )
-            if self.plane.chosen:
-                cause, cure = (
-                    "WORK_CRS does not suit this scene",
-                    "Leave it empty, or choose another",
-                )
-            job.warn(f"{cause}: distances differ from those on the ground {size}. {cure}.")
+    def coordinates(self, places: Places) -> list[tuple[str, str]]:
+        """As text, in the demand's CRS."""
+        digits = 6 if self.drawing.crs.isGeographic() else 2 if self.plane.unit == "m" else 4
+        rounded = self.draw_sites(places).round(digits) + 0j  # which also turns −0 into 0
+        return [(f"{z.real:.{digits}f}", f"{z.imag:.{digits}f}") for z in rounded]
+
+
+def feature_at(layer: Layer, index: int) -> tuple[Source, int]:
+    return layer.source, int(layer.feature_ids[layer.rows[index]])
+
+
+def _by_feature(layer: Layer) -> Layer:
+    """One shape for each feature, as a shortlist counts parcels and not their parts."""
+    rows, first, owners = np.unique(layer.rows, return_index=True, return_inverse=True)
+    if len(rows) == len(layer.rows):
+        return layer
+    order = np.argsort(owners, kind="stable")
+    return replace(
+        layer.only(first), shapes=shapely.multipolygons(layer.shapes[order], indices=owners[order])
+    )

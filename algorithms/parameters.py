@@ -1,4 +1,7 @@
-"""Builders of parameters with help, and the parameters that all algorithms share."""
+"""Builders of parameters with help, and the parameters that the algorithms share.
+
+One that has a default is optional, as a saved model is invalid without all the mandatory ones.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +12,14 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterDistance,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
     QgsUnitTypes,
 )
 
@@ -20,20 +28,30 @@ from .display.text import tr
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 
-TERMS = (
-    "<p><b>Reach</b> (r+) is the distance from a site to its farthest demand point. "
-    "<b>Clearance</b> (r−) is the distance to the nearest protected land, 0 inside it. "
-    "The <b>margin</b> is r−² − r+²: the larger, the better.</p>"
+GOALS = {
+    "margin": tr("Best margin"),
+    "reach": tr("Shortest reach"),
+    "coverage": tr("Most demand within the maximum reach"),
+    "clearance": tr("Greatest clearance"),
+}
+TERMS = tr(
+    "<b>Reach</b> (r+) is the distance from a site to the farthest demand point that it covers. "
+    "<b>Clearance</b> (r−) is the distance to the nearest protected feature, 0 inside one. "
+    "The <b>margin</b> is r−² − r+²: the larger, the better."
 )
-UNITS = (
-    "<p>Lengths are ground metres and margins are m², in whatever CRS the layers come "
-    "(map units if they have none).</p>"
+UNITS = tr(
+    "Lengths are ground metres in whatever CRS the layers come, or map units if they have none."
 )
+
+
+def paragraphs(first: str, *others: str) -> str:
+    return "".join(f"<p>{text}</p>" for text in (first, TERMS, *others, UNITS))
 
 
 def explained(definition: Any, explanation: str) -> Any:
-    definition.setHelp(tr(explanation))
+    definition.setHelp(explanation)
     return definition
 
 
@@ -43,20 +61,28 @@ def advanced(definition: Any) -> Any:
 
 
 def source(name: str, label: str, kind: Any, explanation: str, optional: bool = False) -> Any:
-    definition = QgsProcessingParameterFeatureSource(name, tr(label), [kind], optional=optional)
-    return explained(definition, explanation)
+    return explained(
+        QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional), explanation
+    )
+
+
+def layers(name: str, label: str, explanation: str) -> Any:
+    return explained(
+        QgsProcessingParameterMultipleLayers(name, label, ANY_GEOMETRY, optional=True), explanation
+    )
 
 
 def sink(
     name: str, label: str, kind: Any, explanation: str, optional: bool = True, on: bool = True
 ) -> Any:
-    definition = QgsProcessingParameterFeatureSink(name, tr(label), kind, None, optional, on)
-    return explained(definition, explanation)
+    return explained(
+        QgsProcessingParameterFeatureSink(name, label, kind, None, optional, on), explanation
+    )
 
 
 def length(name: str, label: str, explanation: str, default: float | None = None) -> Any:
     # With no parent layer, the dialog's unit chooser converts to the default unit.
-    definition = QgsProcessingParameterDistance(name, tr(label), default, optional=True, minValue=0)
+    definition = QgsProcessingParameterDistance(name, label, default, optional=True, minValue=0)
     definition.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
     definition.setMetadata({"widget_wrapper": {"decimals": 3}})
     return explained(definition, explanation)
@@ -64,57 +90,147 @@ def length(name: str, label: str, explanation: str, default: float | None = None
 
 def whole(name: str, label: str, explanation: str, default: int | None, least: int) -> Any:
     kind = QgsProcessingParameterNumber.Type.Integer
-    definition = QgsProcessingParameterNumber(
-        name, tr(label), kind, default, default is None, least
+    return explained(
+        QgsProcessingParameterNumber(name, label, kind, default, True, least), explanation
     )
+
+
+def percent(name: str, label: str, explanation: str, default: float, *limits: float) -> Any:
+    kind = QgsProcessingParameterNumber.Type.Double
+    definition = QgsProcessingParameterNumber(name, label, kind, default, True, *limits)
+    definition.setMetadata({"widget_wrapper": {"decimals": 2}})
     return explained(definition, explanation)
+
+
+def demand_field(name: str, label: str, explanation: str, numeric: bool = False) -> Any:
+    kinds = QgsProcessingParameterField.DataType
+    kind = kinds.Numeric if numeric else kinds.Any
+    return explained(
+        QgsProcessingParameterField(name, label, None, "DEMAND", kind, optional=True), explanation
+    )
 
 
 def scene() -> list[Any]:
     return [
         source(
             "DEMAND",
-            "Demand points",
+            tr("Demand points"),
             POINTS,
-            "The places to serve, such as homes or villages. All of them must be reached.",
+            tr("The places to serve, such as homes or villages."),
         ),
         source(
             "PROTECTED",
-            "Protected polygons",
-            POLYGONS,
-            "The land to keep away from, such as reserves or school grounds. Polygons may "
-            "overlap and have holes. Invalid ones are repaired and named in the log.",
+            tr("Protected features"),
+            ANY_GEOMETRY,
+            tr(
+                "Polygons, lines or points that push the site away, such as reserves. Invalid "
+                "polygons are repaired and named in the log."
+            ),
+        ),
+        advanced(
+            layers(
+                "ALSO_PROTECTED",
+                tr("More protected layers"),
+                tr(
+                    "They push the site away and count in the clearance, as the protected "
+                    "features do."
+                ),
+            )
+        ),
+    ]
+
+
+def aim(goals: int) -> list[Any]:
+    """With the first so many goals to choose from, if any."""
+    goal = QgsProcessingParameterEnum(
+        "GOAL", tr("Goal"), list(GOALS.values())[:goals], False, 0, True
+    )
+    explained(
+        goal,
+        tr("What makes a site best. Ties go to the shorter reach, then the greater clearance."),
+    )
+    return [goal] * (goals > 0) + [
+        demand_field(
+            "WEIGHT_FIELD",
+            tr("Weight field"),
+            tr(
+                "A number for each demand point, such as its population. Without it, each counts 1."
+            ),
+            numeric=True,
+        ),
+        percent(
+            "COVER_PERCENT",
+            tr("Share to cover (%)"),
+            tr(
+                "The reach is the least radius that holds this share of the weight. The site and "
+                "who is left out are chosen together."
+            ),
+            100,
+            0.01,
+            100,
         ),
     ]
 
 
 def rules() -> list[Any]:
-    work_crs = explained(
-        QgsProcessingParameterCrs("WORK_CRS", tr("CRS to measure in"), optional=True),
-        "A projected CRS for all distances. Left empty, it is the demand layer's CRS if that is "
-        "true to 0.5% over the data, and otherwise a projection centred on the data.",
+    setbacks = QgsProcessingParameterString(
+        "SETBACKS", tr("Setbacks in metres, such as 300; 100"), optional=True
     )
+    work_crs = QgsProcessingParameterCrs("WORK_CRS", tr("CRS to measure in"), optional=True)
     return [
         source(
             "ALLOWED",
-            "Allowed land",
+            tr("Allowed land"),
             POLYGONS,
-            "A facility must stand in one of these polygons, such as parcels for sale. "
-            "Leave it empty to allow any place.",
+            tr(
+                "A facility must stand in one of these polygons, such as parcels for sale. Leave "
+                "it empty to allow any place."
+            ),
             optional=True,
+        ),
+        layers(
+            "AVOID",
+            tr("Layers to avoid"),
+            tr(
+                "A facility must keep a setback from these, such as schools or rivers. Beyond "
+                "that they do not push it."
+            ),
+        ),
+        explained(
+            setbacks,
+            tr(
+                "For each layer to avoid, in order and separated by semicolons: metres, or the "
+                "name of a numeric field of that layer. One entry serves all. Empty or 0 means "
+                "not inside."
+            ),
         ),
         length(
             "MIN_CLEARANCE",
-            "Minimum clearance",
-            "A facility must be at least this far from all protected land. Metres in scripts.",
+            tr("Minimum clearance"),
+            tr(
+                "A facility must be at least this far from all protected features. Metres in "
+                "scripts."
+            ),
             default=0,
         ),
         length(
             "MAX_REACH",
-            "Maximum reach",
-            "No demand point may be farther than this from its facility. Metres in scripts.",
+            tr("Maximum reach"),
+            tr(
+                "No covered demand point may be farther than this from its facility. Metres in "
+                "scripts."
+            ),
         ),
-        advanced(work_crs),
+        advanced(
+            explained(
+                work_crs,
+                tr(
+                    "A projected CRS for all distances. Left empty, it is the demand layer's CRS "
+                    "if that is true to 0.5% over the data, and otherwise a projection centred "
+                    "on the data."
+                ),
+            )
+        ),
     ]
 
 
@@ -122,14 +238,43 @@ def circles() -> list[Any]:
     return [
         sink(
             "COVER_CIRCLE",
-            "Cover circle",
+            tr("Cover circle"),
             POLYGONS,
-            "The circle of the reach round a facility. It holds all the demand that it serves.",
+            tr("The circle of the reach round a facility. It holds all the demand that it serves."),
         ),
         sink(
             "CLEAR_CIRCLE",
-            "Clear circle",
+            tr("Clear circle"),
             POLYGONS,
-            "The circle of the clearance round a facility. It holds no protected land.",
+            tr("The circle of the clearance round a facility. It holds no protected feature."),
         ),
     ]
+
+
+def lawful_land() -> Any:
+    return sink(
+        "LAWFUL", tr("Lawful land"), POLYGONS, tr("The land that obeys every rule."), on=False
+    )
+
+
+def left_out() -> Any:
+    return sink(
+        "LEFT_OUT",
+        tr("Demand left out"),
+        POINTS,
+        tr("The demand points beyond the reach, with their attributes and distance."),
+        on=False,
+    )
+
+
+def report() -> Any:
+    definition = QgsProcessingParameterFileDestination(
+        "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
+    )
+    return explained(
+        definition,
+        tr(
+            "One page with the answer, a map and the settings, for any web browser and for "
+            "printing."
+        ),
+    )

@@ -1,4 +1,4 @@
-"""Sites near all demand points and far from all protected polygons. Needs numpy and shapely.
+"""Sites near all demand points and far from all protected land. Needs numpy and shapely.
 
 The names below are public and stable. The submodules are not.
 """
@@ -12,15 +12,19 @@ from .functions import (
     tradeoff,
     zone,
 )
-from .progress import Cancelled
+from .land import Land, Study
+from .progress import Cancelled, Progress
 from .results import Candidates, Location, Plan, Scores, Tradeoff
 
 __all__ = [
     "Cancelled",
     "Candidates",
+    "Land",
     "Location",
     "Plan",
+    "Progress",
     "Scores",
+    "Study",
     "Tradeoff",
     "candidates",
     "convex_pieces",

@@ -1,46 +1,36 @@
-"""The solver's public functions."""
+"""One question in one call. Each function builds a `Land` and a `Study`, which explain them.
+
+`more` takes `avoid`, `goal`, `weights` and `cover_percent`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any
 
 import shapely
 from numpy.typing import ArrayLike
 
-from .enumeration.candidates import best_candidates
-from .geometry.arrays import checked_places
-from .geometry.pieces import decompose
-from .geometry.region import Region
-from .land import Scene
-from .optimum.lawful import lawful_optimum
-from .progress import Callback, Progress
-from .questions.scores import score
-from .questions.tradeoff import trace
-from .questions.zone import near_best
+from .checks import Avoid, Geometries
+from .land import Land, Study
+from .progress import Callback
 from .results import Candidates, Location, Plan, Scores, Tradeoff
-from .several.plan import DEFAULT_EFFORT, make_plan
-
-Polygons: TypeAlias = "Sequence[shapely.Polygon | shapely.MultiPolygon]"
+from .several.plan import DEFAULT_EFFORT
 
 
 def locate(
     points: ArrayLike,
-    polygons: Polygons,
+    polygons: Geometries,
     *,
-    allowed: Polygons | None = None,
+    allowed: Geometries | None = None,
     min_clearance: float = 0.0,
     max_reach: float | None = None,
     progress: Callback | None = None,
+    **more: Any,
 ) -> Location:
-    """The site with the greatest margin r−² − r+², and its proof.
+    """The best site, by default that of greatest margin r−² − r+², and its proof.
 
     r+ is the distance to the farthest of `points`, an (n, 2) array, and r− the distance to the
-    nearest of `polygons`, 0 inside one. Of sites that tie, the one of least r+ is returned.
-    The site lies in `allowed`, with r− ≥ `min_clearance` and r+ ≤ `max_reach`.
-
-    `progress` is called with the share of work done; if it returns a true value, `Cancelled`
-    is raised. Bad input raises `ValueError`.
+    nearest of `polygons`, 0 inside one.
 
     The model is from Plastria, Gordillo and Carrizosa, "Locating a semi-obnoxious covering
     facility with repelling polygonal regions", 2013, doi:10.1016/j.dam.2013.05.010.
@@ -50,103 +40,117 @@ def locate(
     >>> site.status, round(site.y, 9), round(site.margin, 9)
     ('separated', 0.5, 6.0)
     """
-    scene = Scene(polygons, allowed, min_clearance, max_reach, Progress(progress))
-    return lawful_optimum(scene.problem(points))
+    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
+    return study.locate()
 
 
 def candidates(
     points: ArrayLike,
-    polygons: Polygons,
+    polygons: Geometries,
     *,
     max_candidates: int = 10_000,
-    allowed: Polygons | None = None,
+    allowed: Geometries | None = None,
     min_clearance: float = 0.0,
     max_reach: float | None = None,
     progress: Callback | None = None,
+    **more: Any,
 ) -> Candidates:
     """The best sites of types 1 to 7: the facility, then the lawful ones, then the others."""
-    problem = Scene(polygons, allowed, min_clearance, max_reach, Progress(progress)).problem(points)
-    return best_candidates(problem, lawful_optimum(problem, advise=False), max_candidates)
+    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
+    return study.candidates(max_candidates)
 
 
 def zone(
     points: ArrayLike,
-    polygons: Polygons,
+    polygons: Geometries,
     *,
     tolerance: float = 5.0,
-    allowed: Polygons | None = None,
+    allowed: Geometries | None = None,
     min_clearance: float = 0.0,
     max_reach: float | None = None,
     progress: Callback | None = None,
+    **more: Any,
 ) -> shapely.MultiPolygon:
-    """The lawful sites whose margin falls short of the best by at most `tolerance`.
-
-    That is a percentage of the best site's r+² + r−². Empty if there is no best site.
-    """
-    problem = Scene(polygons, allowed, min_clearance, max_reach, Progress(progress)).problem(points)
-    return near_best(problem, lawful_optimum(problem, advise=False), tolerance)
+    """The lawful sites that fall short of the best by at most `tolerance` per cent."""
+    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
+    return study.zone(tolerance)
 
 
-def convex_pieces(polygons: Polygons, *, progress: Callback | None = None) -> list[shapely.Polygon]:
+def convex_pieces(
+    polygons: Geometries, *, progress: Callback | None = None
+) -> list[shapely.Polygon]:
     """Convex polygons with disjoint interiors whose union is the union of `polygons`."""
-    region = Region(polygons, Progress(progress))
-    return decompose(region.parts, region.progress)
+    return Land(polygons, progress=progress).convex_pieces()
 
 
 def locate_several(
     points: ArrayLike,
-    polygons: Polygons,
+    polygons: Geometries,
     count: int | None = None,
     *,
     existing: ArrayLike = (),
     seed: int = 0,
     effort: int = DEFAULT_EFFORT,
-    allowed: Polygons | None = None,
+    allowed: Geometries | None = None,
     min_clearance: float = 0.0,
     max_reach: float | None = None,
     progress: Callback | None = None,
+    **more: Any,
 ) -> Plan:
-    """`count` new facilities that, with the `existing` ones, make the worst margin large.
-
-    Without `count`, as few as can be found that bring all points within `max_reach`. Dividing
-    the points is a heuristic, whose time grows with `effort`; each share's site is exact.
-    Without `allowed`, sites stay in the convex hull of the points and polygons.
-    """
-    problem = Scene(polygons, allowed, min_clearance, max_reach, Progress(progress)).problem(points)
-    standing = checked_places(existing, "existing", allow_empty=True)
-    return make_plan(problem, count, standing, seed, effort)
+    """`count` new facilities or, without it, as few as bring the demand within `max_reach`."""
+    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
+    return study.locate_several(count, existing=existing, seed=seed, effort=effort)
 
 
 def tradeoff(
     points: ArrayLike,
-    polygons: Polygons,
+    polygons: Geometries,
     *,
     steps: int = 25,
     max_clearance: float | None = None,
-    allowed: Polygons | None = None,
+    allowed: Geometries | None = None,
     min_clearance: float = 0.0,
     max_reach: float | None = None,
     progress: Callback | None = None,
+    **more: Any,
 ) -> Tradeoff:
-    """The lawful site of least reach for each of `steps` evenly spaced clearances.
-
-    They run from `min_clearance` to `max_clearance` or, without that, over the range in which
-    the reach changes. Repeated and dominated sites are left out.
-    """
-    problem = Scene(polygons, allowed, min_clearance, max_reach, Progress(progress)).problem(points)
-    return trace(problem, steps, max_clearance)
+    """The lawful site of least reach for each of `steps` evenly spaced clearances."""
+    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
+    return study.tradeoff(steps, max_clearance)
 
 
 def score_sites(
     points: ArrayLike,
-    polygons: Polygons,
+    polygons: Geometries,
     sites: ArrayLike,
     *,
-    allowed: Polygons | None = None,
+    allowed: Geometries | None = None,
     min_clearance: float = 0.0,
     max_reach: float | None = None,
     progress: Callback | None = None,
+    **more: Any,
 ) -> Scores:
-    """Measure proposed `sites`, an (n, 2) array, and rank them: lawful first, then by margin."""
-    problem = Scene(polygons, allowed, min_clearance, max_reach, Progress(progress)).problem(points)
-    return score(problem, checked_places(sites, "sites"))
+    """Measure proposed `sites`, an (n, 2) array, and rank them: lawful first, then by goal."""
+    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
+    return study.score_sites(sites)
+
+
+def _study(
+    points: ArrayLike,
+    polygons: Geometries,
+    allowed: Geometries | None,
+    min_clearance: float,
+    max_reach: float | None,
+    progress: Callback | None,
+    avoid: Avoid = (),
+    **aim: Any,
+) -> Study:
+    land = Land(
+        polygons,
+        allowed=allowed,
+        min_clearance=min_clearance,
+        max_reach=max_reach,
+        avoid=avoid,
+        progress=progress,
+    )
+    return land.study(points, **aim)

@@ -1,30 +1,268 @@
-"""Protected land and rules, indexed once and then asked about any demand."""
+"""The object that is built once from the land and the rules, and then answers each question."""
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
 
-from .geometry.arrays import checked_places
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Avoid, Geometries
+from .enumeration.candidates import best_candidates
+from .geometry.arrays import Floats, Places
+from .geometry.pieces import decompose
 from .geometry.region import Region
 from .model.demand import Demand
-from .model.rules import Problem, Rules
-from .progress import Progress
+from .model.goals import GOALS, Goal
+from .model.keepout import Keepout
+from .model.problem import Problem
+from .model.rules import Rules
+from .model.share import Share
+from .optimum.advice import what_to_relax
+from .optimum.best import best_site, merit_of
+from .optimum.free import site_of
+from .optimum.held import describe_held
+from .optimum.share_search import best_lawful
+from .progress import Callback, Progress
+from .questions.outliers import find_outliers
+from .questions.scores import distances, score
+from .questions.shortlist import runners_up
+from .questions.tradeoff import trace
+from .questions.zone import lawful_land, zone_around, zone_limit
+from .results import Alternative, Candidates, Distances, Location, Outliers, Plan, Scores, Tradeoff
+from .several.plan import DEFAULT_EFFORT, make_plan
 
 
-class Scene:
+class Land:
+    """Protected shapes and the rules on a site, indexed once for any number of studies.
+
+    `polygons` push the site away; lines and points may be among them. The site lies in
+    `allowed`, with r− ≥ `min_clearance` and r+ ≤ `max_reach`. `avoid` holds pairs of shapes and
+    their setback, one number or one for each shape; 0 means "not inside".
+
+    `progress` is called with the share of the current question that is done; if it returns a
+    true value, `Cancelled` is raised. Bad input raises `ValueError`.
+    """
+
     def __init__(
         self,
-        polygons: Any,
-        allowed: Any,
-        min_clearance: float,
-        max_reach: float | None,
-        progress: Progress,
+        polygons: Geometries,
+        *,
+        allowed: Geometries | None = None,
+        min_clearance: float = 0.0,
+        max_reach: float | None = None,
+        avoid: Avoid = (),
+        progress: Callback | None = None,
     ) -> None:
-        self.progress = progress
-        self.region = Region(polygons, progress)
-        land = None if allowed is None else Region(allowed, progress, "allowed")
-        self.rules = Rules(land, min_clearance, max_reach)
+        self._progress = Progress(progress)
+        self._region = self._index(polygons, "polygons")
+        self._rules = Rules(
+            None if allowed is None else self._index(allowed, "allowed", polygons_only=True),
+            checks.number(min_clearance, "min_clearance"),
+            None if max_reach is None else checks.number(max_reach, "max_reach"),
+            tuple(
+                self._keepout(*pair, f"avoid[{k}]") for k, pair in enumerate(checks.pairs(avoid))
+            ),
+        )
 
-    def problem(self, points: Any) -> Problem:
-        demand = Demand(checked_places(points, "points"), self.progress)
-        return Problem(demand, self.region, self.rules)
+    def study(
+        self,
+        points: ArrayLike,
+        *,
+        goal: Goal = "margin",
+        weights: ArrayLike | None = None,
+        cover_percent: float = 100.0,
+    ) -> Study:
+        """The questions about one demand: `points`, an (n, 2) array, each of weight 1 by default.
+
+        The reach is the least radius that holds `cover_percent` of the weight. The `goal` is the
+        best "margin", the shortest "reach", the most "coverage" of the weight within `max_reach`
+        or the greatest "clearance". Ties go to the shorter reach, then the greater clearance.
+        """
+        places = checks.places(points, "points")
+        fraction = checks.number(cover_percent, "cover_percent", most=100) / 100
+        if fraction == 0:
+            raise ValueError("cover_percent must be above 0")
+        if not isinstance(goal, str) or goal not in GOALS:
+            raise ValueError(f"goal must be one of {', '.join(GOALS)}, not {goal!r}")
+        if goal == "coverage" and self._rules.max_reach is None:
+            raise ValueError("the goal coverage needs max_reach")
+        amounts = (
+            np.ones(len(places))
+            if weights is None
+            else checks.amounts(weights, "weights", len(places))
+        )
+        if not amounts.any():
+            raise ValueError("all weights are 0: give some point a weight")
+        counted = slice(None) if amounts.all() else np.flatnonzero(amounts)
+        demand = Demand(
+            places[counted], self._progress, None if isinstance(counted, slice) else counted
+        )
+        partial = fraction < 1 or goal == "coverage"
+        share = Share(demand, amounts[counted], fraction, self._progress) if partial else None
+        return Study(Problem(demand, self._region, self._rules, goal, share), places, amounts)
+
+    def distances(self, sites: ArrayLike, layer: int | None = None) -> Distances:
+        """From `sites`, an (n, 2) array, to that pair of `avoid`, or else to the protected land."""
+        rules, places = self._rules, checks.places(sites, "sites")
+        keepout = (
+            Keepout(self._region, rules.min_clearance) if layer is None else rules.avoid[layer]
+        )
+        with self._progress.question():
+            return distances(keepout, places)
+
+    def convex_pieces(self) -> list[shapely.Polygon]:
+        """Convex polygons with disjoint interiors that make up the protected polygons."""
+        polygons = self._region.parts[self._region.is_area]
+        with self._progress.question():
+            return decompose(polygons, self._progress) if len(polygons) else []
+
+    def _index(self, given: Geometries, name: str, polygons_only: bool = False) -> Region:
+        return Region(checks.shapes(given, name, polygons_only), self._progress, name)
+
+    def _keepout(self, given: Geometries, setbacks: ArrayLike, name: str) -> Keepout:
+        region = self._index(given, name)
+        if np.ndim(setbacks) == 0:
+            return Keepout(region, checks.number(setbacks, f"the setback of {name}"))
+        return Keepout(region, checks.amounts(setbacks, f"the setbacks of {name}", region.count))
+
+
+class Study:
+    """One demand on one `Land`, from `Land.study`. The best site is found once."""
+
+    def __init__(self, problem: Problem, points: Places, weights: Floats) -> None:
+        self._problem, self._points, self._weights = problem, points, weights
+        self._progress = problem.progress
+
+    def locate(self, *, advise: bool = True) -> Location:
+        """The best site, and its proof. `advise` says what to relax if there is none."""
+        with self._progress.question():
+            return self._advised if advise else self._best
+
+    def candidates(self, max_candidates: int = 10_000) -> Candidates:
+        """The best sites of types 1 to 7 for the covered points: the facility, then the lawful
+        ones by margin, then the others."""
+        limit = checks.whole(max_candidates, "max_candidates", 1)
+        with self._progress.question():
+            return best_candidates(self._served, self._best, limit)
+
+    def zone(self, tolerance: float = 5.0) -> shapely.MultiPolygon:
+        """The lawful sites that are no worse than `zone_limit`. Empty if there is no best site."""
+        tolerance = checks.number(tolerance, "tolerance")
+        with self._progress.question():
+            return zone_around(self._problem, self._best, tolerance)
+
+    def zone_limit(self, tolerance: float = 5.0) -> float:
+        """The best site's measure, worse by `tolerance` per cent: of r+² + r−² for the margin."""
+        return zone_limit(
+            self._problem, self.locate(advise=False), checks.number(tolerance, "tolerance")
+        )
+
+    def lawful(self, *, within_reach: bool = True) -> shapely.MultiPolygon:
+        """The land that obeys every rule. Where that has no end, it stops beyond the inputs.
+
+        `max_reach` counts only if `within_reach`, and never under the goal coverage.
+        """
+        problem = self._problem
+        with self._progress.question():
+            return lawful_land(
+                problem if within_reach and problem.goal != "coverage" else problem.land_only
+            )
+
+    def shortlist(self, size: int = 5) -> tuple[Alternative, ...]:
+        """The best site in each of the best allowed polygons. No site is listed twice."""
+        problem, size = self._problem, checks.whole(size, "size", 1)
+        with self._progress.question():
+            top = merit_of(problem, self._best)
+            return tuple(
+                Alternative(self._with_left_out(found), max(top - merit_of(problem, found), 0.0))
+                for found in runners_up(problem, self._best, size)
+            )
+
+    def score_sites(self, sites: ArrayLike) -> Scores:
+        """Measure proposed `sites`, an (n, 2) array, and rank them: lawful first, then by goal."""
+        places = checks.places(sites, "sites")
+        with self._progress.question():
+            with self._progress.stage(0, 0.2):
+                best = self._advised
+            with self._progress.stage(0.2, 1):
+                return score(self._problem, best, places)
+
+    def tradeoff(self, steps: int = 25, max_clearance: float | None = None) -> Tradeoff:
+        """The lawful site of least reach for each of `steps` evenly spaced clearances.
+
+        They run from `min_clearance` to `max_clearance` or, without that, over the range in which
+        the reach changes. Repeated and dominated sites are left out.
+        """
+        steps, least = checks.whole(steps, "steps", 2), self._problem.rules.min_clearance
+        if max_clearance is not None:
+            max_clearance = checks.number(max_clearance, "max_clearance", least)
+        with self._progress.question():
+            with self._progress.stage(0, 0.1):
+                best = self._advised
+            with self._progress.stage(0.1, 1):
+                return trace(self._problem, best, steps, max_clearance)
+
+    def locate_several(
+        self,
+        count: int | None = None,
+        *,
+        existing: ArrayLike = (),
+        seed: int = 0,
+        effort: int = DEFAULT_EFFORT,
+    ) -> Plan:
+        """`count` new facilities that, with the `existing` ones, do best for the goal.
+
+        Without `count`, as few as can be found that bring the share within `max_reach`. The
+        search is a heuristic, whose time grows with `effort`; each facility's site is exact for
+        its points. For the margin without `allowed`, sites stay in the hull of the inputs.
+        """
+        if self._problem.goal == "clearance":
+            raise ValueError("several facilities take the goal margin, reach or coverage")
+        if count is None and self._problem.rules.max_reach is None:
+            raise ValueError(
+                "give count, or max_reach to find the fewest facilities that cover all"
+            )
+        count = None if count is None else checks.whole(count, "count", 1)
+        standing = checks.places(existing, "existing", allow_empty=True)
+        how = checks.whole(seed, "seed", 0), checks.whole(effort, "effort", 1)
+        with self._progress.question():
+            return make_plan(self._problem, self._points, self._weights, count, standing, *how)
+
+    def nearest(self, at_most: float | None = None) -> Location | None:
+        """The lawful site of shortest reach, whatever the goal, if its reach is `at_most` that."""
+        problem = replace(self._problem, goal="reach")
+        if at_most is not None:
+            limits = checks.number(at_most, "at_most"), problem.rules.max_reach
+            problem = problem.ruled(max_reach=min(limit for limit in limits if limit is not None))
+        with self._progress.question():
+            found = best_lawful(problem)
+            return self._with_left_out(describe_held(problem, found)) if found else None
+
+    def outliers(self) -> Outliers | None:
+        """One or two covered points without which the least reach is a quarter shorter."""
+        with self._progress.question():
+            return find_outliers(self._served.demand, self._progress)
+
+    @cached_property
+    def _best(self) -> Location:
+        return self._with_left_out(best_site(self._problem))
+
+    @cached_property
+    def _advised(self) -> Location:
+        return what_to_relax(self._problem) if self._best.status == "no_site" else self._best
+
+    @cached_property
+    def _served(self) -> Problem:
+        if self._best.r_plus is None:
+            return self._problem
+        return self._problem.covered_by(site_of(self._best), self._best.r_plus)
+
+    def _with_left_out(self, found: Location) -> Location:
+        if found.r_plus is None or (self._problem.share is None and self._weights.all()):
+            return found
+        beyond = np.abs(self._points - site_of(found)) > self._problem.rim(found.r_plus)
+        return replace(found, left_out=tuple(np.flatnonzero(beyond).tolist()))

@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
-Callback = Callable[[float], Any]
+Callback = Callable[[float], object]
 R = TypeVar("R")
 HALF_TIME = 3.0  # seconds in which work of unknown length is shown as half done
 
@@ -23,7 +23,18 @@ class Progress:
     def __init__(self, callback: Callback | None = None) -> None:
         self._callback = callback
         self._low, self._high, self._done = 0.0, 1.0, 0.0
-        self._reported = time.monotonic()
+        self._reported, self._questions = time.monotonic(), 0
+
+    @contextmanager
+    def question(self) -> Iterator[None]:
+        """The share starts again from 0 once the outermost question has been answered."""
+        self._questions += 1
+        try:
+            yield
+        finally:
+            self._questions -= 1
+            if not self._questions:
+                self._done, self._reported = 0.0, time.monotonic()
 
     def reach(self, share: float) -> None:
         """Report that this share of the current stage is done."""
@@ -56,13 +67,13 @@ class Progress:
             self.tick()
         return work.result()
 
-    def call(self, function: Callable[..., R], *arguments: Any) -> R:
+    def call(self, function: Callable[..., R], *arguments: object, **options: object) -> R:
         """Make a long shapely call, which cannot be interrupted, without holding up Cancel."""
         if self._callback is None:
-            return function(*arguments)
+            return function(*arguments, **options)
         pool = futures.ThreadPoolExecutor(1)
         try:
-            return self.wait_for(pool.submit(function, *arguments))
+            return self.wait_for(pool.submit(function, *arguments, **options))
         finally:
             pool.shutdown(wait=False)
 

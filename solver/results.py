@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
 
 from .geometry.arrays import Floats, Indices, Mask
 
@@ -28,14 +30,16 @@ def status_of(margin: float) -> Status:
 
 @dataclass(frozen=True)
 class Contact:
-    """A point that pins the site. `index` counts in the input of its `side`."""
+    """A point that pins the site. `index` counts in the input of its `side` or, for an avoided
+    feature, in the pair of `avoid` that has the number `layer`."""
 
-    side: Literal["demand", "protected"]
+    side: Literal["demand", "protected", "avoid"]
     index: int
     x: float
     y: float
     distance: float
     weight: float
+    layer: int | None = None
 
 
 @dataclass(frozen=True)
@@ -53,10 +57,14 @@ class Separation:
 class Location:
     """The answer for one facility. Without a site, its numbers are None.
 
-    `gap` is the proven upper bound minus the margin; `proved` says that it is down to rounding.
-    `binding` names the rules that hold the site and `cost` is the margin they take, infinite
-    if it is unbounded without them. For `no_site`, `least_reach` and `most_clearance` are values
-    of `max_reach` and `min_clearance` that would each give a site, where there are such.
+    No lawful site is better by more than `gap`; `proved` says that it is down to rounding.
+    `binding` names the rules that hold the site and `cost` is what they take, infinite if the
+    goal is unbounded without them. Both figures are in the goal's measure. `covered` is the
+    percentage of the weight within the reach, and `left_out` lists the points beyond it.
+
+    For `no_site`, `least_reach`, `most_clearance` and each of `most_setbacks` would by itself
+    give a site, as the value of its rule. It is None where no value would. A setback of 0 here
+    means that the layer has to go altogether.
     """
 
     status: Status
@@ -74,6 +82,9 @@ class Location:
     cost: float | None = None
     least_reach: float | None = None
     most_clearance: float | None = None
+    most_setbacks: tuple[float | None, ...] = ()
+    covered: float | None = None
+    left_out: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -108,9 +119,12 @@ class Candidates:
 class Plan:
     """Several facilities: the new ones, then the `existing` ones in their given order.
 
-    `assignment` gives each demand point's facility and `margin` the worst facility's. No plan
-    with as many new facilities beats `upper_bound`, and under `max_reach` none has fewer than
-    `least_count`. For `no_site`, `stranded` lists demand points that no lawful site can reach.
+    `assignment` gives each demand point's facility, or -1, and `served` each facility's weight.
+    `margin` and `reach` are the worst facility's. No plan with as many new facilities beats
+    `bound`, in the goal's measure, nor the margin `upper_bound`; under `max_reach`, none has
+    fewer than `least_count`. `proved` says that the plan meets its bound or, for `no_site`, that
+    there is no plan. `stranded` then lists the demand points that no lawful site can reach.
+    A plan with `spare` fewer new facilities was found to do as well.
     """
 
     status: Status
@@ -122,6 +136,12 @@ class Plan:
     gap: float | None = None
     least_count: int | None = None
     stranded: tuple[int, ...] = ()
+    reach: float | None = None
+    covered: float | None = None
+    served: tuple[float, ...] = ()
+    bound: float | None = None
+    proved: bool = False
+    spare: int = 0
 
 
 @dataclass(frozen=True)
@@ -147,7 +167,10 @@ class Tradeoff:
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """One entry per proposed site. `loss` is NaN where there is no best site to compare with."""
+    """One entry per proposed site. `loss`, in the goal's measure, is NaN without a best site.
+
+    `breaks` names the rules that each site fails; `breached` has a column for each avoided layer.
+    """
 
     r_plus: Floats
     r_minus: Floats
@@ -158,3 +181,36 @@ class Scores:
     farthest: Indices
     nearest: Indices
     best: Location
+    covered: Floats = field(default_factory=lambda: np.empty(0))
+    breaks: tuple[tuple[str, ...], ...] = ()
+    breached: Mask = field(default_factory=lambda: np.empty((0, 0), bool))
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The best site in one allowed polygon, and its `loss` against the best of all."""
+
+    location: Location
+    loss: float
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """From each of some sites to one layer: its `nearest` feature, and the `tightest`,
+    which has the least to spare over its own setback."""
+
+    nearest: Indices
+    distance: Floats
+    tightest: Indices
+    tightest_distance: Floats
+    setback: Floats
+    contact: Floats  # x and y of the tightest feature's nearest point
+
+
+@dataclass(frozen=True)
+class Outliers:
+    """Without the demand `points`, the least reach of any site falls from `reach` to `without`."""
+
+    points: tuple[int, ...]
+    reach: float
+    without: float

@@ -1,4 +1,4 @@
-"""Runs pushpull:locate on the example through qgis_process, and draws the result."""
+"""Sites a siren with three setbacks through qgis_process, and draws the result."""
 
 from __future__ import annotations
 
@@ -9,25 +9,37 @@ from headless import Profile, start_qgis
 from maps import render_map
 from package import ROOT, copy_plugin
 
-OUTPUTS = ("FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE", "CANDIDATES", "CONTACTS")
+OUTPUTS = ("FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE", "CONTACTS", "LAWFUL")
+
+
+def example(name: str) -> Path:
+    return ROOT / "examples" / f"{name}.geojson"
 
 
 def main() -> None:
     folder = ROOT / "build" / "demo"
     folder.mkdir(parents=True, exist_ok=True)
-    inputs = {
-        "DEMAND": ROOT / "examples/homes.geojson",
-        "PROTECTED": ROOT / "examples/reserves.geojson",
-    }
     outputs = {name: folder / f"{name.lower()}.gpkg" for name in OUTPUTS}
     with tempfile.TemporaryDirectory() as home:
         profile = Profile(Path(home))
         copy_plugin(profile.plugins)
         profile.enable()
-        answer = profile.run("pushpull:locate", **inputs, **outputs)
+        answer = profile.run(
+            "pushpull:locate",
+            DEMAND=example("homes"),
+            PROTECTED=example("reserves"),
+            AVOID=[example(name) for name in ("schools", "river", "reserves")],
+            SETBACKS="300; 100; 500",
+            REPORT=folder / "report.html",
+            **outputs,
+        )
     print(answer["log"]["info"][-1])
-    render_map(inputs, outputs, folder / "map.png", zoom=0.58)
-    print(f"The layers and map.png are in {folder.relative_to(ROOT)}.")
+    render_map(
+        [example(name) for name in ("homes", "schools", "river", "reserves")],
+        outputs,
+        folder / "map.png",
+    )
+    print(f"The layers, map.png and report.html are in {folder.relative_to(ROOT)}.")
 
 
 if __name__ == "__main__":

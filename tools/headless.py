@@ -42,7 +42,8 @@ class Profile:
         self._checked("plugins", "enable", "pushpull")
 
     def run(self, algorithm: str, **parameters: Any) -> dict[str, Any]:
-        values = (f"{name}={value}" for name, value in parameters.items())
+        lists = {name: v if isinstance(v, list) else [v] for name, v in parameters.items()}
+        values = (f"{name}={value}" for name, several in lists.items() for value in several)
         output = self._checked("--json", "run", algorithm, "--", *values)
         return json.loads(output[output.index("{") :])
 

@@ -7,11 +7,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy
 from package import copy_plugin
 from qgis.core import Qgis
 from qgis.PyQt.QtCore import QSettings, QStandardPaths
 
-HAS_SHAPELY = "import shapely; exit(tuple(map(int, shapely.__version__.split('.')[:2])) < (2, 1))"
+HAS_SHAPELY = "import shapely; exit(tuple(map(int, shapely.__version__.split('.')[:2])) < (2, 0))"
 
 
 def profile_folder(name: str | None) -> Path:
@@ -26,6 +27,13 @@ def _application() -> str:
     return f"QGIS{Qgis.QGIS_VERSION_INT // 10000}"
 
 
+def _requirement(packages: Path) -> str:
+    sys.path.insert(0, str(packages / "plugins"))
+    from pushpull.algorithms.dependency import shapely_requirement
+
+    return shapely_requirement(numpy.__version__)
+
+
 def install(profile: Path) -> None:
     packages = profile / "python"
     print(f"Installed {copy_plugin(packages / 'plugins')}")
@@ -36,7 +44,7 @@ def install(profile: Path) -> None:
         [python, "-c", HAS_SHAPELY], env=seen_by_qgis, capture_output=True
     ).returncode:
         pip = [sys.executable, "-m", "pip", "install", "-q", "--upgrade", "--no-deps"]
-        subprocess.run([*pip, "--target", str(packages), "shapely>=2.1"], check=True)
+        subprocess.run([*pip, "--target", str(packages), _requirement(packages)], check=True)
         print(f"Installed shapely in {packages}")
     settings = QSettings(
         str(profile / "QGIS" / f"{_application()}.ini"), QSettings.Format.IniFormat

@@ -83,6 +83,18 @@ def main() -> None:
     }
     write("shortlist", [(shapely.Point(xy), {"name": name}) for name, xy in offers.items()])
 
+    households = [
+        (home, {"name": f"{about['village']} {n}", "residents": int(random.integers(2, 60))})
+        for n, (home, about) in enumerate(homes, 1)
+    ]
+    farm = shapely.Point(6400, 3300), {"name": "High Farm", "residents": 4}
+    write("households", [*households, farm])
+    schools = {"Central School": (120, 160), "Westby School": (-1350, -700), "Nursery": (900, -250)}
+    write("schools", [(shapely.Point(xy), {"name": name}) for name, xy in schools.items()])
+    along = np.linspace(-4500, 4500, 61)
+    course = np.column_stack([along, -170 + 0.42 * along + 170 * np.sin(along / 520)])
+    write("river", [(shapely.LineString(course), {"name": "River Wend"})])
+
 
 if __name__ == "__main__":
     main()

@@ -20,6 +20,7 @@ from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QPointF
 
 KINDS = QgsProcessing.SourceType
+OPTIONAL = QgsProcessingParameterFeatureSource.Flag.FlagOptional
 
 
 def new_model(name: str, **inputs: Any) -> QgsProcessingModelAlgorithm:
@@ -43,9 +44,17 @@ def add_step(
     step.setChildId(algorithm.split(":")[1])
     step.setDescription(step.algorithm().displayName())
     step.setPosition(QPointF(200, 170 + 130 * len(model.childAlgorithms())))
-    for name, value in inputs.items():
-        source = value if isinstance(value, Source) else Source.fromStaticValue(value)
-        step.addParameterSources(name, [source])
+    # The designer calls a step invalid that lacks a mandatory parameter, even one with a default.
+    defaults = {
+        definition.name(): definition.defaultValue()
+        for definition in step.algorithm().parameterDefinitions()
+        if not (definition.isDestination() or definition.flags() & OPTIONAL)
+    }
+    for name, value in (defaults | inputs).items():
+        values = value if isinstance(value, list) else [value]
+        step.addParameterSources(
+            name, [v if isinstance(v, Source) else Source.fromStaticValue(v) for v in values]
+        )
     results = {}
     for row, (name, label) in enumerate(outputs.items()):
         result = results[label] = QgsProcessingModelOutput(label, label)
@@ -68,6 +77,26 @@ def siren() -> QgsProcessingModelAlgorithm:
     return model
 
 
+def setbacks() -> QgsProcessingModelAlgorithm:
+    points, lines, polygons = KINDS.TypeVectorPoint, KINDS.TypeVectorLine, KINDS.TypeVectorPolygon
+    model = new_model(
+        "Site a siren with setbacks", homes=points, reserves=polygons, schools=points, river=lines
+    )
+    given = Source.fromModelParameter
+    scene = {"DEMAND": given("homes"), "PROTECTED": given("reserves")}
+    rules = {
+        "AVOID": [given("schools"), given("river"), given("reserves")],
+        "SETBACKS": "300; 100; 500",
+    }
+    add_step(
+        model,
+        "pushpull:locate",
+        scene | rules,
+        {"FACILITY": "siren", "LAWFUL": "lawful", "REPORT": "report"},
+    )
+    return model
+
+
 def options() -> QgsProcessingModelAlgorithm:
     points, polygons = KINDS.TypeVectorPoint, KINDS.TypeVectorPolygon
     model = new_model("Compare options", homes=points, reserves=polygons)
@@ -83,6 +112,6 @@ def options() -> QgsProcessingModelAlgorithm:
 if __name__ == "__main__":
     qgis = start_qgis()
     QgsApplication.processingRegistry().addProvider(QgsNativeAlgorithms())
-    for build in (siren, options):
+    for build in (siren, setbacks, options):
         if not build().toFile(str(ROOT / "examples" / f"{build.__name__}.model3")):
             raise OSError(f"could not write the model {build.__name__}")

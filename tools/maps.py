@@ -11,6 +11,7 @@ from qgis.core import (
     QgsLegendRenderer,
     QgsLegendSettings,
     QgsLegendStyle,
+    QgsLineSymbol,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsMarkerSymbol,
@@ -21,39 +22,43 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
 
-WIDTH, HEIGHT, LEGEND = 760, 640, 330
+WIDTH, HEIGHT, LEGEND = 760, 640, 230
 INPUT_STYLES = {
-    "DEMAND": {"color": "#1b2a41", "size": "1.4", "outline_style": "no"},
-    "PROTECTED": {"color": "#a8c686", "outline_color": "#5c8040"},
-    "ALLOWED": {"color": "#e8dcc5", "outline_color": "#b09a70"},
+    "homes": (QgsMarkerSymbol, {"color": "#1b2a41", "size": "1.4", "outline_style": "no"}),
+    "households": (QgsMarkerSymbol, {"color": "#1b2a41", "size": "1.4", "outline_style": "no"}),
+    "schools": (QgsMarkerSymbol, {"name": "triangle", "color": "#cc79a7", "size": "3.2"}),
+    "river": (QgsLineSymbol, {"color": "#56b4e9", "width": "0.7"}),
+    "reserves": (QgsFillSymbol, {"color": "#a8c686", "outline_color": "#5c8040"}),
+    "parcels": (QgsFillSymbol, {"color": "#e8dcc5", "outline_color": "#b09a70"}),
 }
 
 
-def render_map(
-    inputs: dict[str, Path], outputs: dict[str, Path], picture: Path, zoom: float = 1.0
-) -> None:
-    """Both dictionaries go by parameter name. The view holds the protected land or the circles."""
-    from pushpull.algorithms.display.styles import STACK, apply_style
+def example_layer(path: Path) -> QgsVectorLayer:
+    layer, (symbol, style) = QgsVectorLayer(str(path), path.stem, "ogr"), INPUT_STYLES[path.stem]
+    layer.renderer().setSymbol(symbol.createSimple(style))
+    return layer
 
-    layers = {}
-    for name, path in (inputs | outputs).items():
-        title = name.capitalize().replace("_", " ")
-        layer = layers[name] = QgsVectorLayer(str(path), title, "ogr")
-        if name in outputs:
-            apply_style(layer, name, {field: field for field in layer.fields().names()})
-        else:
-            symbol = QgsMarkerSymbol if name == "DEMAND" else QgsFillSymbol
-            layer.renderer().setSymbol(symbol.createSimple(INPUT_STYLES[name]))
-    order = ["ALLOWED", "PROTECTED", *STACK[:5], "DEMAND", *STACK[5:]]
-    stack = [layers[name] for name in reversed(order) if name in layers]
+
+def render_map(
+    inputs: list[Path], outputs: dict[str, Path], picture: Path, zoom: float = 0.85
+) -> None:
+    """`inputs` are examples, the demand first. `outputs` are GeoPackages, with their style."""
+    from pushpull.algorithms.display.styles import STACK
+
+    below = [example_layer(path) for path in inputs]
+    layers = {
+        name: QgsVectorLayer(str(path), name.capitalize().replace("_", " "), "ogr")
+        for name, path in outputs.items()
+    }
+    stack = [layers[name] for name in reversed(STACK) if name in layers] + below
 
     settings = QgsMapSettings()
     settings.setLayers(stack)
-    settings.setDestinationCrs(layers["DEMAND"].crs())
+    settings.setDestinationCrs(below[0].crs())
     settings.setOutputSize(QSize(WIDTH, HEIGHT))
     settings.setOutputDpi(96)
     settings.setBackgroundColor(QColor("#fbfaf6"))
-    extent = QgsRectangle(layers["DEMAND"].extent())
+    extent = QgsRectangle(below[0].extent())
     for name in {"FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE", "SITES", "SCORED"} & set(outputs):
         if layers[name].featureCount():
             extent.combineExtentWith(

@@ -8,9 +8,18 @@ import sys
 import zipfile
 from pathlib import Path
 
+from manual import manual_of
+
 ROOT = Path(__file__).resolve().parent.parent
 SHIPPED = ("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md")
-SHIPPED_FOLDERS = {"algorithms": "*.py", "solver": "*.py", "icons": "*.svg"}
+SHIPPED_FOLDERS = {
+    "algorithms": "*.py",
+    "solver": "*.py",
+    "icons": "*.svg",
+    "i18n": "*.qm",
+    "docs": "*.png",
+}
+MANUAL = Path("docs") / "manual.html"
 
 
 def shipped_files() -> list[Path]:
@@ -29,6 +38,7 @@ def copy_plugin(folder: Path) -> Path:
     for name in shipped_files():
         (plugin / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(ROOT / name, plugin / name)
+    (plugin / MANUAL).write_text(manual_of(ROOT / "docs"), encoding="utf-8")
     return plugin
 
 
@@ -40,6 +50,7 @@ def build_zip(folder: Path) -> Path:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name in shipped_files():
             archive.write(ROOT / name, Path("pushpull") / name)
+        archive.writestr(f"pushpull/{MANUAL.as_posix()}", manual_of(ROOT / "docs"))
     return path
 
 

@@ -4,8 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-packages=(qgis python3-qgis qgis-providers python3-numpy python3-venv fonts-dejavu-core git)
-[ "${1:-}" != bench ] || packages+=(python3-scipy python3-matplotlib)
+packages=(qgis python3-qgis qgis-providers python3-numpy python3-scipy python3-venv fonts-dejavu-core git)
+[ "${1:-}" != bench ] || packages+=(python3-matplotlib)
 if command -v dpkg-query >/dev/null; then
   missing=()
   for package in "${packages[@]}"; do
@@ -28,6 +28,8 @@ if ! cmp -s tools/setup.sh .venv/made-by || ! .venv/bin/python -c 'import shapel
   # --no-deps keeps the numpy that QGIS was built with.
   .venv/bin/pip install -q --no-deps 'shapely>=2.1' 'pytest-qgis~=5.0'
   .venv/bin/pip install -q 'pytest~=9.0' 'ruff~=0.17.8' bandit
+  # The oldest shapely that we support, for `make test-oldest`.
+  .venv/bin/pip install -q --no-deps --target .venv/oldest 'shapely~=2.0.0'
   # mypy gets a numpy of its own, as each release types its arrays differently.
   .venv/bin/python -m venv .venv/types
   .venv/types/bin/pip install -q 'mypy~=2.5.0' 'numpy~=2.3.5'

@@ -1,70 +1,159 @@
-"""Styles and stacks the result layers when the desktop loads them."""
+"""How a run's layers arrive on the desktop: in one group, styled, with their settings."""
 
 from __future__ import annotations
 
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
 from qgis.core import (
-    QgsLayerTreeNode,
+    QgsLayerTreeGroup,
+    QgsMemoryProviderUtils,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
+from qgis.PyQt import sip
+from qgis.PyQt.QtXml import QDomDocument
 
-from .styles import STACK, apply_style
+from ..job import Job
+from ..writing.formats import fields_of
+from ..writing.sheets import Sheet
+from .settings import settings_of
+from .styles import STACK, Look
+from .suggesting import RESULT
 
 # QGIS ignores a post-processor that Python no longer refers to.
 _pending: set[_Dresser] = set()
-
-
-def dress_on_load(
-    context: QgsProcessingContext,
-    layer_id: str,
-    output: str,
-    names: dict[str, str],
-    siblings: dict[str, int],
-) -> None:
-    """`siblings` is shared by the layers of one run, which note their height in it."""
-    if not context.willLoadLayerOnCompletion(layer_id):
-        return
-    details = context.layerToLoadOnCompletionDetails(layer_id)
-    sorted_by_qgis = hasattr(details, "layerSortKey")  # from 3.32
-    if sorted_by_qgis:
-        details.layerSortKey = STACK.index(output)
-    dresser = _Dresser(output, names, None if sorted_by_qgis else siblings)
-    _pending.add(dresser)
-    details.setPostProcessor(dresser)
 
 
 def forget_pending() -> None:
     _pending.clear()
 
 
+class Arrival:
+    def __init__(self, job: Job) -> None:
+        self._context = job.context
+        self._run = _Run(
+            job.algorithm.id(), job.algorithm.displayName(), "\n".join(map(str, settings_of(job)))
+        )
+
+    def style_of(self, sheet: Sheet) -> str:
+        """As QML, for a file to keep."""
+        twin = QgsMemoryProviderUtils.createMemoryLayer(
+            "", fields_of(sheet), sheet.wkb_type, sheet.crs
+        )
+        Look(sheet).apply(twin)
+        self._run.describe(twin)
+        document = QDomDocument()
+        twin.exportNamedStyle(document)
+        return document.toString()
+
+    def expect(self, layer_id: str, sheet: Sheet) -> None:
+        if not self._context.willLoadLayerOnCompletion(layer_id):
+            return
+        if not sheet.geometries:
+            self.withdraw(layer_id)
+            return
+        details = self._context.layerToLoadOnCompletionDetails(layer_id)
+        dresser = _Dresser(self._run, Look(sheet), details.project)
+        _pending.add(dresser)
+        details.setPostProcessor(dresser)
+
+    def withdraw(self, layer_id: str) -> None:
+        layers = self._context.layersToLoadOnCompletion()
+        if layers.pop(layer_id, None) is not None:
+            # QGIS deletes the post-processors that are not handed back.
+            self._context.setLayersToLoadOnCompletion(layers)
+
+
+class _Run:
+    def __init__(self, algorithm: str, title: str, settings: str) -> None:
+        self.algorithm, self._title, self._settings = algorithm, title, settings
+        self._group: QgsLayerTreeGroup | None = None
+
+    def describe(self, layer: QgsVectorLayer) -> None:
+        metadata = layer.metadata()
+        metadata.setAbstract(f"{self._title} ({self.algorithm})\n{self._settings}")
+        layer.setMetadata(metadata)
+
+    def gather(self, layer: QgsVectorLayer, project: QgsProject) -> None:
+        root = project.layerTreeRoot()
+        if (node := root.findLayer(layer.id())) is None:
+            return
+        if self._group is None or sip.isdeleted(self._group):
+            home = root.findGroup(_processing_setting("RESULTS_GROUP_NAME") or "\0")
+            numbers = [
+                group.name().removeprefix(self._title).strip() for group in root.findGroups(True)
+            ]
+            number = (
+                max(
+                    [int(text) for text in numbers if text.isdecimal() and len(text) < 4], default=0
+                )
+                + 1
+            )
+            self._group = (root if home is None else home).insertGroup(0, f"{self._title} {number}")
+        heights = [_height(other.layer()) for other in self._group.findLayers()]
+        # A layer leaves the project with its last node, so the copy goes in first.
+        self._group.insertChildNode(
+            sum(height > _height(layer) for height in heights), node.clone()
+        )
+        former = node.parent()
+        former.removeChildNode(node)
+
+
 class _Dresser(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, output: str, names: dict[str, str], siblings: dict[str, int] | None) -> None:
+    def __init__(self, run: _Run, look: Look, project: QgsProject | None) -> None:
         super().__init__()
-        self._output, self._names, self._siblings = output, names, siblings
+        self._run, self._look, self._project = run, look, project
 
     def postProcessLayer(
         self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         _pending.discard(self)
-        apply_style(layer, self._output, self._names)
-        node = (
-            context.project().layerTreeRoot().findLayer(layer.id()) if context.project() else None
+        if layer.customProperty(RESULT):  # an earlier run's layer on the same file
+            layer.dataProvider().reloadData()
+        self._look.apply(
+            layer, drawing=not _has_own_style(self._run.algorithm, self._look.output, layer)
         )
-        if node is not None and self._siblings is not None:
-            self._siblings[layer.id()] = STACK.index(self._output)
-            _restack(node.parent(), self._siblings)
+        layer.setCustomProperty(RESULT, self._look.output)
+        self._run.describe(layer)
+        if project := self._project or context.project():
+            self._run.gather(layer, project)
 
 
-def _restack(group: QgsLayerTreeNode, heights: dict[str, int]) -> None:
-    def is_ours(node: QgsLayerTreeNode) -> bool:
-        return hasattr(node, "layerId") and node.layerId() in heights
+def _height(layer: QgsVectorLayer) -> int:
+    output = layer.customProperty(RESULT)
+    return STACK.index(output) if output in STACK else -1
 
-    places = [place for place, node in enumerate(group.children()) if is_ours(node)]
-    nodes = [group.children()[place] for place in places]
-    # A layer leaves the project with its last node, so the copies go in first.
-    for node in sorted(nodes, key=lambda node: heights[node.layerId()]):
-        group.insertChildNode(places[0], node.clone())
-    for node in nodes:
-        group.removeChildNode(node)
+
+def _has_own_style(algorithm: str, output: str, layer: QgsVectorLayer) -> bool:
+    """Whether the user has set one: for this output, for all of its geometry, or in its file."""
+    kinds = QgsWkbTypes.GeometryType
+    kind = {kinds.PointGeometry: "POINT", kinds.LineGeometry: "LINE"}.get(
+        layer.geometryType(), "POLYGON"
+    )
+    with suppress(ImportError):
+        from processing.gui.RenderingStyles import RenderingStyles
+
+        if RenderingStyles.getStyle(algorithm, output):
+            return True
+    if _processing_setting(f"VECTOR_{kind}_STYLE"):
+        return True
+    own, _, names, *_ = (
+        layer.listStylesInDatabase() if layer.storageType() == "GPKG" else (0, [], [])
+    )
+    return any(name != "Push-Pull Location" for name in names[: max(own, 0)]) or (
+        layer.providerType() == "ogr" and Path(layer.styleURI()).is_file()
+    )
+
+
+def _processing_setting(name: str) -> Any:
+    with suppress(ImportError, AttributeError):
+        from processing.core.ProcessingConfig import ProcessingConfig
+
+        return ProcessingConfig.getSetting(getattr(ProcessingConfig, name))
+    return None

@@ -1,15 +1,19 @@
-"""How each output layer is drawn."""
+"""How each output layer is drawn and labelled, and how its fields read."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsCategorizedSymbolRenderer,
+    QgsEditorWidgetSetup,
+    QgsExpression,
     QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsRectangle,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
     QgsTextBufferSettings,
@@ -19,77 +23,150 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..writing import fields as F
+from ..writing.sheets import Sheet
 from .text import tr
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, GREEN, RED, ORANGE = "#0072b2", "#009e73", "#d55e00", "#e69f00"
 PINK, SKY, YELLOW, GREY = "#cc79a7", "#56b4e9", "#f0e442", "#777777"
-PALETTE = [GREY, GREEN, PINK, SKY, YELLOW, ORANGE, BLUE, RED]
-
+PALETTE = [GREEN, PINK, SKY, YELLOW, ORANGE, BLUE, RED]
 # From the bottom of the map to the top.
 STACK = [
     "PIECES",
+    "LAWFUL",
+    "ZONE",
     "COVER_CIRCLE",
     "CLEAR_CIRCLE",
-    "ZONE",
     "CONTACTS",
     "CANDIDATES",
     "ASSIGNED",
+    "LEFT_OUT",
     "SITES",
     "SCORED",
+    "SHORTLIST",
     "FACILITY",
 ]
+FEW = 10  # candidates that stand out, and facilities whose circles are labelled
 
 
-def apply_style(layer: QgsVectorLayer, output: str, names: dict[str, str]) -> None:
-    """`names` maps our field names to those in the layer, which differ after a clash."""
-    if output == "CANDIDATES":
-        kinds = {f["type"]: f["kind"] for f in layer.getFeatures()} if names.get("kind") else {}
-        classes = [(n, _dot(PALETTE[n], 1.7), f"{n}: {kind}") for n, kind in sorted(kinds.items())]
-        _categorise(layer, "type", classes)
-    elif output == "CONTACTS":
-        sides = ("demand", BLUE, "to demand"), ("protected", GREEN, "to protected land")
-        _categorise(layer, "side", [(side, _line(c), tr(label)) for side, c, label in sides])
-    elif output == "ASSIGNED":
-        found = layer.uniqueValues(layer.fields().lookupField(names["facility"]))
-        numbers = sorted(value for value in found if value)
-        classes = [(n, _dot(PALETTE[1 + n % 7], 2.2), f"{tr('facility')} {n}") for n in numbers]
-        _categorise(layer, names["facility"], classes)
-    elif output == "SCORED":
-        classes = [(1, _dot(GREEN, 3.2), tr("lawful")), (0, _dot(GREY, 2.4), tr("unlawful"))]
-        _categorise(layer, f'if("{names["lawful"]}", 1, 0)', classes)
-        _label(layer, 'if("{0}" <= 20, "{0}", NULL)'.format(names["rank"]))
-    elif output == "FACILITY" and "existing" in names:
-        classes = [(0, _star(RED), tr("new")), (1, _star(GREY), tr("existing"))]
-        _categorise(layer, 'if("existing", 1, 0)', classes)
-        _label(layer, '"facility"')
-    else:
-        layer.setRenderer(QgsSingleSymbolRenderer(_plain_symbol(output)))
-        if output == "SITES":
-            _label(layer, 'format_number("r_minus", if("r_minus" < 100, 1, 0))')
-        elif output == "FACILITY" and "group" in names:
-            _label(layer, '"group"')
-    layer.triggerRepaint()
+class Look:
+    """It keeps only what it needs of a sheet, as it may wait long for the layer."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.output, self._names, self._crs = sheet.output, sheet.names, sheet.crs
+        self._count = len(sheet.geometries)
+        self._unit = " m" if sheet.crs.isValid() else ""
+        self._facilities = set(sheet.column(F.FACILITY)) if F.FACILITY in sheet.names else set()
+        self._sides = set(sheet.column(F.SIDE)) if F.SIDE in sheet.names else set()
+        self._extent = _near_candidates(sheet) if sheet.output == "CANDIDATES" else None
+
+    def apply(self, layer: QgsVectorLayer, drawing: bool = True) -> None:
+        for field, name in self._names.items():
+            if (position := layer.fields().lookupField(name)) >= 0:
+                layer.setFieldAlias(position, field.label)
+                if field.kind is float:
+                    shown = {
+                        "Precision": field.decimals,
+                        "Min": -1e300,
+                        "Max": 1e300,
+                        "AllowNull": True,
+                    }
+                    layer.setEditorWidgetSetup(position, QgsEditorWidgetSetup("Range", shown))
+        if self._extent is not None and layer.crs() == self._crs:
+            layer.extent()  # or QGIS would work it out later, over ours
+            layer.setExtent(self._extent)
+        if drawing and layer.isSpatial():
+            symbols, label = self._drawing()
+            if isinstance(symbols, tuple):
+                categories = [QgsRendererCategory(*entry) for entry in symbols[1]]
+                layer.setRenderer(QgsCategorizedSymbolRenderer(symbols[0], categories))
+            else:
+                layer.setRenderer(QgsSingleSymbolRenderer(symbols))
+            if label:
+                _label(layer, label, on_rim=self.output.endswith("CIRCLE"))
+            layer.triggerRepaint()
+
+    def _drawing(self) -> tuple[Any, str | None]:
+        """A symbol, or an expression and its classes; and an expression for labels."""
+        output, column = self.output, self._column
+        rank, lawful = column(F.RANK), column(F.LAWFUL) if F.LAWFUL in self._names else "TRUE"
+        unlawful = 0, _marker(GREY, 2.2, "cross2"), tr("Breaks a rule")
+        if output == "CANDIDATES":
+            classes = [
+                (2, _marker(ORANGE, 2.4), tr("The ten best")),
+                (1, _marker(SKY, 1.5), tr("Other lawful sites")),
+            ]
+            by = f"if({lawful}, if({rank} <= {FEW}, 2, 1), 0)"
+            return (by, classes + [unlawful] * (F.LAWFUL in self._names)), None
+        if output == "SCORED":
+            classes = [(1, _marker(GREEN, 3.2), tr("Lawful")), unlawful]
+            return (f"if({lawful}, 1, 0)", classes), f"if({rank} <= 20, {rank}, NULL)"
+        if output == "CONTACTS":
+            sides = (
+                ("demand", BLUE, tr("To the demand")),
+                ("protected", GREEN, tr("To protected features")),
+                ("avoid", PINK, tr("To avoided features")),
+            )
+            return (
+                column(F.SIDE),
+                [(side, _line(c), text) for side, c, text in sides if side in self._sides],
+            ), None
+        if output == "ASSIGNED":
+            numbers = sorted(self._facilities - {None})
+            classes = [
+                (n, _marker(PALETTE[n % 7], 2.2), f"{F.FACILITY.label} {n}") for n in numbers
+            ]
+            classes += [(0, _marker(GREY, 2.2, "cross2"), tr("Left out"))] * (
+                None in self._facilities
+            )
+            return (f"coalesce({column(F.FACILITY)}, 0)", classes), None
+        if output == "FACILITY" and F.EXISTING in self._names:
+            classes = [(0, _star(RED), tr("New")), (1, _star(GREY), tr("Existing"))]
+            return (f"if({column(F.EXISTING)}, 1, 0)", classes), column(F.FACILITY)
+        if output == "FACILITY":
+            return _star(RED), column(
+                F.GROUP
+            ) if F.GROUP in self._names else QgsExpression.quotedString(F.FACILITY.label)
+        if output.endswith("CIRCLE"):
+            colour, field = (BLUE, F.R_PLUS) if output == "COVER_CIRCLE" else (GREEN, F.R_MINUS)
+            radius = f"format_number({column(F.RADIUS)}, if({column(F.RADIUS)} < 100, 1, 0))"
+            label = f"{QgsExpression.quotedString(field.label + ' ')} || {radius} || '{self._unit}'"
+            return _fill(colour, 0, 0.5), label if self._count <= FEW else None
+        return {
+            "SITES": (_marker(RED, 2.6), column(F.SITE)),
+            "SHORTLIST": (_marker(ORANGE, 3.6, "diamond"), f"if({rank} > 1, {rank}, NULL)"),
+            "LEFT_OUT": (_marker(RED, 2.6, "cross2"), None),
+            "ZONE": (_fill(ORANGE, 130, 0.3), None),
+            "LAWFUL": (_fill(YELLOW, 80, 0.2), None),
+            "PIECES": (_fill(GREY, 40, 0.15), None),
+        }[output]
+
+    def _column(self, field: F.Field) -> str:
+        return QgsExpression.quotedColumnRef(self._names.get(field, field.name))
 
 
-def _plain_symbol(output: str) -> Any:
-    if output == "FACILITY":
-        return _star(RED)
-    if output == "SITES":
-        return _dot(RED, 2.6)
-    fills = {
-        "COVER_CIRCLE": (BLUE, 26),
-        "CLEAR_CIRCLE": (GREEN, 36),
-        "ZONE": (ORANGE, 130),
-        "PIECES": (GREY, 40),
-    }
-    colour, opacity = fills[output]
+def _near_candidates(sheet: Sheet) -> QgsRectangle | None:
+    """Candidates can lie far beyond the scene. Zooming is to the near ones."""
+    reaches, ranks = sheet.column(F.R_PLUS), sheet.column(F.RANK)
+    limit = 2 * max(
+        (reach for reach, rank in zip(reaches, ranks, strict=True) if rank == 1), default=0
+    )
+    near = [
+        shape.asPoint()
+        for shape, reach in zip(sheet.geometries, reaches, strict=True)
+        if reach <= limit
+    ]
+    if not near:
+        return None
+    x, y = [point.x() for point in near], [point.y() for point in near]
+    return QgsRectangle(min(x), min(y), max(x), max(y))
+
+
+def _fill(colour: str, opacity: int, width: float) -> QgsFillSymbol:
+    fill = "{},{},{},{}".format(*QColor(colour).getRgb()[:3], opacity)
     return QgsFillSymbol.createSimple(
-        {
-            "color": "{},{},{},{}".format(*QColor(colour).getRgb()[:3], opacity),
-            "outline_color": colour,
-            "outline_width": "0.15" if output == "PIECES" else "0.45",
-        }
+        {"color": fill, "outline_color": colour, "outline_width": str(width)}
     )
 
 
@@ -105,9 +182,16 @@ def _star(colour: str) -> QgsMarkerSymbol:
     )
 
 
-def _dot(colour: str, size: float) -> QgsMarkerSymbol:
+def _marker(colour: str, size: float, shape: str = "circle") -> QgsMarkerSymbol:
+    outline, width = (colour, "0.5") if shape == "cross2" else ("#333333", "0.15")
     return QgsMarkerSymbol.createSimple(
-        {"color": colour, "size": str(size), "outline_color": "#333333", "outline_width": "0.15"}
+        {
+            "name": shape,
+            "color": colour,
+            "size": str(size),
+            "outline_color": outline,
+            "outline_width": width,
+        }
     )
 
 
@@ -115,19 +199,20 @@ def _line(colour: str) -> QgsLineSymbol:
     return QgsLineSymbol.createSimple({"color": colour, "width": "0.5", "line_style": "dash"})
 
 
-def _categorise(layer: QgsVectorLayer, by: str, classes: list[tuple[Any, Any, str]]) -> None:
-    categories = [QgsRendererCategory(*entry) for entry in classes]
-    layer.setRenderer(QgsCategorizedSymbolRenderer(by, categories))
-
-
-def _label(layer: QgsVectorLayer, expression: str) -> None:
+def _label(layer: QgsVectorLayer, expression: str, on_rim: bool) -> None:
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     text = QgsTextFormat()
     text.setSize(9)
     text.setBuffer(halo)
     settings = QgsPalLayerSettings()
-    settings.fieldName, settings.isExpression, settings.dist = expression, True, 2.5
+    settings.fieldName, settings.isExpression, settings.dist = (
+        expression,
+        True,
+        0.5 if on_rim else 2.5,
+    )
+    if on_rim:
+        settings.placement = getattr(Qgis, "LabelPlacement", QgsPalLayerSettings).PerimeterCurved
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -1,35 +1,47 @@
-"""Translation, and numbers and lists as they read in the log."""
+"""Translation, and labels, numbers and lists as they read in the log."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from typing import Any
 
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtCore import QCoreApplication, QLocale
 
 
 def tr(text: str) -> str:
-    return QCoreApplication.translate("PushPull", text) if text.isascii() else text
+    """Give it a literal, so that the text can be extracted. PyQt takes only ASCII as a string."""
+    return QCoreApplication.translate("PushPull", text.encode())
+
+
+def label_of(definition: Any) -> str:
+    """What the dialog shows, then what scripts use."""
+    label = definition.description().split(",")[0].removesuffix(" (%)")
+    return f"{label} ({definition.name()})"
 
 
 def number(value: float, rounding: Callable[[float], float] = round) -> str:
-    """Whole from 1,000 up, else four significant digits."""
+    """Whole from 1,000 up, else four significant digits. Typed into a dialog, it means the same."""
     digits = 0 if value == 0 else min(max(3 - math.floor(math.log10(abs(value))), 0), 9)
     # The inner rounding keeps 4310.0000001 from going up to 4,311.
     text = f"{rounding(round(value * 10**digits, 4)) / 10**digits + 0:,.{digits}f}"
-    return text.rstrip("0").rstrip(".") if digits else text
+    text = text.rstrip("0").rstrip(".") if digits else text
+    locale = QLocale()
+    if locale.decimalPoint() == "." and locale.groupSeparator() == ",":
+        return text
+    return text.replace(",", "").replace(".", locale.decimalPoint())
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
 def listed(items: Iterable[object], most: int = 50) -> str:
     names = [str(item) for item in items]
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    rest = f" and {number(len(names) - most)} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
 
 
-def features(ids: Iterable[int]) -> str:
-    distinct = sorted({int(fid) for fid in ids})
-    return f"{counted(len(distinct), 'feature')} (id {listed(distinct)})"
+def text_of(value: Any) -> str:
+    """Qt's dates and times print as Python code unless asked."""
+    return str(value.toString() if hasattr(value, "toString") else value)

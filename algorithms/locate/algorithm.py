@@ -2,35 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
-from qgis.core import (
-    QgsProcessingOutputNumber,
-    QgsProcessingOutputString,
-    QgsProcessingParameterField,
-    QgsProcessingParameterNumber,
-)
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from .. import parameters
 from ..base import Algorithm
 from ..display.text import tr
-from ..parameters import LINES, POINTS, POLYGONS, advanced, explained, sink, whole
-
-HELP = (
-    "<p>Finds the best site for one facility, such as a siren, mast or depot: near all the demand "
-    "points and far from all the protected polygons. Choose the two layers and press Run.</p>"
-    f"{parameters.TERMS}"
-    "<p>The site has the largest margin there is, and <i>gap</i> says how much any site could "
-    "be better. The status is one of:</p><ul>"
-    "<li><b>separated</b>: one circle holds all the demand and no protected land.</li>"
-    "<li><b>overlapping</b>: no circle does; this site comes closest.</li>"
-    "<li><b>unbounded</b>: the protected land is all to one side, so farther away is always "
-    "better. Give allowed land or a maximum reach.</li>"
-    "<li><b>no_site</b>: no place obeys the rules. The log says which to relax.</li></ul>"
-    "<p>With a group field, each group gets its own facility, and the single values for models "
-    "describe the group that fares worst.</p>"
-    f"{parameters.UNITS}"
-)
+from ..parameters import LINES, POINTS, POLYGONS, advanced, demand_field, percent, sink, whole
 
 
 class Locate(Algorithm):
@@ -41,90 +21,144 @@ class Locate(Algorithm):
         return tr("Locate a facility")
 
     def shortDescription(self) -> str:
-        return tr("Finds the best site near all demand points and far from all protected land.")
+        return tr("Finds the best site near the demand and far from protected features.")
 
     def shortHelpString(self) -> str:
-        return tr(HELP)
+        return parameters.paragraphs(
+            tr(
+                "Finds the best site for one facility, such as a siren, mast or depot. Choose "
+                "the two layers and press Run; all else is optional."
+            ),
+            tr(
+                "<b>Best margin</b> suits a siren, which should be heard by all and spare the "
+                "reserves. <b>Shortest reach</b> suits a depot, <b>most demand</b> a mast of "
+                "fixed range, and <b>greatest clearance</b> a landfill."
+            ),
+            tr(
+                "No lawful site is better than the one found. If farther away is always better, "
+                "the status is <b>unbounded</b>: give allowed land or a maximum reach. If no "
+                "place obeys the rules it is <b>no_site</b>, and the log says which to relax."
+            ),
+        )
+
+    def work(self) -> Callable[..., dict[str, Any]]:
+        from .run import run
+
+        return run
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        self.declare(*parameters.scene(), *parameters.rules(), *_options(), *_layers())
+        self.declare(
+            *parameters.scene(),
+            *parameters.aim(4),
+            *parameters.rules(),
+            *map(advanced, _options()),
+            *_outputs(),
+        )
         self.addOutput(QgsProcessingOutputString("STATUS", tr("Status")))
         for name, label in (
-            ("X", "X of the facility"),
-            ("Y", "Y of the facility"),
-            ("R_PLUS", "Reach"),
-            ("R_MINUS", "Clearance"),
-            ("MARGIN", "Margin"),
+            ("X", tr("X of the facility")),
+            ("Y", tr("Y of the facility")),
+            ("R_PLUS", tr("Reach")),
+            ("R_MINUS", tr("Clearance")),
+            ("MARGIN", tr("Margin")),
+            ("COVERED", tr("Covered (%)")),
         ):
-            self.addOutput(QgsProcessingOutputNumber(name, tr(label)))
+            self.addOutput(QgsProcessingOutputNumber(name, label))
 
 
 def _options() -> list[Any]:
-    group = QgsProcessingParameterField(
-        "GROUP_FIELD", tr("One facility for each value of"), None, "DEMAND", optional=True
-    )
-    tolerance = QgsProcessingParameterNumber(
-        "TOLERANCE", tr("Zone tolerance (%)"), QgsProcessingParameterNumber.Type.Double, 5, False, 0
-    )
-    tolerance.setMetadata({"widget_wrapper": {"decimals": 2}})
-    most = whole(
-        "MAX_CANDIDATES",
-        "Most candidates to list",
-        "Only the best so many are written, for each group. The facility does not depend on it.",
-        default=10_000,
-        least=1,
-    )
     return [
-        explained(
-            group, "A demand field, such as a district name. Each value is solved by itself."
+        demand_field(
+            "GROUP_FIELD",
+            tr("One facility for each value of"),
+            tr(
+                "A demand field, such as a district name. Each value is solved by itself, and "
+                "the single values for models describe the group that fares worst."
+            ),
         ),
-        advanced(
-            explained(
-                tolerance,
-                "How much margin a site in the zone may give up, as a percentage of the best "
-                "site's reach squared plus its clearance squared.",
-            )
+        percent(
+            "TOLERANCE",
+            tr("Zone tolerance (%)"),
+            tr(
+                "By how much a site in the zone may fall short of the best, in the goal's "
+                "measure. For the margin it is a share of the reach squared plus the clearance "
+                "squared."
+            ),
+            5,
+            0,
         ),
-        advanced(most),
+        whole(
+            "MAX_CANDIDATES",
+            tr("Most candidates to list"),
+            tr(
+                "Only the best so many are written, for each group. The facility does not depend "
+                "on it."
+            ),
+            10_000,
+            1,
+        ),
+        whole(
+            "SHORTLIST_SIZE",
+            tr("Parcels on the shortlist"),
+            tr("How many allowed features the shortlist holds."),
+            5,
+            1,
+        ),
     ]
 
 
-def _layers() -> list[Any]:
+def _outputs() -> list[Any]:
     return [
         sink(
             "FACILITY",
-            "Facility",
+            tr("Facility"),
             POINTS,
-            "The best site, with its status, reach (r_plus), clearance (r_minus), margin and gap.",
+            tr("The best site, with its reach, clearance and margin."),
             optional=False,
         ),
+        parameters.report(),
         *parameters.circles(),
         sink(
             "CANDIDATES",
-            "Candidates",
+            tr("Candidates"),
             POINTS,
-            "Sites that are pinned by several demand points or protected edges at once, ranked "
-            "by margin. Rank 1 is the facility.",
+            tr(
+                "Sites that are pinned by several demand points or protected edges at once, "
+                "ranked by margin. Rank 1 is the facility."
+            ),
         ),
         sink(
             "CONTACTS",
-            "Contacts",
+            tr("Contacts"),
             LINES,
-            "Lines to the demand points and protected land that pin the facility; the weight "
-            "says how hard. If the margin is unbounded, the two lines that separate the layers.",
+            tr(
+                "Lines to the features that pin the facility; the weight says how hard. If the "
+                "margin is unbounded, the two lines that separate the layers."
+            ),
         ),
         sink(
+            "SHORTLIST",
+            tr("Shortlist"),
+            POINTS,
+            tr(
+                "The best site in each of the best allowed features, with the feature's attributes."
+            ),
+            on=False,
+        ),
+        parameters.left_out(),
+        parameters.lawful_land(),
+        sink(
             "ZONE",
-            "Zone of near-best sites",
+            tr("Zone of near-best sites"),
             POLYGONS,
-            "All lawful sites whose margin is within the zone tolerance of the best.",
+            tr("All lawful sites that are within the zone tolerance of the best."),
             on=False,
         ),
         sink(
             "PIECES",
-            "Convex pieces",
+            tr("Convex pieces"),
             POLYGONS,
-            "The protected land cut into convex pieces that do not overlap.",
+            tr("The protected polygons cut into convex pieces that do not overlap."),
             on=False,
         ),
     ]

@@ -2,29 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
+from qgis.core import (
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
 
 from .. import parameters
 from ..base import Algorithm
 from ..display.text import tr
 from ..parameters import POINTS, advanced, sink, source, whole
-
-HELP = (
-    "<p>Divides the demand among several facilities so that the worst of them has a large "
-    "margin. Each then stands at the best site for its own points.</p>"
-    f"{parameters.TERMS}"
-    "<p>Give the number of new facilities. Or clear it and give a maximum reach, to get as few "
-    "as can be found that cover everyone, with the least number that could.</p>"
-    "<p>The division is found by a <b>heuristic</b> search and may not be the best. The log gives "
-    "a margin that no division can beat, and the gap to it. The same seed gives the same "
-    "answer.</p>"
-    "<p>Without allowed land, sites are confined to the convex hull of the demand and the "
-    "protected land, as a share at the edge could otherwise run off for ever. The log says when "
-    "the hull holds a site back.</p>"
-    f"{parameters.UNITS}"
-)
 
 
 class LocateSeveral(Algorithm):
@@ -38,64 +28,103 @@ class LocateSeveral(Algorithm):
         return tr("Divides the demand among several facilities and sites each of them.")
 
     def shortHelpString(self) -> str:
-        return tr(HELP)
+        return parameters.paragraphs(
+            tr(
+                "Places several facilities so that the worst of them does well, or so that they "
+                "cover the most. Give their number, or clear it and give a maximum reach to get "
+                "as few as will do."
+            ),
+            tr(
+                "The search is a <b>heuristic</b>. The log gives a bound that no plan beats, and "
+                "says when the plan is proved best. The same seed gives the same answer."
+            ),
+            tr(
+                "Under <b>best margin</b>, facilities gather where the clearance is large, and a "
+                "point may be served by a farther facility because that one has clearance to "
+                "spare. Without allowed land they stay in the convex hull of the inputs. Under "
+                "the other goals they spread out, and each point goes to the nearest."
+            ),
+        )
+
+    def work(self) -> Callable[..., dict[str, Any]]:
+        from .run import run
+
+        return run
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        count = whole(
+            "COUNT",
+            tr("Number of new facilities"),
+            tr("Existing ones do not count. Clear it to find the fewest within the maximum reach."),
+            None,
+            1,
+        )
+        count.setGuiDefaultValueOverride(2)
         self.declare(
-            *parameters.scene(), *_facilities(), *parameters.rules(), *_search(), *_layers()
+            *parameters.scene(),
+            count,
+            *parameters.aim(3),
+            *parameters.rules(),
+            *map(advanced, _options()),
+            *_outputs(),
         )
         self.addOutput(QgsProcessingOutputString("STATUS", tr("Status")))
         for name, label in (
-            ("MARGIN", "Margin of the worst facility"),
-            ("UPPER_BOUND", "Margin that no division beats"),
-            ("GAP", "Gap to that bound"),
-            ("NEW_COUNT", "Number of new facilities"),
-            ("LEAST_COUNT", "Lower bound on the number needed"),
+            ("MARGIN", tr("Margin of the worst facility")),
+            ("UPPER_BOUND", tr("Margin that no plan beats")),
+            ("GAP", tr("Gap to that margin")),
+            ("NEW_COUNT", tr("Number of new facilities")),
+            ("LEAST_COUNT", tr("Lower bound on the number needed")),
+            ("R_PLUS", tr("Longest reach")),
+            ("COVERED", tr("Covered (%)")),
+            ("BOUND", tr("Bound in the goal's measure")),
         ):
-            self.addOutput(QgsProcessingOutputNumber(name, tr(label)))
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+        self.addOutput(QgsProcessingOutputBoolean("PROVED", tr("Proved best, or impossible")))
 
 
-def _facilities() -> list[Any]:
-    count = whole(
-        "COUNT",
-        "Number of new facilities",
-        "Existing ones do not count. Clear it to find the fewest within the maximum reach.",
-        default=None,
-        least=1,
-    )
-    count.setGuiDefaultValueOverride(2)
-    existing = source(
-        "EXISTING",
-        "Existing facilities",
-        POINTS,
-        "They stay where they are, lawful or not, and serve the demand that suits them.",
-        optional=True,
-    )
-    return [count, existing]
+def _options() -> list[Any]:
+    return [
+        source(
+            "EXISTING",
+            tr("Existing facilities"),
+            POINTS,
+            tr("They stay where they are, lawful or not, and serve the demand that suits them."),
+            optional=True,
+        ),
+        whole("SEED", tr("Random seed"), tr("Another seed tries other plans."), 0, 0),
+        whole(
+            "EFFORT",
+            tr("Search effort"),
+            tr("Twice the effort searches up to twice as long."),
+            10,
+            1,
+        ),
+    ]
 
 
-def _search() -> list[Any]:
-    seed = whole("SEED", "Random seed", "Another seed tries other divisions.", 0, 0)
-    effort = whole(
-        "EFFORT", "Search effort", "Twice the effort searches about twice as long.", 10, 1
-    )
-    return [advanced(seed), advanced(effort)]
-
-
-def _layers() -> list[Any]:
+def _outputs() -> list[Any]:
     return [
         sink(
             "FACILITY",
-            "Facilities",
+            tr("Facilities"),
             POINTS,
-            "The new and the existing facilities, numbered, with reach, clearance and margin.",
+            tr(
+                "The new and the existing facilities, numbered, with reach, clearance and the "
+                "weight served."
+            ),
             optional=False,
         ),
+        parameters.report(),
         *parameters.circles(),
         sink(
             "ASSIGNED",
-            "Assigned demand",
+            tr("Assigned demand"),
             POINTS,
-            "The demand points with their attributes, their facility and their distance to it.",
+            tr(
+                "The demand points with their attributes, their facility and their distance to "
+                "it. Both are empty for those left out."
+            ),
         ),
+        parameters.lawful_land(),
     ]

@@ -5,47 +5,50 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeature, QgsProcessingException
+from qgis.core import QgsProcessingException
 
 from ...solver import Plan
-from ...solver.optimum.free import PROVED
-from ...solver.several.plan import make_plan
-from ..display.findings import (
-    circle_tables,
-    contact_lines,
-    inside_warning,
-    radii_fields,
-    radii_of,
-    sites_of,
-)
-from ..display.text import counted, features, listed
-from ..ground import READING_SHARE, Ground, lay_out, open_inputs
+from ...solver.geometry.arrays import as_xy
+from ..display.compliance import Kept, check_rules, contact_lines, report_plane
+from ..display.findings import percent, warn_of_idle_aims
+from ..display.styles import GREY
+from ..display.text import number
+from ..ground import READING_SHARE, Ground, lay_out, places_of
 from ..job import Job
-from ..writing.copying import extended_table
-from ..writing.outputs import Table, new_fields, plain, point_table, write_all
+from ..report import page
+from ..report.map import Mark, map_of
+from ..writing import fields as F
+from ..writing.common import circle_sheets, lawful_sheet, radii, rule_names, site_sheet
+from ..writing.destinations import check_blank_rows, check_destinations
+from ..writing.outputs import WRITING, write_all
+from ..writing.sheets import Sheet, copy_of_points, plain
+from .log import log_plan
 
 
 def run(job: Job) -> dict[str, Any]:
     count = job.integer("COUNT") or None
     if count is None and job.number("MAX_REACH") is None:
         raise QgsProcessingException(
-            "Give the number of new facilities (COUNT), or a maximum reach (MAX_REACH) to find "
-            "the fewest that cover everyone."
+            f"Give the {job.label('COUNT')}, or a {job.label('MAX_REACH')} to find the fewest "
+            "that will do."
         )
-    keep = None if job.raw("ASSIGNED") is None else QgsFeature
-    ground = lay_out(job, open_inputs(job, "EXISTING"), keep)
-    with job.progress.stage(READING_SHARE, 0.9):
-        plan = make_plan(
-            ground.problem(), count, ground.extra, job.integer("SEED"), job.integer("EFFORT")
+    destinations, ground = check_destinations(job), lay_out(job)
+    check_blank_rows(job, destinations.get("ASSIGNED"), ground.inputs.demand)
+    warn_of_idle_aims(ground, ground.inputs.goal != "coverage" or count is None, weights_shown=True)
+    with job.progress.stage(READING_SHARE, 0.85):
+        study, how = ground.study(), {"seed": job.integer("SEED"), "effort": job.integer("EFFORT")}
+        plan = study.locate_several(count, existing=as_xy(ground.sites), **how)
+    with job.progress.stage(0.85, WRITING):
+        report_plane(ground, *contact_lines(plan.facilities))
+        kept = check_rules(
+            ground, places_of(plan.facilities), contact_lines(plan.facilities, "demand")
         )
-    ground.report_plane(*contact_lines(plan.facilities))
-    with job.progress.stage(0.9, 1):
-        results = write_all(job, _tables(ground, plan))
-    if plan.status == "no_site":
-        job.warn(_no_plan_warning(ground, plan, count))
-        job.say("There are no facilities: no plan was found that obeys the rules.")
-    else:
-        _log_plan(ground, plan, count)
+        conclusion, sheets = log_plan(ground, plan, count), _sheets(ground, plan)
+        if job.wants("LAWFUL"):
+            sheets.append(lawful_sheet(ground, [study.lawful(within_reach=False)], {}))
+        report = _report(ground, plan, conclusion, kept) if job.wants("REPORT") else None
+    results = write_all(job, destinations, sheets, report)
+    job.say(conclusion)
     values = {
         "STATUS": plan.status,
         "MARGIN": plan.margin,
@@ -53,102 +56,93 @@ def run(job: Job) -> dict[str, Any]:
         "GAP": plan.gap,
         "NEW_COUNT": len(plan.facilities),
         "LEAST_COUNT": plan.least_count,
+        "R_PLUS": plan.reach,
+        "COVERED": plan.covered,
+        "BOUND": plan.bound,
+        "PROVED": plan.proved,
     }
     return results | {name: plain(value) for name, value in values.items()}
 
 
-def _tables(ground: Ground, plan: Plan) -> list[Table]:
-    job, everyone = ground.plane.job, plan.facilities + plan.existing
-    served, sites = np.bincount(plan.assignment, minlength=len(everyone)), sites_of(everyone)
-    source_ids = [None] * len(plan.facilities)
-    if ground.inputs.extra:
-        source_ids += ground.inputs.extra.ids.tolist()
-    values = [
-        [
-            position + 1,
-            position >= len(plan.facilities),
-            source_ids[position],
-            served[position],
-            found.status if served[position] else None,
-            *radii_of(found),
-            found.gap,
-            ",".join(found.binding).upper() or None,
-            ground.allowed_id(found.allowed_index),
-        ]
-        for position, found in enumerate(everyone)
+def _sheets(ground: Ground, plan: Plan) -> list[Sheet]:
+    everyone, new = plan.facilities + plan.existing, len(plan.facilities)
+    numbers, served = (
+        range(1, len(everyone) + 1),
+        np.bincount(plan.assignment + 1, minlength=len(everyone) + 1)[1:],
+    )
+    standing = [fid for layer in ground.inputs.of("EXISTING") for fid in layer.ids.tolist()]
+    columns = {
+        F.FACILITY: numbers,
+        F.EXISTING: [k > new for k in numbers],
+        F.SOURCE_ID: [None] * new + standing[: len(plan.existing)],
+        F.SERVED: served,
+        F.STATUS: [None if found.margin is None else found.status for found in everyone],
+        **radii(everyone),
+        F.GAP: [found.gap for found in everyone],
+        F.BINDING: [rule_names(found.binding) for found in everyone],
+        F.ALLOWED_ID: [ground.allowed_id(found.allowed_index) for found in everyone],
+        F.WEIGHT_SERVED: plan.served,
+        F.COVERED: [found.covered for found in everyone],
+    }
+    sheets = [site_sheet(ground, "FACILITY", everyone, columns)]
+    sheets += circle_sheets(ground, everyone, {F.FACILITY: numbers})
+    if ground.job.wants("ASSIGNED"):
+        labels = plan.assignment if everyone else np.full(len(ground.points), -1)
+        distances = np.abs(ground.points - np.append(places_of(everyone), np.nan)[labels])
+        assigned = {F.FACILITY: [k + 1 or None for k in labels.tolist()], F.DISTANCE: distances}
+        sheets.append(copy_of_points(ground.job, "ASSIGNED", ground.inputs.demand, assigned))
+    return sheets
+
+
+def _report(ground: Ground, plan: Plan, conclusion: str, kept: list[Kept]) -> str:
+    title, everyone, new = (
+        "Sites for several facilities",
+        plan.facilities + plan.existing,
+        len(plan.facilities),
+    )
+    if not everyone:
+        return page.page(
+            ground, title, conclusion, map_of(ground, [], np.array(plan.stranded, int))
+        )
+    sites, numbers, reaches = (
+        places_of(everyone),
+        range(1, len(everyone) + 1),
+        [f.r_plus or 0.0 for f in everyone],
+    )
+    marks = [
+        Mark("New facility", sites[:new], labels=numbers[:new], reaches=reaches[:new]),
+        Mark("Existing facility", sites[new:], GREY, numbers[new:], reaches[new:]),
     ]
-    fields = new_fields(facility=int, existing=bool, source_id=int, served=int, status=str)
-    fields += radii_fields() + new_fields(gap=float, binding=str, allowed_id=int)
-    tables = [point_table("FACILITY", ground.drawing.crs, fields, ground.draw_sites(sites), values)]
-    tables += circle_tables(ground, everyone, new_fields(facility=int), [row[:1] for row in values])
-    if job.raw("ASSIGNED") is not None:
-        numbers = distances = np.full(len(ground.points), None)
-        if everyone:
-            numbers, distances = plan.assignment + 1, np.abs(ground.points - sites[plan.assignment])
-        added = {"facility": (int, numbers), "distance": (float, distances)}
-        tables.append(extended_table(job, "ASSIGNED", ground.inputs.demand, added))
-    return tables
-
-
-def _no_plan_warning(ground: Ground, plan: Plan, count: int | None) -> str:
-    land = (
-        "the ALLOWED land"
-        if ground.scene.rules.allowed
-        else "the convex hull of the demand and the protected land"
-    )
-    if plan.stranded:
-        return (
-            "No lawful site is within reach of at least "
-            f"{features(ground.demand_ids[list(plan.stranded)])} of the demand. Raise MAX_REACH, "
-            "lower MIN_CLEARANCE or give more ALLOWED land."
+    left = np.flatnonzero(plan.assignment < 0)
+    distances = np.full(len(left), np.inf)
+    for site in sites:
+        distances = np.minimum(distances, np.abs(ground.points[left] - site))
+    rows = [
+        (
+            f"{k}{' (existing)' * (k > new)}",
+            number(weight),
+            percent(f.covered),
+            ground.length(f.r_plus),
+            ground.length(f.r_minus),
+            *place,
         )
-    if plan.least_count is None or count is None:
-        return (
-            f"No site in {land} has the minimum clearance. Lower MIN_CLEARANCE, or give more "
-            "ALLOWED land."
+        for k, f, weight, place in zip(
+            numbers, everyone, plan.served, ground.coordinates(sites), strict=True
         )
-    verdict = "cannot" if plan.least_count > count else "were not found to"
-    return (
-        f"{counted(count, 'new facility', 'new facilities')} {verdict} cover everyone within "
-        f"MAX_REACH: at least {plan.least_count:,} are needed. Raise COUNT or MAX_REACH, or clear "
-        "COUNT to find a number that does."
-    )
-
-
-def _log_plan(ground: Ground, plan: Plan, count: int | None) -> None:
-    job, placed = ground.plane.job, counted(len(plan.facilities), "new facility", "new facilities")
-    for position, found in enumerate(plan.facilities, 1):
-        if warning := inside_warning(ground, found, f"Facility {position}"):
-            job.warn(warning)
-    if held := [n for n, found in enumerate(plan.facilities, 1) if "hull" in found.binding]:
-        job.warn(
-            "The convex hull of the demand and the protected land holds back "
-            f"{'facilities' if held[1:] else 'facility'} {listed(held)}, which would gain by "
-            "moving farther out. To choose where sites may go, give ALLOWED land."
-        )
-    sites, near = sites_of(plan.facilities), 1e-7 * np.abs(ground.points - ground.points[0]).max()
-    crowded = [n for n, site in enumerate(sites, 1) if (np.abs(sites - site) <= near).sum() > 1]
-    if crowded:
-        job.warn(
-            f"Facilities {listed(crowded)} share their site with another, as no other lawful "
-            "place gives a better margin. A lower COUNT would do as well."
-        )
-    if count is not None and len(plan.facilities) < count:
-        job.warn(
-            f"Only {placed} of the {count:,} asked for would serve anyone, so no more were placed."
-        )
-    if count is None:
-        job.say(
-            f"{placed} cover everyone within MAX_REACH; no plan does with fewer than "
-            f"{plan.least_count:,}."
-        )
-    size = max(
-        (f.r_plus or 0) ** 2 + (f.r_minus or 0) ** 2 for f in plan.facilities + plan.existing
-    )
-    verdict = f"no plan beats {ground.area(plan.upper_bound)}, a gap of {ground.area(plan.gap)}"
-    if (plan.gap or 0) <= PROVED * size:
-        verdict = "this time it meets its upper bound, so the gap is 0"
-    job.say(
-        f"Placed {placed}; the worst margin is {ground.area(plan.margin)}. The search is a "
-        f"heuristic: {verdict}."
+    ]
+    if ground.allowed:
+        kept = [Kept(ground.job.label("ALLOWED"), "inside", "inside", ""), *kept]
+    return page.page(
+        ground,
+        title,
+        conclusion,
+        map_of(ground, marks, left),
+        page.section(
+            "Facilities",
+            page.table(
+                ["Facility", "Weight served", "Share", "Reach", "Clearance", "X", "Y"], rows
+            ),
+        ),
+        page.rules_section(kept),
+        page.left_out_section(ground, left, distances),
     )

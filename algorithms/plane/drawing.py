@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 
 from ...solver.geometry.arrays import (
-    ROUNDING,
     Floats,
     Indices,
     Places,
@@ -16,19 +15,28 @@ from ...solver.geometry.arrays import (
     as_xy,
     turns,
 )
+from ..job import Job
 from ..reading.layers import Layer
 from . import lonlat, projecting
-from .plane import EDGE_OF_THE_WORLD, Plane, crs_name
-from .transforms import Densifier, Transform, metres_per_unit, places_of, wgs84, with_places
+from .plane import EDGE_OF_THE_WORLD, Plane
+from .transforms import (
+    Densifier,
+    Transform,
+    crs_name,
+    metres_per_unit,
+    places_of,
+    wgs84,
+    with_places,
+)
 
 CIRCLE_SIDES = 360
 ACCURACY = 1e-5  # of an outline, as a share of the shape's size
 
 
 class Drawing:
-    def __init__(self, plane: Plane, demand: Layer, reprojected: bool) -> None:
+    def __init__(self, job: Job, plane: Plane, demand: Layer, reprojected: bool) -> None:
         """`reprojected` says whether any input came to the plane from another CRS."""
-        self._plane, self.crs, self._reprojected = plane, demand.crs, reprojected
+        self._job, self._plane, self.crs, self._reprojected = job, plane, demand.crs, reprojected
         # Demand that counts longitude from 0 to 360 gets its results on the same map.
         x = demand.shapes.real
         self._west = -180.0
@@ -37,14 +45,14 @@ class Drawing:
 
     def points(self, places: Places) -> Places:
         """NaN for those that the CRS cannot show."""
-        drawn = self._plane.to_crs(places, self.crs)
+        drawn = self._plane.to_demand_crs(places)
         if self.crs.isGeographic():
             return lonlat.wrapped(drawn.real, self._west) + 1j * drawn.imag
         return drawn
 
     def circles(self, centres: Places, radii: Floats, outside: bool) -> Shapes:
         """Polygons that, as drawn, lie just outside or just inside their circles."""
-        slack = 4 * ROUNDING * (np.abs(centres) + radii) + 1e-9 * radii
+        slack = 16 * np.finfo(float).eps * (np.abs(centres) + radii) + 1e-9 * radii
         if self._reprojected:
             slack = slack + np.minimum(4 * ACCURACY * radii + 2 * projecting.TOLERANCE, radii / 2)
         radii = (
@@ -88,7 +96,7 @@ class Drawing:
         results = with_places(parts, np.nan_to_num(drawn))
         huge = np.flatnonzero(np.maximum(east - west, north - south) > 1.9e7)  # may hold both poles
         for row in np.union1d(part[torn], huge):
-            plane.job.progress.tick()
+            self._job.progress.tick()
             results[row] = self._across_the_seam(parts[row])
         return self._regroup(results, owners, len(whole), polygons)
 
@@ -101,7 +109,7 @@ class Drawing:
         if isinstance(part, shapely.LineString):
             folded = lonlat.fold_line(in_degrees, self._west)
         else:
-            poles = plane.from_crs(np.array([-90j, 90j]), wgs84())
+            poles = plane.from_lonlat(np.array([-90j, 90j]))
             held = [
                 tuple(shapely.contains(shapely.Polygon(ring), shapely.points(as_xy(poles))))
                 for ring in shapely.get_rings(part)
@@ -111,7 +119,7 @@ class Drawing:
             # Keep the cut where it is, and apply only the shift between the datums.
             own = np.array([folded], object)
             places = places_of(own)
-            shift = Transform(plane.job, wgs84(), self.crs)(places) - places
+            shift = Transform(self._job, wgs84(), self.crs)(places) - places
             shift = np.nan_to_num(lonlat.wrapped(shift.real) + 1j * shift.imag)
             return with_places(own, places + shift * (np.abs(places.imag) < 90))[0]
         own = np.array([folded.segmentize(0.5)], object)
@@ -119,7 +127,7 @@ class Drawing:
         places = np.clip(places.real, -180 + 1e-9, 180 - 1e-9) + 1j * np.clip(
             places.imag, -89.99, 89.99
         )
-        places = Transform(plane.job, wgs84(), self.crs)(places)
+        places = Transform(self._job, wgs84(), self.crs)(places)
         return with_places(own, places)[0] if np.isfinite(places).all() else None
 
     def _regroup(self, parts: Shapes, owners: Indices, count: int, polygons: bool) -> Shapes:
@@ -132,7 +140,7 @@ class Drawing:
                 None if shapely.is_missing(members).any() else join(shapely.get_parts(members))
             )
         if shapely.is_missing(shapes).any():
-            self._plane.job.warn(
+            self._job.warn(
                 f"Some results reach beyond what {crs_name(self.crs)} can show, and have no "
                 "geometry. Reproject the demand layer to EPSG:4326 to see them."
             )

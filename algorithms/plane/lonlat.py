@@ -10,7 +10,7 @@ import shapely
 from shapely.affinity import translate
 
 from ...solver.geometry.arrays import Floats, Indices, Places, Shapes
-from .shapes import areas, valid_area
+from ...solver.geometry.shapes import multipolygon, valid_area
 
 EARTH_RADIUS = 6_371_000.0
 
@@ -39,7 +39,7 @@ def degrees_from(centre: complex, places: Places) -> Floats:
 
 
 def jumping(polygons: Shapes, longest: float) -> Indices:
-    """The polygons with an edge that leaps from one side of the map to the other.
+    """The polygons and lines with an edge that leaps from one side of the map to the other.
 
     An edge along a pole is how a map draws a cap, and one from border to border is how it draws
     a belt, unless the ring would be a narrow shape on the seam without it.
@@ -47,6 +47,9 @@ def jumping(polygons: Shapes, longest: float) -> Indices:
     bounds = shapely.bounds(polygons)
     found = []
     for row in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > longest):
+        if isinstance(polygons[row], shapely.LineString):
+            steps = np.abs(np.diff(shapely.get_coordinates(polygons[row])[:, 0]))
+            found += [row] * bool(((steps > longest) & (steps < 360)).any())
         for ring in shapely.get_rings(shapely.get_parts(polygons[row])):
             lon, lat = shapely.get_coordinates(ring).T
             step, span = np.abs(np.diff(lon)), np.ptp(_continuous(lon, longest))
@@ -79,15 +82,19 @@ def fold(
             pole = 90 if (north if south != north else lat.mean() > 0) else -90
             lon, lat = np.append(lon, [lon[-1], lon[0]]), np.append(lat, [pole, pole])
         area = valid_area(shapely.Polygon(np.column_stack([lon, lat])))
-        area = shapely.union_all([areas(world & translate(area, shift)) for shift in _SHIFTS])
+        area = shapely.union_all(
+            [multipolygon(world & translate(area, shift)) for shift in _SHIFTS]
+        )
         enclosed.append(world - area if south and north else area)
-    return areas(enclosed[0] - shapely.union_all([shapely.Polygon(), *enclosed[1:]]))
+    return multipolygon(enclosed[0] - shapely.union_all([shapely.Polygon(), *enclosed[1:]]))
 
 
-def fold_line(line: shapely.LineString, west: float) -> shapely.Geometry:
+def fold_line(
+    line: shapely.LineString, west: float = -180, longest: float = 180
+) -> shapely.Geometry:
     lon, lat = shapely.get_coordinates(line).T
     whole, world = (
-        shapely.linestrings(_continuous(lon, 180), lat),
+        shapely.linestrings(_continuous(lon, longest), lat),
         shapely.box(west, -90, west + 360, 90),
     )
     parts = shapely.get_parts([world & translate(whole, shift) for shift in _SHIFTS])

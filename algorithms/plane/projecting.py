@@ -2,121 +2,154 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...solver.geometry.arrays import Indices, Mask, Places, Shapes
-from ..display.text import features
+from ...solver.geometry.arrays import Array, Indices, Mask, Shapes
+from ...solver.geometry.shapes import single_parts, valid_area
+from ..job import Job
 from ..reading.layers import Layer
 from . import lonlat
-from .plane import Plane, crs_name
-from .shapes import areas, valid_area
-from .transforms import Densifier, Transform, metres_per_unit, places_of, wgs84, with_places
+from .plane import Plane
+from .transforms import (
+    Densifier,
+    Transform,
+    crs_name,
+    metres_per_unit,
+    places_of,
+    wgs84,
+    with_places,
+)
 
 # Edges keep their course to half a millimetre, or to this share of their distance from the demand.
 TOLERANCE, GROWTH = 0.0005, 1e-7
-# Degrees from the centre within which a polygon needs no cutting.
+# Degrees from the centre within which a shape needs no cutting.
 SAFE_LOCALLY, SAFE_ELSEWHERE = 120, 40
 BATCH_VERTICES = 100_000
 
 
-def project_points(layer: Layer, plane: Plane) -> Places:
-    places = plane.from_crs(layer.shapes, layer.crs)
-    _refuse_lost(layer, plane, layer.ids[~np.isfinite(places)])
-    return places
-
-
-def project_polygons(layer: Layer, plane: Plane) -> tuple[Shapes, Indices]:
-    """Single polygons on the plane, and the feature id of each."""
-    shapes, ids, progress = layer.shapes, layer.ids, plane.job.progress
-    if layer.crs == plane.crs or plane.centre is None:
-        return (
-            shapes if plane.metres == 1 else with_places(shapes, places_of(shapes) * plane.metres)
-        ), ids
-    far = _reaches_far(layer, plane, plane.centre)
-    carried, owners = [], []
-    batch = np.cumsum(shapely.get_num_coordinates(shapes[~far])) // BATCH_VERTICES
-    for rows in np.split(np.flatnonzero(~far), np.flatnonzero(np.diff(batch)) + 1):
-        carried.append(_carry(layer, plane, shapes[rows], ids[rows], layer.crs))
-        owners.append(ids[rows])
-    if far.any():
-        tiles = lonlat.surroundings(plane.centre, SAFE_ELSEWHERE)
-        if plane.local:
-            tiles = lonlat.all_but_antipode(plane.centre)
-        for row in np.flatnonzero(far):
-            pieces = progress.call(_cut, _in_degrees(layer, plane, row), tiles)
-            owners.append(np.full(len(pieces), ids[row]))
-            carried.append(_carry(layer, plane, pieces, owners[-1], wgs84()))
-    kept = np.concatenate(owners)
-    if len(lost := np.setdiff1d(ids, kept)):
-        where = (
-            "within 1° of the far side of the Earth" if plane.local else "too far away for this CRS"
-        )
-        if not len(kept):
-            raise layer.error(f"lies wholly {where} from the demand. Check the layers' CRSs.")
-        plane.job.warn(f"{layer.label} has {features(lost)} {where}, which were left out.")
-    return np.concatenate(carried), kept
-
-
-def _densify(plane: Plane, shapes: Shapes, crs: QgsCoordinateReferenceSystem) -> Shapes:
-    if crs.isGeographic():
-        densify = Densifier(lambda places: places, None, plane.centre or 0j)
+def project(job: Job, layer: Layer, plane: Plane) -> Layer:
+    """The same layer with its points, or its single shapes, on the plane."""
+    carrier = _Carrier(job, layer, plane)
+    shapes: Array
+    if layer.is_points:
+        shapes, rows = plane.from_crs(layer.shapes, layer.crs), layer.rows
+        carrier.refuse_lost(rows[~np.isfinite(shapes)])
+    elif layer.crs == plane.crs or plane.centre is None or not len(layer.shapes):
+        shapes, rows = layer.shapes, layer.rows
+        if plane.metres != 1:
+            shapes = with_places(shapes, places_of(shapes) * plane.metres)
     else:
-        densify = Densifier(
-            Transform(plane.job, crs, wgs84()), metres_per_unit(crs), plane.centre or 0j
+        shapes, rows = carrier.all_shapes(plane.centre)
+    return replace(layer, crs=plane.crs, shapes=shapes, rows=rows, valid=np.ones(len(rows), bool))
+
+
+class _Carrier:
+    def __init__(self, job: Job, layer: Layer, plane: Plane) -> None:
+        self._job, self._layer, self._plane = job, layer, plane
+
+    def all_shapes(self, centre: complex) -> tuple[Shapes, Indices]:
+        layer, plane, source = self._layer, self._plane, self._layer.source
+        far, dimensions = self._reaches_far(centre), shapely.get_dimensions(layer.shapes)
+        carried, owners = [np.empty(0, object)], [np.empty(0, int)]
+        for dimension in np.unique(dimensions[~far]):
+            near = np.flatnonzero(~far & (dimensions == dimension))
+            batch = np.cumsum(shapely.get_num_coordinates(layer.shapes[near])) // BATCH_VERTICES
+            for some in np.split(near, np.flatnonzero(np.diff(batch)) + 1):
+                carried.append(self._carry(layer.shapes[some], layer.rows[some], layer.crs))
+                owners.append(layer.rows[some])
+        if far.any():
+            tiles = lonlat.surroundings(centre, SAFE_ELSEWHERE)
+            if plane.local:
+                tiles = lonlat.all_but_antipode(centre)
+            for number in np.flatnonzero(far & (dimensions > 0)):
+                pieces = self._job.progress.call(_cut, self._in_degrees(number), tiles)
+                owners.append(np.full(len(pieces), layer.rows[number]))
+                carried.append(self._carry(pieces, owners[-1], None))
+        rows = np.concatenate(owners)
+        if len(lost := layer.feature_ids[np.setdiff1d(layer.rows, rows)]):
+            where = (
+                "within 1° of the far side of the Earth"
+                if plane.local
+                else "too far away for this CRS"
+            )
+            if not len(rows):
+                raise source.error(f"lies wholly {where} from the demand. Check the layers' CRSs.")
+            self._job.warn(
+                f"{source.label} has {source.names_of(lost)} {where}, which were left out."
+            )
+        return np.concatenate(carried), rows
+
+    def refuse_lost(self, rows: Indices) -> None:
+        if len(rows):
+            layer, cure = self._layer, "Check its CRS"
+            if self._plane.chosen:
+                cure = f"Choose another {self._job.label('WORK_CRS')}, or leave it empty"
+            raise layer.source.error(
+                f"has {layer.source.names_of(layer.feature_ids[rows])} that cannot be transformed "
+                f"from {crs_name(layer.crs)} to the CRS that distances are measured in. {cure}."
+            )
+
+    def _densify(self, shapes: Shapes, crs: QgsCoordinateReferenceSystem) -> Shapes:
+        centre = self._plane.centre or 0j
+        self._job.progress.tick()
+        if crs.isGeographic():
+            return Densifier(lambda places: places, None, centre)(shapes, TOLERANCE, GROWTH)
+        densify = Densifier(Transform(self._job, crs, wgs84()), metres_per_unit(crs), centre)
+        return densify(shapes, TOLERANCE, GROWTH)
+
+    def _carry(
+        self, shapes: Shapes, rows: Indices, crs: QgsCoordinateReferenceSystem | None
+    ) -> Shapes:
+        """Without a CRS, the shapes are in the plane's own longitude and latitude."""
+        shapes = self._densify(shapes, wgs84() if crs is None else crs)
+        places = places_of(shapes)
+        places = (
+            self._plane.from_lonlat(places) if crs is None else self._plane.from_crs(places, crs)
         )
-    plane.job.progress.tick()
-    return densify(shapes, TOLERANCE, GROWTH)
+        self.refuse_lost(np.repeat(rows, shapely.get_num_coordinates(shapes))[~np.isfinite(places)])
+        return with_places(shapes, places)
 
+    def _reaches_far(self, centre: complex) -> Mask:
+        """Shapes that are so large or so far away that the projection may not hold them whole."""
+        layer, local = self._layer, self._plane.local
+        west, south, east, north = shapely.bounds(layer.shapes).T
+        size = np.hypot(east - west, north - south)
+        if not layer.crs.isGeographic():
+            size = np.degrees(size * metres_per_unit(layer.crs) / lonlat.EARTH_RADIUS)
+        middles = Transform(self._job, layer.crs, wgs84())((west + east + 1j * (south + north)) / 2)
+        safe = np.where(size == 0, 179, SAFE_LOCALLY) if local else SAFE_ELSEWHERE
+        return ~((size < 30) & (lonlat.degrees_from(centre, middles) + size < safe))
 
-def _carry(
-    layer: Layer, plane: Plane, shapes: Shapes, ids: Indices, crs: QgsCoordinateReferenceSystem
-) -> Shapes:
-    shapes = _densify(plane, shapes, crs)
-    places = plane.from_crs(places_of(shapes), crs)
-    _refuse_lost(
-        layer, plane, np.repeat(ids, shapely.get_num_coordinates(shapes))[~np.isfinite(places)]
-    )
-    return with_places(shapes, places)
-
-
-def _reaches_far(layer: Layer, plane: Plane, centre: complex) -> Mask:
-    """Polygons that are so large or so far away that the projection may not hold them whole."""
-    west, south, east, north = shapely.bounds(layer.shapes).T
-    size = np.hypot(east - west, north - south)
-    if not layer.crs.isGeographic():
-        size = np.degrees(size * metres_per_unit(layer.crs) / lonlat.EARTH_RADIUS)
-    middles = Transform(plane.job, layer.crs, wgs84())((west + east + 1j * (south + north)) / 2)
-    safe = SAFE_LOCALLY if plane.local else SAFE_ELSEWHERE
-    return ~((size < 30) & (lonlat.degrees_from(centre, middles) + size < safe))
-
-
-def _in_degrees(layer: Layer, plane: Plane, row: int) -> shapely.Geometry:
-    shape = layer.shapes[row : row + 1]
-    if layer.crs != wgs84():
-        shape = _densify(plane, shape, layer.crs)
-        places = Transform(plane.job, layer.crs, wgs84())(places_of(shape))
+    def _in_degrees(self, number: int) -> shapely.Geometry:
+        layer = self._layer
+        shape = layer.shapes[number : number + 1]
+        if layer.crs != wgs84():
+            shape = self._densify(shape, layer.crs)
+        places = self._plane.lonlat_of(places_of(shape), layer.crs)
         if not np.isfinite(places).all():
-            _refuse_lost(layer, plane, layer.ids[row : row + 1])
-        shape = with_places(shape, places)
-        if np.ptp(places.real) > 180:
-            return lonlat.fold(shape[0])
-    return shape[0]
+            self.refuse_lost(layer.rows[number : number + 1])
+        moved = with_places(shape, places)[0]
+        if layer.crs != wgs84() and np.ptp(places.real) > 180:
+            return (
+                lonlat.fold(moved)
+                if isinstance(moved, shapely.Polygon)
+                else lonlat.fold_line(moved)
+            )
+        return moved
 
 
-def _cut(polygon: shapely.Geometry, tiles: Shapes) -> Shapes:
-    tiles = tiles[shapely.intersects(tiles, polygon.envelope)]
-    if shapely.covers(tiles, polygon.envelope).any():
-        return shapely.get_parts(polygon)
-    polygon = polygon if polygon.is_valid else valid_area(polygon)
-    return shapely.get_parts([shapely.MultiPolygon(), *(areas(polygon & tile) for tile in tiles)])
-
-
-def _refuse_lost(layer: Layer, plane: Plane, ids: Indices) -> None:
-    if len(ids):
-        cure = "Choose another WORK_CRS, or leave it empty" if plane.chosen else "Check its CRS"
-        raise layer.error(
-            f"has {features(ids)} that cannot be transformed from {crs_name(layer.crs)} to the "
-            f"CRS that distances are measured in. {cure}."
-        )
+def _cut(shape: shapely.Geometry, tiles: Shapes) -> Shapes:
+    tiles, dimension = (
+        tiles[shapely.intersects(tiles, shape.envelope)],
+        shapely.get_dimensions(shape),
+    )
+    if shapely.covers(tiles, shape.envelope).any():
+        return shapely.get_parts(shape)
+    if isinstance(shape, shapely.Polygon) and not shape.is_valid:
+        shape = valid_area(shape)
+    pieces = single_parts(shapely.intersection(shape, tiles))[0]
+    return pieces[shapely.get_dimensions(pieces) == dimension]

@@ -2,51 +2,60 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
 from ...solver.geometry.arrays import Shapes
-from ...solver.geometry.region import MULTIPOLYGON, explode
-from ..display.text import features
+from ...solver.geometry.shapes import MULTIPOINT, POLYGON, explode, multipolygon, valid_area
 from ..job import Job
 from ..reading.layers import Layer
 from . import lonlat
-from .shapes import areas, valid_area
 
 # An edge that spans more longitude than this is taken to go the short way, across 180°.
 LONGEST_EDGE = 270
 
 
-def repair_layer(job: Job, layer: Layer) -> None:
-    """Leaves the layer with single polygons, valid unless they have no area."""
-    if layer.crs.isGeographic():
-        crossing = lonlat.jumping(layer.shapes, LONGEST_EDGE)
-        for row in crossing:
-            job.progress.tick()
-            folded = [
-                lonlat.fold(part, LONGEST_EDGE) for part in shapely.get_parts(layer.shapes[row])
-            ]
-            layer.shapes[row], layer.valid[row] = areas(shapely.union_all(folded)), True
-        if len(crossing):
-            job.warn(
-                f"{layer.label} has edges that span over {LONGEST_EDGE}° of longitude in "
-                f"{features(layer.ids[crossing])}. They were read as crossing 180°; add vertices "
-                "to them if they do go the long way round."
-            )
-    multi = shapely.get_type_id(layer.shapes) == MULTIPOLYGON
-    parts, sources = explode(layer.shapes, multi, shapely.get_parts)
+def repaired(job: Job, layer: Layer) -> Layer:
+    """The layer in single shapes. Its polygons are valid, unless they have no area."""
+    if layer.is_points:
+        return layer
+    layer = _folded(job, layer) if layer.crs.isGeographic() else layer
+    parts, sources = explode(
+        layer.shapes, shapely.get_type_id(layer.shapes) >= MULTIPOINT, shapely.get_parts
+    )
     # Parts may overlap, so each is repaired by itself.
-    invalid = np.flatnonzero(~layer.valid[sources])
-    for start in range(0, len(invalid), 200):
-        rows = invalid[start : start + 200]
-        parts[rows] = job.progress.call(_repaired, parts[rows])
-    if len(invalid):
-        culprits = features(layer.ids[~layer.valid])
-        job.warn(f"{layer.label} has invalid polygons, which were repaired, in {culprits}.")
-        parts, within = explode(parts, ~layer.valid[sources], shapely.get_parts)
+    invalid = ~layer.valid[sources] & (shapely.get_type_id(parts) == POLYGON)
+    if invalid.any():
+        parts, culprits = parts.copy(), layer.source.names_of(layer.ids[sources[invalid]])
+        for rows in np.array_split(np.flatnonzero(invalid), invalid.sum() // 200 + 1):
+            parts[rows] = job.progress.call(_repaired, parts[rows])
+        job.warn(f"{layer.source.label} has invalid polygons, which were repaired, in {culprits}.")
+        parts, within = explode(parts, invalid, shapely.get_parts)
         sources = sources[within]
     filled = ~shapely.is_empty(parts)
-    layer.shapes, layer.rows = parts[filled], layer.rows[sources[filled]]
+    return replace(layer.only(sources[filled]), shapes=parts[filled])
+
+
+def _folded(job: Job, layer: Layer) -> Layer:
+    crossing = lonlat.jumping(layer.shapes, LONGEST_EDGE)
+    if not len(crossing):
+        return layer
+    shapes, valid = layer.shapes.copy(), layer.valid.copy()
+    for row in crossing:
+        job.progress.tick()
+        if isinstance(shapes[row], shapely.LineString):
+            shapes[row] = lonlat.fold_line(shapes[row], longest=LONGEST_EDGE)
+        else:
+            folded = [lonlat.fold(part, LONGEST_EDGE) for part in shapely.get_parts(shapes[row])]
+            shapes[row], valid[row] = multipolygon(shapely.union_all(folded)), True
+    job.warn(
+        f"{layer.source.label} has edges that span over {LONGEST_EDGE}° of longitude in "
+        f"{layer.source.names_of(layer.ids[crossing])}. They were read as crossing 180°; add "
+        "vertices to them if they do go the long way round."
+    )
+    return replace(layer, shapes=shapes, valid=valid)
 
 
 def _repaired(polygons: Shapes) -> Shapes:

@@ -7,12 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 import shapely
+from osgeo import osr
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsGeometry,
-    QgsUnitTypes,
 )
 
 from ...solver.geometry.arrays import (
@@ -26,6 +27,7 @@ from ...solver.geometry.arrays import (
     ranges,
 )
 from ..job import Job
+from ..reading.files import gdal_errors
 from .lonlat import EARTH_RADIUS, degrees_from, wrapped
 
 CHUNK = 20_000
@@ -36,10 +38,23 @@ def wgs84() -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem("EPSG:4326")
 
 
+def definition_of(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference:
+    """PROJ knows more units and kinds of CRS than QGIS tells of."""
+    modern = hasattr(Qgis, "CrsWktVariant")
+    variant = Qgis.CrsWktVariant.Preferred if modern else QgsCoordinateReferenceSystem.WKT_PREFERRED
+    definition = osr.SpatialReference()
+    with gdal_errors():
+        definition.ImportFromWkt(crs.toWkt(variant))
+    definition.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return definition
+
+
 def metres_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
-    return QgsUnitTypes.fromUnitToUnitFactor(
-        crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters
-    )
+    return float(definition_of(crs).GetLinearUnits()) if crs.isValid() else 1.0
+
+
+def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
+    return crs.authid() or crs.description() or "a CRS without a code"
 
 
 class Transform:

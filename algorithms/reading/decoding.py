@@ -1,4 +1,4 @@
-"""QGIS geometries, given as WKB, into plain points and polygons in two dimensions."""
+"""QGIS geometries, given as WKB, into plain points, lines and polygons in two dimensions."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from qgis.core import QgsAbstractGeometry, QgsGeometry
 
-from ...solver.geometry.arrays import Array, Floats, Indices, Mask, Places, Shapes, as_complex
-from ...solver.geometry.region import explode
+from ...solver.geometry.arrays import Array, Floats, Indices, Shapes, as_xy
+from ...solver.geometry.shapes import MULTIPOINT, MULTIPOLYGON, explode
 
 CURVE_STEP = math.radians(0.5)  # chords then stay within 0.001% of an arc's radius
 _PLAIN = {b"\x01" + code.to_bytes(4, "little") for code in range(1, 7)}
@@ -20,48 +20,34 @@ _POINT = np.dtype([("order", "u1"), ("type", "<u4"), ("place", "<c16")])
 
 @dataclass(frozen=True)
 class Decoded:
-    """`rows` tells which input each shape came from; `strays` had parts of another kind."""
+    """`rows` tells which input each shape came from. Plain points are complex numbers."""
 
     shapes: Array
     rows: Indices
-    strays: Indices
-    size: int  # of the input
+
+    def as_shapes(self) -> Shapes:
+        return self.shapes if self.shapes.dtype == object else shapely.points(as_xy(self.shapes))
 
 
-def decode_points(blobs: list[bytes]) -> Decoded:
+def decode(blobs: list[bytes]) -> Decoded:
+    """Single shapes, except that multipolygons stay whole: their validity depends on all parts."""
     if set(map(len, blobs)) == {_POINT.itemsize}:
         records = np.frombuffer(b"".join(blobs), _POINT)
         if (records["order"] == 1).all() and (records["type"] == 1).all():
-            rows = np.flatnonzero(~_is_empty(records["place"]))
-            return Decoded(records["place"][rows], rows, np.empty(0, int), len(blobs))
-    found = _of_dimension(_parse(blobs), 0, [shapely.GeometryType.POINT])
-    places, rows = shapely.get_coordinates(found.shapes, return_index=True)
-    filled = ~_is_empty(as_complex(places))
-    return Decoded(as_complex(places)[filled], found.rows[rows[filled]], found.strays, len(blobs))
-
-
-def decode_polygons(blobs: list[bytes]) -> Decoded:
-    """Multipolygons stay whole, as their validity depends on all their parts."""
-    kinds = [shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON]
-    return _of_dimension(_parse(blobs), 2, kinds)
-
-
-def _is_empty(places: Places) -> Mask:
-    return np.isnan(places.real) & np.isnan(places.imag)
-
-
-def _of_dimension(shapes: Shapes, dimension: int, kinds: list[int]) -> Decoded:
-    size, rows = len(shapes), np.arange(len(shapes))
+            places = records["place"]
+            rows = np.flatnonzero(~(np.isnan(places.real) & np.isnan(places.imag)))
+            return Decoded(places[rows], rows)
+    shapes, rows = _parse(blobs), np.arange(len(blobs))
     while True:
         types = shapely.get_type_id(shapes)
-        compound = (types >= shapely.GeometryType.MULTIPOINT) & ~np.isin(types, kinds)
-        if not compound.any():
+        if not (compound := (types >= MULTIPOINT) & (types != MULTIPOLYGON)).any():
             break
         shapes, sources = explode(shapes, compound, shapely.get_parts)
         rows = rows[sources]
     filled = (types >= 0) & ~shapely.is_empty(shapes)
-    wanted = shapely.get_dimensions(shapes) == dimension
-    return Decoded(shapes[filled & wanted], rows[filled & wanted], rows[filled & ~wanted], size)
+    points = np.flatnonzero(filled & (types == shapely.GeometryType.POINT))
+    filled[points] = ~np.isnan(shapely.get_coordinates(shapes[points])).all(axis=1)
+    return Decoded(shapes[filled], rows[filled])
 
 
 def _parse(blobs: list[bytes]) -> Shapes:
@@ -92,17 +78,22 @@ def _simple_parts(geometry: QgsGeometry) -> Iterator[shapely.Geometry]:
     elif shape.isEmpty():
         return
     elif shape.dimension() == 1:
-        yield shapely.LineString(_ring(shape))
+        xy = _path(shape)
+        yield shapely.LineString(xy) if len(xy) > 1 else shapely.Point(xy[0])
     else:
         holes = [_ring(shape.interiorRing(number)) for number in range(shape.numInteriorRings())]
         yield shapely.Polygon(_ring(shape.exteriorRing()), [hole for hole in holes if len(hole)])
 
 
-def _ring(curve: QgsAbstractGeometry) -> Floats:
-    """Closed and of at least four points, as GEOS demands."""
+def _path(curve: QgsAbstractGeometry) -> Floats:
     line = curve.curveToLine(CURVE_STEP)
     line.dropZValue()
     line.dropMValue()
-    xy = np.frombuffer(line.asWkb().data(), "<f8", offset=9).reshape(-1, 2)
+    return np.frombuffer(line.asWkb().data(), "<f8", offset=9).reshape(-1, 2)
+
+
+def _ring(curve: QgsAbstractGeometry) -> Floats:
+    """Closed and of at least four points, as GEOS demands."""
+    xy = _path(curve)
     xy = np.where(np.isnan(xy), np.inf, xy)  # a ring that starts with NaN could never close
     return np.concatenate([xy, np.repeat(xy[:1], max(4 - len(xy), 1), axis=0)])

@@ -1,14 +1,16 @@
-"""Reads a feature source whole. Every feature is either used or named in the log."""
+"""Reads a source whole. Every feature is either used or named in the log."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
+from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -16,37 +18,39 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGeometry,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QByteArray
 
-from ...solver.geometry.arrays import Array, Indices
-from ..display.text import features, listed
+from ...solver.geometry.arrays import Array, Indices, Mask, as_complex
+from ..display.text import counted, listed, number
 from ..job import Job
-from .decoding import Decoded, decode_points, decode_polygons
-from .diagnosis import mixes_line_ends, unread_lines, why_unreadable
-from .sources import layer_behind
+from .decoding import Decoded, decode
+from .delimited import mixes_line_ends, unread_lines
+from .diagnosis import why_unreadable
+from .files import layers_in
+from .sources import Source
 
 MOST_FEATURES, MOST_VERTICES = 5_000_000, 50_000_000
 BATCH = 2000
-# Picks what to remember of a feature. To keep the feature itself, it must copy it.
-Keep = Callable[[QgsFeature], Any]
+POINTS, POLYGONS = 0, 2
+# The dimension that a parameter takes, where it does not take all.
+DIMENSIONS = {"DEMAND": POINTS, "SITES": POINTS, "EXISTING": POINTS, "ALLOWED": POLYGONS}
+MAY_BE_EMPTY = "EXISTING", "AVOID", "ALSO_PROTECTED"
 
 
-@dataclass
+@dataclass(frozen=True)
 class Layer:
-    """`shapes` are complex points or shapely polygons, each from the feature at its row."""
+    """`shapes` are complex points or shapely geometries, each from the feature at its row."""
 
-    label: str
-    source: QgsProcessingFeatureSource
+    source: Source
     crs: QgsCoordinateReferenceSystem
-    shapes: Array = field(default_factory=lambda: np.empty(0))
-    rows: Array = field(default_factory=lambda: np.empty(0, int))
-    feature_ids: Array = field(default_factory=lambda: np.empty(0, int))
-    kept: list[Any] = field(default_factory=list)  # what the caller asked to keep of each feature
-    valid: Array = field(default_factory=lambda: np.empty(0, bool))
+    shapes: Array
+    rows: Indices
+    valid: Mask
+    feature_ids: Indices
+    values: dict[int, list[Any]]  # of the fields that were asked for, by position
+    features: list[QgsFeature]  # if they were asked for
 
     @property
     def ids(self) -> Indices:
@@ -57,169 +61,202 @@ class Layer:
     def is_points(self) -> bool:
         return self.shapes.dtype == complex
 
-    def error(self, problem: str) -> QgsProcessingException:
-        return QgsProcessingException(f"{self.label} {problem}")
+    def only(self, kept: Mask | Indices) -> Layer:
+        return replace(self, shapes=self.shapes[kept], rows=self.rows[kept], valid=self.valid[kept])
 
 
-def open_layer(job: Job, name: str) -> Layer | None:
-    """Checks what can be checked without reading."""
-    source = job.source(name)
-    if source is None:
-        return None
-    layer = Layer(f"The {name} layer “{source.sourceName()}”", source, source.sourceCrs())
-    behind = layer_behind(job, name)
-    # First, as the feature count of a layer that failed to load is arbitrary.
-    if behind is not None and not behind.isValid():
-        raise layer.error(f"cannot be read. {why_unreadable(behind.source())}")
-    if source.featureCount() > MOST_FEATURES:
-        raise _too_large(layer)
-    if behind is not None and behind.providerType() == "delimitedtext":
-        _check_delimited_text(job, layer, behind)
-    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
-        raise layer.error(
-            f"has no geometry. {why_unreadable(behind.source() if behind is not None else None)}"
+def check_source(job: Job, source: Source) -> None:
+    """What can be checked without reading."""
+    provider, uri = source.origins[0]
+    if source.count > MOST_FEATURES:
+        raise _too_large(source)
+    if provider == "delimitedtext":
+        _check_delimited_text(job, source, uri)
+    if source.wkb_type == QgsWkbTypes.Type.NoGeometry:
+        raise source.error(f"has no geometry. {why_unreadable(uri)}")
+    if source.by_path and provider == "ogr" and "|" not in uri:
+        _warn_of_other_layers(job, source, Path(uri))
+
+
+def _warn_of_other_layers(job: Job, source: Source, path: Path) -> None:
+    kinds = {
+        POINTS: (ogr.wkbPoint, ogr.wkbMultiPoint),
+        POLYGONS: (ogr.wkbPolygon, ogr.wkbMultiPolygon),
+    }
+    wanted = kinds.get(DIMENSIONS.get(source.parameter, -1))
+
+    def usable(kind: int) -> bool:
+        flat = ogr.GT_Flatten(ogr.GT_GetLinear(kind))
+        return flat != ogr.wkbNone and (
+            not wanted or flat in (*wanted, ogr.wkbUnknown, ogr.wkbGeometryCollection)
         )
-    return layer
+
+    layers = list(layers_in(path).items())
+    if others := [name for name, kind in layers[1:] if usable(kind)]:
+        job.warn(
+            f"{source.role}: only the first layer of {path.name} was read, “{layers[0][0]}”. It "
+            "also "
+            f"holds {listed(f'“{name}”' for name in others)}. To choose, add "
+            f"|layername={others[0]} to the path."
+        )
 
 
-def _check_delimited_text(job: Job, layer: Layer, behind: QgsVectorLayer) -> None:
-    if mixes_line_ends(behind):
-        raise layer.error(
+def _check_delimited_text(job: Job, source: Source, uri: str) -> None:
+    if mixes_line_ends(uri):
+        raise source.error(
             "mixes two kinds of line end, so QGIS runs some of its lines together. Save it with "
             "one kind, for example from a spreadsheet."
         )
-    if unread := unread_lines(behind):
+    if unread := unread_lines(uri):
         problem = (
-            f"has lines that QGIS could not read ({listed(unread, 10)}). Check them, and the "
-            "layer's delimiter, decimal separator and X and Y fields."
+            f"has lines that QGIS could not read ({listed((f'line {n}' for n in unread), 10)}). "
+            "Check them, and the layer's delimiter, decimal separator and X and Y fields."
         )
-        if layer.source.featureCount() <= 0:
-            raise layer.error(problem)
-        job.warn(f"{layer.label} {problem} They were skipped.")
+        if source.count <= 0:
+            raise source.error(problem)
+        job.warn(f"{source.label} {problem} They were skipped.")
 
 
-def read_points(
-    job: Job,
-    layer: Layer,
-    keep: Keep | None = None,
-    attributes: list[int] | None = None,
-    may_be_empty: bool = False,
-) -> None:
-    """`keep` sees these `attributes`, or else all."""
-    batches = [decode_points(blobs) for blobs in _blobs(job, layer, keep, attributes)]
-    _gather(job, layer, batches, np.empty(0, complex), "points", may_be_empty)
-    refuse_non_finite(layer, ~np.isfinite(layer.shapes))
-
-
-def read_polygons(job: Job, layer: Layer) -> None:
+def read_layer(
+    job: Job, source: Source, positions: Sequence[int] = (), whole: bool = False
+) -> Layer:
+    """Keeps the values of the fields at these `positions` and, if `whole`, the features too."""
+    wanted, reader = DIMENSIONS.get(source.parameter), _Reader(job, source, positions, whole)
     # GEOS checks one batch, without the interpreter's lock, while QGIS reads the next.
-    checker = ThreadPoolExecutor(1)
-    batches: list[Decoded] = []
-    checks: list[Future[Array]] = []
+    checker, batches, checks = ThreadPoolExecutor(1), [], []
     try:
-        for blobs in _blobs(job, layer, None, None):
-            batches.append(decode_polygons(blobs))
-            checks.append(checker.submit(shapely.is_valid, batches[-1].shapes))
-        _gather(job, layer, batches, np.empty(0, object), "polygons", may_be_empty=False)
-        layer.valid = np.concatenate([job.progress.wait_for(check) for check in checks])
+        for batch in reader.batches():
+            batches.append(batch)
+            if batch.shapes.dtype == object:
+                checks.append(checker.submit(shapely.is_valid, batch.shapes))
+        verdicts = map(job.progress.wait_for, checks)
+        valid = [
+            next(verdicts) if b.shapes.dtype == object else np.isfinite(b.shapes) for b in batches
+        ]
     finally:
         checker.shutdown(wait=False, cancel_futures=True)
+    plain = wanted == POINTS and not checks
+    shapes = [np.empty(0, complex if plain else object)]
+    shapes += [batch.shapes if plain else batch.as_shapes() for batch in batches]
+    rows = np.concatenate([np.empty(0, int), *(batch.rows for batch in batches)])
+    ids, good = np.array(reader.ids, np.int64), np.concatenate([np.empty(0, bool), *valid])
+    found = Layer(
+        source, source.crs, np.concatenate(shapes), rows, good, ids, reader.values, reader.features
+    )
+    layer = found if plain else _of_wanted_kind(job, found, wanted)
+    _account_for(job, found, layer)
+    return layer
+
+
+def _of_wanted_kind(job: Job, layer: Layer, wanted: int | None) -> Layer:
+    source, dimensions, cure = layer.source, shapely.get_dimensions(layer.shapes), ""
+    if source.parameter == "PROTECTED" and (dimensions == POLYGONS).any():
+        wanted, cure = (
+            POLYGONS,
+            f" To count them, add the layer to {job.label('ALSO_PROTECTED')} too.",
+        )
+    if wanted is None:
+        return layer
+    kind, strays = "points" if wanted == POINTS else "polygons", dimensions != wanted
+    if strays.any() and strays.all():
+        cure = f"Choose a layer of {kind}."
+        if source.parameter == "DEMAND":
+            cure = (
+                "Run Centroids on it to serve their middles, or Extract vertices to cover them "
+                "whole."
+            )
+        found = QgsWkbTypes.displayString(source.wkb_type)
+        raise source.error(f"holds no {kind}: its geometry type is {found}. {cure}")
+    if strays.any():
+        culprits = source.names_of(layer.ids[strays])
+        job.warn(
+            f"{source.label} has parts that are not {kind}, which were skipped, in "
+            f"{culprits}.{cure}"
+        )
+        layer = layer.only(~strays)
+    if wanted == POINTS:
+        return replace(layer, shapes=as_complex(shapely.get_coordinates(layer.shapes)))
+    return layer
+
+
+def _account_for(job: Job, found: Layer, layer: Layer) -> None:
+    """`layer` is what is kept of all that was `found`."""
+    source, total = layer.source, len(layer.feature_ids)
+    limits = f", {', '.join(source.limits)}" if source.limits else ""
+    job.say(f"{source.role}: “{source.name}”, {counted(total, 'feature')}{limits}.")
+    if total < source.count:
+        job.warn(
+            f"{source.label} gave only {number(total)} of the {number(source.count)} features that "
+            "it claims. Unless that count is an estimate, check its source for damage."
+        )
+    if total and not len(layer.shapes):
+        raise source.error(
+            "has only null or empty geometries. Check that it loaded properly, or choose another "
+            "layer."
+        )
+    if not total:
+        if source.parameter not in MAY_BE_EMPTY:
+            raise source.error("is empty. Check its filter and selection, or choose another layer.")
+        job.warn(f"{source.label} is empty.")
+    if len(blank := layer.feature_ids[np.bincount(found.rows, minlength=total) == 0]):
+        job.warn(
+            f"{source.label} has {source.names_of(blank)} with null or empty geometry, which were "
+            "skipped."
+        )
     suspects = np.flatnonzero(~layer.valid)
-    xy, owners = shapely.get_coordinates(layer.shapes[suspects], return_index=True)
-    refuse_non_finite(layer, suspects[owners[~np.isfinite(xy).all(axis=1)]])
-
-
-def refuse_non_finite(layer: Layer, shapes: Array) -> None:
-    if len(culprits := layer.ids[shapes]):
-        raise layer.error(
-            f"has coordinates that are not finite numbers in {features(culprits)}. "
-            "Correct or delete them."
+    if not layer.is_points:
+        xy, owners = shapely.get_coordinates(layer.shapes[suspects], return_index=True)
+        suspects = suspects[owners[~np.isfinite(xy).all(axis=1)]]
+    if len(suspects):
+        culprits = source.names_of(layer.ids[suspects])
+        raise source.error(
+            f"has coordinates that are not finite numbers in {culprits}. Correct or delete them."
         )
 
 
-def _blobs(
-    job: Job, layer: Layer, keep: Keep | None, attributes: list[int] | None
-) -> Iterator[list[bytes]]:
-    request = QgsFeatureRequest()
-    if keep is None or attributes is not None:
-        request.setSubsetOfAttributes(attributes or [])
-    # Invalid polygons are repaired later, whatever Processing's settings say about them.
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    iterator, total = layer.source.getFeatures(request, unchecked), layer.source.featureCount()
-    ids: list[int] = []
-    size, step = 0, 16
-    while blobs := _fetch(iterator, step, ids, keep, layer.kept):
-        size += sum(map(len, blobs))
-        if len(ids) > MOST_FEATURES or size > 16 * MOST_VERTICES + 32 * len(ids):
-            raise _too_large(layer)
-        job.progress.reach(0.9 * len(ids) / total) if total > 0 else job.progress.tick()
-        # Huge features come in small batches, so that Cancel need not wait.
-        step = int(np.clip(2_000_000 * len(ids) // max(size, 1), 1, BATCH))
-        yield blobs
-    layer.feature_ids = np.array(ids, np.int64)
-    if len(ids) < total:
-        job.warn(
-            f"{layer.label} gave only {len(ids):,} of the {total:,} features that it claims. "
-            "Unless that count is an estimate, check its source for damage."
-        )
+class _Reader:
+    def __init__(self, job: Job, source: Source, positions: Sequence[int], whole: bool) -> None:
+        self._progress, self._source, self._whole = job.progress, source, whole
+        self.ids: list[int] = []
+        self.features: list[QgsFeature] = []
+        self.values: dict[int, list[Any]] = {position: [] for position in positions}
+
+    def batches(self) -> Iterator[Decoded]:
+        request, ids, total = QgsFeatureRequest(), self.ids, self._source.count
+        if not self._whole:
+            request.setSubsetOfAttributes(list(self.values))
+        iterator, size, step = self._source.features(request), 0, 16
+        while blobs := self._fetch(iterator, step):
+            size += sum(map(len, blobs))
+            if len(ids) > MOST_FEATURES or size > 16 * MOST_VERTICES + 32 * len(ids):
+                raise _too_large(self._source)
+            self._progress.reach(0.9 * len(ids) / total) if total > 0 else self._progress.tick()
+            # Huge features come in small batches, so that Cancel need not wait.
+            step = int(np.clip(2_000_000 * len(ids) // max(size, 1), 1, BATCH))
+            batch = decode(blobs)
+            yield Decoded(batch.shapes, batch.rows + len(ids) - len(blobs))
+
+    def _fetch(self, iterator: QgsFeatureIterator, count: int) -> list[bytes]:
+        """The next features' WKB. Most of a run is spent here: one feature is filled again and
+        again, and the methods are looked up once."""
+        feature, blobs, ids, columns = QgsFeature(), [], self.ids, list(self.values.items())
+        advance, geometry, identify = iterator.nextFeature, feature.geometry, feature.id
+        as_wkb, as_bytes, more = QgsGeometry.asWkb, QByteArray.data, self._whole or columns
+        for _ in range(count):
+            if not advance(feature):
+                break
+            blobs.append(as_bytes(as_wkb(geometry())))
+            ids.append(identify())
+            if more:
+                for position, values in columns:
+                    values.append(feature[position])
+                if self._whole:
+                    self.features.append(QgsFeature(feature))
+        return blobs
 
 
-def _fetch(
-    iterator: QgsFeatureIterator, count: int, ids: list[int], keep: Keep | None, kept: list[Any]
-) -> list[bytes]:
-    """The next features' WKB. Most of a run is spent here: one feature is filled again and
-    again, and the methods are looked up once."""
-    feature, blobs = QgsFeature(), []
-    advance, geometry, identify = iterator.nextFeature, feature.geometry, feature.id
-    as_wkb, as_bytes = QgsGeometry.asWkb, QByteArray.data
-    for _ in range(count):
-        if not advance(feature):
-            break
-        blobs.append(as_bytes(as_wkb(geometry())))
-        ids.append(identify())
-        if keep is not None:
-            kept.append(keep(feature))
-    return blobs
-
-
-def _gather(
-    job: Job, layer: Layer, batches: list[Decoded], nothing: Array, kind: str, may_be_empty: bool
-) -> None:
-    starts = np.cumsum([0, *(batch.size for batch in batches)])
-    pairs = list(zip(batches, starts, strict=False))
-    layer.shapes = np.concatenate([nothing, *(batch.shapes for batch in batches)])
-    layer.rows = np.concatenate([layer.rows, *(batch.rows + start for batch, start in pairs)])
-    strays = np.concatenate([layer.rows[:0], *(batch.strays + start for batch, start in pairs)])
-    if not len(layer.shapes):
-        if len(strays):
-            found = QgsWkbTypes.displayString(layer.source.wkbType())
-            raise layer.error(
-                f"holds no {kind}: its geometry type is {found}. Choose a layer of {kind}."
-            )
-        if len(layer.feature_ids):
-            raise layer.error(
-                "has only null or empty geometries. Check that it loaded properly, or choose "
-                f"another layer of {kind}."
-            )
-        if not may_be_empty:
-            raise layer.error("is empty. Check its filter and selection, or choose another layer.")
-        job.warn(f"{layer.label} is empty.")
-    if len(strays):
-        job.warn(
-            f"{layer.label} has parts that are not {kind}, which were skipped, in "
-            f"{features(layer.feature_ids[strays])}."
-        )
-    blank = np.ones(len(layer.feature_ids), bool)
-    blank[layer.rows] = blank[strays] = False
-    if blank.any():
-        job.warn(
-            f"{layer.label} has {features(layer.feature_ids[blank])} with null or empty "
-            "geometry, which were skipped."
-        )
-
-
-def _too_large(layer: Layer) -> QgsProcessingException:
-    return layer.error(
-        f"is over the limit of {MOST_FEATURES:,} features and {MOST_VERTICES:,} vertices. "
-        "Filter it to the area of interest, or simplify it."
+def _too_large(source: Source) -> QgsProcessingException:
+    return source.error(
+        f"is over the limit of {number(MOST_FEATURES)} features and {number(MOST_VERTICES)} "
+        "vertices. Filter it to the area of interest, or simplify it."
     )

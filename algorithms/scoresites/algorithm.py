@@ -2,22 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
+
+from qgis.core import QgsProcessingOutputNumber
 
 from .. import parameters
 from ..base import Algorithm
 from ..display.text import tr
 from ..parameters import POINTS, sink, source
-
-HELP = (
-    "<p>Measures and ranks sites that you already have in mind.</p>"
-    f"{parameters.TERMS}"
-    "<p>Each site keeps its attributes and gains its reach, clearance and margin; its <i>loss</i> "
-    "of margin against the best lawful site anywhere; whether it is <i>lawful</i>; its "
-    "<i>rank</i>, lawful sites first; and the ids of its farthest demand point and nearest "
-    "protected polygon. If a field name is taken, the new field gets a suffix such as _2.</p>"
-    f"{parameters.UNITS}"
-)
 
 
 class ScoreSites(Algorithm):
@@ -28,21 +21,38 @@ class ScoreSites(Algorithm):
         return tr("Score proposed sites")
 
     def shortDescription(self) -> str:
-        return tr("Ranks a shortlist of sites against the best lawful site.")
+        return tr("Ranks proposed sites against the best lawful site.")
 
     def shortHelpString(self) -> str:
-        return tr(HELP)
+        return parameters.paragraphs(
+            tr("Measures and ranks sites that you already have in mind."),
+            tr(
+                "Each site keeps its attributes and gains its measures, its <i>loss</i> against "
+                "the best lawful site anywhere, the rules that it <i>breaks</i>, and its "
+                "<i>rank</i>, lawful sites first. The demand left out is that of the first. If a "
+                "field name is taken, the new field gets a suffix such as _2."
+            ),
+        )
+
+    def work(self) -> Callable[..., dict[str, Any]]:
+        from .run import run
+
+        return run
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         self.declare(
             *parameters.scene(),
-            source("SITES", "Proposed sites", POINTS, "The places to compare."),
+            source("SITES", tr("Proposed sites"), POINTS, tr("The places to compare.")),
+            *parameters.aim(4),
             *parameters.rules(),
             sink(
                 "SCORED",
-                "Scored sites",
+                tr("Scored sites"),
                 POINTS,
-                "The proposed sites, in their own CRS, with their attributes and scores.",
+                tr("The proposed sites, in their own CRS, with their attributes and scores."),
                 optional=False,
             ),
+            parameters.left_out(),
+            parameters.lawful_land(),
         )
+        self.addOutput(QgsProcessingOutputNumber("COVERED", tr("Covered (%)")))

@@ -2,24 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
-
-from qgis.core import QgsProcessingParameterFileDestination
 
 from .. import parameters
 from ..base import Algorithm
 from ..display.text import tr
-from ..parameters import POINTS, explained, length, sink, whole
-
-HELP = (
-    "<p>Shows what more distance from the protected land costs. For each of a series of "
-    "clearances it finds the lawful site with the smallest reach, and charts one against the "
-    "other with the best-margin site marked.</p>"
-    f"{parameters.TERMS}"
-    "<p>Each site is the best there is for its clearance. Sites that repeat, or that another "
-    "beats on both counts, are left out, so there may be fewer sites than steps.</p>"
-    f"{parameters.UNITS}"
-)
+from ..parameters import POINTS, advanced, length, sink, whole
 
 
 class Tradeoff(Algorithm):
@@ -33,34 +22,53 @@ class Tradeoff(Algorithm):
         return tr("Charts the smallest reach that each clearance permits.")
 
     def shortHelpString(self) -> str:
-        return tr(HELP)
+        return parameters.paragraphs(
+            tr(
+                "Shows what more distance from the protected features costs. For each of a "
+                "series of clearances it finds the lawful site with the smallest reach, and "
+                "charts and maps them with the best-margin site marked."
+            ),
+            tr(
+                "Each site is the best there is for its clearance. Sites that repeat, or that "
+                "another beats on both counts, are left out, so there may be fewer sites than "
+                "steps."
+            ),
+        )
+
+    def work(self) -> Callable[..., dict[str, Any]]:
+        from .run import run
+
+        return run
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        report = QgsProcessingParameterFileDestination(
-            "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
-        )
         self.declare(
             *parameters.scene(),
-            whole(
-                "STEPS",
-                "Number of clearances",
-                "They are evenly spaced, up to the greatest clearance.",
-                default=25,
-                least=2,
+            advanced(
+                whole(
+                    "STEPS",
+                    tr("Number of clearances"),
+                    tr("They are evenly spaced, up to the greatest clearance."),
+                    25,
+                    2,
+                )
             ),
             length(
                 "MAX_CLEARANCE",
-                "Greatest clearance to try",
-                "Left empty, the curve runs from the site of least reach to well past the "
-                "best-margin site, or as far as the rules permit. Metres in scripts.",
+                tr("Greatest clearance to try"),
+                tr(
+                    "Left empty, the curve runs from the site of least reach to well past the "
+                    "best-margin site, or as far as the rules permit. Metres in scripts."
+                ),
             ),
+            *parameters.aim(0),
             *parameters.rules(),
             sink(
                 "SITES",
-                "Trade-off sites",
+                tr("Trade-off sites"),
                 POINTS,
-                "The site of smallest reach for each clearance.",
+                tr("The site of smallest reach for each clearance."),
                 optional=False,
             ),
-            explained(report, "One page with the chart and the table, for any web browser."),
+            parameters.report(),
+            parameters.lawful_land(),
         )

@@ -6,7 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.rules import Problem
+from ..geometry.squares import HORIZON
+from ..geometry.tolerances import (
+    TINY,
+)
+from ..model.problem import Problem
 from ..optimum.free import free_optimum, margin_of, site_of
 from ..results import Candidate, Candidates, Location
 from .cells import squares_around, stretches_of
@@ -15,23 +19,19 @@ from .ranking import Ranking, distinct
 from .search import CellSearch
 from .voronoi import farthest_voronoi
 
-HORIZON = 1e5  # times the scene's size; farther out, rounding cannot tell contacts apart
-
 
 def best_candidates(problem: Problem, best: Location, limit: int) -> Candidates:
-    if limit < 1:
-        raise ValueError(f"max_candidates must be at least 1, not {limit}")
     if best.margin is None:
         return Candidates(())
     demand, region, progress = problem.demand, problem.region, problem.region.progress
     facility = _optimum(problem, best)
     ranking = Ranking(replace(facility, lawful=np.ones(1, bool)), limit, problem.noise)
-    free = free_optimum(demand, region) if best.binding else best
-    if best.binding and free.margin is not None:
+    free = free_optimum(demand, region) if best.binding or problem.goal != "margin" else best
+    if free is not best and free.margin is not None:
         unruled = _optimum(problem, free)
         ranking.add(unruled[unruled.type > 0])
 
-    size = max(demand.radius + float(facility.clearance[0]), 1e3 * problem.noise, 1e-100)
+    size = max(demand.radius + float(facility.clearance[0]), 1000 * problem.noise, TINY ** (1 / 3))
     west, south, east, north = region.bounds
     corners = np.array([complex(west, south), complex(east, north)])
     horizon = HORIZON * max(size, float(np.abs(corners - demand.centre).max()))

@@ -21,9 +21,11 @@ from ..geometry.arrays import (
     square,
     unit,
 )
+from ..geometry.squares import CORNERS, tiling
+from ..geometry.tolerances import (
+    PROVED,
+)
 from .voronoi import Bisectors
-
-SQUARE = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,8 @@ def _new_cells(corners: Places, pair: Places) -> Cells:
 
 
 def squares_around(centre: complex, size: float, horizon: float) -> Cells:
-    """Squares that double in size outwards and tile the plane up to the horizon."""
-    grid = (np.arange(4) - 1.5 + 1j * (np.arange(4)[:, None] - 1.5)).ravel()
-    sides = size * 2.0 ** np.arange(np.ceil(np.log2(horizon / size)))
-    ring = grid[np.abs(grid) > 1]
-    steps = np.concatenate([grid, np.tile(ring, len(sides) - 1)])
-    sides = np.concatenate([np.full(16, size), np.repeat(sides[1:], len(ring))])
-    corners = centre + sides[:, None] * (steps[:, None] + SQUARE / 2)
+    squares = tiling(centre, size, horizon)
+    corners = squares.centre[:, None] + squares.half[:, None] * CORNERS
     return _new_cells(corners, np.zeros((len(corners), 2), complex))
 
 
@@ -95,7 +92,7 @@ def trimmed(cells: Cells, protected: Places, floor: float) -> Cells:
     low, high = np.zeros(len(cells)), np.ones(len(cells))
     for contact in protected:
         near = contact - start
-        surplus = square(near) * (1 + 1e-9) - square(far) * (1 - 1e-9) - floor
+        surplus = square(near) * (1 + PROVED) - square(far) * (1 - PROVED) - floor
         fall = 2 * dot(near - far, along)
         with np.errstate(all="ignore"):
             low = np.where(fall < 0, np.maximum(low, surplus / fall), low)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geometry.arrays import (
-    Array,
     Floats,
     Indices,
     Mask,
+    Pairs,
     Places,
     Table,
     cross,
@@ -21,10 +21,14 @@ from ..geometry.arrays import (
     unit,
 )
 from ..geometry.region import Region
-from ..model.rules import Problem, Readings
+from ..geometry.tolerances import (
+    SAME_PLACE,
+    TIE,
+    TINY,
+)
+from ..model.problem import Problem, Readings
 
 NO_TYPE = 8  # sorts after every type
-Pairs = tuple[Array, Array]  # of site and edge, sorted by site
 
 
 @dataclass(frozen=True)
@@ -39,12 +43,12 @@ class Sites(Table):
 
 def tie_slack(distance: Floats, noise: float) -> Floats:
     """Distances that differ by less than this are equal."""
-    return 4 * noise + 1e-13 * distance
+    return 4 * noise + TIE * distance
 
 
 def same_place(distance: Floats, noise: float) -> Floats:
     """Points this close, found by different equations from this far away, are one point."""
-    return 256 * noise + 2e-8 * distance
+    return 256 * noise + SAME_PLACE * distance
 
 
 def classify(
@@ -107,7 +111,7 @@ def _mirrored(problem: Problem, at: Readings, chords: Places, slack: Floats) -> 
     Every site along it is then of type 2, and a mere seam in an edge must not single one out.
     """
     owner, corner = problem.demand.beyond(at.place, at.reach - slack)
-    across = problem.demand.corners[corner] - problem.demand.corners[at.corner[owner]]
+    across = problem.demand.corners[corner] - at.far[owner]
     near = same_place(at.reach + at.clearance, problem.noise)[owner]
     askew = np.abs(cross(unit(chords[owner]), across)) > near
     return np.bincount(owner[askew], minlength=len(at)) == 0
@@ -135,11 +139,9 @@ def _touching(
     place, (start, end) = at.place[owner], region.ends(edges)
     # A vertex just beside a contact ties with it to second order, but its other edge comes nearer.
     at_end, at_start = offsets == end - place, offsets == start - place
-    onward = np.where(
-        at_end,
-        region.ends(region.following(edges))[1] - end,
-        region.ends(region.preceding(edges))[0] - start,
-    )
+    ahead = region.ends(region.following(edges))[1] - end
+    behind = region.ends(region.preceding(edges))[0] - start
+    onward = at_end * ahead + at_start * behind  # at a line's tip, one of the two is nothing
     nearer = -dot(offsets, unit(onward)) * (onward != 0) > same_place(np.abs(offsets), region.noise)
     real = ~((at_end | at_start) & nearer)
     return owner[real], edges[real], offsets[real]
@@ -172,7 +174,7 @@ def _protected_contacts(
     contact = at.place[owner] + offsets
     start, end = problem.region.ends(edges)
     length = np.abs(end - start)
-    turn = near / np.abs(offsets) + 4 * problem.noise / np.maximum(length, 1e-300)
+    turn = near / np.abs(offsets) + 4 * problem.noise / np.maximum(length, TINY)
     flat = np.abs(cross(tangent, unit(end - start))) <= turn
     ahead = np.stack([dot(start - contact, tangent), dot(end - contact, tangent)])
     forward, backward = flat & (ahead.max(axis=0) > near), flat & (ahead.min(axis=0) < -near)

@@ -26,6 +26,10 @@ from ..geometry.arrays import (
 from ..geometry.boxtree import Boxes, drop_crowded
 from ..geometry.region import Region
 from ..geometry.tangency import THROUGH_VERTEX, TOUCHING_EDGE
+from ..geometry.tolerances import (
+    PROVED,
+    TINY,
+)
 from .classify import same_place, tie_slack
 
 
@@ -70,7 +74,7 @@ def thin_lists(
     centres = corners.mean(axis=1)
     start, end = region.ends(edges)
     along = end - start
-    inverse = along.conj() / np.maximum(square(along), 1e-300)
+    inverse = along.conj() / np.maximum(square(along), TINY)
 
     def offsets(places: Places) -> Places:
         away = places[cells] - start
@@ -118,6 +122,25 @@ def live_conditions(
     return live[~repeat]
 
 
+def all_in_line(live: Live, count: int, noise: float) -> Mask:
+    """Cells whose conditions all lie along one straight line, as the ends of a row of streets do.
+
+    A clear circle meets a line at most twice, and only once if it touches an edge there. So there
+    is no third contact and no breakpoint, however many conditions stay live.
+    """
+    in_line = np.zeros(count, bool)
+    if len(live):
+        starts = run_starts(live.cell)
+        run = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(live)))
+        start = live.point - live.point[starts][run]
+        end = start - 1j * live.normal * (live.kind == TOUCHING_EDGE)
+        tips = np.where(np.abs(end) > np.abs(start), end, start)
+        heading = unit(tips[run_argmin(-np.abs(tips), run)])[run]
+        off = np.maximum(np.abs(cross(heading, start)), np.abs(cross(heading, end)))
+        in_line[live.cell[starts]] = np.maximum.reduceat(off, starts) <= 2 * noise
+    return in_line
+
+
 def sees_one_smooth_run(
     region: Region, corners: Places, cells: Indices, edges: Indices, noise: float
 ) -> Mask:
@@ -130,7 +153,7 @@ def sees_one_smooth_run(
     starts = run_starts(cells)
     following = region.following(edges)
     keys = cells * len(region.vertices)
-    open_end = ~np.isin(keys + following, keys + edges)
+    open_end = ~np.isin(keys + following, keys + edges) | (following == edges)
     one_run = np.add.reduceat(open_end, starts) == 1
     if not one_run.any():
         return one_run
@@ -141,10 +164,10 @@ def sees_one_smooth_run(
     side = np.sign(heights[0])
     towards = side * np.angle(onward * along.conj())
     backward = side * np.angle(along * (start - region.ends(region.preceding(edges))[0]).conj())
-    blur = 2 * noise / np.maximum(np.minimum(np.abs(along), np.abs(onward)), 1e-300)
+    blur = 2 * noise / np.maximum(np.minimum(np.abs(along), np.abs(onward)), TINY)
     # The angle bisectors at an edge's ends meet this far in front of it.
     spread = np.tan(np.maximum(towards, 0) / 2) + np.tan(np.maximum(backward, 0) / 2)
-    short_of_focus = np.abs(heights).max(axis=0) * spread < np.abs(along) * (1 - 1e-9)
+    short_of_focus = np.abs(heights).max(axis=0) * spread < np.abs(along) * (1 - PROVED)
 
     def throughout(condition: Mask) -> Mask:
         return np.logical_and.reduceat(condition, starts)
@@ -153,4 +176,4 @@ def sees_one_smooth_run(
     gentle = np.add.reduceat(np.abs(towards) * ~open_end, starts) < np.pi / 2
     bulges = throughout(open_end | (towards <= blur))
     curves_round = throughout((open_end | (towards > 0)) & short_of_focus)
-    return one_run & one_side & gentle & (bulges | curves_round)
+    return one_run & one_side & gentle & (bulges | curves_round) & throughout(along != 0)

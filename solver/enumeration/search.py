@@ -17,10 +17,13 @@ from ..geometry.arrays import (
     run_starts,
     square,
 )
-from ..model.rules import Problem
+from ..geometry.tolerances import (
+    DRAWN,
+)
+from ..model.problem import Problem
 from .cells import Cells, split, trimmed
 from .classify import classify, same_place, tie_slack
-from .live import Live, first_lists, live_conditions, sees_one_smooth_run, thin_lists
+from .live import Live, all_in_line, first_lists, live_conditions, sees_one_smooth_run, thin_lists
 from .ranking import Ranking, distinct
 from .triples import MOST_CONDITIONS, circles_in
 
@@ -80,7 +83,7 @@ class CellSearch:
     def _hopeless(self, cells: Cells) -> Array:
         """Tiny cells that still see many edges, as at the centre of a finely drawn circle."""
         across = np.abs(cells.corners[:, 0] - cells.corners[:, 1])
-        return (cells.count > MANY_TIES) & (across < 1e-4 * self._size)
+        return (cells.count > MANY_TIES) & (across < DRAWN * self._size)
 
     def _promising(self, cells: Cells) -> Mask:
         least = 0 if cells.are_squares else -np.inf
@@ -97,7 +100,7 @@ class CellSearch:
         centres = cells.corners.mean(axis=1)
         radius = np.abs(cells.corners[:, 0] - centres)
         at = self._problem.measure(centres)
-        cells = self._bounded(cells, at.contact, self._problem.demand.corners[at.corner])
+        cells = self._bounded(cells, at.contact, at.far)
         kept = self._promising(cells) & ~((at.holder >= 0) & (np.abs(at.to_edge) >= radius))
         if self._lawful:
             kept &= self._problem.lawful(at, within=radius)
@@ -137,7 +140,7 @@ class CellSearch:
         live, contact = thin_lists(region, cells.corners, owners, edges, noise)
         cells = self._with_lists(cells, owners[live], edges[live])
         centres = cells.corners.mean(axis=1)
-        far = demand.corners[demand.farthest(centres)] if cells.are_squares else cells.pair[:, 0]
+        far = demand.farthest(centres) if cells.are_squares else cells.pair[:, 0]
         cells = self._bounded(cells, contact, far)
         kept = self._promising(cells) & (cells.count >= 2)
         if cells.are_squares and (rows := np.flatnonzero(kept & (cells.count > 8))).size:
@@ -154,8 +157,9 @@ class CellSearch:
         )
         counts = np.bincount(conditions.cell, minlength=len(short))
         few = np.where(short.stalls >= 2, MOST_CONDITIONS, FEW_CONDITIONS)
-        simple = (counts <= few) | speck[rows]
-        self._solve(short, conditions[simple[conditions.cell]])
+        barren = all_in_line(conditions, len(short), noise) & cells.are_squares
+        simple = (counts <= few) | speck[rows] | barren
+        self._solve(short, conditions[(simple & ~barren)[conditions.cell]])
         return self._split(cells[np.delete(np.arange(len(cells)), rows[simple])])
 
     def _split(self, cells: Cells) -> Cells:

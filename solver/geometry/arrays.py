@@ -8,18 +8,20 @@ from itertools import combinations
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from .tolerances import (
+    TINY,
+)
 
 Places: TypeAlias = NDArray[np.complex128]  # points and vectors alike
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 Shapes: TypeAlias = NDArray[np.object_]  # of shapely geometries
+Pairs: TypeAlias = tuple[Indices, Indices]  # of a query and an item, sorted by query
 Array: TypeAlias = NDArray[Any]  # where any kind will do
 T = TypeVar("T", bound="Table")
-
-# Rounding moves a coordinate by up to this share of its size, a few operations included.
-ROUNDING = 4 * float(np.finfo(float).eps)
 
 
 def dot(u: Any, v: Any) -> Any:
@@ -49,32 +51,14 @@ def as_complex(xy: Floats) -> Places:
     return np.ascontiguousarray(xy, dtype=float).view(complex)[..., 0]
 
 
-def as_xy(places: Any) -> Floats:
+def as_xy(places: ArrayLike) -> Floats:
     return np.stack([np.real(places), np.imag(places)], axis=-1)
 
 
-def checked_places(points: Any, name: str, allow_empty: bool = False) -> Places:
-    """A caller's (n, 2) array-like as complex numbers."""
-    try:
-        xy = np.asarray(points, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be an (n, 2) array of x and y: {error}") from None
-    if xy.size == 0:
-        if allow_empty:
-            return np.empty(0, complex)
-        raise ValueError(f"{name} is empty: give at least one point")
-    if xy.ndim != 2 or xy.shape[1] != 2:
-        raise ValueError(f"{name} must be an (n, 2) array of x and y, not of shape {xy.shape}")
-    if not np.isfinite(xy).all():
-        row = np.flatnonzero(~np.isfinite(xy).all(axis=1))[0]
-        raise ValueError(f"{name}[{row}] is not finite: correct or remove it")
-    return as_complex(xy)
-
-
-def offset_to_segment(place: Any, start: Places, end: Places) -> Places:
+def offset_to_segment(place: Places | complex, start: Places, end: Places) -> Places:
     """The vector from each place to the nearest point of its segment."""
     along, away = end - start, start - place
-    share = -dot(away, along) / np.maximum(square(along), 1e-300)
+    share = -dot(away, along) / np.maximum(square(along), TINY)
     return np.where(share >= 1, end - place, away + np.maximum(share, 0) * along)
 
 
@@ -103,6 +87,12 @@ def run_argmin(values: Array, owners: Indices) -> Indices:
     return least[run_starts(owners[least])]
 
 
+def members_of(labels: Indices, count: int) -> list[Indices]:
+    """The indices that carry each label below `count`."""
+    order = np.argsort(labels.astype(np.min_scalar_type(count)), kind="stable")
+    return np.split(order, np.cumsum(np.bincount(labels, minlength=count))[:-1])
+
+
 def split_best(values: Floats, count: int) -> tuple[Indices, Indices]:
     """Indices of the `count` greatest values, and of the others."""
     order = np.argsort(-values, kind="stable")
@@ -115,7 +105,7 @@ def subsets(count: int, size: int) -> Indices:
     return np.array(list(combinations(range(count), size)), int).reshape(-1, size)
 
 
-def quadratic_roots(a: Floats, b: Floats, c: Floats, graze: Any = 0.0) -> Floats:
+def quadratic_roots(a: Floats, b: Floats, c: Floats, graze: Floats | float = 0.0) -> Floats:
     """Both roots of a·t² + b·t + c, stacked; not finite where there is none.
 
     A parabola whose turning value is within `graze` of zero has one double root.

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..progress import Progress
-from .arrays import Array, Floats, Indices, Mask, Places, Table, ranges, square
+from .arrays import Floats, Indices, Mask, Pairs, Places, Table, ranges, square
 
 BRANCHES = 8
 MOST_PAIRS = 40_000  # in one step: bounds the memory and the wait for Cancel
@@ -41,6 +41,16 @@ class Boxes(Table):
         )
 
 
+@dataclass(frozen=True)
+class PaddedBoxes(Boxes):
+    pad: Floats  # the greatest setback of what the box holds
+    sample_pad: Floats
+
+    def merged(self, starts: Indices) -> PaddedBoxes:
+        pads = np.maximum.reduceat(self.pad, starts), self.sample_pad[starts]
+        return PaddedBoxes(**vars(super().merged(starts)), pad=pads[0], sample_pad=pads[1])
+
+
 class BoxTree:
     def __init__(self, leaves: Boxes, progress: Progress) -> None:
         self._progress = progress
@@ -49,9 +59,7 @@ class BoxTree:
         while len(top := self._levels[-1]) > BRANCHES:
             self._levels.append(top.merged(np.arange(0, len(top), BRANCHES)))
 
-    def search(
-        self, count: int, keep: Callable[[Array, Boxes], Array]
-    ) -> Iterator[tuple[Array, Array]]:
+    def search(self, count: int, keep: Callable[[Indices, Any], Mask]) -> Iterator[Pairs]:
         """Batches of (query, leaf) pairs that `keep(queries, boxes)` let through at each level."""
         sizes = [len(level) for level in self._levels]
         found = descend(sizes, count, lambda q, k, n: keep(q, self._levels[k][n]), self._progress)
@@ -73,8 +81,8 @@ class BoxTree:
 
 
 def descend(
-    sizes: list[int], count: int, keep: Callable[[Array, int, Array], Array], progress: Progress
-) -> Iterator[tuple[Array, Array]]:
+    sizes: list[int], count: int, keep: Callable[[Indices, int, Indices], Mask], progress: Progress
+) -> Iterator[Pairs]:
     """Walk an implicit tree with these level sizes, leaves first, for `count` queries.
 
     Pairs come sorted by query, and no query is split between batches.
@@ -103,7 +111,7 @@ def descend(
             )
 
 
-def drop_crowded(queries: Indices, kept: Mask, crowded: Mask, most: Any) -> Mask:
+def drop_crowded(queries: Indices, kept: Mask, crowded: Mask, most: Floats | float) -> Mask:
     """Mark the queries that keep over `most` boxes, and let none of their boxes through."""
     crowded |= np.bincount(queries[kept], minlength=len(crowded)) > most
     return kept & ~crowded[queries]

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import (
-    Array,
     Floats,
+    Indices,
     Places,
     Table,
     cross,
@@ -45,7 +45,7 @@ class Curves(Table):
     def between(self, low: Floats, high: Floats) -> Curves:
         return Curves(self.origin, self.heading, self.bend, low, high)
 
-    def meet_circle(self, centre: Places, radius: Array | float) -> Floats:
+    def meet_circle(self, centre: Places, radius: Floats | float) -> Floats:
         """Two rows of t, not finite where there is no crossing."""
         away = self.origin - centre
         distance = np.abs(away)
@@ -77,22 +77,24 @@ def segments(start: Places, end: Places) -> Curves:
     return Curves((start + end) / 2, unit(end - start), 0 * half, -half, half)
 
 
-def half_circles(centres: Places, facing: Places, radius: float) -> Curves:
+def half_circles(centres: Places, facing: Places, radius: Floats | float) -> Curves:
     ones = np.ones(len(centres))
     return Curves(
         centres + radius * facing, 1j * facing, ones / radius, -2 * radius * ones, 2 * radius * ones
     )
 
 
-def offset_curves(start: Places, end: Places, distance: float) -> Curves:
-    """Curves that hold all points at this distance from the edges of closed rings.
+def offset_curves(start: Places, end: Places, distance: Floats) -> tuple[Curves, Indices]:
+    """Curves that hold all points at its distance from each edge, and the edge of each curve.
 
     The cap at an edge's start is the cap at the end of the edge before it.
     """
-    along = unit(end - start)
-    side, lone = 1j * along * distance, start == end
-    return segments(start + side, end + side).join(
-        segments(start - side, end - side),
+    along, lone = unit(end - start), np.flatnonzero(start == end)
+    long = np.flatnonzero(start != end)
+    side = (1j * along * distance)[long]
+    curves = segments(start[long] + side, end[long] + side).join(
+        segments(start[long] - side, end[long] - side),
         half_circles(end, along, distance),
-        half_circles(end[lone], -along[lone], distance),
+        half_circles(end[lone], -along[lone], distance[lone]),
     )
+    return curves, np.concatenate([long, long, np.arange(len(start)), lone])

@@ -19,6 +19,10 @@ from .arrays import (
     turns,
     unit,
 )
+from .tolerances import (
+    FORMULA,
+    TIE,
+)
 
 COMPASS = turns(32)
 
@@ -67,7 +71,7 @@ def enclosing_circle(corners: Places) -> tuple[complex, list[int]]:
     for _ in range(200):
         distances = np.abs(local - centre)
         new = int(distances.argmax())
-        if distances[new] <= radius * (1 + 1e-14):
+        if distances[new] <= radius * (1 + FORMULA):
             break
         at = {index: complex(local[index]) for index in (*support, new)}
         circles = [((at[i] + at[new]) / 2, [i, new]) for i in support]
@@ -78,7 +82,7 @@ def enclosing_circle(corners: Places) -> tuple[complex, list[int]]:
         # Only a circle whose own points lie on it may win, however close the radii.
         best = min(
             range(len(circles)),
-            key=lambda k: (radii[k] > abs(at[new] - circles[k][0]) * (1 + 1e-13), radii[k]),
+            key=lambda k: (radii[k] > abs(at[new] - circles[k][0]) * (1 + TIE), radii[k]),
         )
         (centre, support), radius = circles[best], radii[best]
     return complex(corners[0] + centre), support

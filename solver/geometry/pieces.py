@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import shapely
 
 from ..progress import Progress
-from .arrays import Shapes, as_complex, as_xy, cross
-from .region import POLYGON
+from .arrays import Floats, Indices, Places, Shapes, as_complex, as_xy, cross, ranges
+from .shapes import areas
 
 TILE_VERTICES = 4000  # union and triangulation grow faster than linearly, so work in tiles
 
 
 def decompose(polygons: Shapes, progress: Progress) -> list[shapely.Polygon]:
     pieces: list[shapely.Polygon] = []
-    polygons = _areas(progress.call(shapely.make_valid, polygons))
+    polygons = areas(progress.call(shapely.make_valid, polygons))
     polygons = polygons[np.argsort(shapely.to_wkb(shapely.normalize(polygons), output_dimension=2))]
     sizes = shapely.get_num_coordinates(polygons)
     first, second = progress.call(shapely.STRtree(polygons).query, polygons, "intersects")
@@ -32,17 +33,12 @@ def decompose(polygons: Shapes, progress: Progress) -> list[shapely.Polygon]:
     return pieces
 
 
-def _areas(geometries: Shapes | shapely.Geometry) -> Shapes:
-    parts = shapely.get_parts(shapely.get_parts(geometries))
-    return parts[(shapely.get_type_id(parts) == POLYGON) & (shapely.area(parts) > 0)]
-
-
 def _merged_tiles(
     polygons: Shapes, progress: Progress, depth: int = 0
 ) -> Iterator[shapely.Polygon]:
     """The union of the polygons, cut into parts of a modest number of vertices."""
     if shapely.get_num_coordinates(polygons).sum() <= TILE_VERTICES or depth == 16:
-        yield from _areas(progress.call(shapely.union_all, polygons))
+        yield from areas(progress.call(shapely.union_all, polygons))
         return
     bounds = shapely.bounds(polygons)
     whole = np.concatenate([bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)])
@@ -53,19 +49,19 @@ def _merged_tiles(
         half = whole + np.array([-1, -1, 1, 1]) * (whole[axis + 2] - cut)
         half[limit] = cut
         parts = progress.call(shapely.intersection, polygons[~before & ~after], shapely.box(*half))
-        yield from _merged_tiles(np.append(polygons[side], _areas(parts)), progress, depth + 1)
+        yield from _merged_tiles(np.append(polygons[side], areas(parts)), progress, depth + 1)
 
 
 def _convex_pieces(polygon: shapely.Polygon) -> list[shapely.Polygon]:
     """Hertel and Mehlhorn: triangulate, then drop each diagonal that convexity can spare."""
-    ring = as_complex(shapely.get_coordinates(shapely.remove_repeated_points(polygon)))
-    sides = np.diff(ring)
+    sides = np.diff(as_complex(shapely.get_coordinates(polygon)))
+    sides = sides[sides != 0]
     turns = cross(sides, np.roll(sides, -1))
     if not shapely.get_num_interior_rings(polygon) and ((turns >= 0).all() or (turns <= 0).all()):
         return [polygon]
-    triangles = as_complex(shapely.get_coordinates(_triangles(polygon))).reshape(-1, 4)[:, :3]
-    areas = cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    triangles = np.where((areas < 0)[:, None], triangles[:, ::-1], triangles)[areas != 0]
+    triangles = _triangles(polygon)
+    sizes = cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    triangles = np.where((sizes < 0)[:, None], triangles[:, ::-1], triangles)[sizes != 0]
 
     # Half-edge h starts at corner[h] and is followed, round its piece, by after[h].
     corner = triangles.ravel().tolist()
@@ -99,17 +95,36 @@ def _convex_pieces(polygon: shapely.Polygon) -> list[shapely.Polygon]:
     return list(shapely.polygons(shapely.linearrings(as_xy(outlines), indices=numbers)))
 
 
-def _triangles(polygon: shapely.Polygon, depth: int = 0) -> Shapes:
-    try:
-        return np.array([shapely.constrained_delaunay_triangles(polygon)])
-    except shapely.errors.GEOSException:
-        # GEOS can fail to join holes that touch. Halves have fewer of them.
-        if depth == 12:
-            raise
-        west, south, east, north = polygon.bounds
-        x, y = (west + east) / 2, (south + north) / 2
-        quarters = shapely.box(
-            [west, x] * 2, [south, south, y, y], [x, east] * 2, [y, y, north, north]
-        )
-        parts = _areas(shapely.intersection(polygon, quarters))
-        return np.concatenate([_triangles(part, depth + 1) for part in parts])
+def _triangles(polygon: shapely.Polygon) -> Places:
+    """Three corners to a row. shapely 2.0 cannot triangulate, and GEOS fails on touching holes."""
+    with suppress(AttributeError, shapely.errors.GEOSException):
+        triangles = shapely.constrained_delaunay_triangles(polygon)
+        return as_complex(shapely.get_coordinates(triangles)).reshape(-1, 4)[:, :3]
+    corners = _trapezoids(polygon)
+    return np.concatenate([corners[:, :3], corners[:, [0, 2, 3]]])
+
+
+def _trapezoids(polygon: shapely.Polygon) -> Places:
+    """Between neighbouring x values, the edges pair up as the floors and roofs of the inside."""
+    xy, ring = shapely.get_coordinates(shapely.get_rings(polygon), return_index=True)
+    edges = np.stack([as_complex(xy)[:-1], as_complex(xy)[1:]])[:, ring[1:] == ring[:-1]]
+    left, right = np.sort(edges, axis=0)
+    cuts = np.unique(xy[:, 0])
+    first, last = np.searchsorted(cuts, left.real), np.searchsorted(cuts, right.real)
+    edge, slab = np.repeat(np.arange(len(left)), last - first), ranges(first, last - first)
+
+    def at(edge: Indices, x: Floats) -> Places:
+        start, end = left[edge], right[edge]
+        y = start.imag + (end - start).imag * ((x - start.real) / (end - start).real)
+        return x + 1j * np.where(x == end.real, end.imag, y)
+
+    upwards = np.lexsort((at(edge, cuts[slab]).imag + at(edge, cuts[slab + 1]).imag, slab))
+    floor, roof, slab = edge[upwards][::2], edge[upwards][1::2], slab[upwards][::2]
+    # A floor and roof that stay together over several slabs make one trapezoid.
+    order = np.lexsort((slab, roof, floor))
+    floor, roof, slab = floor[order], roof[order], slab[order]
+    breaks = (np.diff(floor) != 0) | (np.diff(roof) != 0) | (np.diff(slab) != 1)
+    starts = np.flatnonzero(np.append(True, breaks))
+    west, east = cuts[slab[starts]], cuts[np.maximum.reduceat(slab, starts) + 1]
+    floor, roof = floor[starts], roof[starts]
+    return np.stack([at(floor, west), at(floor, east), at(roof, east), at(roof, west)], axis=1)

@@ -1,8 +1,9 @@
-"""Polygons as one region: its edges, and which of them lie near a place. No union is formed."""
+"""Points, lines and polygons as one region: its edges, and which of them lie near a place."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,13 +12,13 @@ import shapely
 
 from ..progress import Progress
 from .arrays import (
-    ROUNDING,
-    Array,
     Floats,
     Indices,
     Mask,
+    Pairs,
     Places,
     Shapes,
+    Table,
     as_complex,
     as_xy,
     offset_to_segment,
@@ -29,20 +30,37 @@ from .arrays import (
 )
 from .boxtree import Boxes, BoxTree, drop_crowded
 from .hull import hull_corners
+from .shapes import POLYGON, explode, fattened, single_parts
+from .tolerances import LEEWAY, ROUNDING
 
 LEAF_EDGES = 24
 FEW_LEAVES, SCANS_PER_TREE = 4096, 24
-POLYGON, MULTIPOLYGON = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON
+
+
+@dataclass(frozen=True)
+class Proximity(Table):
+    """How some places lie to a region."""
+
+    edge: Indices  # the nearest one
+    offset: Places  # the vector to it
+    holder: Indices  # the polygon that covers the place, or -1
+    distance: Floats  # inside a polygon it is negative, and the way out is at least that long
 
 
 class Region:
-    """Edge number i runs from `vertices[i]` to `vertices[i + 1]`; a leaf is a run of edges."""
+    """Edge number i runs from `vertices[i]` to `vertices[i + 1]`; a leaf is a run of edges.
 
-    def __init__(self, polygons: Any, progress: Progress, name: str = "polygons") -> None:
-        self.progress = progress
-        self.parts, self._part_source = polygon_parts(polygons, name)
-        self.vertices, self._ring_start, self._ring_part = _flatten(self.parts, progress)
-        self._leaf_start, self._leaf_size = _cut_into_leaves(self._ring_start)
+    A point is an edge of no length, and a line has such an edge at either end.
+    """
+
+    def __init__(self, shapes: Shapes, progress: Progress, name: str = "shapes") -> None:
+        self.progress, self.count = progress, len(shapes)
+        self.parts, self.part_source = single_parts(shapes)
+        self.is_area = shapely.get_type_id(self.parts) == POLYGON
+        self.vertices, self._ring_start, self._ring_part = _flatten(
+            self.parts, self.is_area, progress
+        )
+        self.leaf_start, self.leaf_size = _cut_into_leaves(self._ring_start)
         self.leaves = self._leaf_boxes()
         whole = self.leaves.merged(np.zeros(1, int))
         self.bounds = np.concatenate([whole.west, whole.south, whole.east, whole.north])
@@ -50,24 +68,34 @@ class Region:
             index = self.source_of(np.flatnonzero(~np.isfinite(self.vertices))[0])
             raise ValueError(f"{name}[{index}] has a coordinate that is not finite: correct it")
         self.noise = ROUNDING * float(np.abs(self.bounds).max())
-        self._scans = 0
+        # Gaps narrower than this, as between polygons that share a border, hold no site.
+        self.hair = 256 * self.noise + 64 * LEEWAY * float(
+            np.ptp(self.bounds.reshape(2, 2), 0).max()
+        )
+        self._scans = self._soundings = 0
+
+    def part_of(self, edges: Indices) -> Indices:
+        return self._ring_part[self._ring_of(edges)]
 
     def source_of(self, edges: Any) -> Any:
-        """The index, in the caller's sequence, of the polygon that each edge belongs to."""
-        return self._part_source[self._ring_part[self._ring_of(edges)]]
+        """The index, in the caller's sequence, of the shape that each edge belongs to."""
+        return self.part_source[self.part_of(edges)]
 
     def following(self, edges: Indices) -> Indices:
+        """Where a line ends, that is the edge itself."""
         ring = self._ring_of(edges)
-        return np.where(edges + 2 == self._ring_start[ring + 1], self._ring_start[ring], edges + 1)
+        again = np.where(self.is_area[self._ring_part[ring]], self._ring_start[ring], edges)
+        return np.where(edges + 2 == self._ring_start[ring + 1], again, edges + 1)
 
     def preceding(self, edges: Indices) -> Indices:
         ring = self._ring_of(edges)
-        return np.where(edges == self._ring_start[ring], self._ring_start[ring + 1] - 2, edges - 1)
+        again = np.where(self.is_area[self._ring_part[ring]], self._ring_start[ring + 1] - 2, edges)
+        return np.where(edges == self._ring_start[ring], again, edges - 1)
 
-    def ends(self, edges: Any) -> tuple[Places, Places]:
+    def ends(self, edges: Indices) -> tuple[Places, Places]:
         return self.vertices[edges], self.vertices[edges + 1]
 
-    def offsets(self, places: Any, edges: Indices) -> Places:
+    def offsets(self, places: Places | complex, edges: Indices) -> Places:
         """The vector from each place to the nearest point of its edge."""
         return offset_to_segment(places, *self.ends(edges))
 
@@ -91,6 +119,14 @@ class Region:
     def distance_to_edge(self, place: complex) -> float:
         return float(np.abs(self.offsets(place, self.edges_around(place))).min())
 
+    def proximity(self, places: Places, nearest: tuple[Indices, Places] | None = None) -> Proximity:
+        """`nearest` is what the method of that name would give, if the caller knows it already."""
+        edge, offset = nearest or self.nearest(places)
+        holder, distance = self.holders(places), np.abs(offset)
+        inside = np.flatnonzero(holder >= 0)
+        distance[inside] = -np.maximum(distance[inside], self._depth_in_union(places[inside]))
+        return Proximity(edge, offset, holder, distance)
+
     def nearest(self, places: Places) -> tuple[Indices, Places]:
         """For each place, the nearest edge and the vector to it."""
 
@@ -113,7 +149,7 @@ class Region:
         return edges[best], offsets[best]
 
     def within(
-        self, places: Places, radii: Floats, crowded: Mask | None = None, most: Any = 0
+        self, places: Places, radii: Floats, crowded: Mask | None = None, most: Floats | float = 0
     ) -> tuple[Indices, Indices]:
         """All (place, edge) pairs at most the radius apart, sorted by place.
 
@@ -132,34 +168,35 @@ class Region:
         return queries, edges
 
     def search(
-        self, count: int, keep: Callable[[Array, Boxes], Array]
-    ) -> Iterator[tuple[Array, Array]]:
+        self, count: int, keep: Callable[[Indices, Any], Mask], tree: BoxTree | None = None
+    ) -> Iterator[Pairs]:
         """Batches of (query, edge) pairs from the leaves that `keep` lets through."""
-        for queries, leaves in self._tree.search(count, keep):
-            yield np.repeat(queries, self._leaf_size[leaves]), self._edges_of(leaves)
+        for queries, leaves in (tree or self._tree).search(count, keep):
+            yield np.repeat(queries, self.leaf_size[leaves]), self._edges_of(leaves)
 
     def holder(self, place: complex) -> int:
         """As `holders`, for one place and without building an index."""
-        west, south, east, north = self._part_bounds
+        west, south, east, north = self.part_bounds
         x, y = place.real, place.imag
         parts = np.flatnonzero((west <= x) & (x <= east))
-        parts = parts[(south[parts] <= y) & (y <= north[parts])]
+        parts = parts[(south[parts] <= y) & (y <= north[parts]) & self.is_area[parts]]
         if len(parts):
             parts = parts[shapely.intersects(self.parts[parts], shapely.Point(x, y))]
-        return int(self._part_source[parts[0]]) if len(parts) else -1
+        return int(self.part_source[parts[0]]) if len(parts) else -1
 
     def holders(self, places: Places) -> Indices:
         """For each place, the index of the first polygon that covers it, or -1."""
         found = np.full(len(places), -1)
-        for start in range(0, len(places), 10_000):
+        for start in range(0, len(places) if len(self._areas) else 0, 10_000):
             self.progress.tick()
             points = shapely.points(as_xy(places[start : start + 10_000]))
-            queries, parts = self.part_tree.query(points)
+            queries, areas = self._area_tree.query(points)
+            parts = self._areas[areas]
             polygons = self.parts[parts]
             shapely.prepare(polygons)
             hit = np.flatnonzero(shapely.intersects(polygons, points[queries]))
             first = hit[run_argmin(parts[hit], queries[hit])]
-            found[start + queries[first]] = self._part_source[parts[first]]
+            found[start + queries[first]] = self.part_source[parts[first]]
         return found
 
     @cached_property
@@ -168,17 +205,41 @@ class Region:
         return hull_corners(self.vertices, self.progress)
 
     @cached_property
-    def part_tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self.parts)
+    def _areas(self) -> Indices:
+        return np.flatnonzero(self.is_area)
+
+    @cached_property
+    def _area_tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.parts[self._areas])
+
+    @cached_property
+    def _union(self) -> Region:
+        union = self.progress.call(
+            lambda: shapely.union_all(fattened(self.parts[self._areas], self.hair / 8))
+        )
+        return Region(np.array([union]), self.progress)
+
+    def _depth_in_union(self, places: Places) -> Floats:
+        """A shared border looks like a way out, and keeps a search walking along it.
+
+        The union has none. It is formed only once such walking has cost about as much.
+        """
+        self._soundings += len(places)
+        if (
+            len(self._areas) < 2
+            or self._soundings < 1000 + 4 * len(self._areas) + len(self.vertices) // 2
+        ):
+            return np.zeros(len(places))
+        return np.abs(self._union.nearest(places)[1]) - self.hair / 4
 
     @cached_property
     def _tree(self) -> BoxTree:
         return BoxTree(self.leaves, self.progress)
 
     @cached_property
-    def _part_bounds(self) -> tuple[Floats, Floats, Floats, Floats]:
+    def part_bounds(self) -> tuple[Floats, Floats, Floats, Floats]:
         first_rings = np.searchsorted(self._ring_part, np.arange(len(self.parts)))
-        boxes = self.leaves.merged(np.searchsorted(self._leaf_start, self._ring_start[first_rings]))
+        boxes = self.leaves.merged(np.searchsorted(self.leaf_start, self._ring_start[first_rings]))
         return boxes.west, boxes.south, boxes.east, boxes.north
 
     def _leaves_around(self, place: complex, count: int) -> tuple[Indices, Floats]:
@@ -188,15 +249,15 @@ class Region:
             return self._tree.around(place, count)
         return np.arange(len(self.leaves)), self.leaves.distance_squared(place)
 
-    def _ring_of(self, edges: Any) -> Any:
+    def _ring_of(self, edges: Indices) -> Indices:
         return np.searchsorted(self._ring_start, edges, side="right") - 1
 
-    def _edges_of(self, leaves: Any) -> Indices:
-        return ranges(self._leaf_start[leaves], self._leaf_size[leaves])
+    def _edges_of(self, leaves: Indices | slice) -> Indices:
+        return ranges(self.leaf_start[leaves], self.leaf_size[leaves])
 
     def _leaf_boxes(self) -> Boxes:
-        starts, x, y = self._leaf_start, self.vertices.real, self.vertices.imag
-        last = self.vertices[starts + self._leaf_size]
+        starts, x, y = self.leaf_start, self.vertices.real, self.vertices.imag
+        last = self.vertices[starts + self.leaf_size]
         with np.errstate(invalid="ignore"):
             return Boxes(
                 np.minimum(np.minimum.reduceat(x, starts), last.real),
@@ -207,55 +268,25 @@ class Region:
             )
 
 
-def polygon_parts(polygons: Any, name: str) -> tuple[Shapes, Indices]:
-    """The single, non-empty polygons in a caller's sequence, and the index of each there."""
-    if isinstance(polygons, shapely.Geometry):
-        polygons = [polygons]
-    parts = polygons if isinstance(polygons, np.ndarray) else np.fromiter(polygons, object)
-    try:
-        kinds = shapely.get_type_id(parts)
-    except TypeError:
-        raise ValueError(f"{name} must be a sequence of shapely polygons") from None
-    wrong = np.flatnonzero((kinds != POLYGON) & (kinds != MULTIPOLYGON))
-    if len(wrong):
-        kind = type(parts[wrong[0]]).__name__
-        raise ValueError(f"{name}[{wrong[0]}] is a {kind}: give polygons or multipolygons")
-    parts, sources = explode(parts, kinds == MULTIPOLYGON, shapely.get_parts)
-    filled = ~shapely.is_empty(parts)
-    if not filled.any():
-        raise ValueError(f"{name} is empty: give at least one polygon")
-    return parts[filled], sources[filled]
-
-
-def explode(
-    geometries: Shapes, compound: Mask, split: Callable[..., Any]
-) -> tuple[Shapes, Indices]:
-    """Replace the compound geometries by their members, in place of copying them all."""
-    if not compound.any():
-        return geometries, np.arange(len(geometries))
-    members, owners = split(geometries[compound], return_index=True)
-    sources = np.concatenate([np.flatnonzero(~compound), np.flatnonzero(compound)[owners]])
-    order = np.argsort(sources, kind="stable")
-    return np.concatenate([geometries[~compound], members])[order], sources[order]
-
-
-def _flatten(parts: Shapes, progress: Progress) -> tuple[Places, Indices, Indices]:
+def _flatten(parts: Shapes, is_area: Mask, progress: Progress) -> tuple[Places, Indices, Indices]:
     """All vertices without repeats, where each ring starts (and the last ends), and its part."""
     rings, ring_part = explode(parts, shapely.get_num_interior_rings(parts) > 0, shapely.get_rings)
     sizes = shapely.get_num_coordinates(rings)
-    starts = np.concatenate([[0], np.cumsum(sizes[sizes > 0])])
+    starts, ring_part = np.concatenate([[0], np.cumsum(sizes[sizes > 0])]), ring_part[sizes > 0]
     progress.tick()
     vertices = as_complex(shapely.get_coordinates(rings))
     progress.tick()
     fresh = np.ones(len(vertices), bool)
     fresh[1:] = vertices[1:] != vertices[:-1]
     fresh[starts[:-1]] = True
-    if not fresh.all():
-        # A ring that has shrunk to a point keeps one edge of no length.
-        fresh[starts[1:][np.add.reduceat(fresh, starts[:-1]) == 1] - 1] = True
-        starts = np.concatenate([[0], np.cumsum(np.add.reduceat(fresh, starts[:-1]))])
-        vertices = vertices[fresh]
-    return vertices, starts, ring_part[sizes > 0]
+    if not (fresh.all() and is_area.all()):
+        copies = fresh.astype(int)
+        is_point, is_open = np.add.reduceat(copies, starts[:-1]) == 1, ~is_area[ring_part]
+        copies[starts[:-1]] += is_open & ~is_point
+        copies[starts[1:] - 1] += is_open | is_point
+        starts = np.concatenate([[0], np.cumsum(np.add.reduceat(copies, starts[:-1]))])
+        vertices = np.repeat(vertices, copies)
+    return vertices, starts, ring_part
 
 
 def _cut_into_leaves(ring_start: Indices) -> tuple[Indices, Indices]:

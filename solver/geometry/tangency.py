@@ -17,6 +17,11 @@ from .arrays import (
     square,
     unit,
 )
+from .tolerances import (
+    FORMULA,
+    SINGULAR,
+    TIE,
+)
 
 THROUGH_VERTEX, TOUCHING_EDGE, CENTRE_ON_LINE = range(3)
 
@@ -66,7 +71,7 @@ def centres(
         c = np.where(is_vertex, square(away) / 2, dot(normal[1:], away))
         s = -1.0 * (is_edge & on_vertex)
         length = np.abs(n)
-        blur = np.where(is_vertex, noise, turn[1:] + two_edges * (turn[0] + 1e-13)) / length
+        blur = np.where(is_vertex, noise, turn[1:] + two_edges * (turn[0] + TIE)) / length
         n, c = n / length, c / length
 
         # The planes meet in the line (x, r) = (base, base_r) + t · (along, along_r).
@@ -75,13 +80,13 @@ def centres(
         mixed, mixed_r = c[0] * n[1] - c[1] * n[0], c[0] * s[1] - c[1] * s[0]
         base = 1j * (mixed_r * along - along_r * mixed) / size
         base_r = cross(mixed, along) / size
-        isolated = np.sqrt(size) > 1e-11 + 2 * (blur[0] + blur[1])
+        isolated = np.sqrt(size) > SINGULAR + 2 * (blur[0] + blur[1])
 
         # On that line, the first condition is |x|² = r² or normal · x = r.
         a, b = square(along) - along_r**2, 2 * (dot(base, along) - base_r * along_r)
-        a = np.where(np.abs(a) < 1e-14 * size, 0, a)
+        a = np.where(np.abs(a) < FORMULA * size, 0, a)
         extent = np.abs(base) + np.abs(base_r)
-        graze = extent * (2 * noise + 2e-14 * extent)
+        graze = extent * (2 * noise + 2 * FORMULA * extent)
         roots = quadratic_roots(a, b, square(base) - base_r**2, graze)
         roots[0] = np.where(on_vertex, roots[0], (dot(normal[0], base) - base_r) / along_r)
         roots[1, ~on_vertex] = np.nan

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ..geometry.arrays import (
-    ROUNDING,
-    Array,
     Floats,
     Indices,
     Mask,
+    Pairs,
     Places,
     dot,
     run_argmin,
@@ -22,14 +20,20 @@ from ..geometry.arrays import (
 )
 from ..geometry.boxtree import BRANCHES, descend, drop_crowded
 from ..geometry.hull import enclosing_circle, hull_corners
+from ..geometry.tolerances import (
+    ROUNDING,
+    TINY,
+)
 from ..progress import Progress
 
 FEW_CORNERS = 64
 
 
 class Demand:
-    def __init__(self, points: Places, progress: Progress) -> None:
-        self.points = points
+    """`members` are the points' indices in the caller's sequence, if they are only part of it."""
+
+    def __init__(self, points: Places, progress: Progress, members: Indices | None = None) -> None:
+        self.points, self.members = points, members
         self.corners = hull_corners(points, progress)
         self.noise = ROUNDING * float(np.abs(self.corners).max())
         self._progress = progress
@@ -47,26 +51,32 @@ class Demand:
     def radius(self) -> float:
         return float(np.abs(self.corners - self.centre).max())
 
-    def source_of(self, corners: Indices) -> Indices:
-        """The index of the first input point at each of these corners."""
-        places = self.corners[corners]
+    def source_of(self, places: Places) -> Indices:
+        """The index, in the caller's sequence, of the first point at each of these places."""
         if len(places) < 10:
-            return np.array([(self.points == place).argmax() for place in places], int)
-        suspects = np.flatnonzero(np.isin(self.points.real, self.corners.real))
-        distinct, first = np.unique(self.points[suspects], return_index=True)
-        return suspects[first[np.searchsorted(distinct, places)]]
+            found = np.array([(self.points == place).argmax() for place in places], int)
+        else:
+            suspects = np.flatnonzero(np.isin(self.points.real, places.real))
+            distinct, first = np.unique(self.points[suspects], return_index=True)
+            found = suspects[first[np.searchsorted(distinct, places)]]
+        return found if self.members is None else self.members[found]
 
-    def farthest(self, sites: Places) -> Indices:
-        """For each site, the number of its farthest corner."""
+    def part(self, chosen: Mask | Indices) -> Demand:
+        members = np.arange(len(self.points)) if self.members is None else self.members
+        return Demand(self.points[chosen], self._progress, members[chosen])
+
+    def farthest(self, sites: Places) -> Places:
         if len(sites) * len(self.corners) <= 20_000:
-            return square(sites[:, None] - self.corners).argmax(axis=1)
+            return self.corners[square(sites[:, None] - self.corners).argmax(axis=1)]
         farthest = np.zeros(len(sites), int)
         for queries, corners in self._search(sites):
             best = run_argmin(-square(sites[queries] - self.corners[corners]), queries)
             farthest[queries[best]] = corners[best]
-        return farthest
+        return self.corners[farthest]
 
-    def beyond(self, sites: Places, radii: Floats, most: Any = np.inf) -> tuple[Indices, Indices]:
+    def beyond(
+        self, sites: Places, radii: Floats, most: Floats | float = np.inf
+    ) -> tuple[Indices, Indices]:
         """All (site, corner) pairs at least the radius apart.
 
         A site that meets over `most` runs of corners gets the single corner -1.
@@ -80,8 +90,12 @@ class Demand:
         return queries, corners
 
     def _search(
-        self, sites: Places, floor: Floats | None = None, crowded: Mask | None = None, most: Any = 0
-    ) -> Iterator[tuple[Array, Array]]:
+        self,
+        sites: Places,
+        floor: Floats | None = None,
+        crowded: Mask | None = None,
+        most: Floats | float = 0,
+    ) -> Iterator[Pairs]:
         """Pairs whose squared distance may reach `floor`, or else may be the site's greatest."""
         local, count = sites - self.centre, len(self.corners)
 
@@ -99,7 +113,7 @@ class Demand:
         return descend(sizes, len(sites), keep, self._progress)
 
     @cached_property
-    def _stretches(self) -> list[tuple[Array, Array, Array, Array]]:
+    def _stretches(self) -> list[tuple[Places, Places, Floats, Floats]]:
         """Runs of 8, 64, … corners: the two ends, and how far the rest stray from their chord.
 
         |x − a|² is linear in (a, |a|²), so the strays in both bound it over a run. Boxes would
@@ -111,7 +125,7 @@ class Demand:
             starts, run = np.arange(0, count, width), np.arange(count) // width
             first, last = local[starts], local[np.minimum(starts + width, count) - 1]
             chord = (last - first)[run]
-            share = dot(local - first[run], chord) / np.maximum(square(chord), 1e-300)
+            share = dot(local - first[run], chord) / np.maximum(square(chord), TINY)
             share = np.clip(share, 0, 1)
             lift = square(local) - (1 - share) * square(first[run]) - share * square(last[run])
             bulge = np.abs(local - first[run] - share * chord)

@@ -1,4 +1,10 @@
-"""From the simplex estimate to the exact optimum, by closed forms on the few contacts it names."""
+"""From the simplex estimate to the optimum, exact to rounding.
+
+The optimum is the centre of a circle that meets three conditions, such as passing through a
+vertex, touching an edge, or being centred midway between two demand points. The estimate names a
+few corners and edges; every such circle for those few is solved in closed form, and the best is
+checked against all the data. What it overlooked joins the few, and the round is repeated.
+"""
 
 from __future__ import annotations
 
@@ -14,6 +20,9 @@ from ..geometry.arrays import (
     unit,
 )
 from ..geometry.region import Region
+from ..geometry.tolerances import (
+    ROUNDING,
+)
 from ..model.demand import Demand
 from .simplex import Estimate
 
@@ -39,7 +48,7 @@ def finish(
         reaches = np.abs(demand.corners - site)
         around = region.edges_around(site)
         clearances, known = (np.abs(region.offsets(site, some)) for some in (around, edges))
-        slack = noise / 2 + 1e-15 * (reaches.max() + known.min())
+        slack = noise / 2 + ROUNDING * (reaches.max() + known.min())
         too_far = reaches.max() > reaches[corners].max() + slack
         too_near = clearances.min() < known.min() - slack
         if not (too_far or too_near):
@@ -58,7 +67,7 @@ def _best(sites: Places, points: Places, region: Region, edges: Indices, noise: 
     reach = square(sites - points[:, None]).max(axis=0)
     clearance = square(region.offsets(sites, edges[:, None])).min(axis=0)
     margin, size = clearance - reach, clearance + reach
-    doubt = 2 * noise * np.sqrt(size) + 4e-15 * size
+    doubt = 2 * noise * np.sqrt(size) + 4 * ROUNDING * size
     tied = np.flatnonzero(margin + doubt >= (margin - doubt).max())
     return complex(sites[tied[reach[tied].argmin()]])
 
@@ -78,23 +87,7 @@ def _critical_sites(points: Places, start: Places, end: Places, noise: float) ->
     triples = subsets(len(conditions), 3)
     triples = triples[triples[:, 0] < len(vertices) + len(start)]
 
-    # Types 4 and 6: a chord through a demand point fixes where the circle touches an edge.
-    # Its other end is a vertex, another edge or another demand point: a partner condition.
-    shape = len(start), len(points)
-    sides = unit(1j * along)
-    chords = np.concatenate(
-        [
-            np.broadcast_to(vertices - points[:, None], (*shape, len(vertices))),
-            np.broadcast_to((sides - sides[:, None])[:, None], (*shape, len(start))),
-            np.broadcast_to(second - first, (*shape, len(first))),
-        ],
-        axis=2,
-    )
-    with np.errstate(all="ignore"):
-        shares = cross(points[:, None] - start[:, None, None], chords)
-        shares /= cross(along[:, None, None], chords)
-    edge, point, partner = np.nonzero((shares >= 0) & (shares <= 1))
-    feet = start[edge] + shares[edge, point, partner] * along[edge]
+    edge, partner, feet = _chord_feet(points, vertices, start, along, second - first)
     chord_triples = [len(vertices) + edge, partner, len(conditions) + np.arange(len(feet))]
     conditions = conditions.join(tangency.centred_on(feet, along[edge]))
     triples = np.concatenate([triples, np.sort(np.stack(chord_triples, axis=1), axis=1)])
@@ -103,3 +96,22 @@ def _critical_sites(points: Places, start: Places, end: Places, noise: float) ->
     middles = vertices[subsets(len(vertices), 2)].mean(axis=1)
     solved = tangency.centres(conditions, triples, noise)[1]
     return np.concatenate([points, (first + second) / 2, middles, solved])
+
+
+def _chord_feet(
+    points: Places, vertices: Places, start: Places, along: Places, pairs: Places
+) -> tuple[Indices, Indices, Places]:
+    """Types 4 and 6: a chord through a demand point fixes where the circle touches an edge.
+
+    The chord's other end, its partner, is a vertex, another edge or another demand point. The
+    axes are (edge, demand point, partner), and partners are numbered as the conditions are.
+    """
+    shape, normals = (len(start), len(points)), unit(1j * along)
+    to_vertex, to_edge = vertices - points[:, None], (normals - normals[:, None])[:, None]
+    kinds = to_vertex, to_edge, pairs
+    chords = np.concatenate([np.broadcast_to(c, (*shape, c.shape[-1])) for c in kinds], axis=2)
+    with np.errstate(all="ignore"):
+        how_far_along = cross(points[:, None] - start[:, None, None], chords)
+        how_far_along /= cross(along[:, None, None], chords)
+    edge, point, partner = np.nonzero((how_far_along >= 0) & (how_far_along <= 1))
+    return edge, partner, start[edge] + how_far_along[edge, point, partner] * along[edge]

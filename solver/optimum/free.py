@@ -8,13 +8,17 @@ import numpy as np
 
 from ..geometry.arrays import Indices, Places, as_xy, dot
 from ..geometry.region import Region
+from ..geometry.tolerances import (
+    LEEWAY,
+    PROVED,
+    SEARCHED,
+    TIE,
+)
 from ..model.demand import Demand
 from ..results import Contact, Line, Location, Separation, status_of
 from .exact import finish
 from .proof import Weighted, balance, upper_bound
 from .simplex import closest_hull_points, estimate
-
-PROVED = 1e-9  # the largest gap, as a share of r+² + r−², that counts as a proof
 
 
 def free_optimum(demand: Demand, region: Region) -> Location:
@@ -23,27 +27,27 @@ def free_optimum(demand: Demand, region: Region) -> Location:
     if holder >= 0:
         # The site of least reach is then optimal: its own place is the protected contact.
         site, corners = demand.centre, np.array(demand.circle[1])
-        sides = weigh(site, demand, corners, np.array([holder]), np.array([site]))
+        sides = _weigh(site, demand, corners, np.array([holder]), np.array([site]))
         return describe(site, demand, 0.0, sides, upper_bound(site, *sides, noise), noise)
 
     # Otherwise the optimum is outside the region, where only the boundary matters.
-    rough = estimate(demand, region, 1e-6)
+    rough = estimate(demand, region, SEARCHED)
     if rough is None:
         return Location("unbounded", separation=_separation(demand, region))
     site, clearance, corners, edges = finish(demand, region, rough)
     reaches, offsets = np.abs(demand.corners[corners] - site), region.offsets(site, edges)
-    slack = 4 * noise + 1e-12 * (reaches.max() + clearance)
+    slack = 4 * noise + LEEWAY * (reaches.max() + clearance)
     corners = corners[reaches >= reaches.max() - slack]
     touching = np.abs(offsets) <= np.abs(offsets).min() + slack
     polygons = region.source_of(edges[touching])
-    sides = weigh(site, demand, corners, polygons, site + offsets[touching])
+    sides = _weigh(site, demand, corners, polygons, site + offsets[touching])
     result = describe(site, demand, clearance, sides, upper_bound(site, *sides, noise), noise)
     return result if result.proved else _without_closed_form(demand, region, result)
 
 
 def _without_closed_form(demand: Demand, region: Region, exact: Location) -> Location:
     """Where the closed forms are too ill-conditioned to prove, the simplex weights may."""
-    fine = estimate(demand, region, 1e-13)
+    fine = estimate(demand, region, TIE)
     if fine is None:
         return exact
     noise = demand.noise + region.noise
@@ -78,22 +82,18 @@ def margin_of(location: Location) -> float:
     return location.margin
 
 
-def weigh(
+def _weigh(
     site: complex,
     demand: Demand,
     corners: Indices,
     polygons: Indices,
     points: Places,
-    walls: Places | None = None,
-    binding: tuple[str, ...] = (),
 ) -> tuple[Weighted, Weighted]:
     """The demand and protected contacts that carry weight."""
     corners = np.sort(corners)
     points, first = np.unique(points, return_index=True)
     places = demand.corners[corners]
-    pulls, pushes = balance(
-        places - site, points - site, walls, "max_reach" in binding, "min_clearance" in binding
-    )
+    pulls, pushes, _ = balance(places - site, points - site)
     return (
         Weighted(corners, places, pulls).carrying(),
         Weighted(polygons[first], points, pushes).carrying(),
@@ -124,9 +124,10 @@ def describe(
         margin,
         gap,
         proved=bool(gap <= PROVED * (reach**2 + clearance**2) + 4 * rounding),
-        contacts=_contacts("demand", site, demand.source_of(pulls.index), pulls)
+        contacts=_contacts("demand", site, demand.source_of(pulls.point), pulls)
         + _contacts("protected", site, pushes.index, pushes),
         cost=0.0,
+        covered=100.0,
     )
 
 
@@ -154,6 +155,6 @@ def _separation(demand: Demand, region: Region) -> Separation:
         line(near),
         line(far),
         float(abs(far - near)),
-        int(demand.source_of(corner)[0]),
+        int(demand.source_of(demand.corners[corner])[0]),
         int(region.source_of(vertex)),
     )

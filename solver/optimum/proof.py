@@ -7,6 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geometry.arrays import Floats, Indices, Places, Table, square
+from ..geometry.tolerances import (
+    FORMULA,
+    PROVED,
+    SEARCHED,
+    SINGULAR,
+    TIE,
+)
 
 
 @dataclass(frozen=True)
@@ -18,7 +25,10 @@ class Weighted(Table):
     weight: Floats
 
     def carrying(self) -> Weighted:
-        kept = self[self.weight > 1e-13 * self.weight.sum()]
+        """A side that holds no weight is still shown, by its first point."""
+        if not self.weight.sum() > SINGULAR:
+            return Weighted(self.index[:1], self.point[:1], np.zeros(1))
+        kept = self[self.weight > TIE * self.weight.sum()]
         return Weighted(kept.index, kept.point, kept.weight / kept.weight.sum())
 
 
@@ -27,7 +37,7 @@ def upper_bound(site: complex, demand: Weighted, protected: Weighted, noise: flo
     to_demand, to_protected = demand.point - site, protected.point - site
     size = float(np.abs(to_demand).max() + np.abs(to_protected).max())
     imbalance = abs(demand.weight @ to_demand - protected.weight @ to_protected)
-    if not imbalance <= 16 * noise + 1e-10 * size:
+    if not imbalance <= 16 * noise + PROVED / 10 * size:
         return np.inf
     return float(protected.weight @ square(to_protected) - demand.weight @ square(to_demand))
 
@@ -36,39 +46,40 @@ def balance(
     to_demand: Places,
     to_protected: Places,
     walls: Places | None = None,
-    reach_binds: bool = False,
-    clearance_binds: bool = False,
-) -> tuple[Floats, Floats]:
+    forces: tuple[int, int] = (1, 1),
+    binds: tuple[bool, bool] = (False, False),
+) -> tuple[Floats, Floats, Floats]:
     """Weights that balance the vectors from a site to its demand and protected contacts.
 
-    Binding rules take part: `walls` are the directions in which the allowed land can push, and
-    a binding reach or clearance lets its side pull or push harder.
+    Each side's weights add up to its `forces`, or to more if its rule, the reach or the
+    clearance, `binds`. `walls` are the directions in which other rules can push.
     """
     size = float(np.abs(to_demand).max() + np.abs(to_protected).max()) or 1.0
     columns = [(1, 0, z.real, z.imag) for z in to_demand / size]
     columns += [(0, 1, z.real, z.imag) for z in -to_protected / size]
     columns += [(0, 0, z.real, z.imag) for z in (() if walls is None else walls)]
-    columns += [(-1, 0, 0, 0)] * reach_binds + [(0, -1, 0, 0)] * clearance_binds
-    weights = _non_negative_fit(np.array(columns, float).T, np.array([1.0, 1, 0, 0]))
-    return weights[: len(to_demand)], weights[len(to_demand) :][: len(to_protected)]
+    ends = np.cumsum([len(to_demand), len(to_protected), 0 if walls is None else len(walls)])
+    columns += [(-1, 0, 0, 0)] * bool(binds[0]) + [(0, -1, 0, 0)] * bool(binds[1])
+    weights = _non_negative_fit(np.array(columns, float).T, np.array([*forces, 0.0, 0.0]))
+    return weights[: ends[0]], weights[ends[0] : ends[1]], weights[ends[1] : ends[2]]
 
 
 def _non_negative_fit(matrix: Floats, target: Floats) -> Floats:
     """Least squares with no negative weight (Lawson and Hanson); at most four are positive."""
     if matrix.shape[1] <= 4:  # as a rule all of so few carry weight
-        weights = np.linalg.lstsq(matrix, target, rcond=1e-14)[0]
-        if weights.min() > 1e-6:
+        weights = np.linalg.lstsq(matrix, target, rcond=FORMULA)[0]
+        if weights.min() > SEARCHED:
             return weights
     weights, used = np.zeros(matrix.shape[1]), np.zeros(matrix.shape[1], bool)
     for _ in range(30):
         residual = target - matrix @ weights
         gains = np.where(used, -np.inf, residual @ matrix)
-        if np.abs(residual).max() < 1e-14 or gains.max() <= 0 or used.sum() == 4:
+        if np.abs(residual).max() < FORMULA or gains.max() <= 0 or used.sum() == 4:
             break
         used[gains.argmax()] = True
         while True:
             trial = np.zeros_like(weights)
-            trial[used] = np.linalg.lstsq(matrix[:, used], target, rcond=1e-14)[0]
+            trial[used] = np.linalg.lstsq(matrix[:, used], target, rcond=FORMULA)[0]
             negative = np.flatnonzero(trial < 0)
             if not len(negative):
                 break

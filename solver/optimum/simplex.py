@@ -23,6 +23,14 @@ from ..geometry.arrays import (
 )
 from ..geometry.hull import hull_shape
 from ..geometry.region import Region
+from ..geometry.tolerances import (
+    FORMULA,
+    LEEWAY,
+    ROUNDING,
+    SINGULAR,
+    TIE,
+    TINY,
+)
 from ..model.demand import Demand
 
 PROTECTED, DEMAND, FENCE, BOX = range(4)
@@ -53,7 +61,7 @@ def estimate(
     touch = touching_distance(demand, region, programme.scale)
     while True:
         programme.solve(accuracy)
-        if programme.held_by_box() <= 2 * touch or programme.box > 1e14:
+        if programme.held_by_box() <= 2 * touch or programme.box > 1 / FORMULA:
             return programme.result()
         if fence is None and abs(np.subtract(*closest_hull_points(demand, region))) > touch:
             return None
@@ -62,7 +70,7 @@ def estimate(
 
 def touching_distance(demand: Demand, region: Region, scale: float) -> float:
     """Hulls closer than this touch, as far as the coordinates can tell."""
-    return demand.noise + region.noise + 1e-13 * scale
+    return demand.noise + region.noise + TIE * scale
 
 
 def closest_hull_points(demand: Demand, region: Region) -> Places:
@@ -160,7 +168,7 @@ class _Programme:
         self._edges = np.concatenate([self._edges, fresh[order]])
         self._start = np.concatenate([self._start, self._local(start[order])])
         self._along = np.concatenate([self._along, (end - start)[order] / self.scale])
-        self._to_share = self._along.conj() / np.maximum(square(self._along), 1e-300)
+        self._to_share = self._along.conj() / np.maximum(square(self._along), TINY)
         return True
 
     def _look_further(self) -> bool:
@@ -180,7 +188,7 @@ class _Programme:
         if len(self._fence_limits):
             excess = dot(self._fence_normals, site) - self._fence_limits
             side = int(excess.argmax())
-            if excess[side] > 1e-12 * (1 + abs(site)):
+            if excess[side] > LEEWAY * (1 + abs(site)):
                 return FENCE, side, complex(self._fence_normals[side])
         powers = self._corner_squares - (self._corners * (2 * site.conjugate())).real
         corner = int(powers.argmax())
@@ -207,10 +215,10 @@ class _Programme:
 
     def _pivot(self, kind: int, index: int, point: complex) -> bool:
         rates = (self._inverse @ self._column(kind, index, point)[0]).tolist()
-        smallest = 1e-11 * max(map(abs, rates))
+        smallest = SINGULAR * max(map(abs, rates))
         # The small addend breaks ties in favour of the largest, hence safest, pivot.
         steps = [
-            ((max(weight, 0) + 1e-15) / rate, slot)
+            ((max(weight, 0) + ROUNDING) / rate, slot)
             for slot, (weight, rate) in enumerate(zip(self._weights, rates, strict=True))
             if rate > smallest
         ]

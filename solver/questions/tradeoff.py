@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from ..model.rules import Problem
-from ..optimum.boundary_search import least_reach
-from ..optimum.lawful import lawful_optimum, most_clearance
+from ..model.problem import Problem
+from ..optimum.advice import most_clearance
+from ..optimum.share_search import nearest_site
 from ..results import Location, Step, Tradeoff
 
 
-def trace(problem: Problem, steps: int, max_clearance: float | None) -> Tradeoff:
-    least = problem.rules.min_clearance
-    if steps < 2:
-        raise ValueError(f"steps must be at least 2, not {steps}")
-    if max_clearance is not None and not least <= max_clearance < np.inf:
-        raise ValueError(f"max_clearance must be finite and at least {least}, not {max_clearance}")
-    progress, lowest = problem.region.progress, least
-    with progress.stage(0, 0.2):
-        best = lawful_optimum(problem)
-        if best.status == "no_site":
-            return Tradeoff((), best, least if max_clearance is None else max_clearance)
-        if max_clearance is None:
+def trace(problem: Problem, best: Location, steps: int, max_clearance: float | None) -> Tradeoff:
+    least = lowest = problem.rules.min_clearance
+    if best.status == "no_site":
+        return Tradeoff((), best, least if max_clearance is None else max_clearance)
+    if max_clearance is None:
+        with problem.progress.stage(0, 0.1):
             lowest, max_clearance = _default_range(problem, best)
 
     sites: list[Step] = []
@@ -31,8 +23,8 @@ def trace(problem: Problem, steps: int, max_clearance: float | None) -> Tradeoff
     for number, clearance in enumerate(clearances):
         if sites and sites[-1].r_minus >= clearance - problem.leeway:
             continue
-        with progress.stage(0.2 + 0.8 * number / steps, 0.2 + 0.8 * (number + 1) / steps):
-            at = least_reach(_asking(problem, clearance))
+        with problem.progress.stage(0.1 + 0.9 * number / steps, 0.1 + 0.9 * (number + 1) / steps):
+            at = nearest_site(problem.ruled(min_clearance=clearance))
         if at is None:
             break
         place, reach = complex(at.place[0]), float(at.reach[0])
@@ -43,18 +35,16 @@ def trace(problem: Problem, steps: int, max_clearance: float | None) -> Tradeoff
     return Tradeoff(tuple(sites), best, max_clearance)
 
 
-def _asking(problem: Problem, clearance: float) -> Problem:
-    return replace(problem, rules=replace(problem.rules, min_clearance=clearance))
-
-
 def _default_range(problem: Problem, best: Location) -> tuple[float, float]:
-    """From the clearance that costs no reach to well past the best-margin site, if lawful."""
-    nearest = least_reach(problem)
+    """From the clearance that costs no reach to well past the best site, if lawful."""
+    nearest = nearest_site(problem)
     free = max(float(nearest.clearance[0]) if nearest else 0.0, problem.rules.min_clearance)
-    span = problem.demand.radius / 2 or free
-    if span == 0:  # one demand point, inside a polygon
-        span = float(np.abs(problem.measure(problem.demand.corners).to_edge[0]))
+    span = (
+        float(nearest.reach[0]) if nearest and problem.share else problem.demand.radius
+    ) / 2 or free
+    if span == 0 and nearest:  # one demand point, on protected land
+        span = float(np.abs(nearest.to_edge[0]))
     wanted = max(free + span, 2 * (best.r_minus or 0.0) - free)
-    if problem.rules.confine and not least_reach(_asking(problem, wanted), any_site=True):
-        return free, max(most_clearance(_asking(problem, wanted)) or 0.0, free)
+    if problem.rules.confine and not nearest_site(problem.ruled(min_clearance=wanted), True):
+        return free, max(most_clearance(problem) or 0.0, free)
     return free, wanted

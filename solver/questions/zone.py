@@ -1,158 +1,103 @@
-"""The lawful sites whose margin is nearly the best, as polygons that lie inside the true set."""
+"""The lawful land, and the part of it that is nearly as good as the best site.
+
+Both are polygons that lie inside the true set.
+"""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Floats, Places, Shapes, dot, square, turns, unit
+from ..geometry.arrays import Shapes
 from ..geometry.hull import hull_shape
-from ..geometry.region import Region
-from ..model.rules import Problem
+from ..geometry.shapes import areas, multipolygon
+from ..geometry.tolerances import DRAWN
+from ..geometry.widening import clear_of
+from ..model.problem import Problem
 from ..optimum.free import margin_of, site_of
 from ..results import Location
+from .outline import ConvexSet, reaching_share
 
-ACCURACY = 1e-4  # of the outline, as a share of √(r+² + r−²)
-# A zone that runs on past the first multiple of that length is endless, and stops at the second.
+# A zone that runs on past the first multiple of √(r+² + r−²) is endless, and stops at the second.
 ENDLESS, OPEN_END = 1000, 10
 
 
-def near_best(problem: Problem, best: Location, tolerance: float) -> shapely.MultiPolygon:
-    if not (np.isfinite(tolerance) and tolerance >= 0):
-        raise ValueError(f"tolerance must be a percentage of 0 or more, not {tolerance}")
+def zone_limit(problem: Problem, best: Location, tolerance: float) -> float:
+    """The worst value of the goal's measure in the zone."""
+    reach, clearance, part = best.r_plus or 0.0, best.r_minus or 0.0, tolerance / 100
+    return {
+        "margin": margin_of(best) - part * (reach**2 + clearance**2),
+        "reach": reach * (1 + part),
+        "coverage": (best.covered or 0.0) * max(1 - part, 0),
+        "clearance": clearance * max(1 - part, 0),
+    }[problem.goal]
+
+
+def zone_around(problem: Problem, best: Location, tolerance: float) -> shapely.MultiPolygon:
     size = float(np.hypot(best.r_plus or 0, best.r_minus or 0))
-    if size == 0 or tolerance == 0:
+    if best.x is None or tolerance == 0 or (size == 0 and problem.goal == "margin"):
         return shapely.MultiPolygon()
-    rules, progress = problem.rules, problem.region.progress
-    floor = zone_floor(best, tolerance)
-    site, confined = site_of(best), _farthest_lawful(problem)
-    outline = _outline(problem, site, floor, size, confined or ENDLESS * size)
-    if not confined and np.abs(outline - site).max() > 0.99 * ENDLESS * size:
-        outline = _outline(problem, site, floor, size, OPEN_END * size)
-    zone = hull_shape(outline)
-    if rules.allowed is not None:
-        land = progress.call(_union_within, _parts_near(rules.allowed, zone, 0), zone.envelope)
-        zone = progress.call(shapely.intersection, zone, land)
-    if rules.min_clearance > 0 and zone.area > 0:
-        zone = _keep_clear(zone, problem.region, rules.min_clearance, ACCURACY * size)
-    parts = shapely.get_parts(shapely.get_parts(zone))
-    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+    rules, share, limit = problem.rules, problem.share, zone_limit(problem, best, tolerance)
+    if problem.goal == "margin":
+        served = problem.covered_by(site_of(best), best.r_plus or 0.0)
+        return _lawful_part(served, _near_margin(served, site_of(best), size, limit), DRAWN * size)
+    if problem.goal == "reach":
+        problem = problem.ruled(max_reach=min(limit, rules.max_reach or np.inf))
+    elif problem.goal == "clearance":
+        problem = problem.ruled(min_clearance=max(limit, rules.min_clearance))
+    elif share is not None:
+        problem = replace(problem, share=share.needing(limit / 100 * share.total))
+    return _lawful_part(problem, _within_reach(problem), DRAWN * size or np.inf)
 
 
-def zone_floor(best: Location, tolerance: float) -> float:
-    """The least margin in the zone."""
-    return margin_of(best) - tolerance / 100 * ((best.r_plus or 0) ** 2 + (best.r_minus or 0) ** 2)
+def lawful_land(problem: Problem) -> shapely.MultiPolygon:
+    return _lawful_part(problem, _within_reach(problem), np.inf)
 
 
-def _outline(problem: Problem, site: complex, floor: float, size: float, limit: float) -> Places:
-    """Points on the edge of the convex set, added until the chords between them are close to it."""
-    directions = turns(32)
-    inner = site
-    for _ in range(2):  # the site may be on the edge itself, so shoot again from well inside
-        starts = np.full(32, inner)
-        outline = starts + directions * _shoot(
-            problem, floor, site, limit, starts, directions, size
-        )
-        inner = complex(outline.mean())
-    accuracy = min(ACCURACY * size, 1e-3 * np.abs(outline - inner).max()) / 4
-    unsure = np.ones(len(outline), bool)
-    for _ in range(24):
-        chords = np.flatnonzero(unsure)
-        if not len(chords):
-            break
-        start, end = outline[chords], np.roll(outline, -1)[chords]
-        middles, outward = (start + end) / 2, -1j * unit(end - start)
-        bulge = _shoot(problem, floor, site, limit, middles, outward, size)
-        coarse = (bulge > accuracy) & (start != end)
-        unsure[chords] = coarse
-        outline = np.insert(outline, chords[coarse] + 1, (middles + bulge * outward)[coarse])
-        unsure = np.insert(unsure, chords[coarse] + 1, True)
-    return outline
+def _near_margin(problem: Problem, site: complex, size: float, floor: float) -> Shapes:
+    limit = ENDLESS * size
+    if problem.rules.confine:
+        limit = 1.1 * float(np.hypot(*np.ptp(problem.bounds.reshape(2, 2), axis=0)))
+    outline = ConvexSet(problem, site, size, limit, floor).outline()
+    if not problem.rules.confine and np.abs(outline - site).max() > 0.99 * limit:
+        outline = ConvexSet(problem, site, size, OPEN_END * size, floor).outline()
+    return areas(hull_shape(outline))
 
 
-def _farthest_lawful(problem: Problem) -> float | None:
-    rules = problem.rules
-    if rules.max_reach is not None:
-        return 2 * rules.max_reach
-    if rules.allowed is not None:
-        west, south, east, north = rules.allowed.bounds
-        return 1.1 * abs(complex(east - west, north - south))
-    return None
+def _within_reach(problem: Problem) -> Shapes | None:
+    """None if the reach has no limit."""
+    demand, reach = problem.demand, problem.rules.max_reach
+    if reach is None:
+        return None
+    if problem.share is not None:
+        return reaching_share(problem, problem.share, reach)
+    if reach <= demand.radius:
+        return np.empty(0, object)
+    return areas(hull_shape(ConvexSet(problem, demand.centre, reach, 2 * reach).outline()))
 
 
-def _shoot(
-    problem: Problem,
-    floor: float,
-    site: complex,
-    limit: float,
-    starts: Places,
-    directions: Places,
-    size: float,
-) -> Floats:
-    """How far each ray stays in the set. Newton's method from outside never overshoots it."""
-    demand, region, max_reach = problem.demand, problem.region, problem.rules.max_reach
-    lengths = _exit_circle(starts - site, directions, limit)
-    moving = np.arange(len(starts))
-    for _ in range(100):
-        start, heading, length = starts[moving], directions[moving], lengths[moving]
-        at = start + length * heading
-        far = demand.corners[demand.farthest(at)]
-        near = np.where(region.holders(at) >= 0, at, at + region.nearest(at)[1])
-        lack = floor - square(near - at) + square(far - at)
-        falling = np.maximum(2 * dot(near - far, heading), 1e-30)
-        shorter = np.maximum(length - np.maximum(lack, 0) / falling, 0)
-        if max_reach is not None:
-            shorter = np.minimum(shorter, _exit_circle(start - far, heading, max_reach))
-        lengths[moving] = shorter
-        moving = moving[length - shorter > 1e-10 * size + problem.noise]
-        if not len(moving):
-            break
-    return np.maximum(lengths - 1e-9 * size - problem.noise, 0)
+def _lawful_part(problem: Problem, land: Shapes | None, accuracy: float) -> shapely.MultiPolygon:
+    allowed, progress = problem.rules.allowed, problem.progress
+    if allowed is not None and land is None:
+        land = areas(progress.call(shapely.make_valid, allowed.parts))
+    elif allowed is not None and land is not None:
+        mine, parcels = shapely.STRtree(allowed.parts).query(land)
+        valid = progress.call(shapely.make_valid, allowed.parts[parcels])
+        land = areas(progress.call(shapely.intersection, land[mine], valid))
+    elif land is None:
+        land = np.array([_surroundings(problem)])
+    for keepout in problem.keepouts:
+        if len(land) and keepout.greatest > 0:
+            land = clear_of(land, keepout.region, keepout.of_parts, accuracy)
+    return multipolygon(progress.call(shapely.union_all, land))
 
 
-def _exit_circle(from_centre: Places, directions: Places, radius: float) -> Floats:
-    ahead = dot(from_centre, directions)
-    return np.maximum(np.sqrt(np.maximum(ahead**2 + radius**2 - square(from_centre), 0)) - ahead, 0)
-
-
-def _window(zone: shapely.Geometry, margin: float) -> shapely.Polygon:
-    west, south, east, north = zone.bounds
-    return shapely.box(west - margin, south - margin, east + margin, north + margin)
-
-
-def _parts_near(region: Region, zone: shapely.Geometry, distance: float) -> Shapes:
-    return region.parts[region.part_tree.query(_window(zone, distance))]
-
-
-def _union_within(polygons: Shapes, window: shapely.Geometry) -> shapely.Geometry:
-    return shapely.union_all(shapely.intersection(shapely.make_valid(polygons), window))
-
-
-def _keep_clear(
-    zone: shapely.Geometry, region: Region, clearance: float, accuracy: float
-) -> shapely.Geometry:
-    """Cut the protected polygons, widened by the clearance, out of the zone."""
-    progress = region.progress
-    # GEOS draws arcs as chords of up to 1.5 nominal steps, and simplification eats a little:
-    # widen by both, so that what remains is lawful.
-    slack = min(accuracy / 4, clearance / 1000)
-    steps = int(np.ceil(0.375 * np.pi / np.arccos(clearance / (clearance + slack))))
-    window = _window(zone, 2 * clearance)
-
-    def cut(remaining: shapely.Geometry, polygons: Shapes) -> shapely.Geometry:
-        polygons = polygons[shapely.dwithin(remaining, polygons, clearance + 2 * slack)]
-        land = shapely.intersection(shapely.make_valid(polygons), window)
-        land = shapely.simplify(land, slack / 2)
-        widened = shapely.buffer(land, clearance + 2 * slack, quad_segs=steps)
-        return shapely.difference(remaining, shapely.union_all(widened))
-
-    polygons = _parts_near(region, zone, clearance)
-    # A sparse sample goes first: with a wide clearance it leaves little for the rest to do.
-    for stride, skip in ((256, 0), (16, 16), (1, 16)):
-        batch = polygons[::stride]
-        if skip:
-            batch = batch[np.arange(len(batch)) % skip > 0]
-        if len(batch) and not zone.is_empty:
-            shapely.prepare(zone)
-            zone = progress.call(cut, zone, batch)
-    return zone
+def _surroundings(problem: Problem) -> shapely.Polygon:
+    """Lawful land without end is shown as far as the inputs go, and a setback and a bit beyond."""
+    regions = problem.region, *(keepout.region for keepout in problem.rules.avoid)
+    boxes = [shapely.box(*region.bounds) for region in regions]
+    west, south, east, north = shapely.total_bounds([*boxes, hull_shape(problem.demand.corners)])
+    room = problem.widest_setback + max(east - west, north - south, problem.widest_setback) / 20
+    return shapely.box(west - room, south - room, east + room, north + room)

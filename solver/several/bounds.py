@@ -1,62 +1,225 @@
-"""What no division of the demand can beat."""
+"""What no plan can beat.
+
+Put a price on some points, so that no disc holds more than 1 in all. Covering them then takes at
+least as many discs as their prices add up to. Any prices give a true bound, provided that the
+discs tried hold every set of points that a lawful site can; good prices are found by iteration.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from ..geometry.arrays import Places
-from .search import Division, Search
+from ..geometry.arrays import Floats, Indices, Mask, Places, as_xy, run_starts
+from ..geometry.squares import square_over
+from ..geometry.tolerances import SEARCHED, TINY
+from .pool import crossings, near_pairs
+from .search import harder
+from .task import Service, Sites, Task, clusters, merged
 
-MOST_PAIRED = 24
+MOST_ENTRIES, SQUARES, MOST_PAIRED = 1_000_000, 24_000, 8
+ROUNDS, TESTS = 240, 5
 
 
-def margin_bound(search: Search, division: Division) -> float:
-    """An upper bound on the worst facility's margin.
+@dataclass(frozen=True)
+class Verdict:
+    """No plan meets the threshold with fewer facilities, nor covers more with as many as asked."""
 
-    No facility does better for its share than the best site does for any part of it. Of any
-    count + 1 points, one goes to an existing facility or two share a new one.
+    least_count: int
+    most_weight: float
+
+
+class Prices:
+    """`active` marks the points that decided the search, which are the ones worth a price.
+
+    No threshold below `floor` will be judged.
     """
-    shares, points, count = search.shares, search.points, len(division.posts)
+
+    def __init__(self, task: Task, active: Mask, floor: float) -> None:
+        self._task, self._active = task, active
+        self._squares: tuple[Sites, float] | None = None
+        if task.problem.land_only.rules or task.push:
+            self._squares = self._hopeful_squares(floor)
+
+    @property
+    def most_gain(self) -> float:
+        """No point scores more."""
+        sites = self._task.existing.join(*(self._squares or ())[:1])
+        return float(sites.gain.max(initial=0))
+
+    def judge(self, threshold: float, count: int, radius: float) -> Verdict:
+        """`radius` is about that of the discs."""
+        task = self._task
+        points, weights, moved = self._priced(radius)
+        left = np.ones(len(points), bool)
+        for place, reach in zip(task.standing, task.radii(task.existing, threshold), strict=True):
+            left &= np.abs(points - place) > reach + moved
+        served, points, weights = float(weights @ ~left), points[left], weights[left]
+        if not len(points):
+            return Verdict(0, served)
+        disc, point = self._discs(points, threshold, moved)
+        reached = np.bincount(point, minlength=len(points)) > 0
+        weights = weights * reached
+        if (task.partial and not reached.any()) or (not task.partial and not reached.all()):
+            return Verdict(
+                0 if task.partial and served >= task.needed else len(task.points) + 1, served
+            )
+        least, most = 0.0, served + float(weights.sum())
+        for prices, top in _iterate(task, disc, point, weights, max(count, 1)):
+            if task.partial:
+                unpriced = served + float((weights - prices).sum())
+                least, most = (
+                    max(least, (task.needed - unpriced) / top),
+                    min(most, unpriced + count * top),
+                )
+            else:
+                least = max(least, float(prices.sum()) / top)
+            if least > count + SEARCHED and not task.partial:
+                break
+        return Verdict(int(np.ceil(least - SEARCHED)), most)
+
+    def _priced(self, radius: float) -> tuple[Places, Floats, float]:
+        """Few enough points that all their discs can be listed; their weights, and how far off."""
+        task = self._task
+        points = (
+            task.points if task.partial or not self._active.any() else task.points[self._active]
+        )
+        sample = points[:: len(points) // 200 + 1]
+        crowd = len(near_pairs(sample, points, 2 * radius)[0]) / len(sample)
+        most = int(len(points) * min(MOST_ENTRIES / (len(points) * crowd**2 / 6), 1) ** (1 / 3))
+        if task.partial:
+            return merged(points, task.weights, most)
+        points = points[np.unique(clusters(points, most), return_index=True)[1]]
+        return points, np.ones(len(points)), 0.0
+
+    def _discs(self, points: Places, threshold: float, moved: float) -> tuple[Indices, Indices]:
+        """Pairs of a disc and a point in it. No two discs hold the same points."""
+        task, leeway = self._task, self._task.problem.leeway
+        sites, blur = self._squares or (Sites(points[:1], np.zeros(1)), np.inf)
+        radii = task.radii(sites, threshold)
+        centres, radii = sites.place[radii >= 0], radii[radii >= 0] + moved + leeway
+        if not len(centres):
+            return np.empty(0, int), np.empty(0, int)
+        # Where all sites are much alike, one radius anywhere is nearer the truth than squares are.
+        alike = radii.max() <= radii.min() + blur and self._mostly_lawful(points)
+        if alike or blur > radii.max() / 4:
+            centres, radii = crossings(points, radii.max(), leeway), radii.max() + leeway
+        else:
+            radii = radii + blur
+        disc, point = task.problem.progress.call(near_pairs, centres, points, radii)
+        marks = np.random.default_rng(0).integers(2**62, size=len(points)).astype(np.uint64)
+        kept = np.zeros(len(centres), bool)
+        if len(starts := run_starts(disc)):
+            kept[
+                disc[starts][np.unique(np.add.reduceat(marks[point], starts), return_index=True)[1]]
+            ] = True
+        return (np.cumsum(kept) - 1)[disc[kept[disc]]], point[kept[disc]]
+
+    def _mostly_lawful(self, points: Places) -> bool:
+        land = self._task.problem.land_only
+        land = land.ruled(allowed=None) if self._task.fence is not None else land
+        return (
+            not land.rules
+            or land.lawful(land.measure(points[:: len(points) // 200 + 1])).mean() > 0.8
+        )
+
+    def _hopeful_squares(self, floor: float) -> tuple[Sites, float]:
+        """Squares that hold every lawful site of use, with the most gain in each; their radius."""
+        task, land = self._task, self._task.problem.land_only
+        xy, bounds = as_xy(land.demand.corners), land.bounds
+        low, high = xy.min(axis=0), xy.max(axis=0)
+        if not land.rules.confine:
+            bounds = np.append(np.minimum(bounds[:2], low), np.maximum(bounds[2:], high))
+        squares = square_over(bounds, land.leeway)
+        for _ in range(16):
+            at, blur = land.measure(squares.centre), float(squares.radius[0])
+            sites = Sites(squares.centre, task.push * np.maximum(at.distance + blur, 0) ** 2)
+            away = np.hypot(*(as_xy(sites.place) - np.clip(as_xy(sites.place), low, high)).T)
+            useful = away - blur <= task.radii(sites, floor)
+            hopeful = useful & land.lawful(at, within=blur)
+            if not 0 < hopeful.sum() <= SQUARES // 3:
+                break
+            squares = squares[hopeful].quartered()
+        return sites[hopeful], blur
+
+
+def _iterate(
+    task: Task, disc: Indices, point: Indices, weights: Floats, count: int
+) -> Iterator[tuple[Floats, float]]:
+    """Ever better prices, each with the most that a disc holds at them.
+
+    A point gets cheaper where the fullest discs crowd, and dearer elsewhere: for a share, up to
+    its weight. The sharper the contrast between full and less full, the nearer to the optimum.
+    """
+    starts, size = run_starts(disc), len(weights)
+    sizes = np.diff(starts, append=len(disc))
+    prices, drift = weights.copy(), np.zeros(size)
+    for number in range(ROUNDS):
+        task.problem.progress.poll()
+        loads = np.add.reduceat(prices[point], starts)
+        top = float(loads.max())
+        if number % 16 == 15 and not task.partial:
+            fullest = np.zeros(size)
+            np.maximum.at(fullest, point, np.repeat(loads, sizes))
+            yield prices / fullest, 1.0
+        else:
+            yield prices, top
+        sharpness = 8 * 24 ** (number / ROUNDS)
+        uses = (loads / top) ** sharpness
+        crowding = np.bincount(point, np.repeat(uses / uses.sum(), sizes), size)
+        fair = 1 / count if task.partial else prices @ crowding / prices.sum()
+        drift = 0.85 * drift + np.clip(np.log(fair / (crowding + TINY)), -3, 3) / sharpness
+        prices = np.maximum(prices * np.exp(drift), SEARCHED**2 * prices.max())
+        if task.partial:
+            drift[prices >= weights] = 0
+        prices = np.minimum(prices, weights) if task.partial else prices / prices.max()
+
+
+def value_bound(task: Task, prices: Prices, best: Service, count: int) -> float:
+    """No plan with `count` new facilities has a greater value."""
+    bound = np.inf if task.partial else _bound_by_pairs(task, best, count)
+    radius = float(np.median(task.radii(best.sites.join(task.existing), best.value)))
+    low, high, part = 0.0, 1.0, SEARCHED / 4
+    for test in range(2 * TESTS):
+        asked = harder(task, best, part)
+        if asked >= bound or prices.judge(asked, count, radius * (1 - part)).least_count > count:
+            bound, high = min(bound, asked), part
+        else:
+            low = part
+        if high <= SEARCHED or high - low < 0.005 or (test >= TESTS - 1 and high < 1):
+            break
+        part = (low + high) / 2 if high < 1 else min(max(2.5 * low, 0.03), (1 + low) / 2)
+    return min(bound, prices.most_gain)
+
+
+def _bound_by_pairs(task: Task, best: Service, count: int) -> float:
+    """No facility does better for its points than the best site does for any part of them. Of any
+    count + 1 points, one goes to an existing facility or two share a new one."""
+    points, existing = task.points, task.existing
 
     def as_new(*chosen: int) -> float:
-        post = shares.best(points[list(chosen)]) if count else None
-        return post.bound if post else -np.inf
+        return task.best_for(points[list(chosen)])[1] if count else -np.inf
 
     def as_existing(point: int) -> float:
-        values = (search.value(post, points[point : point + 1]) for post in search.existing)
-        return max(values, default=-np.inf)
+        away = np.abs(existing.place - points[point])
+        within = away <= task.max_reach + task.problem.leeway
+        return float((existing.gain - away**2)[within].max(initial=-np.inf))
 
-    if count == 1 and not search.existing:
+    if count == 1 and not len(existing):
         return as_new(*range(len(points)))
-    worst_served = int(search.assign(list(division.posts))[1].argmin())
-    spread = _far_apart(points, worst_served, min(count, MOST_PAIRED) + 1, search)
+    spread, gaps = [int(best.scores.argmin())], np.full(len(points), np.inf)
+    for place in existing.place:
+        gaps = np.minimum(gaps, 2 * np.abs(points - place))
+    while len(spread) <= min(count, MOST_PAIRED):
+        gaps = np.minimum(gaps, np.abs(points - points[spread[-1]]))
+        if gaps.max() == 0:
+            break
+        spread.append(int(gaps.argmax()))
     bound = min(max(as_new(point), as_existing(point)) for point in spread)
-    if len(spread) == count + 1 and bound - division.values[0] > 1e-9 * abs(bound):
+    if len(spread) == count + 1 and bound > harder(task, best, SEARCHED / 4):
         pairs = (as_new(first, second) for first, second in combinations(spread, 2))
         bound = min(bound, max(*pairs, *map(as_existing, spread), -np.inf))
     return bound
-
-
-def _far_apart(points: Places, first: int, count: int, search: Search) -> list[int]:
-    """Up to so many distinct points, far from each other and from the existing facilities."""
-    chosen, gaps = [first], np.abs(points - points[first])
-    for post in search.existing:
-        gaps = np.minimum(gaps, 2 * np.abs(points - post.site))
-    while len(chosen) < count and gaps.max() > 0:
-        chosen.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, np.abs(points - points[chosen[-1]]))
-    return chosen
-
-
-def count_bound(points: Places, reach: float, search: Search) -> int:
-    """Points more than twice the reach apart need a facility each: find many such."""
-    best = 0
-    for direction in (1, 1j, -1, -1j, 1 + 1j, 1 - 1j):
-        left, count = points[np.argsort((points * direction).real, kind="stable")], 0
-        while len(left):
-            search.shares.whole.region.progress.poll()
-            left, count = left[np.abs(left - left[0]) > 2 * reach], count + 1
-        best = max(best, count)
-    return best

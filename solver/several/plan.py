@@ -1,4 +1,4 @@
-"""From the search to a plan: exact sites, the worst margin and its bound."""
+"""From a question about several facilities to a plan and its bounds."""
 
 from __future__ import annotations
 
@@ -6,122 +6,190 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.arrays import Array, Indices, Places
-from ..model.rules import Problem
-from ..optimum.free import margin_of
-from ..results import Location, Plan, status_of
-from .bounds import count_bound, margin_bound
-from .cover import fewest, greedy_cover
-from .search import Division, Search, shares_of
-from .shares import Post, Shares
+from ..geometry.arrays import Floats, Places
+from ..geometry.tolerances import SEARCHED
+from ..model.problem import Problem
+from ..optimum.share_search import best_lawful, nearest_site
+from ..results import Plan
+from .bounds import Prices, value_bound
+from .finish import finish
+from .limits import fenced, stranded
+from .search import Search, harder
+from .task import NO_SITES, Service, Sites, Task, Work
 
 DEFAULT_EFFORT = 10
-SOLVES_PER_EFFORT = 24  # or two for each facility, if that is more
 
 
 def make_plan(
-    problem: Problem, count: int | None, existing: Places, seed: int, effort: int
+    problem: Problem,
+    points: Places,
+    weights: Floats,
+    count: int | None,
+    existing: Places,
+    seed: int,
+    effort: int,
 ) -> Plan:
-    reach = problem.rules.max_reach
-    if count is None and reach is None:
-        raise ValueError("give count, or max_reach to find the fewest facilities that cover all")
-    if (count is not None and count < 1) or effort < 1 or seed < 0:
-        raise ValueError("count and effort must be at least 1, and seed at least 0")
-    progress, generator = problem.region.progress, np.random.default_rng(seed)
+    """`points` and `weights` are the caller's, with any that weigh nothing."""
     # Sorted, so that the order of the input changes nothing.
-    points, back = np.unique(problem.demand.points, return_inverse=True)
-    clearances = problem.measure(existing).clearance
-    fixed = [Post(*pair, 0, 0) for pair in zip(existing.tolist(), clearances.tolist(), strict=True)]
-    search = Search(Shares(problem, push=True), points, fixed, generator)
-
-    def budget(facilities: int) -> int:
-        return effort * max(SOLVES_PER_EFFORT, 2 * facilities)
-
-    starts, least = [], None
-    if reach is not None:
-        with progress.stage(0, 0.4):
-            covering = Search(Shares(problem, push=False), points, fixed, generator)
-            reach += problem.leeway
-            needy = points[covering.assign([])[1] < -(reach**2)] if fixed else points
-            posts, stranded = greedy_cover(covering, needy, reach)
-            if len(stranded):
-                lost = np.flatnonzero(np.isin(problem.demand.points, stranded))
-                return _no_plan(stranded=tuple(lost.tolist()))
-            least = count_bound(needy, reach, covering)
-            if count is not None and count < least:
-                return _no_plan(least)
-            cover = fewest(covering, posts, reach, count or least, budget(len(posts)))
-        found = len(cover.posts)
-        if count is not None and found > count:
-            return _no_plan(least)
-        count = count or found
-        starts.append(np.where(cover.labels < found, cover.labels, cover.labels + count - found))
-    count = count or 0
-    if count > len(points):
-        starts = [np.where(s < count, s, s - count + len(points)) for s in starts]
-        count = len(points)
-
-    with progress.stage(0.4 * (reach is not None), 0.85):
-        best = _best_division(search, starts, count, budget(count), effort)
-    if best.values[0] == -np.inf:
-        return _no_plan(least)
-    with progress.stage(0.85, 1):
-        return replace(_finish(search, best, back), least_count=least)
+    distinct, merged = np.unique(points[weights > 0], return_inverse=True)
+    amounts = np.bincount(merged, weights[weights > 0]).astype(float)
+    needed = problem.share.needed if problem.share else np.inf
+    task = Task(
+        replace(problem, goal="reach", share=None), distinct, amounts, needed, existing, Work()
+    )
+    planner = _Planner(problem, task, np.random.default_rng(seed), effort)
+    if problem.rules.allowed and not nearest_site(problem.land_only, any_site=True):
+        count = 0 if len(existing) else count
+        if not len(existing) and problem.rules.max_reach is None:
+            return _no_plan(proved=True)
+    best = planner.run(None if count is None else min(count, len(distinct)))
+    if best is None:
+        lost = np.flatnonzero(np.isin(points, distinct[planner.lost]) & (weights > 0))
+        return _no_plan(planner.impossible, planner.least_count, tuple(lost.tolist()))
+    with problem.progress.stage(0.7, 0.8):
+        plan, best = finish(planner.task, best, problem, points, weights)
+    with problem.progress.stage(0.8, 1):
+        return planner.judged(plan, best, count)
 
 
-def _no_plan(least: int | None = None, stranded: tuple[int, ...] = ()) -> Plan:
-    return Plan("no_site", (), (), np.empty(0, int), least_count=least, stranded=stranded)
+def _no_plan(proved: bool, least: int | None = None, lost: tuple[int, ...] = ()) -> Plan:
+    return Plan(
+        "no_site", (), (), np.empty(0, int), least_count=least, stranded=lost, proved=proved
+    )
 
 
-def _best_division(
-    search: Search, starts: list[Array], count: int, budget: int, effort: int
-) -> Division:
-    if count:
-        starts = starts + [search.k_means(count) for _ in range(1 + effort // 4)]
-    divisions = sorted((search.settle(labels, count) for labels in starts), key=lambda d: d.values)
-    best = divisions[-1]
-    stop = search.shares.work + budget // 2
-    for division in reversed(divisions):
-        division = search.descend(division, stop if division is not divisions[-1] else np.inf)
-        best = division if division.beats(best) else best
-    if count + len(search.existing) == 1 or not search.shares.best(search.points[:1]):
-        return best
-    left = max(stop - search.shares.work, 0) + budget // 2
-    if best.values[0] == -np.inf:
-        return search.improve(best, left)
-    ceiling = margin_bound(search, best)
-    return search.improve(best, left, enough=ceiling - 1e-7 * abs(ceiling))
+class _Planner:
+    def __init__(
+        self, problem: Problem, task: Task, generator: np.random.Generator, effort: int
+    ) -> None:
+        self._problem, self.task, self._generator, self._effort = problem, task, generator, effort
+        self._search = Search(task, generator, effort)
+        self.lost = np.zeros(len(task.points), bool)
+        self.least_count: int | None = None
+        self.impossible = False
+        self._most_weight: float | None = None
+        self._exact: float | None = None  # a bound on the value, where there is an exact one
 
+    def run(self, count: int | None) -> Service | None:
+        problem, start = self._problem, None
+        if problem.rules.max_reach is not None:
+            with problem.progress.stage(0, 0.35):
+                most = problem.goal == "coverage" and count is not None
+                start = self._most_covered(count or 0) if most else self._fewest(count)
+            if start is None:
+                return None
+        with problem.progress.stage(0.35 * (start is not None), 0.7):
+            sites = start.sites if start else NO_SITES
+            if problem.goal == "margin":
+                sites = self._turn_to_margin(start)
+            if count == 1 and self.task.partial and not len(self.task.standing):
+                sites = self._single() or sites
+            self._search.allow(count or len(sites), 1 if start is None else 0.5)
+            return self._search.improved(
+                self._search.filled(sites, len(sites) if count is None else count)
+            )
 
-def _finish(search: Search, division: Division, back: Indices) -> Plan:
-    count = len(division.posts)
-    members = shares_of(division.labels, count + len(search.existing))
-    serving = np.array([len(share) > 0 or k >= count for k, share in enumerate(members)])
-    labels = (np.cumsum(serving) - 1)[division.labels][back]
-    first_copy = np.unique(back, return_index=True)[1]
-
-    facilities = []
-    for share in filter(len, members[:count]):
-        found = search.shares.exact(search.points[share])
-        contacts = tuple(
-            replace(c, index=int(first_copy[share[c.index]])) if c.side == "demand" else c
-            for c in found.contacts
+    def judged(self, plan: Plan, best: Service, count: int | None) -> Plan:
+        task, search, goal = self.task, self._search, self._problem.goal
+        asked = len(best.sites) if count is None else count
+        if self._most_weight is not None:
+            bound = max(100 * self._most_weight / float(task.weights.sum()), plan.covered or 0.0)
+            proved = bound <= (plan.covered or 0.0) + SEARCHED
+        else:
+            value = self._exact
+            if value is None:
+                value = value_bound(task, Prices(task, search.active, best.value), best, asked)
+            value = max(value, best.value)
+            proved = value <= harder(task, best, SEARCHED) + (16 * task.problem.leeway) ** 2
+            bound = value if task.push else min(float(np.sqrt(abs(value))), plan.reach or 0.0)
+        if task.push and plan.margin is not None:
+            bound = max(bound, plan.margin)
+            plan = replace(plan, upper_bound=bound, gap=bound - plan.margin)
+        spare = 0
+        if count is not None:
+            search.allow(count, 0.1)
+            same = best.value - (harder(task, best, SEARCHED) - best.value)
+            spare = count - len(search.fewer(best, same, int(not len(task.standing)), 0.1).sites)
+        if goal == "coverage" and count is None:  # then the count is what was asked for
+            return replace(plan, least_count=self.least_count, proved=self.least_count == asked)
+        return replace(
+            plan, least_count=self.least_count, bound=bound, proved=bool(proved), spare=spare
         )
-        facilities.append(replace(found, contacts=contacts))
-    existing = [
-        _standing(post, search.points[share])
-        for post, share in zip(search.existing, members[count:], strict=True)
-    ]
-    margin = min(margin_of(f) for f in (*facilities, *existing) if f.margin is not None)
-    bound = max(margin_bound(search, division), margin)
-    placed = tuple(facilities), tuple(existing)
-    return Plan(status_of(margin), *placed, labels, margin, bound, bound - margin)
 
+    def _fewest(self, count: int | None) -> Service | None:
+        """A cover within the maximum reach: by `count` facilities at most, or by few."""
+        task, search = self.task, self._search
+        self.lost = stranded(task, search.survey)
+        if self.lost.any() and not (task.partial and task.weights @ ~self.lost >= task.needed):
+            self.impossible = True
+            return None
+        self.lost[:] = False
+        search.allow(len(task.points) // 10, 1.5)
+        if (best := search.covering(-np.inf)) is None:
+            return None
+        prices = Prices(task, search.active, -np.inf)
+        self.least_count = 0
+        for patience in (0.1, 1.0, 3.0):
+            best = search.fewer(best, -np.inf, max(count or 0, self.least_count), patience)
+            goal = len(best.sites) - 1 if count is None or count >= len(best.sites) else count
+            if self.least_count < len(best.sites):
+                verdict = prices.judge(-np.inf, len(best.sites) - 1, task.max_reach)
+                self.least_count = max(self.least_count, verdict.least_count)
+            if len(best.sites) <= (count or 0) or self.least_count > goal:
+                break
+        self.impossible = count is not None and self.least_count > count
+        return best if count is None or len(best.sites) <= count else None
 
-def _standing(post: Post, points: Places) -> Location:
-    """An existing facility as it serves its share. With no share it has no reach or margin."""
-    reach = float(np.abs(points - post.site).max(initial=0))
-    margin = post.clearance**2 - reach**2
-    place = post.site.real, post.site.imag
-    found = Location(status_of(margin), *place, reach, post.clearance, margin, proved=False)
-    return found if len(points) else replace(found, r_plus=None, margin=None)
+    def _most_covered(self, count: int) -> Service | None:
+        """From then on, the task is the shortest reach for as much weight."""
+        task = self.task = replace(self.task, needed=0.0)
+        search = Search(task, self._generator, self._effort)
+        search.allow(count)
+        if count == 1 and not len(task.standing):
+            found = best_lawful(self._problem)
+            best = task.serve(Sites(found.best.place, np.zeros(1)) if found else NO_SITES)
+            self._most_weight = found.bound / 100 * float(task.weights.sum()) if found else 0.0
+        else:
+            best = search.most_covered(count)
+            self._most_weight = (
+                Prices(task, search.active, -np.inf)
+                .judge(-np.inf, count, task.max_reach)
+                .most_weight
+            )
+        held = float(task.weights @ np.isfinite(best.scores))
+        if held == 0:
+            self.lost = stranded(task, search.survey)
+            self.impossible = bool(self.lost.all())
+            if self.impossible:
+                return None
+            best = task.serve(task.best_for(task.points[[self.lost.argmin()]])[0])
+            held = float(task.weights @ np.isfinite(best.scores))
+        if (task.weights % 1 == 0).all():
+            self._most_weight = float(np.floor(self._most_weight + task.grain))
+        self.task = replace(task, needed=held - task.grain)
+        self._search = Search(self.task, self._generator, self._effort)
+        return best
+
+    def _turn_to_margin(self, start: Service | None) -> Sites:
+        """The cover's facilities, each at its best site within the fence."""
+        groups = self.task.groups(start)[: len(start.sites)] if start else []
+        shares = [self.task.points[group] for group in groups if len(group)]
+        task = self.task = fenced(self.task, shares)
+        active, self._search = self._search.active, Search(task, self._generator, self._effort)
+        self._search.active = active
+        sites = NO_SITES
+        for number, group in enumerate(groups):
+            if start and len(group):
+                stays = task.lawful_sites(start.sites.place[[number]])
+                sites = sites.join(stays or task.best_for(task.points[group])[0])
+        return sites
+
+    def _single(self) -> Sites:
+        """One facility for a share is a question with an exact answer."""
+        share = self._problem.share and self._problem.share.needing(
+            self.task.needed + self.task.grain
+        )
+        if (found := best_lawful(replace(self.task.problem, share=share))) is None:
+            return NO_SITES
+        self._exact = found.bound if self.task.push else -(found.bound**2)
+        return Sites(found.best.place, self.task.push * found.best.clearance**2)

@@ -1,174 +1,220 @@
-"""Variable neighbourhood search over divisions of the demand."""
+"""Better plans, and plans with fewer facilities, by asking for ever harder covers.
+
+Few points decide a cover of all, so it is sought for an active few, which the worst served then
+join. A cover of a share is sought for a coarser copy of the demand.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ..geometry.arrays import Array, Floats, Indices, Places, square
-from .shares import Post, Shares
+from ..geometry.arrays import Floats, Mask, Places, run_argmin
+from ..geometry.tolerances import SEARCHED
+from .pool import Pool, survey
+from .swaps import Cover
+from .task import NO_SITES, Service, Sites, Task, clusters, merged
 
-BATCH = 500_000  # point-to-facility scores held at a time
+# By how much the reach is asked to fall, and the share of the patience that each ask gets.
+ASKS = (0.04, 0.2), (0.01, 0.5), (0.003, 1.0), (0.001, 1.0), (SEARCHED, 0.5)
+MOST_REMEMBERED, COARSE = 4000, 1200
 
 
-@dataclass(frozen=True)
-class Division:
-    """`labels` number the new facilities and then the existing ones; an idle post is None.
-
-    `values` are the objectives of the facilities that serve someone, worst first.
-    """
-
-    labels: Indices
-    posts: tuple[Post | None, ...]
-    values: tuple[float, ...]
-
-    def beats(self, other: Division) -> bool:
-        """Better for the worst facility or, that being equal, for the next worst, and so on."""
-        for mine, theirs in zip(self.values, other.values, strict=False):
-            if mine != theirs and not np.isclose(mine, theirs, rtol=1e-7, atol=0):
-                return mine > theirs
-        return len(self.values) > len(other.values)
+def harder(task: Task, service: Service, part: float) -> float:
+    """The threshold at which the worst facility's radii would be shorter by this part."""
+    worst = service.labels[np.flatnonzero(service.scores == service.value)[0]]
+    size = 2 * float(service.sites.join(task.existing).gain[worst]) - service.value
+    return service.value + size * part * (2 - part)
 
 
 class Search:
-    def __init__(
-        self, shares: Shares, points: Places, existing: list[Post], generator: np.random.Generator
-    ) -> None:
-        self.shares, self.points, self.existing = shares, points, existing
-        self._generator, self._progress = generator, shares.whole.region.progress
+    def __init__(self, task: Task, generator: np.random.Generator, effort: int) -> None:
+        self.task, self._generator, self._effort = task, generator, effort
+        self.survey, self._seen = survey(task), NO_SITES
+        self.active: Mask = np.zeros(len(task.points), bool)
+        self._coarse: tuple[Places, Floats, float] | None = None
+        self._start = self._stop = 0.0
 
-    def assign(self, posts: list[Post | None]) -> tuple[Indices, Floats]:
-        """Each point's best facility within reach, and its score there."""
-        present = np.flatnonzero([post is not None for post in (*posts, *self.existing)])
-        used = [post for post in (*posts, *self.existing) if post is not None]
-        sites = np.array([post.site for post in used])
-        gains = np.array([self.shares.push * post.clearance**2 for post in used])[:, None]
-        reach = self.shares.rules.max_reach
-        labels, scores = [], []
-        step = max(BATCH // len(used), 1)
-        for start in range(0, len(self.points), step):
-            self._progress.poll()
-            distances = square(self.points[start : start + step] - sites[:, None])
-            score = gains - distances
-            if reach is not None:
-                score[distances > (reach + 2 * self.shares.whole.leeway) ** 2] = -np.inf
-            best = score.argmax(axis=0)
-            scores.append(score[best, np.arange(len(best))])
-            stranded = np.isinf(scores[-1])
-            best[stranded] = distances[:, stranded].argmin(axis=0)
-            labels.append(present[best])
-        return np.concatenate(labels), np.concatenate(scores)
+    def allow(self, count: int, share: float = 1.0) -> None:
+        """Grant the work for the next step: more for a large task."""
+        size = min(max(len(self.task.points) / 2000, count / 100, 1), 2.5)
+        self._start = self.task.work.done
+        self._stop = self._start + share * self._effort * size * 550_000
 
-    def settle(self, labels: Indices, count: int) -> Division:
-        """Put each of `count` new facilities at the best site for its share."""
-        posts: list[Post | None] = []
-        values = []
-        for label, members in enumerate(shares_of(labels, count + len(self.existing))):
-            self._progress.poll()
-            points = self.points[members]
-            if label < count:
-                posts.append(self.shares.best(points) if len(points) else None)
-            if len(points):
-                post = posts[-1] if label < count else self.existing[label - count]
-                values.append(self.value(post, points) if post else -np.inf)
-        return Division(labels, tuple(posts), tuple(sorted(values)))
-
-    def value(self, post: Post, points: Places) -> float:
-        reach, limit = float(np.abs(points - post.site).max()), self.shares.rules.max_reach
-        if limit is not None and reach > limit + 2 * self.shares.whole.leeway:
-            return -np.inf
-        return self.shares.push * post.clearance**2 - reach**2
-
-    def descend(self, division: Division, stop: float = np.inf) -> Division:
-        """Alternate assigning and siting, which never loses, until a stall or `stop` work."""
-        for _ in range(50):
-            posts = list(division.posts)
-            if self.shares.work >= stop or not (any(posts) or self.existing):
-                break
-            labels, scores = self.assign(posts)
-            idle = np.flatnonzero(np.bincount(labels, minlength=len(posts))[: len(posts)] == 0)
-            worst_served = np.argsort(scores, kind="stable")[: len(idle)] if len(idle) else idle
-            labels[worst_served] = idle[: len(worst_served)]
-            following = self.settle(labels, len(posts))
-            if not following.beats(division):
-                break
-            division = following
-        return division
-
-    def k_means(self, count: int) -> Indices:
-        """Labels from Lloyd's method with k-means++ seeds; existing facilities stay put."""
-        points = self.points
-        centres = [post.site for post in self.existing]
-        gaps = np.full(len(points), np.inf)
-        for centre in centres:
-            gaps = np.minimum(gaps, square(points - centre))
-        seeds = np.empty(count, complex)
-        for number in range(count):
-            self._progress.poll()
-            weighted = 0 < gaps.sum() < np.inf
-            seeds[number] = self._generator.choice(
-                points, p=gaps / gaps.sum() if weighted else None
+    def filled(self, sites: Sites, count: int) -> Service:
+        """With more facilities, each for the point that is then worst served."""
+        task, service = self.task, self.task.serve(sites)
+        scores, places = service.scores.copy(), []
+        for _ in range(count - len(sites)):
+            task.problem.progress.poll()
+            worst = int(scores.argmin())
+            if task.partial:  # the very worst are the ones to leave out
+                need = task.weights * (1 if np.isinf(scores).any() else scores.max() - scores)
+                worst = (
+                    int(self._generator.choice(len(need), p=need / need.sum()))
+                    if need.any()
+                    else worst
+                )
+            gain = max(scores[worst], scores.max(), 0)
+            places.append(task.points[worst])
+            scores = np.maximum(scores, gain - np.abs(task.points - places[-1]) ** 2)
+        new = task.lawful_sites(np.array(places, complex))
+        for place in np.setdiff1d(places, new.place).tolist():
+            nearest = np.argsort(np.abs(self.survey.place - place))[:1]
+            new = new.join(
+                self.survey[nearest] if len(nearest) else task.best_for(np.array([place]))[0]
             )
-            gaps = np.minimum(gaps, square(points - seeds[number]))
-        labels = np.zeros(0, int)
+        return task.serve(sites.join(new))
+
+    def improved(self, best: Service) -> Service:
+        task = self.task
         for _ in range(30):
-            previous, labels = labels, self._nearest(np.append(seeds, centres))
-            if np.array_equal(previous, labels):
+            last, best = best, task.polished(best)
+            if not (best.value > harder(task, last, 0.003) and self._has_time()):
                 break
-            sizes, x, y = (
-                np.bincount(labels, weights, count)[:count]
-                for weights in (None, points.real, points.imag)
-            )
-            seeds = np.where(sizes > 0, (x + 1j * y) / np.maximum(sizes, 1), seeds)
-        return labels
+        for part, patience in ASKS:
+            while (
+                len(best.sites)
+                and self._has_time()
+                and (asked := harder(task, best, part)) > best.value
+            ):
+                self._remember(best.sites)
+                before = best.value
+                found = self._attempt(best.sites, asked, patience, len(best.sites), before)
+                best = task.polished(found) if found and found.value > before else best
+                if found is None or not self._meets(best, asked) or best.value <= before:
+                    break
+        self._remember(best.sites)
+        return best
 
-    def improve(self, best: Division, budget: int, enough: float = np.inf) -> Division:
-        """Shake and descend until the budget of solves is spent or the worst value is `enough`."""
-        began, count = self.shares.work, len(best.posts)
-        stop, strength, fruitless = began + budget, 1, 0
-        while count and self.shares.work < stop and best.values[0] < enough:
-            self._progress.reach((self.shares.work - began) / budget)
-            before = self.shares.work
-            trial = self.descend(self.settle(self._shake(best, strength), count), stop)
-            if trial.beats(best):
-                best, strength, fruitless = trial, 1, 0
-            else:
-                strength = strength % 4 + 1
-            # A small scene runs out of new shares long before it runs out of budget.
-            fruitless += self.shares.work == before
-            if fruitless > budget // 4:
+    def covering(self, threshold: float) -> Service | None:
+        """Any cover, with as many facilities as it takes."""
+        task, sites = self.task, NO_SITES
+        self._activate(len(task.points) // 8 if len(task.points) < 4000 else 500)
+        for round_ in range(6 if task.partial else len(task.points) + 1):
+            cover, needed = self._cover(sites, threshold)
+            if task.partial:
+                cover.grow(needed + round_ * (task.weights.sum() - task.needed) / 5)
+            elif not cover.complete(self._patience(cover, 0.1) if self._has_time() else 0):
+                cover.grow(np.inf)
+            service = task.serve(sites := cover.sites)
+            if self._meets(service, threshold):
+                return service
+            if not task.partial and not self._add_worst(service, threshold):
+                return None
+        # The coarse copy misled: serve the points that are still needed one by one.
+        for point in np.argsort(-task.weights, kind="stable").tolist():
+            if service.scores[point] == -np.inf:
+                service = task.serve(service.sites.join(task.best_for(task.points[[point]])[0]))
+                if self._meets(service, threshold):
+                    return service
+        return None
+
+    def fewer(self, best: Service, threshold: float, least: int, patience: float = 1.0) -> Service:
+        """Take facilities away, down to `least`, while the rest can close the gap."""
+        step = max((len(best.sites) - least) // 8, 1)
+        while len(best.sites) > least and self._has_time():
+            count = max(len(best.sites) - step, least)
+            found = self._attempt(best.sites, threshold, patience if step == 1 else 0.1, count)
+            if found is None and step == 1:
+                break
+            best, step = found or best, step if found else step // 2
+        return best
+
+    def most_covered(self, count: int) -> Service:
+        cover, _ = self._cover(NO_SITES, -np.inf, count)
+        cover.grow(float(cover.weights.sum()) - self.task.grain, count)
+        for _ in range(4):
+            if self._has_time():
+                cover.gather(np.inf, self._patience(cover, 1.5))
+        return self.task.serve(cover.sites)
+
+    def _attempt(
+        self, sites: Sites, threshold: float, patience: float, count: int, beat: float = np.inf
+    ) -> Service | None:
+        """A cover by `count` facilities or, failing that, a plan whose value is above `beat`."""
+        task, best, short = self.task, None, 0.0
+        self._activate(4 * count)
+        while self._has_time():
+            cover, needed = self._cover(sites, threshold, count)
+            while len(cover) > count:
+                cover.shrink()
+            swaps = self._patience(cover, patience)
+            done = cover.gather(needed + short, swaps) if task.partial else cover.complete(swaps)
+            service = task.serve(sites := cover.sites)
+            if self._meets(service, threshold):
+                return service
+            moved = task.polished(service, min(beat, threshold))
+            if self._meets(moved, threshold):
+                return moved
+            if moved.value > beat:
+                best, beat = moved, moved.value
+            if not done:
+                break
+            if task.partial:
+                short = (
+                    2 * short
+                    + task.needed
+                    - float(task.weights @ self._covered(service, threshold))
+                )
+            elif not self._add_worst(service, threshold):
                 break
         return best
 
-    def _nearest(self, centres: Places) -> Indices:
-        origin, step = centres[0], max(BATCH // len(centres), 1)
-        local, labels = centres - origin, []
-        lifted = np.stack([-2 * local.real, -2 * local.imag])
-        for start in range(0, len(self.points), step):
-            self._progress.poll()
-            points = (self.points[start : start + step] - origin).view(float).reshape(-1, 2)
-            labels.append((points @ lifted + square(local)).argmin(axis=1))
-        return np.concatenate(labels)
+    def _cover(self, sites: Sites, threshold: float, count: int = 0) -> tuple[Cover, float]:
+        """For the points that the existing facilities leave, and the weight needed of them."""
+        task = self.task
+        points, weights = task.points[self.active], np.ones(self.active.sum())
+        if task.partial:
+            if self._coarse is None:
+                self._coarse = merged(task.points, task.weights, max(COARSE, 8 * count))
+            points, weights, _ = self._coarse
+        left = np.ones(len(points), bool)
+        for place, radius in zip(task.standing, task.radii(task.existing, threshold), strict=True):
+            left &= np.abs(points - place) > radius
+        pool = Pool(task, points[left], threshold, self.survey.join(self._seen), self._generator)
+        cover = Cover(task, points[left], weights[left], pool, self._generator)
+        cover.place(sites, task.radii(sites, threshold))
+        return cover, task.needed - float(weights @ ~left)
 
-    def _shake(self, division: Division, strength: int) -> Indices:
-        """New labels: some points change facility, or facilities move to poorly served points."""
-        generator, points, posts = self._generator, self.points, list(division.posts)
-        labels, count = division.labels.copy(), len(posts)
-        if len(points) <= 12 * count and generator.random() < 0.6:
-            for point in generator.choice(len(points), strength):
-                labels[point] = generator.integers(count + len(self.existing))
-            return labels
-        scores = self.assign(posts)[1] if any(posts) or self.existing else np.zeros(len(points))
-        poorly_served = np.argsort(scores, kind="stable")
-        for facility in generator.permutation(count)[: (strength + 1) // 2]:
-            point = poorly_served[int(len(points) * generator.random() ** 4)]
-            clearances = [post.clearance for post in posts if post]
-            posts[facility] = Post(points[point], float(np.median(clearances or [0])), 0, 0)
-        return self.assign(posts)[0]
+    def _covered(self, service: Service, threshold: float) -> Mask:
+        sites = service.sites.join(self.task.existing)
+        if not len(sites):
+            return np.zeros(len(service.labels), bool)
+        radii = self.task.radii(sites, threshold) + self.task.problem.leeway / 4
+        return np.abs(self.task.points - sites.place[service.labels]) <= radii[service.labels]
 
+    def _meets(self, service: Service, threshold: float) -> bool:
+        covered = self._covered(service, threshold)
+        return bool(
+            self.task.weights @ covered >= self.task.needed if self.task.partial else covered.all()
+        )
 
-def shares_of(labels: Indices, count: int) -> list[Array]:
-    """The indices that carry each label."""
-    order = np.argsort(labels.astype(np.min_scalar_type(count)), kind="stable")
-    return np.split(order, np.cumsum(np.bincount(labels, minlength=count))[:-1])
+    def _activate(self, count: int) -> None:
+        if len(self.active) <= max(2 * count, 40):
+            self.active[:] = True
+        elif not self.active.any():
+            labels = clusters(self.task.points, max(count, 8))
+            self.active[np.unique(labels, return_index=True)[1]] = True
+
+    def _add_worst(self, service: Service, threshold: float) -> bool:
+        """Activate the farthest uncovered point in each quarter round each facility, if any."""
+        rows = np.flatnonzero(~self._covered(service, threshold) & ~self.active)
+        places = np.append(service.sites.place, [*self.task.standing, 0])[service.labels[rows]]
+        away = self.task.points[rows] - places
+        sectors = 4 * service.labels[rows] + 2 * (away.real > 0) + (away.imag > 0)
+        order = np.argsort(sectors, kind="stable")
+        self.active[rows[order][run_argmin(-np.abs(away[order]), sectors[order])]] = True
+        return len(rows) > 0
+
+    def _remember(self, sites: Sites) -> None:
+        fresh = sites[~np.isin(sites.place, self._seen.place)]
+        self._seen = fresh.join(self._seen)[:MOST_REMEMBERED]
+
+    def _patience(self, cover: Cover, share: float) -> int:
+        swaps = self._effort * min(300 + len(cover), 4 * len(cover.weights), 40 * len(cover))
+        return int(min(share * swaps, max(self._stop - self.task.work.done, 0) / 100)) + 10
+
+    def _has_time(self) -> bool:
+        spent = (self.task.work.done - self._start) / (self._stop - self._start)
+        self.task.problem.progress.reach(spent)
+        return spent < 1

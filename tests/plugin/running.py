@@ -1,6 +1,7 @@
 """Layers to run the algorithms on, and what comes back."""
 
 import math
+from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProject,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
@@ -27,11 +29,11 @@ EVERY_LAYER = ("COVER_CIRCLE", "CLEAR_CIRCLE", "CANDIDATES", "CONTACTS", "ZONE",
 MAIN_LAYER = {"tradeoff": "SITES", "scoresites": "SCORED"}
 
 
-def layer(kind, shapes, crs="", name="test", **columns):
+def layer(kind, shapes, crs="", title="test", /, **columns):
     """A scratch layer from WKT or shapely geometries; None is a null geometry."""
     types = {str: "string", int: "long", float: "double"}
     fields = "".join(f"&field={key}:{types[type(values[0])]}" for key, values in columns.items())
-    made = QgsVectorLayer(f"{kind}?index=no{fields}", name, "memory")
+    made = QgsVectorLayer(f"{kind}?index=no{fields}", title, "memory")
     made.setCrs(QgsCoordinateReferenceSystem(crs))
     for row, shape in enumerate(shapes):
         feature = QgsFeature(made.fields())
@@ -50,6 +52,31 @@ def points(places, crs="", **columns):
 
 def polygons(shapes, crs=""):
     return layer("MultiPolygon", shapes, crs, "protected")
+
+
+def scene_a(crs="EPSG:32633", x=500_000, y=5_500_000):
+    """Five homes among four squares: the site is (50, 150) from the offset, with r− = 1350."""
+    homes = [(-300, -200), (400, -100), (50, 450), (0, 0), (120, 80)]
+    centres = [(1500, 0), (-1400, 200), (0, 1600), (100, -1300)]
+    squares = [shapely.box(x + a - 100, y + b - 100, x + a + 100, y + b + 100) for a, b in centres]
+    demand = points([(x + a, y + b) for a, b in homes], crs, name=list("abcde"))
+    return {"DEMAND": demand, "PROTECTED": polygons(squares, crs)}
+
+
+def saved(source, path, table=None):
+    """As a file or, with `table`, as one more layer in it."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = (
+        QgsVectorFileWriter.driverForExtension(path.suffix),
+        table or "",
+    )
+    if table and path.exists():
+        options.actionOnExistingFile = (
+            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        )
+    context = QgsProject.instance().transformContext()
+    assert QgsVectorFileWriter.writeAsVectorFormatV3(source, str(path), context, options)[0] == 0
+    return f"{path}|layername={table}" if table else str(path)
 
 
 def corridor():
@@ -132,6 +159,24 @@ class Outcome(dict):
         return any(words in text for text in self.log.infos)
 
 
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.attributes, self.text, self.rows = [], set(), "", []
+        self.feed(Path(path).read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.attributes |= {name for name, _ in attributes}
+        if tag == "tr":
+            self.rows.append([])
+
+    def handle_data(self, data):
+        self.text += data
+        if self.tags[-1:] in (["td"], ["th"]) and data.strip():
+            self.rows[-1].append(data)
+
+
 def rows(source):
     """Attributes by name, and the geometry as `shape`."""
     names, found = source.fields().names(), []
@@ -143,12 +188,12 @@ def rows(source):
     return found
 
 
-def run(algorithm, *outputs, context=None, **parameters):
+def run(algorithm, *outputs, context=None, log=None, **parameters):
     """The main layer and the named `outputs` are written as scratch layers."""
     from qgis import processing
 
     scratch = dict.fromkeys([MAIN_LAYER.get(algorithm, "FACILITY"), *outputs], "TEMPORARY_OUTPUT")
-    log = Log()
+    log = log or Log()
     name = f"pushpull:{algorithm}"
     outcome = Outcome(processing.run(name, scratch | parameters, feedback=log, context=context))
     outcome.log = log

@@ -106,7 +106,7 @@ def test_the_project_changes_nothing(project):
 def test_work_crs_overrides_the_choice():
     found = locate(**compass((10, 60), DEGREES), WORK_CRS="EPSG:3857")
     assert radii(found) == approx((600, 2000), rel=5e-3)
-    assert found.warning("WORK_CRS does not suit")
+    assert found.warning("CRS to measure in (WORK_CRS) does not suit")
     assert "must be a projected CRS" in refusal(**compass(OSLO, DEGREES), WORK_CRS=DEGREES)
 
 

@@ -1,12 +1,9 @@
 """pushpull:locateseveral, pushpull:tradeoff and pushpull:scoresites."""
 
-from html.parser import HTMLParser
-from pathlib import Path
-
 import numpy as np
 import shapely
 from pytest import approx
-from running import compass, corridor, layer, points, polygons, refusal, run, walked
+from running import Page, compass, corridor, layer, points, polygons, refusal, run, walked
 
 TOWNS = [(-3030, 50), (-2970, 50), (2960, 50), (3040, 50)]
 
@@ -70,20 +67,6 @@ def test_the_log_says_when_facilities_share_a_site():
     assert "COUNT" in found.warning("Facilities 1, 2 share")
 
 
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.attributes, self.text = [], set(), ""
-        self.feed(Path(path).read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.attributes |= {name for name, _ in attributes}
-
-    def handle_data(self, data):
-        self.text += data
-
-
 def test_the_tradeoff_and_its_report(tmp_path):
     scene, name = corridor(), '<script>alert("é")</script> & co'
     scene["DEMAND"].setName(name)
@@ -94,7 +77,11 @@ def test_the_tradeoff_and_its_report(tmp_path):
     page = Page(found["REPORT"])
     assert name in page.text
     assert "best margin" in page.text
-    assert (page.tags.count("tr"), page.tags.count("circle")) == (7, 7)
+    assert page.tags.count("circle") == 7
+    assert [row[:3] for row in page.rows[1:7]] == [
+        [f"{k + 1}", f"{200 + 10 * k}", f"{10 * k}"] for k in range(6)
+    ]
+    assert "polyline" not in page.tags
     assert not {"script", "link", "img", "src", "href"} & {*page.tags, *page.attributes}
 
 

@@ -9,8 +9,6 @@ import shapely
 from pytest import approx
 from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
-    QgsProject,
-    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 from running import (
@@ -26,18 +24,11 @@ from running import (
     radii,
     refusal,
     run,
+    saved,
 )
 
 UTM, OSLO = "EPSG:32632", (9, 59.9)
 TRUE = approx((300 * 0.9996, 1000 * 0.9996))  # the zone's scale on its central meridian
-
-
-def saved(source, path):
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
-    context = QgsProject.instance().transformContext()
-    assert QgsVectorFileWriter.writeAsVectorFormatV3(source, str(path), context, options)[0] == 0
-    return str(path)
 
 
 def delimited(path, text, options="xField=x&yField=y"):
@@ -86,7 +77,7 @@ def test_a_layer_that_failed_to_load_gets_its_cause(tmp_path, name, content, cau
         broken = QgsVectorLayer(str(path), "a", "ogr")
     assert not broken.isValid()
     message = refusal(**corridor() | {"DEMAND": broken})
-    assert "The DEMAND layer “a” cannot be read." in message
+    assert "Demand points (DEMAND): the layer “a” cannot be read." in message
     assert cause in message
 
 
@@ -112,7 +103,7 @@ def test_mixed_line_ends_are_refused_but_a_line_break_in_a_cell_is_not(tmp_path)
 def test_an_unreadable_file_gets_its_cause(tmp_path, name, content, cause):
     (tmp_path / name).write_bytes(content)
     message = refusal(**corridor() | {"DEMAND": str(tmp_path / name)})
-    assert "The DEMAND layer" in message
+    assert "Demand points (DEMAND): the layer" in message
     assert cause in message
 
 
@@ -180,10 +171,14 @@ def test_an_unwritable_output_leaves_nothing_behind(tmp_path):
 
 def test_an_output_may_not_replace_an_input_or_another_output(tmp_path):
     homes = shutil.copy(HOMES, tmp_path)
-    assert "also the file of DEMAND" in refusal(DEMAND=homes, PROTECTED=RESERVES, FACILITY=homes)
+    assert "also the file of Demand points (DEMAND)" in refusal(
+        DEMAND=homes, PROTECTED=RESERVES, FACILITY=homes
+    )
     assert QgsVectorLayer(homes).featureCount() == 92
     twice = str(tmp_path / "twice.gpkg")
-    assert "also the file of FACILITY" in refusal(**corridor(), FACILITY=twice, CONTACTS=twice)
+    assert "also the file of Facility (FACILITY)" in refusal(
+        **corridor(), FACILITY=twice, CONTACTS=twice
+    )
 
 
 def test_outputs_can_share_a_geopackage(tmp_path):

@@ -112,8 +112,8 @@ def test_invalid_polygons_lose_no_ground(invalid, covered):
         ("PROTECTED", lambda: polygons([]), "is empty"),
         ("ALLOWED", lambda: polygons([]), "is empty"),
         ("DEMAND", lambda: layer("Point", [None]), "only null or empty"),
-        ("DEMAND", lambda: polygons([f"POLYGON ({SOUTH})"]), "holds no points"),
-        ("PROTECTED", lambda: layer("LineString", ["LINESTRING (0 0, 1 1)"]), "holds no polygons"),
+        ("DEMAND", lambda: polygons([f"POLYGON ({SOUTH})"]), "Run Centroids on it"),
+        ("ALLOWED", lambda: layer("LineString", ["LINESTRING (0 0, 1 1)"]), "holds no polygons"),
         ("DEMAND", lambda: layer("None", [None]), "has no geometry"),
         ("DEMAND", lambda: points([(0, 0), (1, float("inf"))]), "not finite numbers in 1 feature"),
         ("DEMAND", lambda: points([(0, 0), (1, float("nan"))]), "(id 2)"),
@@ -127,7 +127,7 @@ def test_invalid_polygons_lose_no_ground(invalid, covered):
 def test_a_useless_layer_is_named(name, given, words):
     source = given()
     message = refusal(**corridor() | {name: source})
-    assert f"The {name} layer “{source.name()}”" in message
+    assert f"({name}): the layer “{source.name()}”" in message
     assert words in message
 
 

@@ -1,19 +1,25 @@
 """The ZIP, the wheel and `make install`, each tried where nothing else of ours can be seen."""
 
+import ast
 import configparser
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from headless import Profile, qgis_process
 from package import ROOT, build_zip
+from packaging.requirements import Requirement
 from pytest import approx
 from running import (
     EVERY_LAYER,
+    EXAMPLES,
     HOMES,
     PARCELS,
     RESERVES,
@@ -53,7 +59,16 @@ def test_the_zip_keeps_the_repository_rules(archive, profile):
     names = archive.namelist()
     assert {name.split("/")[0] for name in names} == {"pushpull"}
     assert {"pushpull/LICENSE", "pushpull/__init__.py"} <= set(names)
-    assert {os.path.splitext(name)[1] for name in names} == {".py", ".svg", ".txt", ".md", ""}
+    assert {os.path.splitext(name)[1] for name in names} == {
+        ".py",
+        ".svg",
+        ".txt",
+        ".md",
+        "",
+        ".qm",
+        ".html",
+        ".png",
+    }
     assert not {"tests", "tools", "examples"} & {name.split("/")[1] for name in names}
     metadata = configparser.ConfigParser()
     metadata.read_string(archive.read("pushpull/metadata.txt").decode())
@@ -100,7 +115,7 @@ def test_without_shapely_it_loads_and_gives_the_command(profile, tmp_path):
     inputs = f"DEMAND={HOMES}", f"PROTECTED={RESERVES}", f"FACILITY={tmp_path}/f.gpkg"
     done = qgis_process("run", "pushpull:locate", "--", *inputs, env=env)
     assert done.returncode != 0
-    assert f'--no-deps --target {profile.plugins.parent} "shapely>=2.1"' in done.stderr
+    assert f'--no-deps --target {profile.plugins.parent} "shapely>=2.' in done.stderr
     assert "Traceback" not in done.stderr
 
 
@@ -112,8 +127,10 @@ def test_an_old_or_clashing_shapely_is_named(monkeypatch):
     monkeypatch.setattr(dependency, "SHARED_GEOS", 99_00_00)
     monkeypatch.setattr(shapely, "geos_version", (99, 0, 0))
     assert "--no-binary shapely" in refusal(**scene)
-    monkeypatch.setattr(shapely, "__version__", "2.0.7")
-    assert "this QGIS has 2.0.7" in refusal(**scene)
+    monkeypatch.setattr(shapely, "geos_version", (3, 9, 4))
+    assert "GEOS 3.10 or later" in refusal(**scene)
+    monkeypatch.setattr(shapely, "__version__", "1.8.5")
+    assert "this QGIS has 1.8.5" in refusal(**scene)
 
 
 @pytest.mark.parametrize(
@@ -126,6 +143,68 @@ def test_an_old_or_clashing_shapely_is_named(monkeypatch):
 )
 def test_the_command_suits_the_platform(platform, flatpak, words):
     assert words in dependency.install_advice(platform, flatpak, "/a b")
+
+
+@pytest.mark.parametrize(
+    ("numpy", "shapely", "fits"),
+    [
+        ("1.19.5", "2.0.7", True),
+        ("1.19.5", "2.1.0", False),
+        ("1.24.2", "2.1.2", True),
+        ("1.24.2", "2.2.0", False),
+        ("2.3.0", "2.2.0", True),
+    ],
+)
+def test_the_advised_shapely_supports_the_installed_numpy(numpy, shapely, fits):
+    assert (shapely in Requirement(dependency.shapely_requirement(numpy)).specifier) == fits
+
+
+def test_on_python_3_9_it_loads_and_says_to_upgrade_qgis(monkeypatch, profile):
+    program = (
+        "import sys, pushpull.algorithms.provider; print(*(m.__file__ for n, m in "
+        "sys.modules.items() if 'pushpull' in n))"
+    )
+    env = profile.env | {"PYTHONPATH": str(profile.plugins)}
+    for path in succeed(sys.executable, "-c", program, env=env).split():
+        assert "solver" not in path
+        ast.parse(Path(path).read_text(encoding="utf-8"), feature_version=(3, 9))
+    monkeypatch.setattr(dependency, "sys", SimpleNamespace(version_info=(3, 9, 5)))
+    message = refusal(**corridor())
+    assert ("Upgrade QGIS" in message, "pip" in message) == (True, False)
+
+
+def test_the_zip_speaks_german(profile):
+    program = (
+        "from qgis.core import *; app = QgsApplication([], False); app.initQgis();"
+        "QgsApplication.locale = lambda: 'de_DE'; import pushpull;"
+        "plugin = pushpull.classFactory(None); plugin.initProcessing();"
+        "found = app.processingRegistry().algorithmById('pushpull:locate');"
+        "print(found.parameterDefinition('GOAL').options(), found.shortHelpString(), flush=True);"
+        "plugin.unload()"
+    )
+    output = succeed(
+        sys.executable,
+        "-c",
+        program,
+        env=profile.env | {"PYTHONPATH": str(profile.plugins), "PYTHONUTF8": "1"},
+    )
+    assert "Kürzeste Reichweite" in output
+    assert "Die <b>Marge</b> ist r−² − r+²" in output
+
+
+def test_qgis_process_takes_several_layers_to_avoid(profile, tmp_path):
+    avoid = [EXAMPLES / f"{name}.geojson" for name in ("schools", "river", "reserves")]
+    answer = profile.run(
+        "pushpull:locate",
+        **EXAMPLE,
+        AVOID=avoid,
+        SETBACKS="300; 100; 500",
+        FACILITY=tmp_path / "f.gpkg",
+    )
+    pairs = re.findall(
+        r"Avoiding “(\w+)”, with a setback of (\d+)", " ".join(answer["log"]["info"])
+    )
+    assert pairs == [("schools", "300"), ("river", "100"), ("reserves", "500")]
 
 
 def test_unloading_leaves_nothing_and_reloading_works(profile):

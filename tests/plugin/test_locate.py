@@ -20,6 +20,7 @@ def test_the_facility_and_the_values():
     assert found["STATUS"] == "separated"
     facility = found.row("FACILITY")
     assert facility.pop("shape").distance(shapely.Point(0, 50)) < 1e-9
+    assert facility.pop("covered") == found["COVERED"] == 100
     assert facility == approx(
         {"status": "separated", "r_plus": 50, "r_minus": 250, "margin": 60_000, "gap": 0}, abs=1e-6
     )
@@ -87,7 +88,7 @@ def test_unbounded_is_an_answer():
     scene = {"DEMAND": points([(0, 0), (-5, 3)]), "PROTECTED": polygons([shapely.box(7, -1, 9, 1)])}
     found = locate(*EVERY_LAYER, **scene)
     assert (found["STATUS"], found["X"], found["MARGIN"]) == ("unbounded", None, None)
-    assert "ALLOWED or MAX_REACH" in found.warning("unbounded")
+    assert "Allowed land (ALLOWED) or Maximum reach (MAX_REACH)" in found.warning("unbounded")
     for empty in ("FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE", "CANDIDATES", "ZONE"):
         assert found.rows(empty) == []
     lines = {row["side"]: {x for x, _ in row["shape"].coords} for row in found.rows("CONTACTS")}
@@ -98,32 +99,34 @@ def test_a_site_inside_a_polygon_is_warned_of_and_has_no_clear_circle():
     scene = {"DEMAND": points([(1, 1), (7, 9)]), "PROTECTED": polygons([shapely.box(0, 0, 9, 9)])}
     found = locate(*EVERY_LAYER, **scene)
     assert (found["STATUS"], found["X"], found["Y"], *radii(found)) == ("overlapping", 4, 5, 5, 0)
-    assert "MIN_CLEARANCE" in found.warning("inside a protected polygon (feature 1)")
+    assert "MIN_CLEARANCE" in found.warning("in or on protected feature 1 of “protected”")
     assert found.rows("CLEAR_CIRCLE") == []
     assert found.rows("CANDIDATES")[0]["type"] == 7
 
 
 def test_the_interface_that_models_rely_on():
     shared = {"DEMAND", "PROTECTED", "ALLOWED", "MIN_CLEARANCE", "MAX_REACH", "WORK_CRS"}
+    shared |= {"ALSO_PROTECTED", "AVOID", "SETBACKS", "WEIGHT_FIELD", "COVER_PERCENT"}
     circles = {"FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE"}
     promised = {
         "locate": (
-            {"GROUP_FIELD", "TOLERANCE", "MAX_CANDIDATES"},
-            {*circles, *EVERY_LAYER, "STATUS", "X", "Y", "R_PLUS", "R_MINUS", "MARGIN"},
+            {"GROUP_FIELD", "TOLERANCE", "MAX_CANDIDATES", "GOAL", "SHORTLIST_SIZE"},
+            {*circles, *EVERY_LAYER, "STATUS", "X", "Y", "R_PLUS", "R_MINUS", "MARGIN"}
+            | {"SHORTLIST", "LEFT_OUT", "REPORT", "COVERED"},
         ),
         "locateseveral": (
-            {"COUNT", "EXISTING", "SEED", "EFFORT"},
+            {"COUNT", "EXISTING", "SEED", "EFFORT", "GOAL"},
             {*circles, "ASSIGNED", "STATUS", "MARGIN", "UPPER_BOUND", "GAP"}
-            | {"NEW_COUNT", "LEAST_COUNT"},
+            | {"NEW_COUNT", "LEAST_COUNT", "REPORT", "R_PLUS", "COVERED", "BOUND", "PROVED"},
         ),
         "tradeoff": ({"STEPS", "MAX_CLEARANCE"}, {"SITES", "REPORT"}),
-        "scoresites": ({"SITES"}, {"SCORED"}),
+        "scoresites": ({"SITES", "GOAL"}, {"SCORED", "LEFT_OUT", "COVERED"}),
     }
     for name, (inputs, outputs) in promised.items():
         algorithm = QgsApplication.processingRegistry().algorithmById(f"pushpull:{name}")
         definitions = algorithm.parameterDefinitions()
         assert {d.name() for d in definitions if not d.isDestination()} == shared | inputs
-        assert {d.name() for d in algorithm.outputDefinitions()} == outputs
+        assert {d.name() for d in algorithm.outputDefinitions()} == outputs | {"LAWFUL"}
         assert all(d.help() for d in definitions)
         assert "margin" in algorithm.shortHelpString()
         assert not algorithm.icon().pixmap(24).isNull()

@@ -69,7 +69,7 @@ def test_every_file_runs_or_gets_a_fitting_message(data, path):
     assert len(found.rows("FACILITY")) == (found["STATUS"] != "unbounded")
     assert found.rows("CONTACTS")
     with pytest.raises(QgsProcessingException, match=f"“{path.stem}” holds no"):
-        locate(DEMAND=spots if is_demand else source, PROTECTED=source if is_demand else box)
+        locate(DEMAND=spots if is_demand else source, PROTECTED=box, ALLOWED=source)
 
 
 def test_the_null_geometries_of_the_damaged_file_are_counted(data):

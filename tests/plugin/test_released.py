@@ -41,6 +41,7 @@ def test_the_solver_keeps_its_names_signatures_and_results():
     for name, released in RELEASED["functions"].items():
         known = {parameter[0] for parameter in released}
         assert [p for p in functions[name] if p[0] in known] == released
-        assert all(p[1] == "KEYWORD_ONLY" and p[2] for p in functions[name] if p[0] not in known)
+        for new, kind, default in functions[name]:
+            assert new in known or kind == "VAR_KEYWORD" or (kind == "KEYWORD_ONLY" and default)
     for name, fields in RELEASED["results"].items():
         assert classes[name][: len(fields)] == fields

@@ -27,7 +27,7 @@ def test_allowed_land_names_the_parcel_and_the_cost():
     facility = found.row("FACILITY")
     assert (facility["allowed_id"], facility["binding"]) == (2, "ALLOWED")
     assert facility["cost"] == approx(60_000 - margin)
-    assert found.said("in allowed feature 2. It is bound by the allowed land (ALLOWED)")
+    assert found.said("in allowed feature 2. It is bound by Allowed land (ALLOWED)")
     ranked = [(row["rank"], row["lawful"], row["margin"]) for row in found.rows("CANDIDATES")]
     assert ranked == [(1, True, approx(margin)), (2, False, approx(60_000))]
 
@@ -59,7 +59,9 @@ def test_no_site_says_what_to_relax():
     found = locate(**corridor(), MAX_REACH=1000, MIN_CLEARANCE=900)
     # Within reach, y = 1,100 is 700 past the wall; 900 past it is 1,200 from the demand.
     assert re.search(r"clearance is about (699|700)", found.warning("No site"))
-    assert "raise MAX_REACH: the smallest possible reach is 1,200" in found.warning("No site")
+    assert "Maximum reach (MAX_REACH): the smallest possible reach is 1,200" in found.warning(
+        "No site"
+    )
 
 
 def test_rules_are_metres_in_any_crs():

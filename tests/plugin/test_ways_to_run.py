@@ -1,19 +1,17 @@
 """As a background task, in saved models, and with the results loaded as the desktop does."""
 
 import gc
-from types import SimpleNamespace
+from pathlib import Path
 
 import pytest
+import shapely
 from pytest import approx
 from qgis.core import (
     QgsApplication,
-    QgsLayerTreeModel,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingModelAlgorithm,
-    QgsProcessingOutputLayerDefinition,
 )
-from qgis.gui import QgsLayerTreeView
 from qgis.PyQt.QtCore import QEventLoop, Qt, QThread, QTimer
 from running import (
     EVERY_LAYER,
@@ -25,6 +23,7 @@ from running import (
     Log,
     Outcome,
     corridor,
+    layer,
     locate,
     refusal,
     run,
@@ -40,6 +39,8 @@ ALGORITHMS = [
     ("tradeoff", {"STEPS": 4}, ["SITES"]),
     ("scoresites", {"SITES": SHORTLIST}, ["SCORED"]),
 ]
+RELEASED = Path(__file__).parents[1] / "released"
+each_release = pytest.mark.parametrize("folder", [EXAMPLES, RELEASED], ids=["shipped", "released"])
 each_algorithm = pytest.mark.parametrize(
     ("name", "options", "outputs"), ALGORITHMS, ids=[name for name, *_ in ALGORITHMS]
 )
@@ -105,19 +106,20 @@ def test_a_run_frees_its_layers_without_the_garbage_collector(name, options, out
         gc.enable()
 
 
-def run_model(name, outputs):
+def run_model(path, outputs, **inputs):
     from qgis import processing
 
     model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(EXAMPLES / f"{name}.model3"))
+    assert model.fromFile(str(path))
     names = {d.description(): d.name() for d in model.destinationParameterDefinitions()}
     parameters = {"homes": HOMES, "reserves": RESERVES} | {names[k]: v for k, v in outputs.items()}
-    results = processing.run(model, parameters)
+    results = processing.run(model, parameters | inputs)
     return Outcome({label: results[names[label]] for label in outputs})
 
 
-def test_a_saved_model_between_two_native_algorithms():
-    found = run_model("siren", {"siren": "memory:", "audible": "memory:"})
+@each_release
+def test_a_saved_model_between_two_native_algorithms(folder):
+    found = run_model(folder / "siren.model3", {"siren": "memory:", "audible": "memory:"})
     alone = locate(**EXAMPLE)
     x, y, reach = alone["X"], alone["Y"], alone["R_PLUS"]
     assert found.row("siren")["margin"] == approx(alone["MARGIN"])
@@ -125,9 +127,12 @@ def test_a_saved_model_between_two_native_algorithms():
     assert found.row("audible")["shape"].bounds == approx(bounds, abs=1e-3)
 
 
-def test_a_saved_model_of_the_other_three(tmp_path):
+@each_release
+def test_a_saved_model_of_the_other_three(tmp_path, folder):
     report = tmp_path / "report.html"
-    found = run_model("options", {"three": "memory:", "scored": "memory:", "report": str(report)})
+    found = run_model(
+        folder / "options.model3", {"three": "memory:", "scored": "memory:", "report": str(report)}
+    )
     served = [row["served"] for row in found.rows("three")]
     assert (len(served), sum(served)) == (3, 92)
     scored = found.rows("scored")
@@ -136,26 +141,34 @@ def test_a_saved_model_of_the_other_three(tmp_path):
     assert "<svg" in report.read_text(encoding="utf-8")
 
 
-@each_algorithm
-def test_loaded_layers_are_named_and_styled(monkeypatch, project, name, options, outputs):
-    from processing.gui import Postprocessing
-    from qgis import processing
+def test_a_saved_model_with_setbacks(tmp_path):
+    avoided = {name: str(EXAMPLES / f"{name}.geojson") for name in ("schools", "river")}
+    outputs = {"siren": "memory:", "lawful": "memory:", "report": str(tmp_path / "r.html")}
+    found = run_model(EXAMPLES / "setbacks.model3", outputs, **avoided)
+    schools = shapely.from_geojson(Path(avoided["schools"]).read_text())
+    assert schools.distance(found.row("siren")["shape"]) == approx(300)
+    assert schools.distance(found.row("lawful")["shape"]) == approx(300.15, abs=0.15)
 
-    # QGIS 3.44 passes the layer panel to C++, where the mock's will not do.
-    panel = SimpleNamespace(layerTreeView=lambda: view, setActiveLayer=lambda layer: None)
-    view, model = QgsLayerTreeView(), QgsLayerTreeModel(project.layerTreeRoot())
-    view.setModel(model)
-    monkeypatch.setattr(Postprocessing, "iface", panel, raising=False)
-    sinks = {o: QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project) for o in outputs}
-    processing.runAndLoadResults(f"pushpull:{name}", EXAMPLE | options | sinks)
-    stack = [node.layer() for node in project.layerTreeRoot().findLayers()]
-    names = [layer.name() for layer in stack]
-    assert len(set(names)) == len(outputs)
-    assert names[0] in ("Facility", "Facilities", "Trade-off sites", "Scored sites")
-    if name == "locate":
-        assert names[1:3] == ["Candidates", "Contacts"]
-        assert stack[0].renderer().symbol().size() > 5
-        assert stack[1].renderer().classAttribute() == "type"
-        assert stack[names.index("Cover circle")].renderer().symbol().color().alphaF() < 0.3
-    else:
-        assert stack[0].labelsEnabled()
+
+@pytest.mark.parametrize(
+    "path",
+    [*EXAMPLES.glob("*.model3"), *RELEASED.glob("*.model3")],
+    ids=lambda path: f"{path.parent.name}/{path.stem}",
+)
+def test_saved_models_are_valid(path):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(path))
+    for name, step in model.childAlgorithms().items():
+        if path.parent == EXAMPLES or step.algorithmId().startswith("pushpull"):
+            assert model.validateChildAlgorithm(name) == (True, [])
+
+
+def test_avoided_layers_are_read_off_the_main_thread_as_they_were_at_the_start(tmp_path):
+    river = layer("LineString", ["LINESTRING (-999 120, 999 120)"])
+    parameters = corridor() | {"AVOID": [river], "SETBACKS": "100", "FACILITY": "memory:"}
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("pushpull:locate")
+    context, log = QgsProcessingContext(), Log()
+    assert algorithm.prepare(parameters, context, log)
+    river.dataProvider().truncate()
+    assert algorithm.runPrepared(parameters, context, log)["Y"] == approx(20)
+    algorithm.postProcess(context, log)

@@ -11,8 +11,6 @@ from scenes import UTM, assert_same_candidates, check_proof, moved, star, typed
 
 from pushpull import solver
 from pushpull.solver.geometry.hull import hull_corners
-from pushpull.solver.land import Scene
-from pushpull.solver.optimum.lawful import lawful_optimum
 from pushpull.solver.progress import Progress
 
 BOX = [shapely.box(0, 0, 1, 1)]
@@ -41,7 +39,7 @@ def forest(seed, count=400):
         ([(0, 0), (np.nan, 1)], BOX, {}, r"points\[1\] is not finite"),
         ([(0, 0)], [], {}, "polygons is empty"),
         ([(0, 0)], [shapely.Polygon()], {}, "polygons is empty"),
-        ([(0, 0)], [*BOX, shapely.Point(0, 0)], {}, r"polygons\[1\] is a Point"),
+        ([(0, 0)], BOX, {"allowed": [*BOX, shapely.Point(0, 0)]}, r"allowed\[1\] is a Point"),
         ([(0, 0)], [None], {}, r"polygons\[0\] is a NoneType"),
         ([(0, 0)], ["POLYGON EMPTY"], {}, "shapely polygons"),
         (
@@ -53,6 +51,17 @@ def forest(seed, count=400):
         ([(0, 0)], BOX, {"allowed": []}, "allowed is empty"),
         ([(0, 0)], BOX, {"min_clearance": -1}, "min_clearance"),
         ([(0, 0)], BOX, {"max_reach": np.nan}, "max_reach"),
+        ([(0, 0)], BOX, {"min_clearance": None}, "min_clearance"),
+        ([(0, 0)], BOX, {"max_reach": "far"}, "max_reach"),
+        ([(0, 0)], BOX, {"avoid": BOX}, "pairs"),
+        ([(0, 0)], BOX, {"avoid": [(BOX, -1)]}, r"setback of avoid\[0\]"),
+        ([(0, 0)], BOX, {"avoid": [(BOX, 1), (BOX, [1, 2])]}, r"avoid\[1\] must be 1 numbers"),
+        ([(0, 0)], BOX, {"goal": "best"}, "goal must be"),
+        ([(0, 0)], BOX, {"goal": "coverage"}, "needs max_reach"),
+        ([(0, 0), (1, 1)], BOX, {"weights": [1, np.nan]}, r"weights\[1\]"),
+        ([(0, 0)], BOX, {"weights": [0]}, "all weights are 0"),
+        ([(0, 0)], BOX, {"cover_percent": 0}, "cover_percent"),
+        ([(0, 0)], BOX, {"cover_percent": 101}, "cover_percent"),
     ],
 )
 def test_bad_input_is_named(points, polygons, rules, message):
@@ -61,7 +70,7 @@ def test_bad_input_is_named(points, polygons, rules, message):
 
 
 def test_the_example_in_the_docstring():
-    assert doctest.testmod(solver.api) == (0, 3)
+    assert doctest.testmod(solver.functions) == (0, 3)
 
 
 def test_the_examples_in_the_manual():
@@ -201,7 +210,21 @@ def test_many_demands_on_one_index_are_each_proved():
     centres = random.uniform(-100, 100, (7000, 2))
     centres = centres[np.hypot(*centres.T) > 30]
     polygons = shapely.polygons(centres[:, None] + circle(5, 0.4) * [1, 0.3])
-    scene = Scene(polygons, None, 0.0, None, Progress())
+    land = solver.Land(polygons)
     for _ in range(60):
         points = random.uniform(-60, 60, 2) + random.normal(0, 3, (4, 2))
-        check_proof(lawful_optimum(scene.problem(points)), points, polygons)
+        check_proof(land.study(points).locate(), points, polygons)
+
+
+def test_whole_floats_count_and_other_values_are_named():
+    scene = [(0, 0), (4, 0)], [shapely.box(-9, -9, 9, 9)]
+    assert len(solver.locate_several(*scene, 2.0, effort=1.0, seed=3.0).facilities) == 2
+    assert len(solver.candidates(*scene, max_candidates=1e4).sites) == 1
+    for name, run in {
+        "count": solver.locate_several,
+        "steps": solver.tradeoff,
+        "max_candidates": solver.candidates,
+    }.items():
+        for value in (2.5, "2", np.nan, -1):
+            with pytest.raises(ValueError, match=name):
+                run(*scene, **{name: value})

@@ -125,7 +125,8 @@ def test_too_few_facilities_or_unreachable_demand_is_no_site():
     assert (plan.status, plan.least_count) == ("no_site", 3)
     plan = solver.locate_several(VILLAGES, PARK, max_reach=2, allowed=[shapely.box(-30, -1, 5, 1)])
     assert (plan.status, plan.stranded) == ("no_site", (4, 5))
-    assert solver.locate_several(VILLAGES, PARK, 2, min_clearance=1).status == "no_site"
+    plan = solver.locate_several(VILLAGES, PARK, 2, min_clearance=1, allowed=PARK)
+    assert (plan.status, plan.proved) == ("no_site", True)
 
 
 def test_the_hull_holds_a_share_that_would_run_off():

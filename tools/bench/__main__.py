@@ -9,7 +9,17 @@ import shapely
 from headless import start_qgis
 from qgis.core import Qgis
 
-PARTS = ("solver", "layers", "decisions", "scaling", "awkward", "enumeration")
+PARTS = (
+    "solver",
+    "layers",
+    "rules",
+    "several",
+    "decisions",
+    "scaling",
+    "awkward",
+    "stalls",
+    "enumeration",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

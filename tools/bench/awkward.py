@@ -42,11 +42,20 @@ class Watch(QgsProcessingFeedback):
         self.warnings.append(text)
 
 
-def watched(*outputs: str, **parameters: Any) -> tuple[list[float], list[str]]:
+def watched(
+    *outputs: str, name: str = "locate", **parameters: Any
+) -> tuple[list[float], list[str]]:
     """Seconds in all; the longest waits for Cancel, for the bar and of the main thread."""
     watch, beats = Watch(), [time.perf_counter()]
     with ThreadPoolExecutor(1) as pool:
-        work = pool.submit(run, "locate", *DEFAULT_LAYERS, *outputs, feedback=watch, **parameters)
+        work = pool.submit(
+            run,
+            name,
+            *DEFAULT_LAYERS[: 4 if name == "locate" else 3],
+            *outputs,
+            feedback=watch,
+            **parameters,
+        )
         while not work.done():
             time.sleep(0.02)
             beats.append(time.perf_counter())

@@ -25,13 +25,17 @@ _folder, _numbers = tempfile.TemporaryDirectory(prefix="pushpull-bench-"), count
 DEFAULT_LAYERS = ("FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE", "CONTACTS")
 
 
+def scratch_file() -> str:
+    return str(Path(_folder.name) / f"{next(_numbers)}.gpkg")
+
+
 def save(shapes: Any, crs: str = "EPSG:32633", **columns: Any) -> str:
-    """Polygons, or an array of points."""
-    kind = "Polygon" if isinstance(shapes[0], shapely.Geometry) else "Point"
+    """Polygons, lines, or an array of points."""
+    kind = shapes[0].geom_type if isinstance(shapes[0], shapely.Geometry) else "Point"
     fields = "".join(f"&field={name}:int" for name in columns)
     layer, features = QgsVectorLayer(f"{kind}?crs=EPSG:32633{fields}", "", "memory"), []
     for row, wkb in enumerate(
-        shapely.to_wkb(shapes if kind == "Polygon" else shapely.points(shapes))
+        shapely.to_wkb(shapely.points(shapes) if kind == "Point" else shapes)
     ):
         feature, geometry = QgsFeature(), QgsGeometry()
         geometry.fromWkb(wkb)
@@ -39,15 +43,12 @@ def save(shapes: Any, crs: str = "EPSG:32633", **columns: Any) -> str:
         feature.setAttributes([int(values[row]) for values in columns.values()])
         features.append(feature)
     layer.dataProvider().addFeatures(features)
-    path, context = (
-        Path(_folder.name) / f"{next(_numbers)}.gpkg",
-        QgsProject.instance().transformContext(),
-    )
+    path, context = scratch_file(), QgsProject.instance().transformContext()
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.ct = QgsCoordinateTransform(layer.crs(), QgsCoordinateReferenceSystem(crs), context)
-    if problem := QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), context, options)[1]:
+    if problem := QgsVectorFileWriter.writeAsVectorFormatV3(layer, path, context, options)[1]:
         raise OSError(problem)
-    return str(path)
+    return path
 
 
 def save_scene(
@@ -67,7 +68,9 @@ def run(
     name: str, *outputs: str, feedback: QgsProcessingFeedback | None = None, **parameters: Any
 ) -> dict[str, Any]:
     """Writes the `outputs` as scratch layers."""
-    algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"pushpull:{name}")
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(
+        name if ":" in name else f"pushpull:{name}"
+    )
     parameters |= dict.fromkeys(outputs, "TEMPORARY_OUTPUT")
     feedback, context = feedback or QgsProcessingFeedback(), QgsProcessingContext()
     results, succeeded = algorithm.run(parameters, context, feedback)

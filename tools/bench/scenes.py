@@ -41,8 +41,20 @@ def large(clearing: bool, scale: float = 1) -> Scene:
     return disc(round(100_000 * scale)), stars(round(50_000 * scale), clearing)
 
 
-def parcels(count: int = 10_000) -> Any:
-    return shapely.polygons(xy(scattered(count, 4)[:, None] + 90 * turns(4)))
+def parcels(count: int = 10_000, size: float = 90) -> Any:
+    return shapely.polygons(xy(scattered(count, 4)[:, None] + size * turns(4)))
+
+
+def avoided(scale: float = 1) -> tuple[Any, Any]:
+    """Points, and winding lines of ten vertices, as dense at any scale for their setbacks."""
+    count = round(20_000 * scale)
+    steps = scattered(10 * count, 10, 100 / scale**0.5).reshape(count, 10)
+    lines = shapely.linestrings(xy(scattered(count, 11)[:, None] + steps.cumsum(axis=1)))
+    return xy(scattered(round(100_000 * scale), 9)), lines
+
+
+def residents(count: int) -> Any:
+    return np.ceil(np.random.default_rng(12).lognormal(1, 1, count))
 
 
 def coastline(scale: float) -> Scene:

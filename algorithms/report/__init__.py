@@ -1,0 +1,1 @@
+"""The report: one HTML page that needs no other file, runs no script and prints on A4."""

@@ -1,0 +1,619 @@
+<?xml version='1.0' encoding='utf-8'?>
+<TS version="2.1" language="de">
+  <extra-origin>Model-translated. No speaker of German has checked it.</extra-origin>
+  <context>
+    <name>PushPull</name>
+    <message>
+      <source>&lt;b&gt;Best margin&lt;/b&gt; suits a siren, which should be heard by all and spare the reserves. &lt;b&gt;Shortest reach&lt;/b&gt; suits a depot, &lt;b&gt;most demand&lt;/b&gt; a mast of fixed range, and &lt;b&gt;greatest clearance&lt;/b&gt; a landfill.</source>
+      <translation>&lt;b&gt;Beste Marge&lt;/b&gt; passt zu einer Sirene, die alle hören sollen und die Schutzgebiete schont. &lt;b&gt;Kürzeste Reichweite&lt;/b&gt; passt zu einem Depot, &lt;b&gt;meiste Nachfrage&lt;/b&gt; zu einem Mast fester Reichweite und &lt;b&gt;größter Abstand&lt;/b&gt; zu einer Deponie.</translation>
+    </message>
+    <message>
+      <source>&lt;b&gt;Reach&lt;/b&gt; (r+) is the distance from a site to the farthest demand point that it covers. &lt;b&gt;Clearance&lt;/b&gt; (r−) is the distance to the nearest protected feature, 0 inside one. The &lt;b&gt;margin&lt;/b&gt; is r−² − r+²: the larger, the better.</source>
+      <translation>Die &lt;b&gt;Reichweite&lt;/b&gt; (r+) ist die Entfernung von einem Standort zum fernsten versorgten Nachfragepunkt. Der &lt;b&gt;Abstand&lt;/b&gt; (r−) ist die Entfernung zum nächsten Schutzobjekt, 0 in seinem Inneren. Die &lt;b&gt;Marge&lt;/b&gt; ist r−² − r+²: je größer, desto besser.</translation>
+    </message>
+    <message>
+      <source>A demand field, such as a district name. Each value is solved by itself, and the single values for models describe the group that fares worst.</source>
+      <translation>Ein Feld der Nachfrage, etwa ein Bezirksname. Jeder Wert wird für sich gelöst; die Einzelwerte für Modelle beschreiben die schlechteste Gruppe.</translation>
+    </message>
+    <message>
+      <source>A facility must be at least this far from all protected features. Metres in scripts.</source>
+      <translation>Eine Anlage muss mindestens so weit von allen Schutzobjekten entfernt sein. In Skripten Meter.</translation>
+    </message>
+    <message>
+      <source>A facility must keep a setback from these, such as schools or rivers. Beyond that they do not push it.</source>
+      <translation>Zu diesen, etwa Schulen oder Flüssen, muss eine Anlage einen Schutzabstand halten. Darüber hinaus stoßen sie sie nicht ab.</translation>
+    </message>
+    <message>
+      <source>A facility must stand in one of these polygons, such as parcels for sale. Leave it empty to allow any place.</source>
+      <translation>Eine Anlage muss in einem dieser Polygone stehen, etwa in käuflichen Flurstücken. Leer lassen, um jeden Ort zuzulassen.</translation>
+    </message>
+    <message>
+      <source>A number for each demand point, such as its population. Without it, each counts 1.</source>
+      <translation>Eine Zahl je Nachfragepunkt, etwa die Einwohnerzahl. Ohne sie zählt jeder Punkt 1.</translation>
+    </message>
+    <message>
+      <source>A projected CRS for all distances. Left empty, it is the demand layer's CRS if that is true to 0.5% over the data, and otherwise a projection centred on the data.</source>
+      <translation>Ein projiziertes KBS für alle Entfernungen. Ohne Angabe gilt das KBS der Nachfrage, wenn es über den Daten auf 0,5 % genau ist, sonst eine auf die Daten zentrierte Projektion.</translation>
+    </message>
+    <message>
+      <source>All lawful sites that are within the zone tolerance of the best.</source>
+      <translation>Alle zulässigen Standorte, die innerhalb der Zonentoleranz des besten liegen.</translation>
+    </message>
+    <message>
+      <source>Allowed feature id</source>
+      <translation>ID der erlaubten Fläche</translation>
+    </message>
+    <message>
+      <source>Allowed land</source>
+      <translation>Erlaubte Flächen</translation>
+    </message>
+    <message>
+      <source>Another seed tries other plans.</source>
+      <translation>Ein anderer Startwert probiert andere Pläne.</translation>
+    </message>
+    <message>
+      <source>Area</source>
+      <translation>Fläche</translation>
+    </message>
+    <message>
+      <source>Assigned demand</source>
+      <translation>Zugeordnete Nachfrage</translation>
+    </message>
+    <message>
+      <source>Best margin</source>
+      <translation>Beste Marge</translation>
+    </message>
+    <message>
+      <source>Bound in the goal's measure</source>
+      <translation>Schranke im Maß des Ziels</translation>
+    </message>
+    <message>
+      <source>Breaks a rule</source>
+      <translation>Verletzt eine Regel</translation>
+    </message>
+    <message>
+      <source>By how much a site in the zone may fall short of the best, in the goal's measure. For the margin it is a share of the reach squared plus the clearance squared.</source>
+      <translation>Um wie viel ein Standort der Zone hinter dem besten zurückbleiben darf, im Maß des Ziels. Bei der Marge ist es ein Anteil der Summe der Quadrate von Reichweite und Abstand.</translation>
+    </message>
+    <message>
+      <source>CRS to measure in</source>
+      <translation>KBS für die Messung</translation>
+    </message>
+    <message>
+      <source>Candidates</source>
+      <translation>Kandidaten</translation>
+    </message>
+    <message>
+      <source>Charts the smallest reach that each clearance permits.</source>
+      <translation>Zeigt die kleinste Reichweite, die jeder Abstand zulässt.</translation>
+    </message>
+    <message>
+      <source>Clear circle</source>
+      <translation>Freier Kreis</translation>
+    </message>
+    <message>
+      <source>Clearance</source>
+      <translation>Abstand</translation>
+    </message>
+    <message>
+      <source>Clearance asked for</source>
+      <translation>Geforderter Abstand</translation>
+    </message>
+    <message>
+      <source>Contacts</source>
+      <translation>Kontakte</translation>
+    </message>
+    <message>
+      <source>Convex pieces</source>
+      <translation>Konvexe Teile</translation>
+    </message>
+    <message>
+      <source>Cost of the rules</source>
+      <translation>Kosten der Regeln</translation>
+    </message>
+    <message>
+      <source>Cover circle</source>
+      <translation>Versorgungskreis</translation>
+    </message>
+    <message>
+      <source>Covered (%)</source>
+      <translation>Versorgt (%)</translation>
+    </message>
+    <message>
+      <source>Demand left out</source>
+      <translation>Nicht versorgte Nachfrage</translation>
+    </message>
+    <message>
+      <source>Demand points</source>
+      <translation>Nachfragepunkte</translation>
+    </message>
+    <message>
+      <source>Distance</source>
+      <translation>Entfernung</translation>
+    </message>
+    <message>
+      <source>Divides the demand among several facilities and sites each of them.</source>
+      <translation>Verteilt die Nachfrage auf mehrere Anlagen und sucht für jede den Standort.</translation>
+    </message>
+    <message>
+      <source>Each site is the best there is for its clearance. Sites that repeat, or that another beats on both counts, are left out, so there may be fewer sites than steps.</source>
+      <translation>Jeder Standort ist für seinen Abstand der bestmögliche. Wiederholte oder in beidem übertroffene Standorte entfallen; es kann also weniger Standorte als Schritte geben.</translation>
+    </message>
+    <message>
+      <source>Each site keeps its attributes and gains its measures, its &lt;i&gt;loss&lt;/i&gt; against the best lawful site anywhere, the rules that it &lt;i&gt;breaks&lt;/i&gt;, and its &lt;i&gt;rank&lt;/i&gt;, lawful sites first. The demand left out is that of the first. If a field name is taken, the new field gets a suffix such as _2.</source>
+      <translation>Jeder Standort behält seine Attribute und erhält seine Maße, seinen Verlust (&lt;i&gt;loss&lt;/i&gt;) gegenüber dem besten zulässigen Standort, die verletzten Regeln (&lt;i&gt;breaks&lt;/i&gt;) und seinen Rang (&lt;i&gt;rank&lt;/i&gt;), zulässige zuerst. Die nicht versorgte Nachfrage ist die des ersten. Ist ein Feldname vergeben, erhält das neue Feld eine Endung wie _2.</translation>
+    </message>
+    <message>
+      <source>Existing</source>
+      <translation>Bestehend</translation>
+    </message>
+    <message>
+      <source>Existing facilities</source>
+      <translation>Bestehende Anlagen</translation>
+    </message>
+    <message>
+      <source>Existing ones do not count. Clear it to find the fewest within the maximum reach.</source>
+      <translation>Bestehende zählen nicht mit. Leeren, um die kleinste Anzahl innerhalb der größten Reichweite zu finden.</translation>
+    </message>
+    <message>
+      <source>Facilities</source>
+      <translation>Anlagen</translation>
+    </message>
+    <message>
+      <source>Facility</source>
+      <translation>Anlage</translation>
+    </message>
+    <message>
+      <source>Farthest demand id</source>
+      <translation>ID der fernsten Nachfrage</translation>
+    </message>
+    <message>
+      <source>Feature id</source>
+      <translation>Objekt-ID</translation>
+    </message>
+    <message>
+      <source>Finds the best site for one facility, such as a siren, mast or depot. Choose the two layers and press Run; all else is optional.</source>
+      <translation>Findet den besten Standort für eine Anlage, etwa eine Sirene, einen Mast oder ein Depot. Die beiden Layer wählen und starten; alles andere ist optional.</translation>
+    </message>
+    <message>
+      <source>Finds the best site near the demand and far from protected features.</source>
+      <translation>Findet den besten Standort nahe der Nachfrage und fern von Schutzobjekten.</translation>
+    </message>
+    <message>
+      <source>For each layer to avoid, in order and separated by semicolons: metres, or the name of a numeric field of that layer. One entry serves all. Empty or 0 means not inside.</source>
+      <translation>Für jeden zu meidenden Layer, der Reihe nach und durch Semikolon getrennt: Meter oder der Name eines Zahlenfelds dieses Layers. Ein Eintrag gilt für alle. Leer oder 0 bedeutet: nicht im Inneren.</translation>
+    </message>
+    <message>
+      <source>Gap to that margin</source>
+      <translation>Lücke zu dieser Marge</translation>
+    </message>
+    <message>
+      <source>Goal</source>
+      <translation>Ziel</translation>
+    </message>
+    <message>
+      <source>Greatest clearance</source>
+      <translation>Größter Abstand</translation>
+    </message>
+    <message>
+      <source>Greatest clearance to try</source>
+      <translation>Größter zu prüfender Abstand</translation>
+    </message>
+    <message>
+      <source>Group</source>
+      <translation>Gruppe</translation>
+    </message>
+    <message>
+      <source>HTML files (*.html)</source>
+      <translation>HTML-Dateien (*.html)</translation>
+    </message>
+    <message>
+      <source>How many allowed features the shortlist holds.</source>
+      <translation>Wie viele erlaubte Flächen in die engere Wahl kommen.</translation>
+    </message>
+    <message>
+      <source>Lawful</source>
+      <translation>Zulässig</translation>
+    </message>
+    <message>
+      <source>Lawful land</source>
+      <translation>Zulässiges Gebiet</translation>
+    </message>
+    <message>
+      <source>Layer</source>
+      <translation>Layer</translation>
+    </message>
+    <message>
+      <source>Layers to avoid</source>
+      <translation>Zu meidende Layer</translation>
+    </message>
+    <message>
+      <source>Layers too near</source>
+      <translation>Zu nahe Layer</translation>
+    </message>
+    <message>
+      <source>Least margin</source>
+      <translation>Kleinste Marge</translation>
+    </message>
+    <message>
+      <source>Left empty, the curve runs from the site of least reach to well past the best-margin site, or as far as the rules permit. Metres in scripts.</source>
+      <translation>Ohne Angabe reicht die Kurve vom Standort kleinster Reichweite bis deutlich hinter den mit der besten Marge, oder so weit die Regeln es zulassen. In Skripten Meter.</translation>
+    </message>
+    <message>
+      <source>Left out</source>
+      <translation>Nicht versorgt</translation>
+    </message>
+    <message>
+      <source>Lengths are ground metres in whatever CRS the layers come, or map units if they have none.</source>
+      <translation>Längen sind Meter in der Natur, gleich in welchem KBS die Layer vorliegen, oder Karteneinheiten, wenn sie keines haben.</translation>
+    </message>
+    <message>
+      <source>Lines to the features that pin the facility; the weight says how hard. If the margin is unbounded, the two lines that separate the layers.</source>
+      <translation>Linien zu den Objekten, die den Standort festlegen; das Gewicht sagt, wie stark. Ist die Marge unbeschränkt, die beiden Geraden, welche die Layer trennen.</translation>
+    </message>
+    <message>
+      <source>Locate a facility</source>
+      <translation>Standort einer Anlage finden</translation>
+    </message>
+    <message>
+      <source>Locate several facilities</source>
+      <translation>Standorte mehrerer Anlagen finden</translation>
+    </message>
+    <message>
+      <source>Longest reach</source>
+      <translation>Längste Reichweite</translation>
+    </message>
+    <message>
+      <source>Loss against the best</source>
+      <translation>Verlust gegenüber dem besten</translation>
+    </message>
+    <message>
+      <source>Lower bound on the number needed</source>
+      <translation>Untere Schranke der nötigen Anzahl</translation>
+    </message>
+    <message>
+      <source>Margin</source>
+      <translation>Marge</translation>
+    </message>
+    <message>
+      <source>Margin of the worst facility</source>
+      <translation>Marge der schlechtesten Anlage</translation>
+    </message>
+    <message>
+      <source>Margin that no plan beats</source>
+      <translation>Marge, die kein Plan übertrifft</translation>
+    </message>
+    <message>
+      <source>Maximum reach</source>
+      <translation>Größte Reichweite</translation>
+    </message>
+    <message>
+      <source>Measures and ranks sites that you already have in mind.</source>
+      <translation>Misst und ordnet Standorte, die schon in Betracht kommen.</translation>
+    </message>
+    <message>
+      <source>Minimum clearance</source>
+      <translation>Mindestabstand</translation>
+    </message>
+    <message>
+      <source>More protected layers</source>
+      <translation>Weitere Schutzlayer</translation>
+    </message>
+    <message>
+      <source>Most candidates to list</source>
+      <translation>Höchstzahl der Kandidaten</translation>
+    </message>
+    <message>
+      <source>Most demand within the maximum reach</source>
+      <translation>Meiste Nachfrage innerhalb der größten Reichweite</translation>
+    </message>
+    <message>
+      <source>Nearest protected id</source>
+      <translation>ID des nächsten Schutzobjekts</translation>
+    </message>
+    <message>
+      <source>New</source>
+      <translation>Neu</translation>
+    </message>
+    <message>
+      <source>No covered demand point may be farther than this from its facility. Metres in scripts.</source>
+      <translation>Kein versorgter Nachfragepunkt darf weiter von seiner Anlage entfernt sein. In Skripten Meter.</translation>
+    </message>
+    <message>
+      <source>No lawful site is better than the one found. If farther away is always better, the status is &lt;b&gt;unbounded&lt;/b&gt;: give allowed land or a maximum reach. If no place obeys the rules it is &lt;b&gt;no_site&lt;/b&gt;, and the log says which to relax.</source>
+      <translation>Kein zulässiger Standort ist besser als der gefundene. Ist weiter weg immer besser, lautet der Status &lt;b&gt;unbounded&lt;/b&gt;: dann erlaubte Flächen oder eine größte Reichweite angeben. Erfüllt kein Ort die Regeln, lautet er &lt;b&gt;no_site&lt;/b&gt;, und das Protokoll nennt die zu lockernde Regel.</translation>
+    </message>
+    <message>
+      <source>Number of clearances</source>
+      <translation>Anzahl der Abstände</translation>
+    </message>
+    <message>
+      <source>Number of new facilities</source>
+      <translation>Anzahl neuer Anlagen</translation>
+    </message>
+    <message>
+      <source>One facility for each value of</source>
+      <translation>Eine Anlage je Wert von</translation>
+    </message>
+    <message>
+      <source>One page with the answer, a map and the settings, for any web browser and for printing.</source>
+      <translation>Eine Seite mit Ergebnis, Karte und Einstellungen, für jeden Webbrowser und zum Drucken.</translation>
+    </message>
+    <message>
+      <source>Only the best so many are written, for each group. The facility does not depend on it.</source>
+      <translation>Nur so viele der besten werden geschrieben, je Gruppe. Der Standort hängt nicht davon ab.</translation>
+    </message>
+    <message>
+      <source>Other lawful sites</source>
+      <translation>Andere zulässige Standorte</translation>
+    </message>
+    <message>
+      <source>Parcels on the shortlist</source>
+      <translation>Flurstücke in der engeren Wahl</translation>
+    </message>
+    <message>
+      <source>Piece</source>
+      <translation>Teil</translation>
+    </message>
+    <message>
+      <source>Pinned by</source>
+      <translation>Festgelegt durch</translation>
+    </message>
+    <message>
+      <source>Places several facilities so that the worst of them does well, or so that they cover the most. Give their number, or clear it and give a maximum reach to get as few as will do.</source>
+      <translation>Platziert mehrere Anlagen so, dass die schlechteste gut abschneidet oder dass sie möglichst viel versorgen. Ihre Anzahl angeben, oder sie leeren und eine größte Reichweite angeben, um so wenige wie nötig zu erhalten.</translation>
+    </message>
+    <message>
+      <source>Points served</source>
+      <translation>Versorgte Punkte</translation>
+    </message>
+    <message>
+      <source>Polygons, lines or points that push the site away, such as reserves. Invalid polygons are repaired and named in the log.</source>
+      <translation>Polygone, Linien oder Punkte, die den Standort abstoßen, etwa Schutzgebiete. Ungültige Polygone werden repariert und im Protokoll genannt.</translation>
+    </message>
+    <message>
+      <source>Proposed sites</source>
+      <translation>Vorgeschlagene Standorte</translation>
+    </message>
+    <message>
+      <source>Protected features</source>
+      <translation>Schutzobjekte</translation>
+    </message>
+    <message>
+      <source>Proved best, or impossible</source>
+      <translation>Als bester oder als unmöglich bewiesen</translation>
+    </message>
+    <message>
+      <source>Proven gap</source>
+      <translation>Bewiesene Lücke</translation>
+    </message>
+    <message>
+      <source>Radius</source>
+      <translation>Radius</translation>
+    </message>
+    <message>
+      <source>Random seed</source>
+      <translation>Zufallsstartwert</translation>
+    </message>
+    <message>
+      <source>Rank</source>
+      <translation>Rang</translation>
+    </message>
+    <message>
+      <source>Ranks proposed sites against the best lawful site.</source>
+      <translation>Ordnet vorgeschlagene Standorte im Vergleich zum besten zulässigen.</translation>
+    </message>
+    <message>
+      <source>Reach</source>
+      <translation>Reichweite</translation>
+    </message>
+    <message>
+      <source>Report</source>
+      <translation>Bericht</translation>
+    </message>
+    <message>
+      <source>Rules broken</source>
+      <translation>Verletzte Regeln</translation>
+    </message>
+    <message>
+      <source>Rules that bind</source>
+      <translation>Bindende Regeln</translation>
+    </message>
+    <message>
+      <source>Score proposed sites</source>
+      <translation>Vorgeschlagene Standorte bewerten</translation>
+    </message>
+    <message>
+      <source>Scored sites</source>
+      <translation>Bewertete Standorte</translation>
+    </message>
+    <message>
+      <source>Search effort</source>
+      <translation>Suchaufwand</translation>
+    </message>
+    <message>
+      <source>Setbacks in metres, such as 300; 100</source>
+      <translation>Schutzabstände in Metern, etwa 300; 100</translation>
+    </message>
+    <message>
+      <source>Share to cover (%)</source>
+      <translation>Zu versorgender Anteil (%)</translation>
+    </message>
+    <message>
+      <source>Shortest reach</source>
+      <translation>Kürzeste Reichweite</translation>
+    </message>
+    <message>
+      <source>Shortlist</source>
+      <translation>Engere Wahl</translation>
+    </message>
+    <message>
+      <source>Shows what more distance from the protected features costs. For each of a series of clearances it finds the lawful site with the smallest reach, and charts and maps them with the best-margin site marked.</source>
+      <translation>Zeigt, was mehr Abstand zu den Schutzobjekten kostet. Für eine Reihe von Abständen wird jeweils der zulässige Standort mit der kleinsten Reichweite gesucht; Diagramm und Karte markieren auch den mit der besten Marge.</translation>
+    </message>
+    <message>
+      <source>Side</source>
+      <translation>Seite</translation>
+    </message>
+    <message>
+      <source>Site</source>
+      <translation>Standort</translation>
+    </message>
+    <message>
+      <source>Sites that are pinned by several demand points or protected edges at once, ranked by margin. Rank 1 is the facility.</source>
+      <translation>Standorte, die durch mehrere Nachfragepunkte oder Schutzkanten zugleich festgelegt sind, nach Marge geordnet. Rang 1 ist die Anlage.</translation>
+    </message>
+    <message>
+      <source>Status</source>
+      <translation>Status</translation>
+    </message>
+    <message>
+      <source>The best site in each of the best allowed features, with the feature's attributes.</source>
+      <translation>Der beste Standort in jeder der besten erlaubten Flächen, mit deren Attributen.</translation>
+    </message>
+    <message>
+      <source>The best site, with its reach, clearance and margin.</source>
+      <translation>Der beste Standort mit Reichweite, Abstand und Marge.</translation>
+    </message>
+    <message>
+      <source>The circle of the clearance round a facility. It holds no protected feature.</source>
+      <translation>Der Kreis des Abstands um eine Anlage. Er enthält kein Schutzobjekt.</translation>
+    </message>
+    <message>
+      <source>The circle of the reach round a facility. It holds all the demand that it serves.</source>
+      <translation>Der Kreis der Reichweite um eine Anlage. Er enthält alle Nachfrage, die sie versorgt.</translation>
+    </message>
+    <message>
+      <source>The demand points beyond the reach, with their attributes and distance.</source>
+      <translation>Die Nachfragepunkte außerhalb der Reichweite, mit Attributen und Entfernung.</translation>
+    </message>
+    <message>
+      <source>The demand points with their attributes, their facility and their distance to it. Both are empty for those left out.</source>
+      <translation>Die Nachfragepunkte mit ihren Attributen, ihrer Anlage und der Entfernung dorthin. Bei nicht versorgten bleibt beides leer.</translation>
+    </message>
+    <message>
+      <source>The land that obeys every rule.</source>
+      <translation>Das Gebiet, das jede Regel erfüllt.</translation>
+    </message>
+    <message>
+      <source>The new and the existing facilities, numbered, with reach, clearance and the weight served.</source>
+      <translation>Die neuen und die bestehenden Anlagen, nummeriert, mit Reichweite, Abstand und versorgtem Gewicht.</translation>
+    </message>
+    <message>
+      <source>The places to compare.</source>
+      <translation>Die zu vergleichenden Orte.</translation>
+    </message>
+    <message>
+      <source>The places to serve, such as homes or villages.</source>
+      <translation>Die zu versorgenden Orte, etwa Häuser oder Dörfer.</translation>
+    </message>
+    <message>
+      <source>The proposed sites, in their own CRS, with their attributes and scores.</source>
+      <translation>Die vorgeschlagenen Standorte in ihrem eigenen KBS, mit Attributen und Bewertung.</translation>
+    </message>
+    <message>
+      <source>The protected polygons cut into convex pieces that do not overlap.</source>
+      <translation>Die Schutzpolygone, zerlegt in konvexe Teile ohne Überlappung.</translation>
+    </message>
+    <message>
+      <source>The reach is the least radius that holds this share of the weight. The site and who is left out are chosen together.</source>
+      <translation>Die Reichweite ist der kleinste Radius, der diesen Anteil des Gewichts enthält. Der Standort und die nicht Versorgten werden zusammen gewählt.</translation>
+    </message>
+    <message>
+      <source>The search is a &lt;b&gt;heuristic&lt;/b&gt;. The log gives a bound that no plan beats, and says when the plan is proved best. The same seed gives the same answer.</source>
+      <translation>Die Suche ist eine &lt;b&gt;Heuristik&lt;/b&gt;. Das Protokoll nennt eine Schranke, die kein Plan übertrifft, und sagt, wenn der Plan als bester bewiesen ist. Derselbe Startwert ergibt dasselbe Ergebnis.</translation>
+    </message>
+    <message>
+      <source>The site of smallest reach for each clearance.</source>
+      <translation>Der Standort kleinster Reichweite für jeden Abstand.</translation>
+    </message>
+    <message>
+      <source>The ten best</source>
+      <translation>Die zehn besten</translation>
+    </message>
+    <message>
+      <source>They are evenly spaced, up to the greatest clearance.</source>
+      <translation>Sie sind gleichmäßig verteilt, bis zum größten Abstand.</translation>
+    </message>
+    <message>
+      <source>They push the site away and count in the clearance, as the protected features do.</source>
+      <translation>Sie stoßen den Standort ab und zählen zum Abstand, wie die Schutzobjekte.</translation>
+    </message>
+    <message>
+      <source>They stay where they are, lawful or not, and serve the demand that suits them.</source>
+      <translation>Sie bleiben, wo sie sind, ob zulässig oder nicht, und versorgen die Nachfrage, die zu ihnen passt.</translation>
+    </message>
+    <message>
+      <source>To avoided features</source>
+      <translation>Zu gemiedenen Objekten</translation>
+    </message>
+    <message>
+      <source>To protected features</source>
+      <translation>Zu Schutzobjekten</translation>
+    </message>
+    <message>
+      <source>To the demand</source>
+      <translation>Zur Nachfrage</translation>
+    </message>
+    <message>
+      <source>Trade off reach against clearance</source>
+      <translation>Reichweite gegen Abstand abwägen</translation>
+    </message>
+    <message>
+      <source>Trade-off sites</source>
+      <translation>Standorte der Abwägung</translation>
+    </message>
+    <message>
+      <source>Twice the effort searches up to twice as long.</source>
+      <translation>Doppelter Aufwand sucht bis zu doppelt so lange.</translation>
+    </message>
+    <message>
+      <source>Type</source>
+      <translation>Typ</translation>
+    </message>
+    <message>
+      <source>Under &lt;b&gt;best margin&lt;/b&gt;, facilities gather where the clearance is large, and a point may be served by a farther facility because that one has clearance to spare. Without allowed land they stay in the convex hull of the inputs. Under the other goals they spread out, and each point goes to the nearest.</source>
+      <translation>Bei &lt;b&gt;bester Marge&lt;/b&gt; sammeln sich die Anlagen, wo der Abstand groß ist, und ein Punkt kann von einer ferneren Anlage versorgt werden, weil diese Abstand übrig hat. Ohne erlaubte Flächen bleiben sie in der konvexen Hülle der Eingaben. Bei den anderen Zielen verteilen sie sich, und jeder Punkt geht zur nächsten.</translation>
+    </message>
+    <message>
+      <source>Weight</source>
+      <translation>Gewicht</translation>
+    </message>
+    <message>
+      <source>Weight field</source>
+      <translation>Gewichtsfeld</translation>
+    </message>
+    <message>
+      <source>Weight served</source>
+      <translation>Versorgtes Gewicht</translation>
+    </message>
+    <message>
+      <source>What makes a site best. Ties go to the shorter reach, then the greater clearance.</source>
+      <translation>Was einen Standort zum besten macht. Bei Gleichstand gewinnt die kürzere Reichweite, dann der größere Abstand.</translation>
+    </message>
+    <message>
+      <source>Worst value of the goal</source>
+      <translation>Schlechtester Zielwert</translation>
+    </message>
+    <message>
+      <source>X of the facility</source>
+      <translation>X der Anlage</translation>
+    </message>
+    <message>
+      <source>Y of the facility</source>
+      <translation>Y der Anlage</translation>
+    </message>
+    <message>
+      <source>Zone of near-best sites</source>
+      <translation>Zone fast bester Standorte</translation>
+    </message>
+    <message>
+      <source>Zone tolerance (%)</source>
+      <translation>Zonentoleranz (%)</translation>
+    </message>
+    <message>
+      <source>facility,location,site,siting,siren,mast,depot,margin,reach,clearance,setback</source>
+      <translation>Anlage,Standort,Standortsuche,Sirene,Mast,Depot,Marge,Reichweite,Abstand,Schutzabstand</translation>
+    </message>
+  </context>
+</TS>

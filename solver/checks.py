@@ -1,0 +1,87 @@
+"""A caller's arguments in the solver's own terms. Whatever is wrong raises `ValueError`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import TypeAlias
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from .geometry.arrays import Floats, Places, Shapes, as_complex
+from .geometry.shapes import MULTIPOLYGON, POLYGON
+
+Geometries: TypeAlias = "Iterable[shapely.Geometry] | shapely.Geometry"
+Avoid: TypeAlias = "Sequence[tuple[Geometries, ArrayLike]]"
+
+
+def number(value: object, name: str, least: float = 0.0, most: float = math.inf) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, Real) and math.isfinite(value) and least <= float(value) <= most:
+        return float(value)
+    limits = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
+    raise ValueError(f"{name} must be a finite number {limits}, not {value!r}")
+
+
+def whole(value: object, name: str, least: int) -> int:
+    if not number(value, name, least).is_integer():
+        raise ValueError(f"{name} must be a whole number, not {value!r}")
+    return int(value)  # type: ignore[call-overload]
+
+
+def amounts(values: ArrayLike, name: str, count: int) -> Floats:
+    """So many finite numbers of 0 or more."""
+    try:
+        found = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be numbers: {error}") from None
+    if found.shape != (count,):
+        raise ValueError(f"{name} must be {count} numbers, not of shape {found.shape}")
+    if len(wrong := np.flatnonzero(~np.isfinite(found) | (found < 0))):
+        raise ValueError(f"{name}[{wrong[0]}] is {found[wrong[0]]}: give a number of 0 or more")
+    return found
+
+
+def places(points: ArrayLike, name: str, allow_empty: bool = False) -> Places:
+    try:
+        xy = np.asarray(points, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an (n, 2) array of x and y: {error}") from None
+    if xy.size == 0:
+        if allow_empty:
+            return np.empty(0, complex)
+        raise ValueError(f"{name} is empty: give at least one point")
+    if xy.ndim != 2 or xy.shape[1] != 2:
+        raise ValueError(f"{name} must be an (n, 2) array of x and y, not of shape {xy.shape}")
+    if not np.isfinite(xy).all():
+        row = np.flatnonzero(~np.isfinite(xy).all(axis=1))[0]
+        raise ValueError(f"{name}[{row}] is not finite: correct or remove it")
+    return as_complex(xy)
+
+
+def pairs(avoid: Avoid) -> list[tuple[Geometries, ArrayLike]]:
+    try:
+        return [(given, setbacks) for given, setbacks in avoid]
+    except (TypeError, ValueError):
+        raise ValueError("avoid must be a sequence of (geometries, setback) pairs") from None
+
+
+def shapes(given: Geometries, name: str, polygons_only: bool = False) -> Shapes:
+    wanted = "polygons" if polygons_only else "polygons, lines or points"
+    try:
+        listed = [given] if isinstance(given, shapely.Geometry) else given
+        found = listed if isinstance(listed, np.ndarray) else np.fromiter(listed, object)
+        kinds = shapely.get_type_id(found)
+    except TypeError:
+        raise ValueError(f"{name} must be a sequence of shapely {wanted}") from None
+    wrong = (kinds != POLYGON) & (kinds != MULTIPOLYGON) if polygons_only else kinds < 0
+    if wrong.any():
+        index = wrong.argmax()
+        raise ValueError(f"{name}[{index}] is a {type(found[index]).__name__}: give {wanted}")
+    if all(shape.is_empty for shape in found):
+        raise ValueError(f"{name} is empty: give at least one shape")
+    return found

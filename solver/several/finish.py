@@ -1,0 +1,144 @@
+"""From the search's sites to the facilities of a plan, each exact for its own points."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..geometry.arrays import Floats, Indices, Places, members_of
+from ..model.demand import Demand
+from ..model.goals import margin
+from ..model.problem import Found, Problem
+from ..optimum.best import best_site, merit_of
+from ..optimum.free import site_of
+from ..optimum.held import describe_held
+from ..results import Location, Plan, status_of
+from .task import Service, Sites, Task, squared_distances
+
+MOST_ROUNDS, MOST_WORK = 20, 2_000_000
+
+
+def finish(
+    task: Task, best: Service, asked: Problem, points: Places, weights: Floats
+) -> tuple[Plan, Service]:
+    """`asked` is the caller's problem, and `points` and `weights` are the caller's."""
+    if not task.push:
+        best = _settled(task, best)
+    labels = (
+        _with_none_idle(task, best) if task.push else _labels(task, best, asked.goal == "coverage")
+    )
+    count, weighty = len(best.sites), np.flatnonzero(weights > 0)
+    assignment = np.full(len(points), -1)
+    assignment[weighty] = labels[np.searchsorted(task.points, points[weighty])]
+    groups = members_of(assignment + 1, count + len(task.standing) + 1)[1:]
+    used = np.array([len(group) > 0 or k >= count for k, group in enumerate(groups)])
+    assignment = np.where(assignment < 0, -1, (np.cumsum(used) - 1)[assignment])
+
+    new = []
+    for number, group in enumerate(groups[:count]):
+        task.problem.progress.reach(number / count)
+        if len(group):
+            part = replace(task.problem, demand=Demand(points[group], asked.progress, group))
+            new.append(_sited(part, complex(best.sites.place[number]), asked.rules.allowed is None))
+    at = task.problem.measure(task.standing)
+    pairs = zip(task.standing.tolist(), at.clearance.tolist(), groups[count:], strict=True)
+    existing = [_standing(site, clearance, points[group]) for site, clearance, group in pairs]
+    everyone = [*new, *existing]
+    _adopt(assignment, points, everyone, task)
+
+    served = np.bincount(assignment + 1, weights, len(everyone) + 1)[1:]
+    shares = (100 * served / weights.sum()).tolist()
+    everyone = [replace(f, covered=share) for f, share in zip(everyone, shares, strict=True)]
+    worst = min(f.margin for f in everyone if f.margin is not None)
+    plan = Plan(
+        status_of(worst),
+        tuple(everyone[: len(new)]),
+        tuple(everyone[len(new) :]),
+        assignment,
+        worst,
+        reach=max(f.r_plus or 0.0 for f in everyone),
+        covered=100 * float(1 - weights @ (assignment < 0) / weights.sum()),
+        served=tuple(served.tolist()),
+    )
+    places = np.array([site_of(facility) for facility in new], complex)
+    gains = task.push * np.array([facility.r_minus for facility in new], float) ** 2
+    return plan, task.serve(Sites(places, gains))
+
+
+def _settled(task: Task, best: Service) -> Service:
+    """Alternate the nearest facility for each point and the best site for each facility."""
+    stop = task.work.done + MOST_WORK
+    for _ in range(MOST_ROUNDS):
+        labels, sites = _with_none_idle(task, best), best.sites[np.arange(len(best.sites))]
+        for number, group in enumerate(
+            members_of(labels + 1, len(sites) + len(task.standing) + 1)[1 : len(sites) + 1]
+        ):
+            if len(group) and (site := task.best_for(task.points[group])[0]):
+                sites.place[number] = site.place[0]
+        if (sites.place == best.sites.place).all():
+            break
+        best = task.serve(sites)
+        if task.work.done > stop:
+            break
+    return best
+
+
+def _labels(task: Task, service: Service, all_in_reach: bool = False) -> Indices:
+    """-1 for the points that are left out."""
+    floor = -np.finfo(float).max if all_in_reach else service.value
+    return np.where(service.scores >= floor, service.labels, -1)
+
+
+def _with_none_idle(task: Task, service: Service) -> Indices:
+    """A new facility that serves nobody takes over a poorly served point."""
+    labels, count = _labels(task, service), len(service.sites)
+    sizes = np.bincount(labels[labels >= 0], minlength=count)
+    idle = np.flatnonzero(sizes[:count] == 0).tolist()
+    for point in np.argsort(service.scores, kind="stable").tolist() if idle else ():
+        owner = labels[point]
+        if owner >= 0 and sizes[owner] > 1:
+            if task.best_for(task.points[[point]])[1] >= service.value:
+                sizes[owner], labels[point] = sizes[owner] - 1, idle.pop()
+            if not idle:
+                break
+    return labels
+
+
+def _sited(part: Problem, planned: complex, own_fence: bool) -> Location:
+    """Where each point must have its nearest facility, a site stays as it was planned."""
+    found = best_site(part)
+    if found.x is None or (part.goal == "reach" and site_of(found) != planned):
+        at = part.at(planned)
+        bound = max(
+            merit_of(part, found), float(at.margin[0] if part.goal == "margin" else -at.reach[0])
+        )
+        found = replace(describe_held(part, Found(at, bound)), cost=found.cost)
+    if not own_fence:
+        return found
+    binding = tuple("hull" if rule == "allowed" else rule for rule in found.binding)
+    return replace(found, binding=binding, allowed_index=None)
+
+
+def _standing(site: complex, clearance: float, points: Places) -> Location:
+    """An existing facility as it serves its points. With none it has no reach or margin."""
+    reach = float(np.abs(points - site).max(initial=0))
+    value = margin(reach, clearance)
+    found = Location(status_of(value), site.real, site.imag, reach, clearance, value, proved=False)
+    return found if len(points) else replace(found, r_plus=None, margin=None)
+
+
+def _adopt(assignment: Indices, points: Places, facilities: list[Location], task: Task) -> None:
+    """Points that were not needed go to the nearest facility, if that has them within its reach."""
+    sites = np.array([site_of(facility) for facility in facilities])
+    reaches = np.array(
+        [-1.0 if f.r_plus is None else f.r_plus + task.problem.leeway for f in facilities]
+    )
+    rows = np.flatnonzero(assignment < 0)
+    for batch in np.array_split(rows, len(rows) * len(sites) // 200_000 + 1):
+        task.problem.progress.poll()
+        away = np.sqrt(squared_distances(points[batch], sites))
+        if task.push:
+            away[away > reaches] = np.inf
+        nearest = away.argmin(axis=1)
+        assignment[batch] = np.where(away.min(axis=1) <= reaches[nearest], nearest, -1)

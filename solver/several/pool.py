@@ -1,0 +1,126 @@
+"""The sites worth trying for a cover of some points."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ..geometry.arrays import Floats, Indices, Pairs, Places, as_xy, unit
+from ..geometry.curves import offset_curves, segments
+from ..model.problem import Problem
+from .task import NO_SITES, Sites, Task
+
+MOST_CROSSINGS, SURVEY, MOST_EDGES = 60_000, 16_000, 64
+
+
+def near_pairs(first: Places, second: Places, distance: Floats | float) -> Pairs:
+    """All pairs of indices whose places are at most the first's distance apart."""
+    room = distance * (1 + 1j)
+    low, high = first - room, first + room
+    tree = shapely.STRtree(shapely.points(as_xy(second)))
+    rows, columns = tree.query(shapely.box(low.real, low.imag, high.real, high.imag))
+    near = np.abs(first[rows] - second[columns]) <= np.broadcast_to(distance, len(first))[rows]
+    return rows[near], columns[near]
+
+
+def crossings(points: Places, radius: float, leeway: float) -> Places:
+    """Centres of discs, among which is one for each greatest set of the points that a disc holds.
+
+    The centres for such a set form a convex patch. Round it, the number of the circle that bounds
+    it must rise somewhere, so one of the two crossings of each pair is enough.
+    """
+    first, second = near_pairs(points, points, 2 * radius + leeway)
+    start, end = points[first[first < second]], points[second[first < second]]
+    height = np.sqrt(np.maximum(radius**2 - np.abs(end - start) ** 2 / 4, 0))
+    return np.append(points, (start + end) / 2 + 1j * unit(end - start) * height)
+
+
+def grid_over(bounds: Floats, count: int) -> Places:
+    """About so many evenly spread places."""
+    low, sides = bounds[:2], np.maximum(bounds[2:] - bounds[:2], 0)
+    step = max(float(np.sqrt(sides.prod() / count)), float(sides.max()) / count) or 1.0
+    x, y = (
+        start + step * (np.arange(side // step + 1) + 0.5)
+        for start, side in zip(low, sides, strict=True)
+    )
+    return (x[:, None] + 1j * y).ravel()
+
+
+def survey(task: Task) -> Sites:
+    """Lawful sites all over the land, where the rules or the clearance make places differ."""
+    problem, rules = task.problem, task.problem.land_only.rules
+    if not (rules or task.push):
+        return NO_SITES
+    xy = as_xy(problem.demand.corners)
+    around = np.append(xy.min(axis=0), xy.max(axis=0))
+    places = [grid_over(around + np.ptp(xy, axis=0).max() / 8 * np.array([-1, -1, 1, 1]), SURVEY)]
+    if rules.allowed:
+        corners = rules.allowed.vertices
+        places += [
+            grid_over(rules.allowed.bounds, SURVEY // 4),
+            corners[:: len(corners) // SURVEY + 1],
+        ]
+    sites = task.lawful_sites(np.concatenate(places))
+    # Where nothing pushes or is barred, the crossings do better.
+    return sites if sites.gain.any() or task.fence is None or rules.exclude else NO_SITES
+
+
+class Pool:
+    """Sites with their radii under one threshold."""
+
+    def __init__(
+        self,
+        task: Task,
+        points: Places,
+        threshold: float,
+        known: Sites,
+        generator: np.random.Generator,
+    ) -> None:
+        self._task, self._points, self._threshold = task, points, threshold
+        radius, places = min(np.sqrt(max(-threshold, 0)), task.max_reach), points
+        if radius > 0 and len(points):
+            places = crossings(points, radius, task.problem.leeway / 2)
+            places = np.append(places, _on_boundary(task.problem, points, radius))
+            task.work.done += 10 * len(points) + len(places)
+            if len(places) > MOST_CROSSINGS + len(points):
+                chosen = generator.choice(len(places), MOST_CROSSINGS, replace=False)
+                places = np.append(points, places[chosen])
+        sites = known.join(task.lawful_sites(places))
+        sites = sites[sites.gain >= threshold]
+        self._sites = sites[np.argsort(sites.place.real, kind="stable")]
+        self._radii = task.radii(self._sites, threshold)
+        self._x, self._widest = self._sites.place.real.copy(), self._radii.max(initial=0)
+
+    def covering(self, point: int) -> tuple[Sites, Floats]:
+        """Where every point counts, there is such a site if any place is one."""
+        task, place = self._task, self._points[point]
+        strip = slice(*np.searchsorted(self._x, place.real + self._widest * np.array([-1, 1])))
+        rows: Indices = np.flatnonzero(
+            np.abs(self._sites.place[strip] - place) <= self._radii[strip]
+        )
+        task.work.done += (strip.stop - strip.start) / 100
+        if len(rows) or task.partial:
+            return self._sites[strip.start + rows], self._radii[strip.start + rows]
+        best = task.best_for(self._points[[point]])[0]
+        best = best[np.abs(best.place - place) <= task.radii(best, self._threshold)]
+        return best, task.radii(best, self._threshold)
+
+
+def _on_boundary(problem: Problem, points: Places, radius: float) -> Places:
+    """Where the points' circles cross the boundary of the lawful land, unless that is intricate."""
+    rules, found = problem.rules, [np.empty(0, complex)]
+    radii, most = np.full(len(points), radius), np.full(len(points), MOST_EDGES)
+    boundaries = []
+    if rules.allowed:
+        owners, edges = rules.allowed.within(points, radii, np.zeros(len(points), bool), most)
+        boundaries.append((segments(*rules.allowed.ends(edges)), owners))
+    for keepout in problem.keepouts:
+        if keepout.greatest > 0:
+            owners, edges = keepout.edges_near(points, radii, np.zeros(len(points), bool), most)
+            curves, rows = offset_curves(*keepout.region.ends(edges), keepout.setback(edges))
+            boundaries.append((curves, owners[rows]))
+    for curves, owners in boundaries:
+        for t in curves.meet_circle(points[owners], radius):
+            on_curve = (curves.low <= t) & (t <= curves.high)
+            found.append(curves[on_curve].at(t[on_curve]))
+    return np.concatenate(found)

@@ -1,0 +1,212 @@
+"""The demand to be shared out, and how well some sites serve it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..geometry.arrays import Floats, Indices, Places, Table, as_xy, members_of
+from ..geometry.tolerances import SAME_PLACE, SINGULAR
+from ..model.problem import Problem
+from ..optimum.boundary_search import search_boundary
+from ..optimum.simplex import estimate
+
+BATCH = 200_000  # scores held at a time
+
+
+@dataclass(frozen=True)
+class Sites(Table):
+    place: Places
+    gain: Floats  # r−² for the margin, else 0
+
+
+NO_SITES = Sites(np.empty(0, complex), np.empty(0))
+
+
+@dataclass(frozen=True)
+class Service:
+    """Each point's best facility and its score there. The share scores at least `value`."""
+
+    sites: Sites
+    labels: Indices  # the new facilities are numbered first
+    scores: Floats
+    value: float
+
+
+class Work:
+    """Counts in about microseconds, but the same on every machine, so that results are too."""
+
+    def __init__(self) -> None:
+        self.done = 0.0
+
+
+@dataclass(frozen=True)
+class Task:
+    """`points` are distinct, and those served must weigh `needed`. The goal is margin or reach.
+
+    `fence` holds the corners of `problem`'s allowed land, if that is only our own convex limit.
+    """
+
+    problem: Problem
+    points: Places
+    weights: Floats
+    needed: float
+    standing: Places
+    work: Work
+    fence: Places | None = None
+
+    @cached_property
+    def existing(self) -> Sites:
+        return Sites(self.standing, self.push * self.problem.measure(self.standing).clearance ** 2)
+
+    @cached_property
+    def _solved(self) -> dict[bytes, tuple[Sites, float]]:
+        return {}
+
+    @property
+    def push(self) -> bool:
+        return self.problem.goal == "margin"
+
+    @cached_property
+    def partial(self) -> bool:
+        return bool(self.needed <= self.weights.sum() - self.weights.min())
+
+    @property
+    def grain(self) -> float:
+        return SINGULAR * float(self.weights.sum())
+
+    @property
+    def max_reach(self) -> float:
+        limit = self.problem.rules.max_reach
+        return np.inf if limit is None else limit
+
+    def lawful_sites(self, places: Places) -> Sites:
+        land = self.problem.land_only
+        if not (land.rules or self.push):
+            return Sites(places, np.zeros(len(places)))
+        self.work.done += 1000 + 8 * len(places)
+        at = land.measure(places)
+        return Sites(places, self.push * at.clearance**2)[land.lawful(at)]
+
+    def radii(self, sites: Sites, threshold: float) -> Floats:
+        """How far each site serves; negative if it serves nobody."""
+        room = sites.gain - threshold
+        radii = np.minimum(np.sqrt(np.maximum(room, 0)), self.max_reach) + self.problem.leeway / 2
+        return np.where(room < 0, -1, radii)
+
+    def serve(self, new: Sites) -> Service:
+        sites, count = new.join(self.existing), len(self.points)
+        labels, scores = np.zeros(count, int), np.full(count, -np.inf)
+        step, limit = BATCH // max(len(sites), 1) + 1, (self.max_reach + self.problem.leeway) ** 2
+        self.work.done += 100 + count * len(sites) / 200
+        for start in range(0, count if len(sites) else 0, step):
+            self.problem.progress.poll()
+            rows = slice(start, start + step)
+            away = squared_distances(self.points[rows], sites.place)
+            score = sites.gain - away
+            if limit < np.inf:
+                score[away > limit] = -np.inf
+            labels[rows] = score.argmax(axis=1)
+            scores[rows] = score[np.arange(len(score)), labels[rows]]
+            beyond = np.flatnonzero(np.isinf(scores[rows]))
+            labels[start + beyond] = away[beyond].argmin(axis=1)
+        return Service(new, labels, scores, float(scores[self.counted(scores)].min()))
+
+    def counted(self, scores: Floats) -> Indices:
+        """The best served points that make up the share."""
+        if not self.partial:
+            return np.arange(len(scores))
+        order = np.argsort(-scores, kind="stable")
+        return order[: np.searchsorted(np.cumsum(self.weights[order]), self.needed) + 1]
+
+    def groups(self, service: Service) -> list[Indices]:
+        """The points of the share that each facility serves."""
+        rows = np.sort(self.counted(service.scores))
+        count = len(service.sites) + len(self.existing)
+        return [rows[members] for members in members_of(service.labels[rows], count)]
+
+    def best_for(self, points: Places) -> tuple[Sites, float]:
+        """The best lawful site for some points, if any, and a bound on their least score."""
+        part, solved = self.problem.serving(points), self._solved
+        self.work.done += 150 + len(points) / 4
+        if (key := part.demand.corners.tobytes()) not in solved:
+            solved[key] = self._solve(part)
+        return solved[key]
+
+    def _solve(self, part: Problem) -> tuple[Sites, float]:
+        demand, region = part.demand, part.region
+        if demand.radius > self.max_reach + part.leeway:
+            return NO_SITES, -np.inf
+        site, bound, clearance = demand.centre, -(demand.radius**2), 0.0
+        settled = not self.push or region.holder(site) >= 0
+        if not settled and (rough := estimate(demand, region, SAME_PLACE / 2, self.fence)):
+            site, bound, settled = rough.site, rough.bound, True
+            clearance = region.distance_to_edge(site)
+            self.work.done += 1500
+        unfenced = part.ruled(allowed=None) if self.fence is not None else part
+        if unfenced.rules.allowed or unfenced.rules.exclude:
+            self.work.done += 1000
+            settled = settled and bool(unfenced.lawful(unfenced.at(site))[0])
+        if settled and np.abs(demand.corners - site).max() <= self.max_reach + part.leeway:
+            return Sites(np.array([site]), np.array([clearance**2])), bound
+        self.work.done += 25_000
+        if (found := search_boundary(part)) is None:
+            return NO_SITES, -np.inf
+        bound = found.bound if self.push else -(found.bound**2)
+        return Sites(found.best.place, self.push * found.best.clearance**2), bound
+
+    def polished(self, service: Service, worth: float = -np.inf) -> Service:
+        """Move the worst facilities to the best sites for their points, and share out again.
+
+        It is given up once it cannot pass the value `worth`.
+        """
+        sites, groups = service.sites[np.arange(len(service.sites))], self.groups(service)
+        values = np.array([service.scores[group].min(initial=np.inf) for group in groups])
+        least = values[len(sites) :].min(initial=np.inf)
+        for number in np.argsort(values[: len(sites)], kind="stable").tolist():
+            if values[number] >= least or least <= worth:
+                break
+            best, bound = self.best_for(self.points[groups[number]])
+            least = min(least, bound)
+            sites.place[number : number + len(best)] = best.place
+            sites.gain[number : number + len(best)] = best.gain
+        if least <= worth:
+            return service
+        moved = self.serve(sites)
+        return moved if moved.value >= service.value else service
+
+
+def squared_distances(rows: Places, columns: Places) -> Floats:
+    away = (rows.real[:, None] - columns.real) ** 2
+    away += (rows.imag[:, None] - columns.imag) ** 2
+    return away
+
+
+def clusters(points: Places, most: int) -> Indices:
+    """A label for each point, from the finest grid that has at most so many cells in use."""
+    labels = np.arange(len(points))
+    if len(points) > most:
+        xy = as_xy(points) - as_xy(points).min(axis=0)
+        labels, low, high = 0 * labels, 0.0, 24.0
+        for _ in range(8):
+            level = (low + high) / 2
+            cells = (xy * (2**level / xy.max())).astype(np.int64) @ [1, 2**25]
+            used, trial = np.unique(cells, return_inverse=True)
+            labels, low, high = (trial, level, high) if len(used) <= most else (labels, low, level)
+    return labels
+
+
+def merged(points: Places, weights: Floats, most: int) -> tuple[Places, Floats, float]:
+    """At most so many weighted points that stand for all, and how far any was moved."""
+    if len(points) <= most:
+        return points, weights, 0.0
+    labels = clusters(points, most)
+    sums, x, y = (np.bincount(labels, weights * v) for v in (1, points.real, points.imag))
+    middles = (x + 1j * y) / sums
+    return (
+        middles.astype(complex),
+        sums.astype(float),
+        float(np.abs(points - middles[labels]).max()),
+    )
