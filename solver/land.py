@@ -68,6 +68,11 @@ class Land:
             ),
         )
 
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        """West, south, east and north of the protected shapes."""
+        return tuple(self._region.bounds.tolist())
+
     def study(
         self,
         points: ArrayLike,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-import shapely
 
 from ...solver import Location
 from ..display.findings import (
@@ -37,10 +36,14 @@ def log_findings(ground: Ground, answers: list[Answer], worst: Answer) -> None:
             f"Only the first {MOST_HINTED} groups and the worst were checked for a far nearer "
             "site and for outliers."
         )
-    extent = shapely.total_bounds(np.concatenate([layer.shapes for layer in ground.protected]))
+    extent = ground.land.bounds
     for answer in answers:
         x, y = answer.location.x, answer.location.y
-        if x is not None and not (extent[0] <= x <= extent[2] and extent[1] <= y <= extent[3]):
+        if (
+            x is not None
+            and y is not None
+            and not (extent[0] <= x <= extent[2] and extent[1] <= y <= extent[3])
+        ):
             job.note(
                 answer.about(
                     "The site lies beyond the area that the protected layers cover. Check that "

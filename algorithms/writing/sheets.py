@@ -48,6 +48,13 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _plain_column(column: Any) -> list[Any]:
+    values = column.tolist() if isinstance(column, np.ndarray) else list(column)
+    kinds = set(map(type, values))
+    ready = kinds <= {int, str, bool} or (kinds == {float} and math.isfinite(sum(values)))
+    return values if ready else list(map(plain, values))
+
+
 def sheet_of(
     output: str,
     wkb_type: Any,
@@ -65,10 +72,7 @@ def sheet_of(
             )
         return new_field(field.name, field.kind)
 
-    values = [
-        [plain(v) for v in (c.tolist() if isinstance(c, np.ndarray) else c)]
-        for c in columns.values()
-    ]
+    values = list(map(_plain_column, columns.values()))
     names = {field: field.name for field in columns}
     return Sheet(
         output, wkb_type, crs, list(geometries), list(map(declared, columns)), values, names

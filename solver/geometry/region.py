@@ -213,10 +213,17 @@ class Region:
         return shapely.STRtree(self.parts[self._areas])
 
     @cached_property
-    def _union(self) -> Region:
-        union = self.progress.call(
-            lambda: shapely.union_all(fattened(self.parts[self._areas], self.hair / 8))
-        )
+    def _union(self) -> Region | None:
+        """None if no two polygons come near each other."""
+        polygons, room = self.parts[self._areas], self.hair * np.array([-1, -1, 1, 1])
+        boxes = shapely.box(*(shapely.bounds(polygons) + room).T)
+        first, second = self.progress.call(self._area_tree.query, boxes)
+        first, second = first[first < second], second[first < second]
+        if not self.progress.call(
+            shapely.dwithin, polygons[first], polygons[second], self.hair
+        ).any():
+            return None
+        union = self.progress.call(lambda: shapely.union_all(fattened(polygons, self.hair / 8)))
         return Region(np.array([union]), self.progress)
 
     def _depth_in_union(self, places: Places) -> Floats:
@@ -225,10 +232,8 @@ class Region:
         The union has none. It is formed only once such walking has cost about as much.
         """
         self._soundings += len(places)
-        if (
-            len(self._areas) < 2
-            or self._soundings < 1000 + 4 * len(self._areas) + len(self.vertices) // 2
-        ):
+        worth_it = self._soundings >= 1000 + 4 * len(self._areas) + len(self.vertices) // 2
+        if not worth_it or self._union is None:
             return np.zeros(len(places))
         return np.abs(self._union.nearest(places)[1]) - self.hair / 4
 

@@ -69,6 +69,7 @@ class Problem:
     rules: Rules
     goal: Goal = "margin"
     share: Share | None = None
+    most_work: float = np.inf  # places that a search for mere advice may measure
 
     @property
     def progress(self) -> Progress:
@@ -147,6 +148,14 @@ class Problem:
         land: tuple[Any, ...] = too_near, tightest, held_by, outside, allowed_edge
         protected = near.edge, near.offset, near.holder, near.distance
         return Readings(places, far, reach, *protected, too_far, *land)
+
+    def land_breach(self, places: Places) -> Floats:
+        """What `land_only` would read as the breach, without looking for the protected land."""
+        depths = [np.zeros(len(places)), *(k.breaches(places).depth for k in self.keepouts)]
+        if (allowed := self.rules.allowed) is not None:
+            out = allowed.holders(places) < 0
+            depths[0][out] = np.abs(allowed.nearest(places[out])[1])
+        return np.max(depths, axis=0)
 
     def at(self, site: complex) -> Readings:
         return self.measure(np.array([site]))

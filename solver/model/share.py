@@ -18,7 +18,7 @@ from ..geometry.tolerances import ROUNDING, SINGULAR, TIE, TINY
 from ..progress import Progress
 from .demand import Demand
 
-FEW_SITES, FEW_PAIRS, BINS = 6, 30_000, 256
+FEW_SITES, FEW_PAIRS, BINS = 12, 50_000, 256
 MOST_REMEMBERED = 50_000
 # From a group's rows, centre and spread, its points' squared distances and weights, and the
 # weight that is inside already: the inner and outer radius of its ring.

@@ -10,6 +10,8 @@ from ..results import Location
 from .clearance import greatest_clearance
 from .share_search import nearest_site
 
+MOST_WORK = 30_000
+
 
 def what_to_relax(problem: Problem) -> Location:
     if problem.goal == "coverage" and problem.share:
@@ -26,8 +28,12 @@ def what_to_relax(problem: Problem) -> Location:
 
 
 def most_clearance(problem: Problem) -> float | None:
-    """A clearance that confining rules do permit, within 0.1% of the most they do."""
-    found = greatest_clearance(problem.ruled(min_clearance=0.0), ADVISED / 2)
+    """A clearance that confining rules do permit, within 0.1% of the most they do.
+
+    Among thousands of equal gaps it is the best seen, as the proof would visit them all.
+    """
+    unruled = replace(problem.ruled(min_clearance=0.0), most_work=MOST_WORK)
+    found = greatest_clearance(unruled, ADVISED / 2)
     if found is None:
         return None
     clearance = float(found.best.clearance[0])

@@ -53,6 +53,7 @@ class _Search:
         self._problem, self._rules = problem, problem.rules
         self._push, self._leader = problem.goal == "margin", Leader(problem)
         self._taken: dict[int, Mask] = {}
+        self._work = 0
         nothing = np.empty(0, complex)
         self._curves = segments(nothing, nothing)
         self._stretches = _Stretches(nothing.real, nothing.real, nothing, nothing)
@@ -66,6 +67,8 @@ class _Search:
         self._measure(np.array([self._problem.demand.centre]))
         while (len(self._cells) or len(self._curves)) and not (any_site and self._leader.best):
             self._problem.progress.tick()
+            if self._work > self._problem.most_work:
+                break
             if len(self._cells):
                 self._step_cells()
             if len(self._curves):
@@ -76,6 +79,7 @@ class _Search:
         return self._leader.found()
 
     def _measure(self, places: Places) -> Readings:
+        self._work += len(places)
         readings = self._problem.measure(places)
         self._leader.offer(readings)
         return readings
@@ -95,8 +99,14 @@ class _Search:
         cells = replace(cells, bound=np.minimum(bound, cells.bound), tiebreak=tiebreak)
         kept = np.flatnonzero(self._problem.lawful(at, within=radius))
         kept = kept[self._still_open(cells[kept])]
+        # Well within a setback, quartering a square costs less than taking its curves.
+        size, setbacks = radius[:, None], np.array([k.greatest for k in self._problem.keepouts])
+        is_deep = ((at.too_near > size / 4) & (size < 4 * setbacks) & (setbacks < 4 * size)).any(
+            axis=1
+        )
+        deep, kept = kept[is_deep[kept]], kept[~is_deep[kept]]
         crowded = kept[self._take_curves(cells[kept], at[kept])]
-        self._cells = self._cells[waiting].join(cells[crowded].quartered())
+        self._cells = self._cells[waiting].join(cells[np.append(deep, crowded)].quartered())
 
     def _take_curves(self, cells: _Cells, at: Readings) -> Mask:
         """Open the curves that may cross each cell, unless they are many: tell where they are."""

@@ -7,22 +7,57 @@ is left to a question: is any site lawful under a minimum clearance a little gre
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from ..geometry.arrays import Places, split_best
-from ..geometry.squares import square_over
+from ..geometry.arrays import Indices, Places, as_complex, split_best
+from ..geometry.region import Region
+from ..geometry.squares import Squares, square_over
 from ..geometry.tolerances import PROVED, SEARCHED
 from ..model.problem import Found, Problem, Readings
 from .share_search import nearest_site
 
-BEAM = 128
+BEAM, FEW_PARCELS, MOST_CELLS = 128, 8, 800_000
+
+
+@dataclass(frozen=True)
+class _Cells(Squares):
+    parcel: Indices  # the allowed polygon that the square is for, or -1 for all
 
 
 def greatest_clearance(problem: Problem, accuracy: float = SEARCHED / 4) -> Found | None:
     """`accuracy` is the gap to prove, as a share of the clearance."""
-    if (first := nearest_site(problem, any_site=True)) is None:
+    return _search(problem, accuracy)[0]
+
+
+def clearest_site(problem: Problem) -> Found | None:
+    """Of the sites that tie, the one of least reach."""
+    found, narrowed = _search(problem, SEARCHED / 4)
+    if found is None:
         return None
-    best, high = _climb(problem, first, accuracy**1.5)
+    least = max(float(found.best.clearance[0]), problem.rules.min_clearance)
+    if least <= problem.region.hair:
+        least = problem.rules.min_clearance
+    nearest = nearest_site(narrowed.ruled(min_clearance=least)) or found.best
+    return Found(problem.measure(nearest.place), found.bound)
+
+
+def parcel_squares(allowed: Region) -> Squares:
+    west, south, east, north = allowed.part_bounds
+    return Squares(
+        as_complex(np.column_stack([west + east, south + north]) / 2),
+        np.maximum(east - west, north - south) / 2,
+    )
+
+
+def _search(problem: Problem, accuracy: float) -> tuple[Found | None, Problem]:
+    """Also gives the problem without the allowed polygons that cannot hold the answer."""
+    if (first := nearest_site(replace(problem, most_work=np.inf), any_site=True)) is None:
+        return None, problem
+    best, high, hopeful_parcels = _climb(problem, first, accuracy**1.5)
+    if (allowed := problem.rules.allowed) and len(hopeful_parcels) and hopeful_parcels[0] >= 0:
+        problem = problem.ruled(allowed=Region(allowed.parts[hopeful_parcels], problem.progress))
 
     def just_above() -> float:
         return (
@@ -34,27 +69,19 @@ def greatest_clearance(problem: Problem, accuracy: float = SEARCHED / 4) -> Foun
         asked = just_above() if hopeful else max((best.clearance[0] + high) / 2, just_above())
         found = nearest_site(problem.ruled(min_clearance=float(asked)), any_site=True)
         best, high, hopeful = (found or best), (high if found else float(asked)), not hopeful
-    return Found(best, max(high, float(best.clearance[0])))
+    return Found(best, max(high, float(best.clearance[0]))), problem
 
 
-def clearest_site(problem: Problem) -> Found | None:
-    """Of the sites that tie, the one of least reach."""
-    found = greatest_clearance(problem)
-    if found is None:
-        return None
-    least = max(float(found.best.clearance[0]), problem.rules.min_clearance)
-    if least <= problem.region.hair:
-        least = problem.rules.min_clearance
-    nearest = nearest_site(problem.ruled(min_clearance=least)) or found.best
-    return Found(problem.measure(nearest.place), found.bound)
-
-
-def _climb(problem: Problem, best: Readings, accuracy: float) -> tuple[Readings, float]:
-    """A good site, and a bound on all."""
-    allowed, squares, high = problem.rules.allowed, square_over(problem.bounds, problem.leeway), 0.0
+def _climb(problem: Problem, best: Readings, accuracy: float) -> tuple[Readings, float, Indices]:
+    """A good site, a bound on all, and the allowed polygons that may hold one as good."""
+    allowed, root = problem.rules.allowed, square_over(problem.bounds, problem.leeway)
+    cells = _Cells(root.centre, root.half, np.full(1, -1))
+    if allowed and len(allowed.parts) > FEW_PARCELS:
+        cells = _Cells(**vars(parcel_squares(allowed)), parcel=np.arange(len(allowed.parts)))
     # With a share the reach is dear, and matters only if it is limited.
     judge = problem if problem.rules.max_reach is not None else problem.land_only
-    smallest = PROVED / 100 * float(squares.half[0]) + problem.leeway
+    smallest, work = PROVED / 100 * float(root.half[0]) + problem.leeway, 0
+    bounds, parcels = [], []  # of the squares that were given up
 
     def visit(places: Places) -> Readings:
         nonlocal best
@@ -63,15 +90,23 @@ def _climb(problem: Problem, best: Readings, accuracy: float) -> tuple[Readings,
         best = seen[[seen.clearance.argmax()]]
         return at
 
-    while len(squares):
-        at = visit(squares.centre)
-        bound = np.where(judge.lawful(at, within=squares.radius), at.distance + squares.radius, 0)
-        chosen, dropped = split_best(bound, BEAM)
-        outside = chosen[:16][at.outside[chosen[:16]] > 0]
+    while len(cells):
+        at, work = visit(cells.centre), work + len(cells)
+        bound = np.maximum(at.distance + cells.radius, 0)
+        bound[~judge.lawful(at, within=cells.radius)] = -np.inf
+        leading = split_best(bound, BEAM)[0]
+        outside = leading[:16][at.outside[leading[:16]] > 0]
         if allowed and len(outside):  # most peaks lie on the allowed land's edge
             visit(at.place[outside] + allowed.offsets(at.place[outside], at.allowed_edge[outside]))
         top = float(best.clearance[0])
-        going = (bound[chosen] > top * (1 + accuracy)) & (squares.radius[chosen] > smallest)
-        high = max(high, float(bound[np.append(dropped, chosen[~going])].max(initial=0)))
-        squares = squares[chosen[going]].quartered()
-    return best, high
+        # A square as large as the clearance tells little, so all such go on while that is cheap.
+        going = (8 * cells.radius > top) & (top > 0)
+        going &= work < min(MOST_CELLS, problem.most_work) / 4
+        going[leading] = True
+        going &= (bound > top * (1 + accuracy)) & (cells.radius > smallest)
+        bounds.append(bound[~going])
+        parcels.append(cells.parcel[~going])
+        cells = cells[going].quartered()
+    left, top = np.concatenate(bounds), float(best.clearance[0])
+    ties = left >= top * (1 - SEARCHED) - problem.region.hair
+    return best, max(float(left.max()), 0.0), np.unique(np.concatenate(parcels)[ties])

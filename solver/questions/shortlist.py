@@ -7,13 +7,17 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from ..geometry.arrays import Floats, Indices, split_best
 from ..geometry.region import Region
 from ..geometry.tolerances import SAME_PLACE
 from ..model.problem import Problem
 from ..optimum.best import search
+from ..optimum.clearance import parcel_squares
 from ..optimum.free import site_of
 from ..optimum.held import describe_held
 from ..results import Location
+
+FEW_PARCELS = 64
 
 
 def runners_up(problem: Problem, best: Location, size: int) -> list[Location]:
@@ -21,26 +25,49 @@ def runners_up(problem: Problem, best: Location, size: int) -> list[Location]:
     allowed = problem.rules.allowed
     if allowed is None or best.x is None:
         return []
-    found, left = [best], np.ones(len(allowed.parts), bool)
+    found, left, hopes = [best], np.ones(len(allowed.parts), bool), _hopes(problem, allowed)
     while len(found) < size:
-        last = found[-1]
-        site, near = site_of(last), SAME_PLACE * (last.r_plus or 0) + 4 * problem.leeway
-        west, south, east, north = allowed.part_bounds
-        beside = (west - near <= site.real) & (site.real <= east + near)
-        around = np.flatnonzero(beside & (south - near <= site.imag) & (site.imag <= north + near))
-        holding = around[
-            shapely.distance(allowed.parts[around], shapely.Point(last.x, last.y)) <= near
-        ]
-        left &= ~np.isin(
-            allowed.part_source, [last.allowed_index or 0, *allowed.part_source[holding]]
-        )
-        if not left.any():
-            break
+        left &= ~np.isin(allowed.part_source, _holders(problem, allowed, found[-1]))
         with problem.progress.stage(len(found) / size, (len(found) + 1) / size):
-            rest = problem.ruled(allowed=Region(allowed.parts[left], problem.progress))
-            if (following := search(rest)) is None:
+            if (following := _best_among(problem, allowed, np.flatnonzero(left), hopes)) is None:
                 break
-            location = describe_held(rest, following)
-        parcel = int(allowed.part_source[left][location.allowed_index])
-        found.append(replace(location, allowed_index=parcel, cost=None))
+        found.append(following)
     return found
+
+
+def _hopes(problem: Problem, allowed: Region) -> Floats | None:
+    """A bound on the clearance in each polygon. The other goals prune well enough by themselves."""
+    if problem.goal != "clearance" or len(allowed.parts) <= FEW_PARCELS:
+        return None
+    squares = parcel_squares(allowed)
+    return np.maximum(problem.region.proximity(squares.centre).distance + squares.radius, 0)
+
+
+def _best_among(
+    problem: Problem, allowed: Region, parts: Indices, hopes: Floats | None
+) -> Location | None:
+    count = len(parts) if hopes is None else FEW_PARCELS
+    while len(parts):
+        tried, others = (
+            (parts, parts[:0])
+            if hopes is None
+            else (parts[rows] for rows in split_best(hopes[parts], count))
+        )
+        tried = np.sort(tried)
+        rest = problem.ruled(allowed=Region(allowed.parts[tried], problem.progress))
+        found, count = search(rest), 8 * count
+        if found and (hopes is None or found.best.clearance[0] > hopes[others].max(initial=-1)):
+            location = describe_held(rest, found)
+            parcel = int(allowed.part_source[tried[location.allowed_index or 0]])
+            return replace(location, allowed_index=parcel, cost=None)
+        if not len(others):
+            break
+    return None
+
+
+def _holders(problem: Problem, allowed: Region, found: Location) -> Indices:
+    site, near = site_of(found), SAME_PLACE * (found.r_plus or 0) + 4 * problem.leeway
+    squares = parcel_squares(allowed)
+    around = np.flatnonzero(np.abs(squares.centre - site) <= squares.radius + near)
+    holding = shapely.distance(allowed.parts[around], shapely.Point(found.x, found.y)) <= near
+    return np.append(allowed.part_source[around[holding]], found.allowed_index or 0)

@@ -8,6 +8,7 @@ from pytest import approx
 from scenes import UTM, grid_scene, moved, random_scene, star
 
 from pushpull import solver
+from pushpull.solver.optimum import coverage
 
 SEEDS = int(os.environ.get("PUSHPULL_SEEDS", "30"))
 GOALS = "margin", "reach", "coverage", "clearance"
@@ -200,3 +201,29 @@ def test_outliers_are_named_with_what_they_cost():
     assert land.study(town).outliers() is None
     found = land.study([*town, (53, 0), (-47, 0)]).outliers()
     assert (sorted(found.points), found.reach, found.without) == ([63, 64], approx(50), approx(5))
+
+
+def test_the_clearest_of_many_parcels():
+    random = np.random.default_rng(3)
+    towers = shapely.points(random.uniform(0, 100, (400, 2)))
+    parcels = [shapely.box(x, y, x + 0.5, y + 0.5) for x, y in random.uniform(0, 100, (300, 2))]
+    listed = solver.Land(towers, allowed=parcels).study([(0, 0)], goal="clearance").shortlist(3)
+    samples = shapely.bounds(parcels)[:, None, :2] + np.argwhere(np.ones((11, 11))) / 20
+    nearest = shapely.STRtree(towers).query_nearest(
+        shapely.points(samples.reshape(-1, 2)), return_distance=True, all_matches=False
+    )
+    dense = nearest[1].reshape(300, -1).max(axis=1)
+    assert [entry.location.r_minus for entry in listed] == approx(
+        np.sort(dense)[:-4:-1] + 0.02, abs=0.02 + 1e-6
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bound_for_many_squares_at_once_loses_no_site(seed, monkeypatch):
+    points, polygons, aim, rules = scene(seed, "coverage", 400)
+    counted = solver.locate(points, polygons, goal="coverage", **aim, **rules)
+    monkeypatch.setattr(coverage, "MANY_PAIRS", 0)
+    bounded = solver.locate(points, polygons, goal="coverage", **aim, **rules)
+    assert (bounded.covered, bounded.r_plus, bounded.proved) == approx(
+        (counted.covered, counted.r_plus, True)
+    )

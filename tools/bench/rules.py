@@ -30,6 +30,7 @@ def jobs(clearing: bool, scale: float) -> dict[str, tuple[dict[str, Any], float]
     }
     return {
         "setbacks": (files | land | avoid, 3),
+        "goal 0, parcels": (files | land, 3),
         "goal 1, parcels": (weighted | land | {"GOAL": 1}, 3),
         "goal 3, parcels": (weighted | land | {"GOAL": 3}, 3),
         "95% cover": (weighted | {"COVER_PERCENT": 95}, 4),
@@ -72,7 +73,7 @@ def main() -> None:
             (tenfold,), _ = side_by_side(partial(locate, **larger[name][0]), rounds=1)
             at_most("ten times the size", tenfold, "the above", ours, GROWTH.get(name, 15))
             waits.append(watched(**parameters)[0][1:3])
-        for name in ("goal 1, parcels", "goal 3, parcels", "setbacks"):
+        for name in ("goal 0, parcels", "goal 1, parcels", "goal 3, parcels", "setbacks"):
             plain = partial(locate, **large[name][0])
             (without, listed), _ = side_by_side(plain, partial(plain, "SHORTLIST"))
             at_most(f"shortlist, {name}", listed, "none", without, 1.5)
