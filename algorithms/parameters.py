@@ -149,27 +149,24 @@ def aim(goals: int) -> list[Any]:
         goal,
         tr("What makes a site best. Ties go to the shorter reach, then the greater clearance."),
     )
-    return [goal] * (goals > 0) + [
-        demand_field(
-            "WEIGHT_FIELD",
-            tr("Weight field"),
-            tr(
-                "A number for each demand point, such as its population. Without it, each counts 1."
-            ),
-            numeric=True,
+    weights = demand_field(
+        "WEIGHT_FIELD",
+        tr("Weight field"),
+        tr("A number for each demand point, such as its population. Without it, each counts 1."),
+        numeric=True,
+    )
+    share = percent(
+        "COVER_PERCENT",
+        tr("Share to cover (%)"),
+        tr(
+            "The reach is the least radius that holds this share of the weight. The site and "
+            "who is left out are chosen together."
         ),
-        percent(
-            "COVER_PERCENT",
-            tr("Share to cover (%)"),
-            tr(
-                "The reach is the least radius that holds this share of the weight. The site and "
-                "who is left out are chosen together."
-            ),
-            100,
-            0.01,
-            100,
-        ),
-    ]
+        100,
+        0.01,
+        100,
+    )
+    return [goal] * (goals > 0) + [advanced(weights), advanced(share)]
 
 
 def rules() -> list[Any]:

@@ -172,8 +172,8 @@
       <translation>Objekt-ID</translation>
     </message>
     <message>
-      <source>Finds the best site for one facility, such as a siren, mast or depot. Choose the two layers and press Run; all else is optional.</source>
-      <translation>Findet den besten Standort für eine Anlage, etwa eine Sirene, einen Mast oder ein Depot. Die beiden Layer wählen und starten; alles andere ist optional.</translation>
+      <source>Finds the best site for one facility, such as a siren, mast or depot. Choose the two layers and press Run; all else is optional. Populations and the share to cover are among the advanced parameters.</source>
+      <translation>Findet den besten Standort für eine Anlage, etwa eine Sirene, einen Mast oder ein Depot. Die beiden Layer wählen und starten; alles andere ist optional. Einwohnerzahlen und der abzudeckende Anteil stehen bei den fortgeschrittenen Parametern.</translation>
     </message>
     <message>
       <source>Finds the best site near the demand and far from protected features.</source>

@@ -96,11 +96,14 @@ class _Run:
                 + 1
             )
             self._group = (root if home is None else home).insertGroup(0, f"{self._title} {number}")
-        heights = [_height(other.layer()) for other in self._group.findLayers()]
+        # QGIS may have put the layer's own node anywhere, this group included.
+        higher = [
+            position
+            for position, other in enumerate(self._group.findLayers(), 1)
+            if _height(other.layer()) > _height(layer)
+        ]
         # A layer leaves the project with its last node, so the copy goes in first.
-        self._group.insertChildNode(
-            sum(height > _height(layer) for height in heights), node.clone()
-        )
+        self._group.insertChildNode(max(higher, default=0), node.clone())
         former = node.parent()
         former.removeChildNode(node)
 

@@ -135,7 +135,7 @@ class Look:
             return _fill(colour, 0, 0.5), label if self._count <= FEW else None
         return {
             "SITES": (_marker(RED, 2.6), column(F.SITE)),
-            "SHORTLIST": (_marker(ORANGE, 3.6, "diamond"), f"if({rank} > 1, {rank}, NULL)"),
+            "SHORTLIST": (_marker(RED, 3.6, "diamond"), f"if({rank} > 1, {rank}, NULL)"),
             "LEFT_OUT": (_marker(RED, 2.6, "cross2"), None),
             "ZONE": (_fill(ORANGE, 130, 0.3), None),
             "LAWFUL": (_fill(YELLOW, 80, 0.2), None),

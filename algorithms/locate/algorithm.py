@@ -27,7 +27,8 @@ class Locate(Algorithm):
         return parameters.paragraphs(
             tr(
                 "Finds the best site for one facility, such as a siren, mast or depot. Choose "
-                "the two layers and press Run; all else is optional."
+                "the two layers and press Run; all else is optional. Populations and the share "
+                "to cover are among the advanced parameters."
             ),
             tr(
                 "<b>Best margin</b> suits a siren, which should be heard by all and spare the "

@@ -40,6 +40,8 @@ def log_plan(ground: Ground, plan: Plan, count: int | None) -> str:
         )
     if plan.bound is None:
         return text
+    if plan.proved:
+        return f"{text} The search is a heuristic, but this plan is proved best."
     verdict = {
         "margin": (
             f"the worst margin is {ground.area(plan.margin)}, and no plan beats "
@@ -48,10 +50,7 @@ def log_plan(ground: Ground, plan: Plan, count: int | None) -> str:
         "reach": f"no plan has a reach under {ground.length(plan.bound, math.floor)}",
         "coverage": f"no plan covers over {number(plan.bound, math.ceil)}%",
     }[ground.inputs.goal]
-    return (
-        f"{text} The search is a heuristic: "
-        f"{'this plan is proved best' if plan.proved else verdict}."
-    )
+    return f"{text} The search is a heuristic: {verdict}."
 
 
 def _facilities(count: int) -> str:

@@ -29,7 +29,7 @@ table { border-collapse: collapse; width: 100%; font-size: 13px }
 th, td { padding: 3px 6px; text-align: left; vertical-align: top; border-bottom: 1px solid #ddd }
 th, td:first-child, .figure { overflow-wrap: normal }
 .figure { text-align: right } td.figure { white-space: nowrap }
-@media print { body { margin: 0; padding: 0; max-width: none } }
+@media print { body { margin: 0; padding: 0 2px; max-width: none } }
 """
 
 

@@ -96,12 +96,21 @@ class Transaction:
 
     def commit(self) -> None:
         self._checked(self._dataset.CommitTransaction)
-        self._dataset = None
+        self._close()
 
     def undo(self) -> None:
-        with gdal_errors():
-            if self._dataset is not None:
+        if self._dataset is not None:
+            # GDAL would finish its own tables on closing, over those that the rollback restores.
+            with gdal_errors():
+                self._dataset.ExecuteSQL("PRAGMA query_only = 1")
+            with gdal_errors():
                 self._dataset.RollbackTransaction()
+            self._close()
+
+    def _close(self) -> None:
+        with gdal_errors():
+            if hasattr(self._dataset, "Close"):  # from GDAL 3.8, where layers keep it open
+                self._dataset.Close()
         with gdal_errors():
             self._dataset = None
 

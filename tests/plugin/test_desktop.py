@@ -89,6 +89,21 @@ def test_each_run_gets_a_group_on_top_and_no_empty_layer(load, project):
     )
 
 
+def test_the_order_holds_when_qgis_adds_the_layers_to_the_new_group(load, project):
+    root, bridge = project.layerTreeRoot(), project.layerTreeRegistryBridge()
+
+    def follow(*_):  # as the desktop does once the selection has moved there
+        bridge.setLayerInsertionPoint(bridge.InsertionPoint([*root.findGroups(), root][0], 0))
+
+    root.addedChildren.connect(follow)
+    try:
+        layers = load("locate", ["FACILITY", "CANDIDATES", "CONTACTS", "COVER_CIRCLE", "LAWFUL"])
+    finally:
+        root.addedChildren.disconnect(follow)
+        bridge.setLayerInsertionPoint(bridge.InsertionPoint(root, 0))
+    assert list(layers) == ["Facility", "Candidates", "Contacts", "Cover circle", "Lawful land"]
+
+
 @pytest.mark.parametrize(
     ("name", "outputs", "options", "top"),
     [
@@ -278,9 +293,7 @@ def test_help_opens_the_shipped_manual_and_the_dialog_is_short(name):
     assert all((path.parent / picture).is_file() for picture in re.findall(r'src="([^"]*)', manual))
     definitions = algorithm.parameterDefinitions()
     assert all(f"<code>{d.name()}</code>" in manual for d in definitions)
-    assert (
-        sum(not (d.isDestination() or d.flags() & d.Flag.FlagAdvanced) for d in definitions) <= 11
-    )
+    assert sum(not (d.isDestination() or d.flags() & d.Flag.FlagAdvanced) for d in definitions) <= 9
 
 
 def test_every_text_has_its_german():

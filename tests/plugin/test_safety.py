@@ -1,5 +1,6 @@
 """A run never damages an input, and one that fails leaves every destination as it was."""
 
+import gc
 import os
 import resource
 import sqlite3
@@ -30,10 +31,10 @@ def table(path, name):
 
 
 def contents(folder):
-    """Every file's bytes. A GeoPackage changes when it is only opened, so it gives its rows."""
+    """Every file's bytes. A database changes when it is only opened, so it gives its rows."""
     found = {}
     for path in folder.rglob("*"):
-        if path.suffix == ".gpkg":
+        if path.suffix in (".gpkg", ".sqlite"):
             with closing(sqlite3.connect(path)) as database:
                 found[path.name] = list(database.iterdump())
         elif not path.name.endswith(("-wal", "-shm")):
@@ -194,6 +195,19 @@ def test_cancelling_at_any_moment_of_writing_changes_nothing(tmp_path, destinati
     ]
     assert len(rows(QgsVectorLayer(f"{tmp_path}/all.gpkg|layername=other"))) == 5
     assert not list(tmp_path.glob(".pushpull*"))
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "sqlite"])
+def test_cancelling_a_second_run_leaves_the_first_runs_table(tmp_path, suffix):
+    scene = scene_a() | {"SCORED": table(tmp_path / f"all.{suffix}", "scored")}
+    run("scoresites", **scene, SITES=crowd(7))
+    before, scene["SITES"] = contents(tmp_path), crowd(2500)
+    for looks in range(50):
+        if processing.run("pushpull:scoresites", scene, feedback=Impatient(looks)):
+            break
+        gc.collect()  # a dataset that was left open writes when it is freed
+        assert contents(tmp_path) == before
+    assert 6 < looks < 49
 
 
 def test_a_failure_at_any_move_puts_everything_back(tmp_path, destinations, monkeypatch):
