@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+import shapely
 
 from ..geometry.arrays import Floats, Indices, Mask, Places, as_xy, run_starts
 from ..geometry.squares import square_over
@@ -21,7 +22,9 @@ from .search import harder
 from .task import Service, Sites, Task, clusters, merged
 
 MOST_ENTRIES, SQUARES, MOST_PAIRED = 1_000_000, 24_000, 8
-ROUNDS, TESTS = 240, 5
+LATTICE, ON_LATTICE = 12, 3500  # a disc's radius over the lattice's blur; the most points
+ROUNDS, TESTS = 240, 6
+HOPELESS = 0.6  # of the reach; a bound that is farther off is not worth the search
 
 
 @dataclass(frozen=True)
@@ -83,16 +86,15 @@ class Prices:
 
     def _priced(self, radius: float) -> tuple[Places, Floats, float]:
         """Few enough points that all their discs can be listed; their weights, and how far off."""
-        task = self._task
-        points = (
-            task.points if task.partial or not self._active.any() else task.points[self._active]
-        )
-        sample = points[:: len(points) // 200 + 1]
-        crowd = len(near_pairs(sample, points, 2 * radius)[0]) / len(sample)
-        most = int(len(points) * min(MOST_ENTRIES / (len(points) * crowd**2 / 6), 1) ** (1 / 3))
+        task, points = self._task, self._task.points
         if task.partial:
-            return merged(points, task.weights, most)
-        points = points[np.unique(clusters(points, most), return_index=True)[1]]
+            coarse = merged(points, task.weights, _affordable(points, radius))
+            fine = coarse[2] <= radius / LATTICE
+            return coarse if fine else merged(points, task.weights, ON_LATTICE)
+        if self._active.any() and _affordable(points, 2 * radius) < len(points):
+            points = points[self._active]
+        labels = clusters(points, _affordable(points, radius))
+        points = points[np.unique(labels, return_index=True)[1]]
         return points, np.ones(len(points)), 0.0
 
     def _discs(self, points: Places, threshold: float, moved: float) -> tuple[Indices, Indices]:
@@ -105,10 +107,13 @@ class Prices:
             return np.empty(0, int), np.empty(0, int)
         # Where all sites are much alike, one radius anywhere is nearer the truth than squares are.
         alike = radii.max() <= radii.min() + blur and self._mostly_lawful(points)
-        if alike or blur > radii.max() / 4:
-            centres, radii = crossings(points, radii.max(), leeway), radii.max() + leeway
-        else:
+        if not alike and blur <= radii.max() / 4:
             radii = radii + blur
+        elif task.partial and _affordable(points, radii.max()) < 0.6 * len(points):
+            blur = radii.max() / LATTICE
+            centres, radii = _lattice(points, radii.max() + blur, blur), radii.max() + blur
+        else:
+            centres, radii = crossings(points, radii.max(), leeway), radii.max() + leeway
         disc, point = task.problem.progress.call(near_pairs, centres, points, radii)
         marks = np.random.default_rng(0).integers(2**62, size=len(points)).astype(np.uint64)
         kept = np.zeros(len(centres), bool)
@@ -134,16 +139,36 @@ class Prices:
         if not land.rules.confine:
             bounds = np.append(np.minimum(bounds[:2], low), np.maximum(bounds[2:], high))
         squares = square_over(bounds, land.leeway)
+        tree = shapely.STRtree(shapely.points(as_xy(task.points)))
+
+        def nearest(places: Places) -> Indices:
+            return tree.nearest(shapely.points(as_xy(places)))
+
         for _ in range(16):
             at, blur = land.measure(squares.centre), float(squares.radius[0])
             sites = Sites(squares.centre, task.push * np.maximum(at.distance + blur, 0) ** 2)
-            away = np.hypot(*(as_xy(sites.place) - np.clip(as_xy(sites.place), low, high)).T)
+            away = np.abs(sites.place - task.points[land.progress.call(nearest, sites.place)])
             useful = away - blur <= task.radii(sites, floor)
             hopeful = useful & land.lawful(at, within=blur)
             if not 0 < hopeful.sum() <= SQUARES // 3:
                 break
             squares = squares[hopeful].quartered()
         return sites[hopeful], blur
+
+
+def _affordable(points: Places, radius: float) -> int:
+    """How many of the points may have a disc listed for each of their crossings."""
+    sample = points[:: len(points) // 200 + 1]
+    crowd = len(near_pairs(sample, points, 2 * radius)[0]) / len(sample)
+    return int(len(points) * min(MOST_ENTRIES / (len(points) * crowd**2 / 6), 1) ** (1 / 3))
+
+
+def _lattice(points: Places, radius: float, blur: float) -> Places:
+    """Nodes within the radius of the points, of a lattice that no place is over `blur` from."""
+    step, origin = blur * 2**0.5, points[0]
+    span = np.arange(-int(radius / step) - 1, int(radius / step) + 2)
+    nodes = np.unique(np.round((points - origin) / step))
+    return origin + step * np.unique(np.unique(nodes[:, None] + span)[:, None] + 1j * span)
 
 
 def _iterate(
@@ -183,15 +208,19 @@ def value_bound(task: Task, prices: Prices, best: Service, count: int) -> float:
     bound = np.inf if task.partial else _bound_by_pairs(task, best, count)
     radius = float(np.median(task.radii(best.sites.join(task.existing), best.value)))
     low, high, part = 0.0, 1.0, SEARCHED / 4
-    for test in range(2 * TESTS):
-        asked = harder(task, best, part)
-        if asked >= bound or prices.judge(asked, count, radius * (1 - part)).least_count > count:
+    for _ in range(TESTS):
+        asked, least = harder(task, best, part), count + 1
+        if asked < bound:
+            least = prices.judge(asked, count, radius * (1 - part)).least_count
+        if least > count:
             bound, high = min(bound, asked), part
         else:
             low = part
-        if high <= SEARCHED or high - low < 0.005 or (test >= TESTS - 1 and high < 1):
+        if high <= SEARCHED or high - low < max(0.005, high / 8) or low > HOPELESS:
             break
-        part = (low + high) / 2 if high < 1 else min(max(2.5 * low, 0.03), (1 + low) / 2)
+        # The discs needed grow about as the inverse square of their radius.
+        guess = 1 - (1 - low) * ((least + 1) / (count + 2)) ** 0.5
+        part = (low + high) / 2 if high < 1 else min(max(guess, 2 * low, 0.03), (2 + low) / 3)
     return min(bound, prices.most_gain)
 
 

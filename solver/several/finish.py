@@ -70,12 +70,8 @@ def _settled(task: Task, best: Service) -> Service:
     """Alternate the nearest facility for each point and the best site for each facility."""
     stop = task.work.done + MOST_WORK
     for _ in range(MOST_ROUNDS):
-        labels, sites = _with_none_idle(task, best), best.sites[np.arange(len(best.sites))]
-        for number, group in enumerate(
-            members_of(labels + 1, len(sites) + len(task.standing) + 1)[1 : len(sites) + 1]
-        ):
-            if len(group) and (site := task.best_for(task.points[group])[0]):
-                sites.place[number] = site.place[0]
+        count = len(best.sites) + len(task.standing) + 1
+        sites, _ = task.centred(best.sites, members_of(_with_none_idle(task, best) + 1, count)[1:])
         if (sites.place == best.sites.place).all():
             break
         best = task.serve(sites)

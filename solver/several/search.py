@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Mask, Places, run_argmin
+from ..geometry.arrays import Floats, Mask, Places, as_complex, run_argmin
 from ..geometry.tolerances import SEARCHED
 from .pool import Pool, survey
 from .swaps import Cover
@@ -17,6 +17,8 @@ from .task import NO_SITES, Service, Sites, Task, clusters, merged
 # By how much the reach is asked to fall, and the share of the patience that each ask gets.
 ASKS = (0.04, 0.2), (0.01, 0.5), (0.003, 1.0), (0.001, 1.0), (SEARCHED, 0.5)
 MOST_REMEMBERED, COARSE = 4000, 1200
+DENSE, MANY_POINTS = 50, 2000  # to a facility, and in all
+ANNEALING_ROUNDS, ANNEALING_SHARE = 120, 0.7
 
 
 def harder(task: Task, service: Service, part: float) -> float:
@@ -67,6 +69,8 @@ class Search:
 
     def improved(self, best: Service) -> Service:
         task = self.task
+        if 1 < len(best.sites) < len(task.points) / DENSE and len(task.points) > MANY_POINTS:
+            best = self._annealed(best)
         for _ in range(30):
             last, best = best, task.polished(best)
             if not (best.value > harder(task, last, 0.003) and self._has_time()):
@@ -84,6 +88,29 @@ class Search:
                 if found is None or not self._meets(best, asked) or best.value <= before:
                     break
         self._remember(best.sites)
+        return best
+
+    def _annealed(self, best: Service) -> Service:
+        """Among dense points, moving all facilities a little does more than swapping one.
+
+        Siting and sharing out in turn would soon stick. So the sharing is from shaken sites, ever
+        less so, and the facilities that did worst are made to shed points.
+        """
+        task, sites, handicaps, heat, rounds = self.task, best.sites, 0 * best.sites.gain, 1.0, 0
+        radius = float(
+            np.median(np.abs(task.points - sites.join(task.existing).place[best.labels]))
+        )
+        while heat > -0.1 and self._has_time():
+            shake = as_complex(self._generator.normal(size=(len(sites), 2))) * radius / 10
+            shaken = Sites(sites.place + max(heat, 0) * shake, sites.gain + handicaps)
+            sites, values = task.centred(sites, task.groups(task.serve(shaken)))
+            if not len(known := values[~np.isnan(values)]):
+                break
+            handicaps = np.nan_to_num(values - known.mean()) * max(heat, 0) / 2
+            if known.min() > best.value and (moved := task.serve(sites)).value > best.value:
+                best = moved
+            rounds += 1
+            heat = 1 - max(rounds / ANNEALING_ROUNDS, self._spent / ANNEALING_SHARE)
         return best
 
     def covering(self, threshold: float) -> Service | None:
@@ -126,7 +153,29 @@ class Search:
         for _ in range(4):
             if self._has_time():
                 cover.gather(np.inf, self._patience(cover, 1.5))
-        return self.task.serve(cover.sites)
+        best = self.task.serve(cover.sites)
+        return self._resited(best) if len(cover.weights) < len(self.task.points) else best
+
+    def _resited(self, best: Service) -> Service:
+        """What the coarse copy missed: each facility in turn covers the most of the rest nearby."""
+        task, sites = self.task, best.sites[np.arange(len(best.sites))]
+        points, reach = task.points, task.max_reach + task.problem.leeway
+        times = np.zeros(len(points), int)
+        for place in np.append(sites.place, task.standing):
+            times += np.abs(points - place) <= reach
+        self.allow(len(sites))
+        number = idle = 0
+        while idle < len(sites) and self._has_time():
+            away = np.abs(points - sites.place[number])
+            times -= away <= reach
+            rest = np.flatnonzero((times == 0) & (away <= 1.5 * reach))
+            for place in task.most_within_reach(rest):
+                gain = task.weights[rest] @ (np.abs(points[rest] - place) <= reach)
+                if gain > task.weights[rest] @ (away[rest] <= reach) + task.grain:
+                    sites.place[number], idle = place, 0
+            times += np.abs(points - sites.place[number]) <= reach
+            number, idle = (number + 1) % len(sites), idle + 1
+        return task.serve(sites)
 
     def _attempt(
         self, sites: Sites, threshold: float, patience: float, count: int, beat: float = np.inf
@@ -214,7 +263,10 @@ class Search:
         swaps = self._effort * min(300 + len(cover), 4 * len(cover.weights), 40 * len(cover))
         return int(min(share * swaps, max(self._stop - self.task.work.done, 0) / 100)) + 10
 
+    @property
+    def _spent(self) -> float:
+        return (self.task.work.done - self._start) / (self._stop - self._start)
+
     def _has_time(self) -> bool:
-        spent = (self.task.work.done - self._start) / (self._stop - self._start)
-        self.task.problem.progress.reach(spent)
-        return spent < 1
+        self.task.problem.progress.reach(self._spent)
+        return self._spent < 1

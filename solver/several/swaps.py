@@ -44,7 +44,8 @@ class Cover:
         self._times = np.zeros(len(points), int)  # that each point is covered
         self._owner = np.zeros(len(points), int)  # the sum of the numbers of its discs
         self._reachable = np.ones(len(points), bool)
-        self._marks = generator.random(len(points))
+        # Whole numbers, whose sums are the same however many threads add them.
+        self._marks = generator.integers(2**36, size=len(points)).astype(float)
 
     def __len__(self) -> int:
         return len(self._discs)

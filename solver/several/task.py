@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..geometry.arrays import Floats, Indices, Places, Table, as_xy, members_of
 from ..geometry.tolerances import SAME_PLACE, SINGULAR
+from ..model.demand import Demand
 from ..model.problem import Problem
+from ..model.share import Share
 from ..optimum.boundary_search import search_boundary
+from ..optimum.share_search import best_lawful
 from ..optimum.simplex import estimate
 
 BATCH = 200_000  # scores held at a time
@@ -86,7 +89,7 @@ class Task:
         land = self.problem.land_only
         if not (land.rules or self.push):
             return Sites(places, np.zeros(len(places)))
-        self.work.done += 1000 + 8 * len(places)
+        self.work.done += 1000 + 14 * len(places)
         at = land.measure(places)
         return Sites(places, self.push * at.clearance**2)[land.lawful(at)]
 
@@ -135,6 +138,18 @@ class Task:
             solved[key] = self._solve(part)
         return solved[key]
 
+    def most_within_reach(self, rows: Indices) -> Places:
+        """The lawful site, if any, that has the most of these points within the maximum reach."""
+        self.work.done += len(self.points) / 30 + (30_000 + 30 * len(rows)) * bool(len(rows))
+        if not len(rows):
+            return self.points[:0]
+        part = self.problem.serving(self.points[rows])
+        share = Share(
+            Demand(self.points[rows], part.progress), self.weights[rows], 1, part.progress
+        )
+        found = best_lawful(replace(part, goal="coverage", share=share))
+        return found.best.place if found else self.points[:0]
+
     def _solve(self, part: Problem) -> tuple[Sites, float]:
         demand, region = part.demand, part.region
         if demand.radius > self.max_reach + part.leeway:
@@ -156,6 +171,15 @@ class Task:
             return NO_SITES, -np.inf
         bound = found.bound if self.push else -(found.bound**2)
         return Sites(found.best.place, self.push * found.best.clearance**2), bound
+
+    def centred(self, sites: Sites, groups: list[Indices]) -> tuple[Sites, Floats]:
+        """Each at the best site for its group, and a bound on its score; NaN if it has to stay."""
+        sites, values = sites[np.arange(len(sites))], np.full(len(sites), np.nan)
+        for number, group in enumerate(groups[: len(sites)]):
+            if len(group) and (found := self.best_for(self.points[group]))[0]:
+                best, values[number] = found
+                sites.place[number], sites.gain[number] = best.place[0], best.gain[0]
+        return sites, values
 
     def polished(self, service: Service, worth: float = -np.inf) -> Service:
         """Move the worst facilities to the best sites for their points, and share out again.

@@ -254,7 +254,7 @@ def files_of_at_most(size):
 )
 @pytest.mark.parametrize("share", [0.3, 0.97])
 def test_a_full_disk_is_a_failure_that_changes_nothing(tmp_path, capfd, suffix, share):
-    scene = scene_a() | {"SITES": crowd(3000), "SCORED": str(tmp_path / f"scored.{suffix}")}
+    scene = scene_a() | {"SITES": crowd(1200), "SCORED": str(tmp_path / f"scored.{suffix}")}
     run("scoresites", **scene)
     before, size = contents(tmp_path), max(path.stat().st_size for path in tmp_path.iterdir())
     with files_of_at_most(int(share * size)):

@@ -17,6 +17,7 @@ from pytest import approx
 from scenes import UTM, radii, star
 
 from pushpull import solver
+from pushpull.solver.several import bounds, search
 
 PARK = [shapely.box(-999, -999, 1999, 1999)]
 
@@ -67,6 +68,26 @@ def test_the_most_covered_equal_the_exact_optimum(seed):
     assert list(served[weights > 0]) == list(away.min(axis=0)[weights > 0] <= 70 + 1e-9)
     assert list(plan.assignment[served]) == list(away.argmin(axis=0)[served])
     assert plan.served == approx(np.bincount(plan.assignment[served], weights[served]))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_coarse_copy_of_the_demand_loses_little_and_its_bound_holds(seed, monkeypatch):
+    monkeypatch.setattr(search, "COARSE", 80)
+    monkeypatch.setattr(bounds, "MOST_ENTRIES", 10)
+    (points, weights), count = weighted(seed, 150), 2 + seed
+    plan = solver.locate_several(
+        points, PARK, count, goal="coverage", max_reach=70, weights=weights, effort=2
+    )
+    best = 100 * most_covered(disc_sets(points, 70), weights, count) / weights.sum()
+    assert 0.97 * best <= plan.covered <= best + 1e-9 <= plan.bound + 2e-9 <= 1.15 * best
+
+
+def test_dense_points_get_nearly_the_best_cover_of_their_square():
+    # Seven discs cover the unit square from a radius of 1 / (1 + √7), which beats any grid.
+    points = np.argwhere(np.ones((61, 61))) * 100 / 60
+    assert solver.locate_several(points, PARK, 7, goal="reach", effort=3).reach <= 101 / (
+        1 + 7**0.5
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
