@@ -146,7 +146,7 @@ def _completing(values: Floats, weights: Floats, needed: float) -> Indices:
     slots = ((values - low) * scale).astype(np.intp) + bins * np.arange(count)[:, None]
     filled = np.bincount(slots.ravel(), np.tile(weights, count), count * bins).reshape(count, bins)
     sums = filled.cumsum(axis=1)
-    wanted = np.clip(needed, TINY, sums[:, -1])
+    wanted = np.minimum(max(needed, TINY), sums[:, -1])
     chosen = (sums >= wanted[:, None]).argmax(axis=1) + bins * np.arange(count)
     wanted -= (sums - filled).ravel()[chosen]
 
@@ -155,4 +155,4 @@ def _completing(values: Floats, weights: Floats, needed: float) -> Indices:
     sums = np.cumsum(weights[column])
     first, last = (np.searchsorted(row, np.arange(count), side) for side in ("left", "right"))
     reached = np.searchsorted(sums, sums[first] - weights[column[first]] + wanted)
-    return column[np.clip(reached, first, last - 1)]
+    return column[np.minimum(np.maximum(reached, first), last - 1)]

@@ -55,11 +55,14 @@ class MostCovered(SquareSearch):
         if self._ceiling is not None:
             large = np.flatnonzero(cells.half > 0.4 * self._ceiling.step)
             bound[large] = np.minimum(bound[large], self._ceiling.over(cells[large]))
-            # Those are counted only to find a good site.
-            rows = np.delete(rows, large[split_best(bound[large] * lawful[large], 16)[1]])
+            # Those that it will bound again are counted only to find a good site.
+            large = large[cells.half[large] > 0.8 * self._ceiling.step]
+            counted = bound >= self.top - self._share.grain
+            counted[large[split_best(bound[large] * lawful[large], 16)[1]]] = False
+            rows = rows[counted]
         radii = self._reach + np.outer(cells.radius[rows], [0, 1])
-        held, counted = self._share.within(cells.centre[rows], radii).T
-        bound[rows] = np.minimum(bound[rows], counted)
+        held, nearby = self._share.within(cells.centre[rows], radii).T
+        bound[rows] = np.minimum(bound[rows], nearby)
         self._offer(cells.centre[rows], held * lawful[rows])
         # The best site can be a single place, as between two points twice the reach apart.
         if (

@@ -53,13 +53,12 @@ class SquareSearch:
         self._solved: set[bytes] = set()
 
     def explore(self, queue: Cells) -> None:
-        problem, work = self._problem, 0
-        while len(queue := queue[self._open(queue)]) and work < MOST_CELLS:
+        problem, work, most = self._problem, 0, MOST_CELLS + len(self._share.points)
+        while len(queue := queue[self._open(queue)]) and work < most:
             problem.progress.tick()
             away = np.abs(queue.centre - problem.demand.centre) + problem.demand.radius
-            chosen, waiting = split_best(
-                queue.half / (away + queue.half + TINY), BATCH
-            )  # coarse first
+            coarseness = queue.half / (away + queue.half + TINY)
+            chosen, waiting = split_best(coarseness, BATCH)
             cells, work = queue[chosen], work + len(chosen)
             breach = problem.land_breach(cells.centre) - problem.leeway
             kept = breach <= cells.radius

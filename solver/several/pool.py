@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Floats, Indices, Pairs, Places, as_xy, unit
+from ..geometry.arrays import Floats, Indices, Pairs, Places, as_xy, square, unit
 from ..geometry.curves import offset_curves, segments
 from ..model.problem import Problem
 from .task import NO_SITES, Sites, Task
@@ -53,16 +53,33 @@ def survey(task: Task) -> Sites:
         return NO_SITES
     xy = as_xy(problem.demand.corners)
     around = np.append(xy.min(axis=0), xy.max(axis=0))
-    places = [grid_over(around + np.ptp(xy, axis=0).max() / 8 * np.array([-1, -1, 1, 1]), SURVEY)]
+    around += np.ptp(xy, axis=0).max() / 8 * np.array([-1, -1, 1, 1])
+    places = [grid_over(around, SURVEY)]
     if rules.allowed:
         corners = rules.allowed.vertices
         places += [
             grid_over(rules.allowed.bounds, SURVEY // 4),
             corners[:: len(corners) // SURVEY + 1],
         ]
+    if task.push:
+        places.append(_on_ridges(problem, grid_over(around, min(8 * len(task.points), SURVEY))))
     sites = task.lawful_sites(np.concatenate(places))
     # Where nothing pushes or is barred, the crossings do better.
     return sites if sites.gain.any() or task.fence is None or rules.exclude else NO_SITES
+
+
+def _on_ridges(problem: Problem, places: Places) -> Places:
+    """Moved away from their nearest protected points for about as long as that gains clearance."""
+    at = problem.land_only.measure(places)
+    at = at[at.distance > 0]
+    contacts, ways, radii = at.contact, -unit(at.to_edge), 4 * at.distance
+    for _ in range(4 if len(at) else 0):
+        # The circle through the contact shrinks until it passes through the point that it held.
+        chords = problem.land_only.measure(contacts + radii * ways).contact - contacts
+        along = (chords * ways.conj()).real
+        held = along > 0
+        radii[held] = np.minimum(radii[held], square(chords[held]) / (2 * along[held]))
+    return contacts + radii * ways
 
 
 class Pool:

@@ -15,7 +15,7 @@ from .swaps import Cover
 from .task import NO_SITES, Service, Sites, Task, clusters, merged
 
 # By how much the reach is asked to fall, and the share of the patience that each ask gets.
-ASKS = (0.04, 0.2), (0.01, 0.5), (0.003, 1.0), (0.001, 1.0), (SEARCHED, 0.5)
+ASKS = (0.2, 0.05), (0.04, 0.2), (0.01, 0.5), (0.003, 1.0), (0.001, 1.0), (SEARCHED, 0.5)
 MOST_REMEMBERED, COARSE = 4000, 1200
 DENSE, MANY_POINTS = 50, 2000  # to a facility, and in all
 ANNEALING_ROUNDS, ANNEALING_SHARE = 120, 0.7
