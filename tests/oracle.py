@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 import shapely
+from shapely.geometry.polygon import orient
 
 TIE = 1e-9
 
@@ -74,7 +75,7 @@ def _circles(first, second, third):
 class _Scene:
     def __init__(self, points, pieces):
         self.points, self.pieces = points, np.array(pieces, object)
-        rings = [np.array(shapely.orient_polygons(piece).exterior.coords) for piece in pieces]
+        rings = [np.array(orient(piece).exterior.coords) for piece in pieces]
         self.start = np.concatenate([ring[:-1] for ring in rings])
         along = np.concatenate([np.diff(ring, axis=0) for ring in rings])
         self.length = np.hypot(*along.T)

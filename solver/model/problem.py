@@ -70,6 +70,7 @@ class Problem:
     goal: Goal = "margin"
     share: Share | None = None
     most_work: float = np.inf  # places that a search for mere advice may measure
+    least_reach: float = 0.0  # it is known that no lawful site has less
 
     @property
     def progress(self) -> Progress:

@@ -97,7 +97,8 @@ class _Search:
         else:
             tiebreak = np.maximum(at.distance + radius, 0)
         cells = replace(cells, bound=np.minimum(bound, cells.bound), tiebreak=tiebreak)
-        kept = np.flatnonzero(self._problem.lawful(at, within=radius))
+        possible = at.reach + radius + self._problem.leeway >= self._problem.least_reach
+        kept = np.flatnonzero(possible & self._problem.lawful(at, within=radius))
         kept = kept[self._still_open(cells[kept])]
         # Well within a setback, quartering a square costs less than taking its curves.
         size, setbacks = radius[:, None], np.array([k.greatest for k in self._problem.keepouts])

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model.problem import Problem
 from ..optimum.advice import most_clearance
-from ..optimum.share_search import nearest_site
+from ..optimum.share_search import best_lawful, nearest_site
 from ..results import Location, Step, Tradeoff
 
 
@@ -19,14 +21,17 @@ def trace(problem: Problem, best: Location, steps: int, max_clearance: float | N
             lowest, max_clearance = _default_range(problem, best)
 
     sites: list[Step] = []
+    nearest = replace(problem, goal="reach")
     clearances = [least, *np.linspace(lowest, max_clearance, steps)[1:].tolist()]
     for number, clearance in enumerate(clearances):
         if sites and sites[-1].r_minus >= clearance - problem.leeway:
             continue
         with problem.progress.stage(0.1 + 0.9 * number / steps, 0.1 + 0.9 * (number + 1) / steps):
-            at = nearest_site(problem.ruled(min_clearance=clearance))
-        if at is None:
+            found = best_lawful(nearest.ruled(min_clearance=clearance))
+        if found is None:
             break
+        # More clearance only takes sites away, so the next search can skip all that are nearer.
+        at, nearest = found.best, replace(nearest, least_reach=-found.bound)
         place, reach = complex(at.place[0]), float(at.reach[0])
         while sites and sites[-1].r_plus >= reach - problem.leeway:
             sites.pop()  # as near, and not as clear

@@ -19,7 +19,7 @@ from ..geometry.squares import square_over
 from ..geometry.tolerances import SEARCHED, TINY
 from .pool import crossings, near_pairs
 from .search import harder
-from .task import Service, Sites, Task, clusters, merged
+from .task import Service, Sites, Task, clusters, merged, squared_distances
 
 MOST_ENTRIES, SQUARES, MOST_PAIRED = 1_000_000, 24_000, 8
 LATTICE, ON_LATTICE = 12, 3500  # a disc's radius over the lattice's blur; the most points
@@ -158,8 +158,8 @@ class Prices:
 
 def _affordable(points: Places, radius: float) -> int:
     """How many of the points may have a disc listed for each of their crossings."""
-    sample = points[:: len(points) // 200 + 1]
-    crowd = len(near_pairs(sample, points, 2 * radius)[0]) / len(sample)
+    some, others = (points[:: len(points) // count + 1] for count in (200, 5000))
+    crowd = len(points) * float((squared_distances(some, others) <= 4 * radius**2).mean())
     return int(len(points) * min(MOST_ENTRIES / (len(points) * crowd**2 / 6), 1) ** (1 / 3))
 
 
