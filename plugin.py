@@ -18,7 +18,8 @@ class PushPullPlugin:
         if self._provider is not None:
             return
         folder = str(Path(__file__).parent / "i18n")
-        if self._translator.load(QLocale(QgsApplication.locale()), "pushpull", "_", folder):
+        language = QgsApplication.instance().translation() or QgsApplication.locale()
+        if self._translator.load(QLocale(language), "pushpull", "_", folder):
             QCoreApplication.installTranslator(self._translator)
         # Only now, as modules translate their texts when they are imported.
         from .algorithms.provider import Provider

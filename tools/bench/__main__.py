@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import platform
+import subprocess
 import sys
 from importlib import import_module
 
@@ -24,11 +25,13 @@ PARTS = (
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"No such part: {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
+    *earlier, part = sys.argv[1:] or PARTS
+    # Each in a process of its own, as one part's heap would slow the next.
+    for other in earlier:
+        subprocess.run([sys.executable, "-m", "bench", other], check=True)
     qgis = start_qgis()
     print(
-        f"QGIS {Qgis.version()}, Python {platform.python_version()}, numpy {np.__version__}, "
-        f"shapely {shapely.__version__}"
+        f"\n## {part}\n\nQGIS {Qgis.version()}, Python {platform.python_version()}, "
+        f"numpy {np.__version__}, shapely {shapely.__version__}\n"
     )
-    for part in sys.argv[1:] or PARTS:
-        print(f"\n## {part}\n")
-        import_module(f"bench.{part}").main()
+    import_module(f"bench.{part}").main()
