@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -48,7 +49,7 @@ class Algorithm(QgsProcessingAlgorithm):
         words = tr("facility,location,site,siting,siren,mast,depot,margin,reach,clearance,setback")
         return words.split(",")
 
-    def declare(self, *definitions: Any) -> None:
+    def declare(self, *definitions: QgsProcessingParameterDefinition) -> None:
         suggest_inputs(definitions)
         for definition in definitions:
             self.addParameter(definition)
@@ -103,7 +104,7 @@ class Algorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(message)
 
 
-def range_error(definition: Any, value: object) -> str:
+def range_error(definition: QgsProcessingParameterDefinition, value: object) -> str:
     least, most = definition.minimum(), definition.maximum()
     limits = f"from {least:g} to {most:g}" if most < 2**31 - 1 else f"of at least {least:g}"
     return f"{label_of(definition)} must be a number {limits}, not {value}."

@@ -5,12 +5,9 @@ One that has a default is optional, as a saved model is invalid without all the 
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -22,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterString,
     QgsUnitTypes,
 )
+from qgis.core import QgsProcessingParameterDefinition as Definition
 
 from .display.text import tr
 
@@ -50,37 +48,44 @@ def paragraphs(first: str, *others: str) -> str:
     return "".join(f"<p>{text}</p>" for text in (first, TERMS, *others, UNITS))
 
 
-def explained(definition: Any, explanation: str) -> Any:
+def explained(definition: Definition, explanation: str) -> Definition:
     definition.setHelp(explanation)
     return definition
 
 
-def advanced(definition: Any) -> Any:
-    definition.setFlags(definition.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+def advanced(definition: Definition) -> Definition:
+    definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
     return definition
 
 
-def source(name: str, label: str, kind: Any, explanation: str, optional: bool = False) -> Any:
+def source(
+    name: str, label: str, kind: QgsProcessing.SourceType, explanation: str, optional: bool = False
+) -> Definition:
     return explained(
         QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional), explanation
     )
 
 
-def layers(name: str, label: str, explanation: str) -> Any:
+def layers(name: str, label: str, explanation: str) -> Definition:
     return explained(
         QgsProcessingParameterMultipleLayers(name, label, ANY_GEOMETRY, optional=True), explanation
     )
 
 
 def sink(
-    name: str, label: str, kind: Any, explanation: str, optional: bool = True, on: bool = True
-) -> Any:
+    name: str,
+    label: str,
+    kind: QgsProcessing.SourceType,
+    explanation: str,
+    optional: bool = True,
+    on: bool = True,
+) -> Definition:
     return explained(
         QgsProcessingParameterFeatureSink(name, label, kind, None, optional, on), explanation
     )
 
 
-def length(name: str, label: str, explanation: str, default: float | None = None) -> Any:
+def length(name: str, label: str, explanation: str, default: float | None = None) -> Definition:
     # With no parent layer, the dialog's unit chooser converts to the default unit.
     definition = QgsProcessingParameterDistance(name, label, default, optional=True, minValue=0)
     definition.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
@@ -88,21 +93,21 @@ def length(name: str, label: str, explanation: str, default: float | None = None
     return explained(definition, explanation)
 
 
-def whole(name: str, label: str, explanation: str, default: int | None, least: int) -> Any:
+def whole(name: str, label: str, explanation: str, default: int | None, least: int) -> Definition:
     kind = QgsProcessingParameterNumber.Type.Integer
     return explained(
         QgsProcessingParameterNumber(name, label, kind, default, True, least), explanation
     )
 
 
-def percent(name: str, label: str, explanation: str, default: float, *limits: float) -> Any:
+def percent(name: str, label: str, explanation: str, default: float, *limits: float) -> Definition:
     kind = QgsProcessingParameterNumber.Type.Double
     definition = QgsProcessingParameterNumber(name, label, kind, default, True, *limits)
     definition.setMetadata({"widget_wrapper": {"decimals": 2}})
     return explained(definition, explanation)
 
 
-def demand_field(name: str, label: str, explanation: str, numeric: bool = False) -> Any:
+def demand_field(name: str, label: str, explanation: str, numeric: bool = False) -> Definition:
     kinds = QgsProcessingParameterField.DataType
     kind = kinds.Numeric if numeric else kinds.Any
     return explained(
@@ -110,7 +115,7 @@ def demand_field(name: str, label: str, explanation: str, numeric: bool = False)
     )
 
 
-def scene() -> list[Any]:
+def scene() -> list[Definition]:
     return [
         source(
             "DEMAND",
@@ -140,7 +145,7 @@ def scene() -> list[Any]:
     ]
 
 
-def aim(goals: int) -> list[Any]:
+def aim(goals: int) -> list[Definition]:
     """With the first so many goals to choose from, if any."""
     goal = QgsProcessingParameterEnum(
         "GOAL", tr("Goal"), list(GOALS.values())[:goals], False, 0, True
@@ -169,7 +174,7 @@ def aim(goals: int) -> list[Any]:
     return [goal] * (goals > 0) + [advanced(weights), advanced(share)]
 
 
-def rules() -> list[Any]:
+def rules() -> list[Definition]:
     setbacks = QgsProcessingParameterString(
         "SETBACKS", tr("Setbacks in metres, such as 300; 100"), optional=True
     )
@@ -231,7 +236,7 @@ def rules() -> list[Any]:
     ]
 
 
-def circles() -> list[Any]:
+def circles() -> list[Definition]:
     return [
         sink(
             "COVER_CIRCLE",
@@ -248,13 +253,13 @@ def circles() -> list[Any]:
     ]
 
 
-def lawful_land() -> Any:
+def lawful_land() -> Definition:
     return sink(
         "LAWFUL", tr("Lawful land"), POLYGONS, tr("The land that obeys every rule."), on=False
     )
 
 
-def left_out() -> Any:
+def left_out() -> Definition:
     return sink(
         "LEFT_OUT",
         tr("Demand left out"),
@@ -264,7 +269,7 @@ def left_out() -> Any:
     )
 
 
-def report() -> Any:
+def report() -> Definition:
     definition = QgsProcessingParameterFileDestination(
         "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
     )

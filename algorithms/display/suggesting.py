@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingParameterDefinition,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 from qgis.PyQt.QtCore import QThread
 
 from ..reading.sources import Sources
@@ -25,7 +30,7 @@ def _on_desktop() -> bool:
     return main and QgsApplication.platform() == "desktop"
 
 
-def suggest_inputs(definitions: Iterable[Any]) -> None:
+def suggest_inputs(definitions: Iterable[QgsProcessingParameterDefinition]) -> None:
     """The last run's layers, or else the topmost of the usual kind."""
     if not _on_desktop():
         return

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from qgis.core import QgsProcessingParameterDefinition
 from qgis.PyQt.QtCore import QCoreApplication, QLocale
 
 
@@ -14,7 +15,7 @@ def tr(text: str) -> str:
     return QCoreApplication.translate("PushPull", text.encode())
 
 
-def label_of(definition: Any) -> str:
+def label_of(definition: QgsProcessingParameterDefinition) -> str:
     """What the dialog shows, then what scripts use."""
     label = definition.description().split(",")[0].removesuffix(" (%)")
     return f"{label} ({definition.name()})"

@@ -67,7 +67,7 @@ class Locate(Algorithm):
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
 
-def _options() -> list[Any]:
+def _options() -> list[parameters.Definition]:
     return [
         demand_field(
             "GROUP_FIELD",
@@ -108,7 +108,7 @@ def _options() -> list[Any]:
     ]
 
 
-def _outputs() -> list[Any]:
+def _outputs() -> list[parameters.Definition]:
     return [
         sink(
             "FACILITY",

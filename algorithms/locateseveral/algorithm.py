@@ -83,7 +83,7 @@ class LocateSeveral(Algorithm):
         self.addOutput(QgsProcessingOutputBoolean("PROVED", tr("Proved best, or impossible")))
 
 
-def _options() -> list[Any]:
+def _options() -> list[parameters.Definition]:
     return [
         source(
             "EXISTING",
@@ -103,7 +103,7 @@ def _options() -> list[Any]:
     ]
 
 
-def _outputs() -> list[Any]:
+def _outputs() -> list[parameters.Definition]:
     return [
         sink(
             "FACILITY",

@@ -142,7 +142,7 @@ def _flat(value: Any, context: QgsProcessingContext) -> list[Any]:
 
 
 def _open(
-    definition: Any,
+    definition: QgsProcessingParameterDefinition,
     value: Any,
     context: QgsProcessingContext,
     source: QgsProcessingFeatureSource | None,

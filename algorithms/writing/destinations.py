@@ -13,6 +13,7 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterDefinition,
     QgsProcessingUtils,
     QgsProviderRegistry,
     QgsVectorFileWriter,
@@ -94,7 +95,7 @@ def input_stores(job: Job) -> list[tuple[Source, Store]]:
     ]
 
 
-def _resolve(job: Job, definition: Any) -> Destination:
+def _resolve(job: Job, definition: QgsProcessingParameterDefinition) -> Destination:
     name, given = definition.name(), job.parameters.get(definition.name())
     given = given if isinstance(given, QgsProcessingOutputLayerDefinition) else None
     text, registry = str(job.raw(name)), QgsProviderRegistry.instance()
