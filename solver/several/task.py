@@ -9,7 +9,6 @@ import numpy as np
 
 from ..geometry.arrays import Floats, Indices, Places, Table, as_xy, members_of
 from ..geometry.tolerances import SAME_PLACE, SINGULAR
-from ..model.demand import Demand
 from ..model.problem import Problem
 from ..model.share import Share
 from ..optimum.boundary_search import search_boundary
@@ -144,9 +143,7 @@ class Task:
         if not len(rows):
             return self.points[:0]
         part = self.problem.serving(self.points[rows])
-        share = Share(
-            Demand(self.points[rows], part.progress), self.weights[rows], 1, part.progress
-        )
+        share = Share(part.demand, self.weights[rows], 1, part.progress)
         found = best_lawful(replace(part, goal="coverage", share=share))
         return found.best.place if found else self.points[:0]
 
