@@ -4,17 +4,23 @@ OWN_HOME := "$(CURDIR)/build/home"
 SANDBOX := QT_QPA_PLATFORM=offscreen QGIS_CUSTOM_CONFIG_PATH="$(CURDIR)/build/profile" \
 	XDG_CONFIG_HOME=$(OWN_HOME) XDG_DATA_HOME=$(OWN_HOME) XDG_CACHE_HOME=$(OWN_HOME) \
 	PYTHONDONTWRITEBYTECODE=1
+# One process to a core, and so one thread to a process.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-oldest translations lint bench experiments pictures zip install setup
+.PHONY: demo test test-postgis test-oldest translations lint bench experiments pictures zip install setup
 
 demo: setup
 	@$(SANDBOX) $(PYTHON) tools/demo.py
 
 test: lint
-	@$(SANDBOX) $(PYTHON) -m pytest -q
+	@$(SANDBOX) $(PYTEST) -m "not postgis"
+
+test-postgis:
+	tools/setup.sh postgis
+	@$(SANDBOX) PUSHPULL_POSTGIS=required $(PYTEST) -m postgis
 
 test-oldest: setup
-	@$(SANDBOX) PYTHONPATH="$(CURDIR)/.venv/oldest" $(PYTHON) -m pytest -q
+	@$(SANDBOX) PYTHONPATH="$(CURDIR)/.venv/oldest" $(PYTEST) -m "not postgis"
 
 translations:
 	python3 tools/translations.py

@@ -18,7 +18,6 @@ from qgis.PyQt.QtGui import QIcon
 from .dependency import install_problem
 from .display.suggesting import remember_inputs, suggest_inputs
 from .display.text import label_of, tr
-from .reading.diagnosis import why_unreadable
 from .reading.sources import Sources, open_sources
 
 PLUGIN = Path(__file__).parent.parent
@@ -60,17 +59,14 @@ class Algorithm(QgsProcessingAlgorithm):
         """QGIS says "not found" of any file that it cannot read, and names no label."""
         accepted, message = super().checkParameterValues(parameters, context)
         for definition in () if accepted else self.parameterDefinitions():
-            value, label = parameters.get(definition.name()), label_of(definition)
+            value = parameters.get(definition.name())
             if definition.checkValueIsAcceptable(value, context):
                 continue
             if definition.type() == "multilayer":
                 problem = open_sources(self, parameters, context).problem
                 return False, problem or message
             if definition.type() == "source" and isinstance(value, str):
-                return (
-                    False,
-                    f"{label}: the layer “{value}” cannot be read. {why_unreadable(value)}",
-                )
+                return False, open_sources(self, parameters, context).problem or message
             if hasattr(definition, "minimum") and value is not None:
                 return False, range_error(definition, value)
             break

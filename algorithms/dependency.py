@@ -86,7 +86,7 @@ def install_advice(platform: str, flatpak: str | None, folder: str, options: str
     if platform == "win32":
         where, command = "the OSGeo4W Shell", "python " + arguments.format(f'"{folder}"')
     else:
-        python = f"flatpak run --command=python3 {flatpak}" if flatpak else _interpreter()
+        python = f"flatpak run --command=python3 {flatpak}" if flatpak else _interpreter(platform)
         where, command = "a terminal", f"{python} {arguments.format(shlex.quote(folder))}"
     hint = ""
     if platform.startswith("linux") and not flatpak:
@@ -94,10 +94,12 @@ def install_advice(platform: str, flatpak: str | None, folder: str, options: str
     return f"Run this in {where}{hint}, then restart QGIS:\n{command}"
 
 
-def _interpreter() -> str:
+def _interpreter(platform: str) -> str:
     """Inside QGIS, `sys.executable` may be QGIS itself, and `python3` on the PATH another one."""
     version = f"python{sys.version_info.major}.{sys.version_info.minor}"
     beside = Path(sys.executable).parent
     folders = Path(sys.base_prefix) / "bin", beside / "bin", beside
-    paths = (folder / name for folder in folders for name in (version, "python3", "python"))
+    paths = [folder / name for folder in folders for name in (version, "python3", "python")]
+    if platform == "darwin":  # in the bundle, only this wrapper sets PYTHONHOME
+        paths.insert(0, beside / "python")
     return shlex.quote(str(next((path for path in paths if path.exists()), "python3")))

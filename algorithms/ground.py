@@ -61,6 +61,7 @@ class Ground:
             max_reach=inputs.max_reach,
             avoid=[(x.shapes, each) for x, each in zip(self.avoided, self.setbacks, strict=True)],
             progress=job.progress.reach,
+            scale=None if plane.centre is None else plane.scale,
         )
         reprojected = any(layer.crs != plane.crs for layer in inputs.layers)
         self.drawing = Drawing(job, plane, inputs.demand, reprojected)

@@ -107,9 +107,8 @@ def percent(name: str, label: str, explanation: str, default: float, *limits: fl
     return explained(definition, explanation)
 
 
-def demand_field(name: str, label: str, explanation: str, numeric: bool = False) -> Definition:
-    kinds = QgsProcessingParameterField.DataType
-    kind = kinds.Numeric if numeric else kinds.Any
+def demand_field(name: str, label: str, explanation: str) -> Definition:
+    kind = QgsProcessingParameterField.DataType.Any  # numbers often come as text
     return explained(
         QgsProcessingParameterField(name, label, None, "DEMAND", kind, optional=True), explanation
     )
@@ -158,7 +157,6 @@ def aim(goals: int) -> list[Definition]:
         "WEIGHT_FIELD",
         tr("Weight field"),
         tr("A number for each demand point, such as its population. Without it, each counts 1."),
-        numeric=True,
     )
     share = percent(
         "COVER_PERCENT",

@@ -15,6 +15,7 @@ from .enumeration.candidates import best_candidates
 from .geometry.arrays import Floats, Places
 from .geometry.pieces import decompose
 from .geometry.region import Region
+from .geometry.scale import Scale
 from .model.demand import Demand
 from .model.goals import GOALS, Goal
 from .model.keepout import Keepout
@@ -56,8 +57,9 @@ class Land:
         max_reach: float | None = None,
         avoid: Avoid = (),
         progress: Callback | None = None,
+        scale: Scale | None = None,
     ) -> None:
-        self._progress = Progress(progress)
+        self._progress, self._scale = Progress(progress), scale
         self._region = self._index(polygons, "polygons")
         self._rules = Rules(
             None if allowed is None else self._index(allowed, "allowed", polygons_only=True),
@@ -66,6 +68,7 @@ class Land:
             tuple(
                 self._keepout(*pair, f"avoid[{k}]") for k, pair in enumerate(checks.pairs(avoid))
             ),
+            (Keepout(self._region, min_clearance, scale),) if scale and min_clearance else (),
         )
 
     @property
@@ -102,6 +105,8 @@ class Land:
         )
         if not amounts.any():
             raise ValueError("all weights are 0: give some point a weight")
+        if amounts.max() > 1e300 / len(amounts):
+            raise ValueError("the weights are too large to add up: divide them by one number")
         counted = slice(None) if amounts.all() else np.flatnonzero(amounts)
         demand = Demand(
             places[counted], self._progress, None if isinstance(counted, slice) else counted
@@ -131,8 +136,10 @@ class Land:
     def _keepout(self, given: Geometries, setbacks: ArrayLike, name: str) -> Keepout:
         region = self._index(given, name)
         if np.ndim(setbacks) == 0:
-            return Keepout(region, checks.number(setbacks, f"the setback of {name}"))
-        return Keepout(region, checks.amounts(setbacks, f"the setbacks of {name}", region.count))
+            return Keepout(region, checks.number(setbacks, f"the setback of {name}"), self._scale)
+        return Keepout(
+            region, checks.amounts(setbacks, f"the setbacks of {name}", region.count), self._scale
+        )
 
 
 class Study:

@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Installs what is missing on Debian: QGIS by apt, and Python packages into .venv.
-# With the argument `bench`, also the solvers that the benchmark compares against.
+# With the argument `bench`, also the solvers that the benchmark compares against; with
+# `postgis`, also that server.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 packages=(qgis python3-qgis qgis-providers python3-numpy python3-scipy python3-venv fonts-dejavu-core git)
 [ "${1:-}" != bench ] || packages+=(python3-matplotlib)
+[ "${1:-}" != postgis ] || packages+=(postgresql postgresql-postgis python3-psycopg2)
 if command -v dpkg-query >/dev/null; then
   missing=()
   for package in "${packages[@]}"; do
@@ -27,7 +29,7 @@ if ! cmp -s tools/setup.sh .venv/made-by || ! .venv/bin/python -c 'import shapel
   "${QGIS_PYTHON:-/usr/bin/python3}" -m venv --clear --system-site-packages .venv
   # --no-deps keeps the numpy that QGIS was built with.
   .venv/bin/pip install -q --no-deps 'shapely>=2.1' 'pytest-qgis~=5.0'
-  .venv/bin/pip install -q 'pytest~=9.0' 'ruff~=0.17.8' bandit
+  .venv/bin/pip install -q 'pytest~=9.0' 'pytest-xdist~=3.8' 'ruff~=0.17.8' bandit
   # The oldest shapely that we support, for `make test-oldest`.
   .venv/bin/pip install -q --no-deps --target .venv/oldest 'shapely~=2.0.0'
   # mypy gets a numpy of its own, as each release types its arrays differently.

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import re
 import shlex
+import sys
 from dataclasses import dataclass
 
-from qgis.core import QgsDataSourceUri, QgsProcessingUtils
+from qgis.core import QgsApplication
 
 from ..job import Job
+from ..reading.addresses import public_address
 from ..reading.sources import Source
-from .text import label_of
+from .text import label_of, listed
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,12 @@ def settings_of(job: Job) -> list[Setting]:
         if kind in ("source", "multilayer"):
             for source in job.sources.of(name):
                 found.append(
-                    Setting(name, label, _address(source), ", ".join([source.name, *source.limits]))
+                    Setting(
+                        name,
+                        label,
+                        public_address(*source.origins[0]),
+                        ", ".join([source.name, *source.limits]),
+                    )
                 )
         elif kind == "enum":
             found.append(
@@ -58,27 +64,32 @@ def settings_of(job: Job) -> list[Setting]:
 
 def command_of(job: Job) -> str:
     main = job.algorithm.destinationParameterDefinitions()[0].name()
-    values = [shlex.quote(f"{setting.name}={setting.value}") for setting in settings_of(job)]
-    return " ".join(
-        [
-            "qgis_process run",
-            job.algorithm.id(),
-            "--",
-            *values,
-            f"{main}=result.gpkg REPORT=report.html",
-        ]
-    )
+    values = [f"{setting.name}={setting.value}" for setting in settings_of(job)]
+    remarks = [
+        f"The command differs from this run for {source.role}, “{source.name}”: {difference}."
+        for source in job.sources.all
+        if (difference := _lost_in_command(source))
+    ]
+    values += [f"{main}=result.gpkg", "REPORT=report.html"]
+    return "\n".join([*remarks, command_line(job.algorithm.id(), values, sys.platform)])
 
 
-def _address(source: Source) -> str:
-    """Without secrets, as a report is passed on."""
-    provider, uri = source.origins[0]
-    if provider == "memory":
-        return "a scratch layer"
-    uri = re.sub(
-        r"(?i)\b(password|pwd|token|api_?key|key)=('[^']*'|[^\s&;|]*)",
-        "",
-        QgsDataSourceUri.removePassword(uri),
+def command_line(algorithm: str, values: list[str], platform: str) -> str:
+    if platform != "win32":
+        return shlex.join(["qgis_process", "run", algorithm, "--", *values])
+    # Unquoted, cmd.exe would act on | and &, and a batch file would split at = and ;.
+    quoted = ('"' + value.replace('"', '""') + '"' for value in values)
+    launcher = (
+        "qgis_process-qgis-ltr.bat"
+        if "ltr" in QgsApplication.prefixPath()
+        else "qgis_process-qgis.bat"
     )
-    uri = re.sub(r"(?<=://)[^/@\s]*@", "", uri)
-    return uri if provider == "ogr" else QgsProcessingUtils.encodeProviderKeyAndUri(provider, uri)
+    return " ".join([launcher, "run", algorithm, "--", *quoted])
+
+
+def _lost_in_command(source: Source) -> str:
+    address = public_address(*source.origins[0])
+    if address.startswith("a "):
+        return "save the layer to a file, and put in its path"
+    lost = [limit for limit in source.limits if limit.removeprefix("where ") not in address]
+    return f"it reads all that is stored, and this run read {listed(lost)}" if lost else ""

@@ -19,7 +19,7 @@ from ..report import page
 from ..report.map import Mark, map_of
 from ..writing import fields as F
 from ..writing.common import circle_sheets, lawful_sheet, radii, rule_names, site_sheet
-from ..writing.destinations import check_blank_rows, check_destinations
+from ..writing.destinations import check_destinations, check_rows
 from ..writing.outputs import WRITING, write_all
 from ..writing.sheets import Sheet, copy_of_points, plain
 from .log import log_plan
@@ -33,7 +33,7 @@ def run(job: Job) -> dict[str, Any]:
             "that will do."
         )
     destinations, ground = check_destinations(job), lay_out(job)
-    check_blank_rows(job, destinations.get("ASSIGNED"), ground.inputs.demand)
+    check_rows(job, destinations.get("ASSIGNED"), ground.inputs.demand)
     warn_of_idle_aims(ground, ground.inputs.goal != "coverage" or count is None, weights_shown=True)
     with job.progress.stage(READING_SHARE, 0.85):
         study, how = ground.study(), {"seed": job.integer("SEED"), "effort": job.integer("EFFORT")}

@@ -27,6 +27,12 @@ def directions(places: Places) -> Floats:
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
+def on_ellipsoid(places: Places, major: float, minor: float) -> Floats:
+    """Geocentric coordinates, in three rows."""
+    axes, normals = np.array([[major], [major], [minor]]), directions(places)
+    return axes**2 * normals / np.linalg.norm(axes * normals, axis=0)
+
+
 def middle(places: Places) -> complex:
     vectors = directions(places)
     x, y, z = vectors.min(axis=1) + vectors.max(axis=1)

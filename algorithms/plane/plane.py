@@ -18,6 +18,8 @@ from .transforms import Transform, crs_name, definition_of, metres_per_unit, wgs
 
 TRUE_ENOUGH = 0.005
 EDGE_OF_THE_WORLD = 19_900_000.0  # from the centre of a local projection
+WGS84_AXES = 6_378_137.0, 6_356_752.314245
+SCALE_STEP = 50.0  # metres: far above the rounding of a transform, and short for its curvature
 DATUM_SHIFT = 0.05  # degrees; a way round that differs by more has left the demand CRS's domain
 
 
@@ -91,6 +93,17 @@ class Plane:
             places = np.where(np.abs(places) <= EDGE_OF_THE_WORLD * 1.001, places, np.nan)
         return self._move(places / self.metres, self.crs, wgs84())
 
+    def scale(self, places: Places) -> Floats:
+        """Two rows: the least and the greatest length on the plane of a metre on the ground."""
+        here, east, north = (
+            lonlat.on_ellipsoid(self.to_lonlat(places + step), *WGS84_AXES)
+            for step in (0, SCALE_STEP, 1j * SCALE_STEP)
+        )
+        east, north = (east - here) / SCALE_STEP, (north - here) / SCALE_STEP
+        e, f, g = ((a * b).sum(axis=0) for a, b in ((east, east), (east, north), (north, north)))
+        spread = np.hypot((e - g) / 2, f)
+        return np.maximum((e + g) / 2 + np.array([spread, -spread]), 1e-6) ** -0.5
+
     def true_lengths(self, starts: Places, ends: Places) -> Floats:
         """On the ellipsoid, where the CRS has one; NaN for a place that lies off it."""
         if self.centre is None:
@@ -126,14 +139,10 @@ class Plane:
                     osr.CoordinateTransformation(definition, geographic).TransformPoints(xy)
                 )
                 moved[~np.isfinite(moved)] = np.nan
-                axes = definition.GetSemiMajor() ** np.array(
-                    [[1], [1], [0]]
-                ) * definition.GetSemiMinor() ** np.array([[0], [0], [1]])
-                normals = lonlat.directions(moved[:, 0] + 1j * moved[:, 1])
-                first, second = np.split(
-                    axes**2 * normals / np.linalg.norm(axes * normals, axis=0), 2, axis=1
-                )
-                across = 2 * axes.mean()
+                axes = definition.GetSemiMajor(), definition.GetSemiMinor()
+                on_planet = lonlat.on_ellipsoid(moved[:, 0] + 1j * moved[:, 1], *axes)
+                first, second = np.split(on_planet, 2, axis=1)
+                across = 2 * (2 * axes[0] + axes[1]) / 3
                 return across * np.arcsin(
                     np.minimum(np.linalg.norm(first - second, axis=0) / across, 1)
                 )

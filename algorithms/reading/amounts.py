@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingException
 
 from ...solver.geometry.arrays import Floats
-from ..display.text import counted, listed
+from ..display.text import listed
 from ..job import Job
+from .entries import pair_entries, unquoted
 from .layers import Layer
+from .numerals import length_readings, readings
 from .sources import Source, is_null
 
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-# A comma is a decimal mark to some and groups thousands for others, and so is the point in 1.500.
-AMBIGUOUS = re.compile(r"[\d.]*(,[\d.]+)+|[1-9]\d{0,2}(\.\d{3})+")
+MOST_WEIGHT = 1e300  # in all; beyond it, sums and percentages overflow
+TWO_READINGS = "Write thousands without a separator (1500) and decimals with a point (1.5)."
 
 
 @dataclass(frozen=True)
@@ -42,68 +41,68 @@ def field_position(job: Job, source: Source, parameter: str) -> int | None:
 def parse_setbacks(job: Job) -> list[Setback]:
     """One for each layer to avoid."""
     given, sources, label = job.raw("SETBACKS"), job.sources.of("AVOID"), job.label("SETBACKS")
-    entries = (
-        given.split(";")
-        if isinstance(given, str)
-        else given
-        if isinstance(given, list)
-        else [given]
-    )
-    entries = [entry.strip() if isinstance(entry, str) else entry for entry in entries]
+    text = ";".join(map(str, given)) if isinstance(given, list) else "" if given is None else given
     if not sources:
-        if any(entry not in (None, "") for entry in entries):
+        if str(text).strip("; "):
             raise QgsProcessingException(
                 f"{label} is given, but {job.label('AVOID')} is empty. Choose the layers, or "
                 "clear the setbacks."
             )
         return []
-    if len(entries) not in (1, len(sources)):
-        raise QgsProcessingException(
-            f"{label} has {counted(len(entries), 'entry', 'entries')} for "
-            f"{counted(len(sources), 'layer')} to avoid: "
-            f"{listed(f'“{source.name}”' for source in sources)}. Give one for each in that "
-            "order, separated by semicolons, or one for all."
-        )
-    return [_setback(source, entries[k % len(entries)], label) for k, source in enumerate(sources)]
+    entries = pair_entries(f"{text:.17e}" if isinstance(text, float) else str(text), sources, label)
+    return [_setback(source, entry, label) for source, entry in zip(sources, entries, strict=True)]
 
 
-def _setback(source: Source, entry: Any, label: str) -> Setback:
-    if entry in (None, ""):
-        return Setback()
-    digits = re.sub(r"(?<=\d)\s*m$", "", entry) if isinstance(entry, str) else entry
-    if (
-        isinstance(entry, str)
-        and not NUMBER.fullmatch(entry)
-        and source.fields.lookupField(entry) >= 0
-    ):
-        return Setback(position=source.fields.lookupField(entry))
-    if 0 <= (length := _amount(digits)) < np.inf:
-        return Setback(length)
-    if isinstance(digits, str) and AMBIGUOUS.fullmatch(digits):
+def _setback(source: Source, entry: str, label: str) -> Setback:
+    position, lengths = source.fields.lookupField(unquoted(entry)), length_readings(unquoted(entry))
+    if position >= 0 and not readings(entry):
+        return Setback(position=position)
+    if len(lengths) > 1:
         raise source.error(
-            f"has “{entry}” in {label}, which can be read in two ways. Write thousands without a "
-            "separator (1500) and decimals with a point (1.5), and separate entries by semicolons."
+            f"has “{entry}” in {label}, which can be read in two ways. {TWO_READINGS}"
         )
-    if not np.isnan(length):
+    if entry and not lengths:
+        raise source.error(
+            f"has no field “{unquoted(entry)}”, and that is no length for {label}, such as 300, "
+            f"0.5 km or 500 ft. {_its_fields(source)}"
+        )
+    if not 0 <= (length := max(lengths, default=0.0)) < np.inf:
         raise source.error(f"has “{entry}” in {label}. Give a length of 0 or more.")
-    raise source.error(
-        f"has no field “{entry}”, and that is no number for {label}. {_its_fields(source)}"
-    )
+    return Setback(length)
+
+
+def numbers_in(values: Sequence[object]) -> Floats:
+    """NaN where there is none, or two. Of text, the whole column settles the decimal mark."""
+    if set(map(type, values)) <= {int, float}:
+        return np.array(values, float)
+    texts = {value: readings(value) for value in {v for v in values if isinstance(v, str)}}
+    marks = {mark for found in texts.values() if len(found) == 1 for mark in found}
+
+    def number(value: object) -> float:
+        if not isinstance(value, str):
+            return (
+                float(value)
+                if isinstance(value, int | float) and not isinstance(value, bool)
+                else np.nan
+            )
+        found = texts[value]
+        if len(set(found.values())) > 1:
+            return found[min(marks)] if len(marks) == 1 else np.nan
+        return max(found.values(), default=np.nan)
+
+    return np.array(list(map(number, values)), float)
 
 
 def amounts_in(layer: Layer, position: int, what: str) -> Floats:
     """One for each feature. Those that have a geometry must have a number of 0 or more."""
     values, source = layer.values[position], layer.source
-    if set(map(type, values)) <= {int, float}:
-        amounts = np.array(values, float)
-    else:
-        amounts = np.array([_amount(value) for value in values], float)
+    amounts = numbers_in(values)
     if len(wrong := np.unique(layer.rows[~((amounts >= 0) & (amounts < np.inf))[layer.rows]])):
         first = "NULL" if is_null(values[wrong[0]]) else f"“{values[wrong[0]]}”"
         raise source.error(
             f"has no usable {what} in the field “{source.fields.at(position).name()}” for "
             f"{source.names_of(layer.feature_ids[wrong])}: the first is {first}. Give each a "
-            "plain number of 0 or more."
+            f"plain number of 0 or more. {TWO_READINGS}"
         )
     return amounts
 
@@ -118,14 +117,12 @@ def weights_of(layer: Layer, position: int | None) -> Floats:
     weights = amounts[layer.rows] / np.bincount(layer.rows)[layer.rows]
     if not weights.any():
         raise layer.source.error("has a weight of 0 for every point. Choose another weight field.")
+    if weights.max() > MOST_WEIGHT / len(weights):
+        raise layer.source.error(
+            f"has weights of up to {weights.max():g}, which are too large to add up. Correct any "
+            "that stand for “no data”, or divide all by one number."
+        )
     return weights
-
-
-def _amount(value: Any) -> float:
-    if isinstance(value, str):
-        text = value.strip()
-        return float(text) if NUMBER.fullmatch(text) and not AMBIGUOUS.fullmatch(text) else np.nan
-    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else np.nan
 
 
 def _its_fields(source: Source) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from urllib.parse import parse_qs, urlsplit
 
@@ -14,7 +15,7 @@ from .diagnosis import file_in
 def mixes_line_ends(uri: str) -> bool:
     """QGIS splits the text at the first kind of line end only, and runs the rest together."""
     path = file_in(uri)
-    content = path.read_bytes() if path.is_file() else b""
+    content = path.read_bytes() if os.path.isfile(path) else b""
     if b"\r" not in content or b"\0" in content[:100]:
         return False
     ends = re.findall(rb"\r\n|\r|\n", re.sub(rb'"[^"]*"', b"x", content).rstrip())
@@ -24,7 +25,7 @@ def mixes_line_ends(uri: str) -> bool:
 def unread_lines(uri: str) -> list[int]:
     """The lines that hold something, yet are in no feature. A feature's id is its first line."""
     path, options = file_in(uri), parse_qs(urlsplit(uri).query)
-    if not path.is_file():
+    if not os.path.isfile(path):
         return []
     unfiltered = re.sub(
         r"&subset=[^&]*", "", QUrl.fromEncoded(uri.encode()).toEncoded().data().decode()

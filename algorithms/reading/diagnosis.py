@@ -6,8 +6,8 @@ import codecs
 import json
 import os
 from pathlib import Path
-from urllib.parse import urlsplit
-from urllib.request import url2pathname
+
+from qgis.PyQt.QtCore import QUrl
 
 MOST_BYTES = 50_000_000
 
@@ -16,6 +16,8 @@ def why_unreadable(source: object) -> str:
     """A sentence or two on the cause and the cure."""
     path = file_in(source) if isinstance(source, str) else None
     if path is None or not os.path.isfile(path):
+        if path and any(os.path.isdir(p) and not os.access(p, os.X_OK) for p in path.parents):
+            return "You may not enter its folder. Ask for access, or use a copy."
         return "Check that the layer exists and that QGIS can draw it."
     try:
         with path.open("rb") as file:
@@ -47,5 +49,5 @@ def why_unreadable(source: object) -> str:
 def file_in(source: str) -> Path:
     source = source.removeprefix("delimitedtext://")
     if source.startswith("file:"):
-        return Path(url2pathname(urlsplit(source).path))
+        return Path(QUrl.fromEncoded(source.encode()).toLocalFile())  # with the host of a share
     return Path(source.split("|")[0])

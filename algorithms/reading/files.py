@@ -1,16 +1,14 @@
-"""The files and tables behind a layer or a destination."""
+"""Looks into data files: their sidecars, their layers and what else they hold."""
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from osgeo import gdal
-from qgis.core import QgsDataSourceUri, QgsProviderRegistry, QgsVirtualLayerDefinition
-from qgis.PyQt.QtCore import QUrl
 
 SHAPEFILE = ".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx"
 SIDECARS = {
@@ -22,16 +20,8 @@ SIDECARS = {
     ".csv": (".csvt",),
 }
 ONE_LAYER = ".shp", ".geojson", ".json", ".geojsonl", ".csv", ".fgb", ".tab", ".mif", ".html"
+OUR_STYLE = "Push-Pull Location"
 HOUSEKEEPING = "layer_styles", "qgis_projects"
-
-
-@dataclass(frozen=True)
-class Store:
-    """A file or else a server, and the table in it if one is named."""
-
-    path: Path | None
-    table: str | None = None
-    server: tuple[str, ...] = ()
 
 
 @contextmanager
@@ -80,26 +70,31 @@ def same_file(first: Path, second: Path) -> bool:
         return first == second
 
 
-def stores_of(provider: str, uri: str) -> list[Store]:
-    """Where a layer's data lie. The first is its own place."""
-    if provider == "virtual":
-        parts = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(uri.encode())).sourceLayers()
-        return [
-            s for x in parts if not x.isReferenced() for s in stores_of(x.provider(), x.source())
-        ]
-    parts = QgsProviderRegistry.instance().decodeUri(provider, uri)
-    if not parts.get("path"):
-        link = QgsDataSourceUri(uri)
-        server = provider, link.service(), link.host(), link.database(), link.schema() or "public"
-        return [Store(None, link.table(), server)] if link.table() else []
-    path = Path(parts["path"]).resolve()
-    table, number = parts.get("layerName"), parts.get("layerId")
-    if not (isinstance(table, str) and table):
-        number = number if isinstance(number, int) else 0
-        table = next(iter(list(layers_in(path))[number:]), None)
-    stores = [Store(path, table)]
-    if path.is_dir():
-        stores += [Store(path / f"{table}{suffix}") for suffix in (".shp", ".tab", ".mif", ".csv")]
-    elif path.suffix.lower() == ".vrt" and (dataset := open_dataset(path)):
-        stores += [Store(Path(name).resolve()) for name in dataset.GetFileList() or ()]
-    return stores
+def query_file(path: Path, query: str) -> list[Any]:
+    """The rows from an SQLite file; none if it is no such file, or lacks the table."""
+    with (
+        suppress(sqlite3.Error),
+        closing(sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True)) as file,
+    ):
+        return file.execute(query).fetchall()
+    return []
+
+
+def contents_of(path: Path) -> list[str]:
+    """What a file holds beside its vector layers, in words."""
+    queries = {
+        "raster": "SELECT table_name FROM gpkg_contents WHERE data_type NOT IN "
+        "('features', 'attributes', 'aspatial')",
+        "saved project": "SELECT name FROM qgis_projects",
+        "style": "SELECT styleName FROM layer_styles",
+    }
+    found = [(kind, name) for kind, query in queries.items() for (name,) in query_file(path, query)]
+    return [f"the {kind} “{name}”" for kind, name in found if name != OUR_STYLE]
+
+
+def deleted_rows(uri: str) -> int:
+    """A Shapefile counts the rows that are marked as deleted in its table."""
+    tables = [p for p in family_of(Path(uri.split("|")[0])) if p.suffix.lower() == ".dbf"]
+    content = tables[0].read_bytes() if tables else b""
+    start, width = (int.from_bytes(content[k : k + 2], "little") for k in (8, 10))
+    return content[start :: width or 1].count(b"*")

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +16,15 @@ import numpy as np
 import shapely
 from osgeo import ogr
 from qgis.core import (
+    Qgis,
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsFeatureIterator,
-    QgsFeatureRequest,
     QgsGeometry,
     QgsProcessingException,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QByteArray
+from qgis.PyQt.QtCore import QByteArray, Qt
 
 from ...solver.geometry.arrays import Array, Indices, Mask, as_complex
 from ..display.text import counted, listed, number
@@ -28,11 +32,12 @@ from ..job import Job
 from .decoding import Decoded, decode
 from .delimited import mixes_line_ends, unread_lines
 from .diagnosis import why_unreadable
-from .files import layers_in
+from .files import deleted_rows, layers_in
 from .sources import Source
 
 MOST_FEATURES, MOST_VERTICES = 5_000_000, 50_000_000
 BATCH = 2000
+DATABASE_TAGS = "PostGIS", "SpatiaLite", "Oracle", "MSSQL", "SAP HANA", "WFS"  # in the message log
 POINTS, POLYGONS = 0, 2
 # The dimension that a parameter takes, where it does not take all.
 DIMENSIONS = {"DEMAND": POINTS, "SITES": POINTS, "EXISTING": POINTS, "ALLOWED": POLYGONS}
@@ -184,11 +189,6 @@ def _account_for(job: Job, found: Layer, layer: Layer) -> None:
     source, total = layer.source, len(layer.feature_ids)
     limits = f", {', '.join(source.limits)}" if source.limits else ""
     job.say(f"{source.role}: “{source.name}”, {counted(total, 'feature')}{limits}.")
-    if total < source.count:
-        job.warn(
-            f"{source.label} gave only {number(total)} of the {number(source.count)} features that "
-            "it claims. Unless that count is an estimate, check its source for damage."
-        )
     if total and not len(layer.shapes):
         raise source.error(
             "has only null or empty geometries. Check that it loaded properly, or choose another "
@@ -217,15 +217,37 @@ def _account_for(job: Job, found: Layer, layer: Layer) -> None:
 class _Reader:
     def __init__(self, job: Job, source: Source, positions: Sequence[int], whole: bool) -> None:
         self._progress, self._source, self._whole = job.progress, source, whole
+        self._warn = job.warn
         self.ids: list[int] = []
         self.features: list[QgsFeature] = []
         self.values: dict[int, list[Any]] = {position: [] for position in positions}
 
     def batches(self) -> Iterator[Decoded]:
-        request, ids, total = QgsFeatureRequest(), self.ids, self._source.count
-        if not self._whole:
-            request.setSubsetOfAttributes(list(self.values))
-        iterator, size, step = self._source.features(request), 0, 16
+        with _provider_complaints() as complaints:
+            iterator = self._source.features(None, None if self._whole else list(self.values))
+            yield from self._decoded(iterator)
+        self._refuse_if_partial(complaints, not hasattr(iterator, "isValid") or iterator.isValid())
+
+    def _refuse_if_partial(self, complaints: list[str], connected: bool) -> None:
+        source, read = self._source, len(self.ids)
+        if complaints or not connected:
+            said = re.search(r"(?:ERROR|FATAL): +([^\n\]]*)", " ".join(complaints))
+            raise source.error(
+                f"could not be read to its end: {said[1] if said else 'its source broke off'}. "
+                "Check its source and the connection, and run again."
+            )
+        if read < source.count:
+            shortfall = f"gave only {number(read)} of its {number(source.count)} features."
+            if source.count_is_exact and read < source.count - deleted_rows(source.origins[0][1]):
+                raise source.error(
+                    f"{shortfall} If others have edited it, remove the layer and add it again. "
+                    "Otherwise it is damaged: restore it, or export what is left and use that."
+                )
+            if not source.count_is_exact:
+                self._warn(f"{source.label} {shortfall} That count is only an estimate.")
+
+    def _decoded(self, iterator: Iterator[QgsFeature]) -> Iterator[Decoded]:
+        ids, total, size, step = self.ids, self._source.count, 0, 16
         while blobs := self._fetch(iterator, step):
             size += sum(map(len, blobs))
             if len(ids) > MOST_FEATURES or size > 16 * MOST_VERTICES + 32 * len(ids):
@@ -236,11 +258,12 @@ class _Reader:
             batch = decode(blobs)
             yield Decoded(batch.shapes, batch.rows + len(ids) - len(blobs))
 
-    def _fetch(self, iterator: QgsFeatureIterator, count: int) -> list[bytes]:
+    def _fetch(self, iterator: Iterator[QgsFeature], count: int) -> list[bytes]:
         """The next features' WKB. Most of a run is spent here: one feature is filled again and
         again, and the methods are looked up once."""
         feature, blobs, ids, columns = QgsFeature(), [], self.ids, list(self.values.items())
-        advance, geometry, identify = iterator.nextFeature, feature.geometry, feature.id
+        geometry, identify = feature.geometry, feature.id
+        advance = getattr(iterator, "nextFeature", None) or partial(_copy_next, iterator)
         as_wkb, as_bytes, more = QgsGeometry.asWkb, QByteArray.data, self._whole or columns
         for _ in range(count):
             if not advance(feature):
@@ -253,6 +276,35 @@ class _Reader:
                 if self._whole:
                     self.features.append(QgsFeature(feature))
         return blobs
+
+
+def _copy_next(features: Iterator[QgsFeature], into: QgsFeature) -> bool:
+    if (found := next(features, None)) is not None:
+        into.setId(found.id())
+        into.setGeometry(found.geometry())
+        into.setFields(found.fields())
+        into.setAttributes(found.attributes())
+    return found is not None
+
+
+@contextmanager
+def _provider_complaints() -> Iterator[list[str]]:
+    """A database's provider tells of a failed fetch only in the message log."""
+    log, thread, complaints = QgsApplication.messageLog(), threading.get_ident(), []
+    signal = getattr(log, "messageReceivedWithFormat", None) or log.messageReceived
+
+    def hear(text: str, tag: str, level: Qgis.MessageLevel, *_: object) -> None:
+        serious = level in (Qgis.MessageLevel.Warning, Qgis.MessageLevel.Critical)
+        if serious and tag in DATABASE_TAGS and threading.get_ident() == thread:
+            complaints.append(text)
+            if "retry after reset succeeded" in text and len(complaints) <= 3:
+                complaints.clear()  # an idle connection had gone stale
+
+    signal.connect(hear, Qt.ConnectionType.DirectConnection)
+    try:
+        yield complaints
+    finally:
+        signal.disconnect(hear)
 
 
 def _too_large(source: Source) -> QgsProcessingException:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,26 +13,28 @@ from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
     QgsFeature,
-    QgsFeatureIterator,
     QgsFeatureRequest,
     QgsFields,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterDefinition,
     QgsProcessingUtils,
+    QgsProject,
     QgsProperty,
+    QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
 )
 
 from ..display.text import counted, label_of, listed, text_of
+from .addresses import is_remote, public_address, public_text
 from .diagnosis import why_unreadable
 
 MOST_NAMED = 10
+COUNT_EXACTLY = "ogr", "postgres", "spatialite", "memory", "delimitedtext", "virtual"
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,9 @@ class Source:
     fields: QgsFields
     wkb_type: Any
     count: int
-    features: Callable[[QgsFeatureRequest], QgsFeatureIterator]
+    count_is_exact: bool
+    key: tuple[int, ...]  # the positions of the fields that identify a row in its table
+    features: Callable[[int | None, list[int] | None], Iterator[QgsFeature]]
     layer_id: str
     origins: tuple[tuple[str, str], ...]  # its provider and URI, then those of joined layers
     by_path: bool  # whether it was given as text, and not as a layer
@@ -58,14 +63,16 @@ class Source:
         return QgsProcessingException(f"{self.label} {problem}")
 
     def feature(self, fid: int) -> QgsFeature:
-        return next(self.features(QgsFeatureRequest(int(fid))), QgsFeature(self.fields))
+        if (found := next(self.features(int(fid), None), None)) is None:
+            raise self.error(f"no longer gives its feature {fid}. Check its source, and run again.")
+        return found
 
     def title(self, fid: int) -> str | None:
         """By the layer's display field, unless that is only a number."""
         if not self.display:
             return None
         context = QgsExpressionContext()
-        context.setFeature(self.feature(fid))
+        context.setFeature(next(self.features(int(fid), None), QgsFeature()))
         context.setFields(self.fields)
         value = QgsExpression(self.display).evaluate(context)
         return (
@@ -121,14 +128,10 @@ def open_sources(
             value = evaluated(parameters.get(definition.name()), context)
             optional = definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
             if definition.type() == "source" and (value is not None or not optional):
-                source = algorithm.parameterAsSource(parameters, definition.name(), context)
-                found.append(_open(definition, value, context, source))
+                found.append(_open(definition, value, context))
             elif definition.type() == "multilayer":
                 # One by one, as QGIS drops a layer that it cannot find without a word.
-                for item in _flat(value, context):
-                    plain = not isinstance(item, QgsProcessingFeatureSourceDefinition)
-                    source = None if plain else QgsProcessingUtils.variantToSource(item, context)
-                    found.append(_open(definition, item, context, source))
+                found += [_open(definition, item, context) for item in _flat(value, context)]
     except QgsProcessingException as error:
         return Sources((), str(error))
     return Sources(tuple(found))
@@ -142,50 +145,95 @@ def _flat(value: Any, context: QgsProcessingContext) -> list[Any]:
 
 
 def _open(
-    definition: QgsProcessingParameterDefinition,
-    value: Any,
-    context: QgsProcessingContext,
-    source: QgsProcessingFeatureSource | None,
+    definition: QgsProcessingParameterDefinition, value: Any, context: QgsProcessingContext
 ) -> Source:
-    role, limits = label_of(definition), []
+    role, part = label_of(definition), QgsProcessingFeatureSourceDefinition()
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        limits += ["selected features only"] * value.selectedFeaturesOnly
-        limits += [f"the first {value.featureLimit} features"] * (value.featureLimit >= 0)
-        limits += [f"where {text}" for text in [getattr(value, "filterExpression", "")] if text]
-        value = evaluated(value.source, context)
-    layer = (
-        QgsProcessingUtils.mapLayerFromString(value, context, True)
-        if isinstance(value, str)
-        else value
-    )
+        part, value = value, evaluated(value.source, context)
     if value is None:
         raise QgsProcessingException(f"{role} must be given.")
+    is_text = isinstance(value, str)
+    layer = QgsProcessingUtils.mapLayerFromString(value, context, True) if is_text else value
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         name, uri = (layer.name(), layer.source()) if hasattr(layer, "source") else (value, value)
         raise QgsProcessingException(
-            f"{role}: the layer “{name}” cannot be read. {why_unreadable(uri)}"
+            f"{role}: the layer “{public_text(str(name))}” cannot be read. {why_unreadable(uri)}"
         )
-    limits += [f"where {layer.subsetString()}"] * bool(layer.subsetString())
+    condition, provider = getattr(part, "filterExpression", ""), layer.providerType()
+    limits = ["selected features only"] * part.selectedFeaturesOnly
+    limits += [f"the first {part.featureLimit} features"] * (part.featureLimit >= 0)
+    limits += [f"where {text}" for text in (condition, layer.subsetString()) if text]
     limits += ["with unsaved edits"] * layer.isModified()
-    behind = [join.joinLayer() for join in layer.vectorJoins()]
-    if project := context.project():
-        behind += [project.mapLayer(link.layerId()) for link in layer.dependencies()]
-    # Invalid polygons are repaired later, whatever Processing's settings say about them.
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    count = layer.selectedFeatureCount() if part.selectedFeaturesOnly else layer.featureCount()
+    by_path = is_text and value not in (layer.id(), layer.name())
     return Source(
         definition.name(),
         role,
-        layer.name(),
+        _public_name(layer, by_path),
         layer.crs(),
         layer.fields(),
         layer.wkbType(),
-        (layer if source is None else source).featureCount(),
-        QgsVectorLayerFeatureSource(layer).getFeatures
-        if source is None
-        else lambda request: source.getFeatures(request, unchecked),
+        -1 if condition else min(count, part.featureLimit) if part.featureLimit >= 0 else count,
+        provider in COUNT_EXACTLY and "estimatedmetadata=true" not in layer.source(),
+        tuple(layer.primaryKeyAttributes()),
+        _Snapshot(layer, part, context.expressionContext()).features,
         layer.id(),
-        tuple((x.providerType(), x.source()) for x in (layer, *behind) if x is not None),
-        isinstance(value, str) and value not in (layer.id(), layer.name()),
+        tuple(dict.fromkeys((x.providerType(), x.source()) for x in _behind(layer, context))),
+        by_path,
         tuple(limits),
         layer.displayExpression(),
     )
+
+
+class _Snapshot:
+    """A layer's features as they were at the start. It holds no pointer to the layer."""
+
+    def __init__(
+        self,
+        layer: QgsVectorLayer,
+        part: QgsProcessingFeatureSourceDefinition,
+        scope: QgsExpressionContext,
+    ) -> None:
+        self._source, self._copies = QgsVectorLayerFeatureSource(layer), None
+        self._request = QgsFeatureRequest().setLimit(part.featureLimit)
+        if condition := getattr(part, "filterExpression", ""):
+            self._request.setFilterExpression(condition).setExpressionContext(scope)
+        if part.selectedFeaturesOnly:
+            chosen = set(layer.selectedFeatureIds())
+            if condition:
+                chosen &= {found.id() for found in layer.getFeatures(self._request.setLimit(-1))}
+            self._request = QgsFeatureRequest().setFilterFids([*chosen]).setLimit(part.featureLimit)
+        if layer.providerType() == "virtual":  # it reads through the layers that it is made of
+            self._copies = {found.id(): found for found in layer.getFeatures(self._request)}
+            self._source = None
+
+    def features(self, fid: int | None, positions: list[int] | None) -> Iterator[QgsFeature]:
+        """One feature or all, with the fields at these positions or all."""
+        if self._copies is not None:
+            return iter(self._copies.values() if fid is None else [self._copies[fid]])
+        request = QgsFeatureRequest(self._request if fid is None else fid)
+        if positions is not None and not request.filterExpression():
+            request.setSubsetOfAttributes(positions)
+        return self._source.getFeatures(request)
+
+
+def _public_name(layer: QgsVectorLayer, by_path: bool) -> str:
+    """QGIS names a layer that it opens itself after the source, or after the file and not the
+    table."""
+    provider, uri = layer.providerType(), layer.source()
+    table = QgsProviderRegistry.instance().decodeUri(provider, uri).get("layerName")
+    if by_path and provider == "ogr" and isinstance(table, str) and table:
+        return table
+    if by_path and provider != "postgres" and (provider == "virtual" or is_remote(uri)):
+        return public_address(provider, uri)
+    return public_text(layer.name()) if re.search("=|://", layer.name()) else layer.name()
+
+
+def _behind(layer: QgsVectorLayer, context: QgsProcessingContext) -> list[QgsVectorLayer]:
+    """The layer, and those that it is joined to or made of, to any depth."""
+    found, project = [layer], context.project() or QgsProject.instance()
+    for member in found:
+        others = [join.joinLayer() for join in member.vectorJoins()]
+        others += [project.mapLayer(link.layerId()) for link in member.dependencies()]
+        found += [x for x in others if isinstance(x, QgsVectorLayer) and x not in found]
+    return found

@@ -17,7 +17,7 @@ from ..job import Job
 from ..reading.layers import Layer
 from ..writing import fields as F
 from ..writing.common import lawful_sheet, rule_names
-from ..writing.destinations import check_blank_rows, check_destinations
+from ..writing.destinations import check_destinations, check_rows
 from ..writing.outputs import WRITING, write_all
 from ..writing.sheets import Sheet, copy_of_points, plain
 
@@ -28,7 +28,7 @@ def run(job: Job) -> dict[str, Any]:
     destinations, ground = check_destinations(job), lay_out(job)
     warn_of_idle_aims(ground, shares_count=ground.inputs.goal != "coverage")
     proposed, sites = ground.inputs.of("SITES")[0], ground.sites
-    check_blank_rows(job, destinations.get("SCORED"), proposed)
+    check_rows(job, destinations.get("SCORED"), proposed)
     with job.progress.stage(READING_SHARE, 0.8):
         study = ground.study()
         scores = study.score_sites(as_xy(sites))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,35 +14,40 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterDefinition,
-    QgsProcessingUtils,
-    QgsProviderRegistry,
     QgsVectorFileWriter,
-    QgsWkbTypes,
+    QgsVectorLayer,
 )
 
 from ..display.text import listed
 from ..job import Job
 from ..parameters import POINTS
-from ..reading.files import SIDECARS, Store, family_of, layers_in, same_file, stores_of
+from ..reading.addresses import is_remote, public_text, split_provider
+from ..reading.files import SIDECARS, contents_of, family_of, layers_in, query_file
 from ..reading.layers import Layer
+from ..reading.postgis import Database, ServerError
 from ..reading.sources import Source
+from ..reading.stores import ANY_SERVER, Store, stores_of
 from .formats import why_unfit
+from .postgis import table_exists, why_unwritable
+from .staging import StagingFolder, is_held_open
 
-# Outputs that keep every row of an input, and so may take its table's place.
+# Outputs that keep every row of an input, and so may add their fields to its table.
 SUCCESSORS = {"SCORED": "SITES", "ASSIGNED": "DEMAND"}
+DATABASES = "GPKG", "SQLite"
 
 
 @dataclass(frozen=True)
 class Destination:
-    """A `direct` one, such as a database server, cannot be written aside and put in place."""
+    """A `table` is in a file and a `server` is PostGIS. A `direct` one cannot be written aside."""
 
     output: str
     label: str
-    kind: Literal["scratch", "file", "table", "direct"]
+    kind: Literal["scratch", "file", "table", "server", "direct"]
     text: str  # as the results name it
     store: Store
     driver: str = ""
     given: QgsProcessingOutputLayerDefinition | None = None
+    extends: Source | None = None  # the input whose own table it is, and which gains our fields
 
     @property
     def appends(self) -> bool:
@@ -52,53 +57,58 @@ class Destination:
     def path(self) -> Path:
         return self.store.path or Path()
 
+    @property
+    def is_changed_in_place(self) -> bool:
+        """Within a transaction, as others may have the file open."""
+        one_table = self.kind == "table" or self.appends
+        return self.driver in DATABASES and one_table and self.path.exists()
+
     def error(self, problem: str) -> QgsProcessingException:
-        place = QgsDataSourceUri.removePassword(self.text)
+        place = public_text(self.text)
         return QgsProcessingException(f"{self.label} cannot be written to {place}: {problem}")
 
 
 def check_destinations(job: Job) -> dict[str, Destination]:
-    wanted = [d for d in job.algorithm.destinationParameterDefinitions() if job.wants(d.name())]
-    found = {definition.name(): _resolve(job, definition) for definition in wanted}
-    real = [destination for destination in found.values() if destination.kind != "scratch"]
-    inputs = input_stores(job) if real else []
-    for number, destination in enumerate(real):
-        for source, store in inputs:
-            if _overlap(destination, store):
-                _refuse_unless_harmless(destination, source, store)
-        for other in real[:number]:
-            both_append = (
-                destination.appends and other.appends and destination.kind == other.kind == "table"
-            )
-            if (
-                _overlap(destination, other.store if other.kind != "file" else Store(other.path))
-                and not both_append
-            ):
-                what = "table" if "file" not in (destination.kind, other.kind) else "file"
-                raise destination.error(f"it is also the {what} of {other.label}. Choose another.")
-        if destination.kind != "direct":
-            _check_file(job, destination)
+    found: dict[str, Destination] = {}
+    for definition in job.algorithm.destinationParameterDefinitions():
+        if job.wants(name := definition.name()):
+            text = str(job.raw(name))
+            try:
+                found[name] = _judged(job, _resolve(job, definition), list(found.values()))
+            except (OSError, ServerError) as error:
+                cause = getattr(error, "strerror", None) or str(error)
+                raise QgsProcessingException(
+                    f"{job.label(name)} cannot be written to {public_text(text)}: {cause}. "
+                    "Check your access to it, or choose another destination."
+                ) from None
     return found
 
 
-def check_blank_rows(job: Job, destination: Destination | None, layer: Layer) -> None:
-    """For an output that keeps the layer's features without geometry, once it has been read."""
-    if destination and destination.driver and len(np.unique(layer.rows)) < len(layer.feature_ids):
+def check_rows(job: Job, destination: Destination | None, layer: Layer) -> None:
+    """For an output that has every row of the layer, once that has been read."""
+    counts = np.bincount(layer.rows, minlength=len(layer.feature_ids))
+    if destination and destination.extends and counts.max() > 1:
+        raise destination.error(
+            f"it is the table of {layer.source.role}, whose multi-part features need a row for "
+            "each part. Choose another table."
+        )
+    if destination and destination.driver and not counts.all():
         problem = why_unfit(job, destination.driver, destination.path.suffix, POINTS, blank=True)
         if problem:
             raise destination.error(f"{problem}. Choose another format, or remove those features.")
 
 
-def input_stores(job: Job) -> list[tuple[Source, Store]]:
-    return [
-        (s, store) for s in job.sources.all for origin in s.origins for store in stores_of(*origin)
-    ]
+def stores_behind(source: Source, ask_server: bool = False) -> list[Store]:
+    try:
+        return [store for origin in source.origins for store in stores_of(*origin, ask_server)]
+    except ServerError as error:
+        raise source.error(f"cannot be read: {error}. Check it on the server.") from None
 
 
 def _resolve(job: Job, definition: QgsProcessingParameterDefinition) -> Destination:
     name, given = definition.name(), job.parameters.get(definition.name())
     given = given if isinstance(given, QgsProcessingOutputLayerDefinition) else None
-    text, registry = str(job.raw(name)), QgsProviderRegistry.instance()
+    text = str(job.raw(name))
 
     def made(kind: Any, text: str, store: Store, driver: str = "") -> Destination:
         return Destination(name, job.label(name), kind, text, store, driver, given)
@@ -106,28 +116,26 @@ def _resolve(job: Job, definition: QgsProcessingParameterDefinition) -> Destinat
     if definition.type() != "sink":
         text = job.algorithm.parameterAsFileOutput(job.parameters, name, job.context)
         return made("file", text, Store(Path(text).resolve()))
-    decoded, provider, uri = QgsProcessingUtils.decodeProviderKeyAndUri(text)
-    if not decoded:
-        provider, _, uri = text.partition(":")
-    if text == "TEMPORARY_OUTPUT" or (provider == "memory" and not decoded):
+    provider, uri = split_provider(text)
+    link = QgsDataSourceUri(uri if provider else "")
+    if text == "TEMPORARY_OUTPUT" or provider == "memory":
         return made("scratch", text, Store(None))
-    provider = "postgres" if provider == "postgis" else provider
-    if provider not in registry.providerList() or not uri:
-        provider, uri = "", text
-    if provider not in ("", "ogr"):
-        return made("direct", text, next(iter(stores_of(provider, uri)), Store(None)))
-
-    link = QgsDataSourceUri(uri) if provider else None
+    if provider == "postgres":
+        database = Database(uri)
+        return made("server", text, Store(None, database.table, database.identity))
+    if provider == "spatialite":
+        return made("table", text, Store(Path(link.database()).resolve(), link.table()), "SQLite")
+    if provider not in ("", "ogr") or is_remote(uri):
+        return made("direct", text, Store(None, link.table().lower(), (provider,)))
     file, _, options = uri.partition("|")
     table = next(iter(re.findall(r"(?:^|\|)layername=([^|]*)", options)), None)
-    if link and link.database():
+    if link.database():
         file, table = link.database(), link.table()
-    if (
-        not (driver := QgsVectorFileWriter.driverForExtension(Path(file).suffix))
-        or not Path(file).suffix
+    if not (
+        Path(file).suffix and (driver := QgsVectorFileWriter.driverForExtension(Path(file).suffix))
     ):
         if provider:
-            return made("direct", text, Store(None))
+            return made("direct", text, Store(Path(file).resolve(), table))
         file, driver = f"{file}.gpkg", "GPKG"
     path = Path(file).resolve()
     if file.startswith("/vsi") or (path.is_dir() and path.suffix == ".gdb" and table):
@@ -143,32 +151,78 @@ def _resolve(job: Job, definition: QgsProcessingParameterDefinition) -> Destinat
     return made("table", f"{file}|layername={table}", Store(path, table), driver)
 
 
-def _overlap(destination: Destination, other: Store) -> bool:
-    mine = destination.store
-    if mine.path is None or other.path is None:
-        return bool(mine.server) and (mine.server, mine.table) == (other.server, other.table)
-    shared = any(same_file(a, b) for a in family_of(mine.path) for b in family_of(other.path))
-    # Names that differ only in case are one file on some disks.
-    if not (
-        shared or (str(mine.path).lower() == str(other.path).lower() and not mine.path.exists())
-    ):
-        return False
-    return not (mine.table and other.table) or mine.table.lower() == other.table.lower()
+def _judged(job: Job, destination: Destination, earlier: list[Destination]) -> Destination:
+    if destination.kind == "scratch":
+        return destination
+    for other in earlier:
+        tables = destination.store.table is not None and other.store.table is not None
+        shared = tables and destination.appends and other.appends
+        if destination.store.overlaps(other.store) and not shared:
+            what = "table" if tables else "file"
+            raise destination.error(f"it is also the {what} of {other.label}. Choose another.")
+    on_server = destination.kind == "server"
+    database = Database(split_provider(destination.text)[1]) if on_server else None
+    at_stake = bool(database and table_exists(database)) and not destination.appends
+    successor = SUCCESSORS.get(destination.output)
+    for source in sorted(job.sources.all, key=lambda source: source.parameter != successor):
+        stores = stores_behind(source, at_stake)
+        if at_stake and ANY_SERVER in stores:
+            raise destination.error(
+                f"{source.role} reaches its database through GDAL, so it cannot be ruled out that "
+                "it reads this table. Choose a new table, or add that layer as a PostgreSQL layer."
+            )
+        if any(map(destination.store.overlaps, stores)):
+            destination = _over_input(destination, source, stores[0])
+    if database:
+        if problem := why_unwritable(database, not destination.extends, destination.appends):
+            raise destination.error(f"{problem}. Choose another table.")
+    elif destination.kind == "direct":
+        _check_direct(destination)
+    else:
+        _check_file(job, destination)
+    return destination
 
 
-def _refuse_unless_harmless(destination: Destination, source: Source, store: Store) -> None:
+def _over_input(destination: Destination, source: Source, own: Store) -> Destination:
+    """Refuses, unless the input's table only gains rows, or fields."""
     if destination.store.table is None:
         raise destination.error(f"it is also the file of {source.role}. Choose another file.")
-    if destination.appends:
-        return
-    points = QgsWkbTypes.flatType(QgsWkbTypes.singleType(source.wkb_type)) == QgsWkbTypes.Type.Point
-    own = SUCCESSORS.get(destination.output) == source.parameter and store.table is not None
-    if not (own and points):
+    if destination.appends or destination.extends:
+        return destination
+    provider, on_server = source.origins[0][0], destination.kind == "server"
+    if on_server:
+        keyed = provider == "postgres" and bool(source.key)
+    else:
+        tables = query_file(
+            destination.path, "SELECT lower(name) FROM sqlite_master WHERE type = 'table'"
+        )
+        keyed = provider in ("ogr", "spatialite") and ((own.table or "").lower(),) in tables
+    follows = SUCCESSORS.get(destination.output) == source.parameter
+    if not (follows and keyed and destination.store.overlaps(own)):
         raise destination.error(f"it is also the table of {source.role}. Choose another table.")
     if source.limits:
         raise destination.error(
             f"it is the table of {source.role}, which is read {listed(source.limits)}, so rows or "
             "edits would be lost. Choose another table."
+        )
+    return replace(destination, extends=source)
+
+
+def _check_direct(destination: Destination) -> None:
+    """On these servers a table can neither be traced to the inputs nor be replaced safely."""
+    provider, uri = split_provider(destination.text)
+    if destination.store.path is None and provider in ("", "ogr"):
+        raise destination.error(
+            "GDAL's connections cannot be undone if the run fails. Use postgres://, or a file."
+        )
+    if (
+        destination.store.path is None
+        and not destination.appends
+        and QgsVectorLayer(uri, "", provider).isValid()
+    ):
+        raise destination.error(
+            "the table exists, and on this kind of server it cannot be replaced safely. Choose a "
+            "new table."
         )
 
 
@@ -178,8 +232,8 @@ def _check_file(job: Job, destination: Destination) -> None:
         problem = "it is a folder"
     elif not path.parent.is_dir():
         problem = "its folder does not exist"
-    elif not all(os.access(place, os.W_OK) for place in (path.parent, *family_of(path))):
-        problem = "it or its folder is read-only"
+    elif not all(os.access(member, os.W_OK) for member in family_of(path)):
+        problem = "it is read-only"
     elif destination.appends and not path.exists():
         problem = "there is no such file to append to"
     elif destination.driver and not destination.appends:
@@ -187,12 +241,20 @@ def _check_file(job: Job, destination: Destination) -> None:
         problem = why_unfit(job, destination.driver, path.suffix, kind)
     if problem:
         raise destination.error(f"{problem}. Choose another file.")
+    StagingFolder(path).clear(swapped=False)  # only trying tells whether a folder may be written
+    if destination.is_changed_in_place:
+        return
+    if any(map(is_held_open, family_of(path))):
+        raise destination.error(
+            "it is open, and so cannot be replaced. Remove the layer from the project, close any "
+            "other program that has the file open, or choose another file."
+        )
     if destination.kind == "file" and path.exists() and not destination.appends:
         layers = list(layers_in(path))
-        lost = [name for name in layers if name.lower() != path.stem.lower()]
-        if lost and (len(layers) > 1 or destination.driver in ("GPKG", "SQLite")):
+        many = len(layers) > 1 or destination.driver in DATABASES
+        lost = [f"“{name}”" for name in layers if many and name.lower() != path.stem.lower()]
+        if lost := [f"its layers {listed(lost)}"] * bool(lost) + contents_of(path):
             job.warn(
-                f"{destination.label} replaces all of {path.name}, and so also its layers "
-                f"{listed(f'“{name}”' for name in lost)}. To keep such layers, save to a table in "
-                "the file."
+                f"{destination.label} replaces all of {path.name}, and so also {listed(lost)}. To "
+                "keep such things, save to a table in the file."
             )

@@ -9,6 +9,15 @@ from qgis.PyQt import QtCore
 
 from ..display.text import tr
 
+MODERN = Qgis.QGIS_VERSION_INT >= 33800
+TYPES = QtCore.QMetaType.Type if MODERN else QtCore.QVariant.Type
+NESTED = [
+    getattr(TYPES, name)
+    for name in (
+        ("QVariantMap", "QVariantList", "QStringList") if MODERN else ("Map", "List", "StringList")
+    )
+]
+
 
 @dataclass(frozen=True)
 class Field:
@@ -24,16 +33,14 @@ class Small(int):
 
 def new_field(name: str, kind: type) -> QgsField:
     """Wide enough that a Shapefile keeps every digit."""
-    modern = Qgis.QGIS_VERSION_INT >= 33800
-    types = QtCore.QMetaType.Type if modern else QtCore.QVariant.Type
     type_name, length, precision = {
         float: ("Double", 48, 20),
         int: ("LongLong", 18, 0),
         Small: ("Int", 0, 0),
         bool: ("Bool", 0, 0),
-        str: ("QString" if modern else "String", 254, 0),
+        str: ("QString" if MODERN else "String", 254, 0),
     }[kind]
-    return QgsField(name, getattr(types, type_name), len=length, prec=precision)
+    return QgsField(name, getattr(TYPES, type_name), len=length, prec=precision)
 
 
 ALLOWED_ID = Field("allowed_id", int, tr("Allowed feature id"))

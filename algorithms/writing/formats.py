@@ -135,6 +135,7 @@ def write_file(
     table: str | None = None,
     encoding: str = "",
     append: bool = False,
+    spatialite: bool = False,
 ) -> None:
     """A file that is there already gains the table, or the rows. Raises `Unwritten`."""
     options, actions = (
@@ -150,6 +151,8 @@ def write_file(
     options.layerOptions = LAYER_OPTIONS.get(driver) or QgsVectorFileWriter.defaultLayerOptions(
         driver
     )
+    if spatialite:
+        options.datasourceOptions, options.layerOptions = ["SPATIALITE=YES"], ["LAUNDER=NO"]
     if driver == "GPX":
         options.datasourceOptions = ["GPX_USE_EXTENSIONS=YES"]
     if driver == "MapInfo File" and path.suffix.lower() == ".mif":

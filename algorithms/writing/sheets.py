@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,11 @@ from qgis.core import (
 )
 
 from ...solver.geometry.arrays import Indices, Places, Shapes
+from ..display.text import text_of
 from ..job import Job
 from ..reading.layers import Layer
-from ..reading.sources import Source
-from .fields import Field, new_field
+from ..reading.sources import Source, is_null
+from .fields import NESTED, Field, new_field
 
 POINT, LINE, POLYGON = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.Polygon
 Columns = Mapping[Field, Any]  # a sequence or an array for each
@@ -37,6 +39,11 @@ class Sheet:
     fields: list[QgsField]
     values: list[list[Any]]  # a list for each field
     names: dict[Field, str]  # of our own fields, which give way to an input's
+    feature_ids: Sequence[int] = ()  # of the input's features, where it copies them
+
+    @property
+    def own_positions(self) -> range:
+        return range(len(self.fields) - len(self.names), len(self.fields))
 
     def column(self, field: Field) -> list[Any]:
         return self.values[[found.name() for found in self.fields].index(self.names[field])]
@@ -124,7 +131,7 @@ def with_attributes(
     for position, field in enumerate(fields):
         if field.isNumeric():  # an unsaved feature holds "Autogenerate", or a marker for that
             values[position] = [v if isinstance(v, int | float) else None for v in values[position]]
-        if field.name().lower() == "fid" and not _can_be_key(values[position]):
+        if field.name().lower() == "fid" and not _can_be_fid(values[position]):
             field.setName(free_name("source_fid", taken))
             job.say(
                 f"In {job.label(sheet.output)}, the field fid is named {field.name()}: a "
@@ -146,6 +153,7 @@ def with_attributes(
         fields,
         values + sheet.values,
         names,
+        [feature.id() for feature in features],
     )
 
 
@@ -201,5 +209,27 @@ def free_name(name: str, taken: set[str]) -> str:
     return free
 
 
-def _can_be_key(keys: list[Any]) -> bool:
-    return all(type(key) is int and key >= 0 for key in keys) and len(set(keys)) == len(keys)
+def can_be_key(keys: list[Any]) -> bool:
+    return not any(map(is_null, keys)) and len(set(map(repr, keys))) == len(keys)
+
+
+def _can_be_fid(keys: list[Any]) -> bool:
+    return all(type(key) is int and key >= 0 for key in keys) and can_be_key(keys)
+
+
+def with_json_as_text(sheet: Sheet) -> Sheet:
+    """Few formats hold objects and lists, and none holds all that QGIS reads."""
+    fields, values = list(sheet.fields), list(sheet.values)
+    for k, field in enumerate(fields):
+        nested = field.type() in NESTED or not {dict, list}.isdisjoint(map(type, values[k]))
+        if nested:
+            fields[k] = new_field(field.name(), str)
+            fields[k].setLength(0)
+            values[k] = [v if is_null(v) or isinstance(v, str) else _json(v) for v in values[k]]
+    return replace(sheet, fields=fields, values=values)
+
+
+def _json(value: object) -> str:
+    return json.dumps(
+        value, ensure_ascii=False, default=lambda v: None if is_null(v) else text_of(v)
+    )

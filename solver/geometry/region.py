@@ -74,6 +74,13 @@ class Region:
         )
         self._scans = self._soundings = 0
 
+    def with_parts(self, more: Shapes, like: Indices) -> Region:
+        """With further single shapes, each from the same source as one of our parts."""
+        region = Region(np.append(self.parts, more), self.progress)
+        region.part_source = np.append(self.part_source, self.part_source[like])
+        region.count = self.count
+        return region
+
     def part_of(self, edges: Indices) -> Indices:
         return self._ring_part[self._ring_of(edges)]
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..geometry.arrays import Floats, Indices, Mask, Pairs, Places, Table, run_argmin, run_minimum
 from ..geometry.boxtree import BoxTree, PaddedBoxes, drop_crowded
 from ..geometry.region import Proximity, Region
+from ..geometry.scale import Scale, scaled_limits
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,12 @@ class Keepout:
     """A setback of 0 means "not inside". For a polygon it is a hair, which also bars the borders
     that it shares with others; for a point or line it is nothing."""
 
-    def __init__(self, region: Region, setbacks: Floats | float) -> None:
-        self.region, self.given = region, np.broadcast_to(setbacks, region.count)
-        given = self.given[region.part_source]
+    def __init__(
+        self, region: Region, setbacks: Floats | float, scale: Scale | None = None
+    ) -> None:
+        self.given = np.broadcast_to(setbacks, region.count)
+        region, given = scaled_limits(region, self.given[region.part_source], scale, at_least=True)
+        self.region = region
         self.of_parts = np.maximum(given, region.hair * (region.is_area | (given > 0)))
         self.greatest = float(self.of_parts.max())
         self._varies = self.of_parts.min() < self.greatest

@@ -80,7 +80,9 @@ class Problem:
     def keepouts(self) -> tuple[Keepout, ...]:
         """The avoided layers, and last the minimum clearance."""
         least = self.rules.min_clearance
-        return self.rules.avoid + ((Keepout(self.region, least),) if least > 0 else ())
+        return self.rules.avoid + (
+            (Keepout(self.region, least), *self.rules.ground_clearance) if least > 0 else ()
+        )
 
     @cached_property
     def noise(self) -> float:

@@ -14,6 +14,7 @@ class Rules:
     min_clearance: float = 0.0
     max_reach: float | None = None
     avoid: tuple[Keepout, ...] = ()
+    ground_clearance: tuple[Keepout, ...] = ()  # the minimum clearance, where the scale adds to it
 
     def __bool__(self) -> bool:
         return self.confine or self.exclude

@@ -147,7 +147,10 @@ class Cover:
         is_near[owners] = is_near[losses.argmin()] = True
         near = np.flatnonzero(is_near[:-1])
         at_stake = ((owners[:, None] == near) | (times == 0)[:, None]) * weights[:, None]
-        changes = block.covers @ at_stake.astype(np.float32) - losses[near]
+        unit = 2.0 ** np.frexp(weights.max())[1]  # single precision has a narrow range
+        changes = (block.covers @ (at_stake / unit).astype(np.float32)).astype(
+            float
+        ) * unit - losses[near]
         best = np.flatnonzero(changes == changes.max())
         row, column = divmod(int(best[self._generator.integers(len(best))]), len(near))
         return float(changes[row, column]), row, int(near[column])

@@ -16,7 +16,10 @@ from qgis.core import (
     QgsPointXY,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsProperty,
+    QgsRemappingSinkDefinition,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
@@ -214,3 +217,11 @@ def refusal(algorithm="locate", *outputs, **parameters):
 
 def radii(outcome):
     return outcome["R_PLUS"], outcome["R_MINUS"]
+
+
+def appending(destination):
+    mapping = QgsRemappingSinkDefinition()
+    mapping.setFieldMap({"name": QgsProperty.fromField("status")})
+    sink = QgsProcessingOutputLayerDefinition(destination)
+    sink.setRemappingDefinition(mapping)
+    return sink

@@ -89,7 +89,7 @@ def test_distortion_is_checked_on_mars(y, error):
     assert re.findall(r"by up to (\d+)", " ".join(found.log.warnings)) == [error] * bool(error)
 
 
-def test_a_rule_that_the_plane_breaks_is_reported_with_the_true_distance():
+def test_a_clearance_holds_on_the_ground_far_from_the_middle_of_the_plane():
     west, east = (-170, 62), (-130, 62)
     ridges = [
         shapely.LineString([walked(town, 30_000, b) for b in (90, 270)]) for town in (west, east)
@@ -103,7 +103,5 @@ def test_a_rule_that_the_plane_breaks_is_reported_with_the_true_distance():
     true = min(
         geodesic(row["shape"].coords[0], p) for row in found.rows("FACILITY") for p in outline
     )
-    assert true < 4990
-    assert f"true distance is {true:,.0f} m against 5,000 m" in found.warning(
-        "breaks Minimum clearance"
-    )
+    assert 4999.99 < true < 5060
+    assert not any("breaks" in text for text in found.log.warnings)

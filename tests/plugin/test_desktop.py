@@ -268,18 +268,6 @@ def test_the_map_of_a_crowded_scene_stays_small(tmp_path):
     assert Path(found["REPORT"]).stat().st_size < 1_500_000
 
 
-def test_a_report_holds_no_password():
-    from pushpull.algorithms.display.settings import _address
-
-    uris = (
-        "dbname='a' user='b' password='secret' table=\"t\"",
-        "https://b:secret@host/wfs?api_key=secret&x=1",
-    )
-    assert not any(
-        "secret" in _address(SimpleNamespace(origins=[("postgres", uri)])) for uri in uris
-    )
-
-
 @pytest.mark.parametrize("name", ["locate", "locateseveral", "tradeoff", "scoresites"])
 def test_help_opens_the_shipped_manual_and_the_dialog_is_short(name):
     algorithm = QgsApplication.processingRegistry().algorithmById(f"pushpull:{name}")

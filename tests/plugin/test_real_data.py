@@ -7,7 +7,18 @@ from pathlib import Path
 import pytest
 import shapely
 from qgis.core import QgsProcessingException, QgsVectorLayer
-from running import EVERY_LAYER, geodesic, locate, points, polygons, rows, run, transformed
+from running import (
+    EVERY_LAYER,
+    geodesic,
+    locate,
+    points,
+    polygons,
+    refusal,
+    rows,
+    run,
+    saved,
+    transformed,
+)
 
 DATA = Path(os.environ.get("PUSHPULL_DATA", ""))
 pytestmark = pytest.mark.skipif("PUSHPULL_DATA" not in os.environ, reason="PUSHPULL_DATA not set")
@@ -56,7 +67,9 @@ def test_answers_found_on_the_ellipsoid(data, demand, protected, site, reach, cl
     assert not any("proved" in text or "missing" in text for text in found.log.warnings)
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", [p for p in FILES if p.stem != "water"], ids=lambda path: path.name
+)
 def test_every_file_runs_or_gets_a_fitting_message(data, path):
     source = data(path.stem)
     x, y = source.extent().center()
@@ -72,8 +85,9 @@ def test_every_file_runs_or_gets_a_fitting_message(data, path):
         locate(DEMAND=spots if is_demand else source, PROTECTED=box, ALLOWED=source)
 
 
-def test_the_null_geometries_of_the_damaged_file_are_counted(data):
-    found = locate(DEMAND=data("places"), PROTECTED=data("water"))
+def test_the_damaged_file_is_refused_and_what_is_left_of_it_runs(data, tmp_path):
+    assert "only 37 of its 38" in refusal(DEMAND=data("places"), PROTECTED=data("water"))
+    found = locate(DEMAND=data("places"), PROTECTED=saved(data("water"), tmp_path / "left.gpkg"))
     assert "6 features" in found.warning("null or empty")
 
 

@@ -17,11 +17,9 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
-    QgsProperty,
-    QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
-from running import Log, locate, points, refusal, rows, run, saved, scene_a
+from running import Log, appending, locate, points, refusal, rows, run, saved, scene_a
 
 UTM = "EPSG:32633"
 
@@ -146,14 +144,6 @@ def test_an_output_with_every_row_may_replace_its_own_table(tmp_path, project, t
     assert all(row.get("rank") or row["facility"] for row in found)
 
 
-def appending(destination):
-    mapping = QgsRemappingSinkDefinition()
-    mapping.setFieldMap({"name": QgsProperty.fromField("status")})
-    sink = QgsProcessingOutputLayerDefinition(destination)
-    sink.setRemappingDefinition(mapping)
-    return sink
-
-
 @pytest.fixture
 def destinations(tmp_path):
     """One of each kind, all of which exist."""
@@ -230,11 +220,8 @@ def test_a_failure_at_any_move_puts_everything_back(tmp_path, destinations, monk
 def test_a_destination_that_cannot_be_swapped_fails_last_and_says_what_is_left(
     tmp_path, destinations
 ):
-    before, server = (
-        contents(tmp_path),
-        f"spatialite:dbname='{tmp_path}/no/such.sqlite' table=\"t\" (geom)",
-    )
-    message = refusal("locateseveral", **scene_a(), **destinations, COUNT=1, LAWFUL=server)
+    before, archive = contents(tmp_path), f"/vsizip/{tmp_path}/no/such.zip/land.geojson"
+    message = refusal("locateseveral", **scene_a(), **destinations, COUNT=1, LAWFUL=archive)
     assert "may be left incomplete" in message
     assert contents(tmp_path) == before
 

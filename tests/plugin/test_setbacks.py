@@ -18,6 +18,7 @@ from running import (
     run,
     saved,
     scene_a,
+    transformed,
     walked,
 )
 
@@ -56,13 +57,30 @@ def test_each_layer_gets_its_setback_and_the_log_shows_the_pairing():
 
 def test_setbacks_from_a_field():
     found = locate(
-        **corridor(), AVOID=[schools((60, 50), (900, 50), room=[1.0, 930.0])], SETBACKS="room"
+        **corridor(), AVOID=[schools((60, 50), (900, 50), room=[1.0, 930.0])], SETBACKS='"room"'
     )
     assert (found["X"], found["Y"]) == approx((-30, 50))
     assert found.said("nearest is feature 1, at 90 map units. The tightest is feature 2: 930")
 
 
-@pytest.mark.parametrize("setbacks", ["100", 100, 100.0, " 100 m", [100, 100], ";100"])
+@pytest.mark.parametrize(
+    "setbacks",
+    [
+        *(
+            "100",
+            100,
+            100.0,
+            " 100 m",
+            [100, 100],
+            ";100",
+            "0.1 km",
+            "0,1km",
+            "100 Metres",
+            "5;100;",
+        ),
+        *("328.08399ft", "River=100; SCHOOLS=300;", '"river" = 0.1km; schools=9'),
+    ],
+)
 def test_ways_to_give_setbacks(setbacks):
     assert locate(**ruled() | {"SETBACKS": setbacks})["Y"] == approx(20)
 
@@ -70,7 +88,7 @@ def test_ways_to_give_setbacks(setbacks):
 @pytest.mark.parametrize(
     ("setbacks", "words"),
     [
-        ("1;2;3", "3 entries for 2 layers to avoid: “schools”, “river”"),
+        ("1;2;3", "3 entries for 2 layers: “schools”, “river”"),
         ("room;room", "“river” has no field “room”"),
         ("1,500;1", "“schools” has “1,500”"),
         ("1;1.500", "“river” has “1.500”"),
@@ -78,6 +96,13 @@ def test_ways_to_give_setbacks(setbacks):
         ("-5", "0 or more"),
         ("name;1", "2 features (id 1 “Elm”, 2 “Oak”)"),
         ("nan", "no field"),
+        ("300 100", "two ways"),
+        ("1.500 km", "two ways"),
+        ("3 degrees", "no length"),
+        ("rivers=1; schools=2", "none of its layers"),
+        ("river=1", "“schools” has no entry"),
+        ("river=1; 2", "Name all or none"),
+        ("river=1; River=2", "twice"),
     ],
 )
 def test_wrong_setbacks_are_named(setbacks, words):
@@ -247,3 +272,29 @@ def test_a_kml_of_two_folders_is_warned_of(tmp_path):
     assert "“east”" in locate(**scene_a() | {"PROTECTED": str(tmp_path / "a.kml")}).warning(
         "only the first"
     )
+
+
+def test_a_name_that_fits_two_layers_is_refused():
+    assert "fits 2 layers" in refusal(**corridor(), AVOID=[river(), river()], SETBACKS="river=1")
+
+
+@pytest.mark.parametrize("rule", ["SETBACKS", "MIN_CLEARANCE"])
+@pytest.mark.parametrize("east", [500_000, 1_002_000])
+@pytest.mark.parametrize("length", [0, 90_000])
+def test_legal_limits_hold_on_the_plane_and_on_the_ground(rule, east, length):
+    """UTM is too small at its middle, and too large far from it. A long line sees many scales."""
+    crs, school = "EPSG:32733", shapely.Point(east, 6_222_000)
+    ends = [(east + side * length, 6_222_000) for side in (0, 1)]
+    shape = shapely.LineString(ends) if length else school
+    barred = layer(shape.geom_type, [shape], crs)
+    scene = {"DEMAND": points([(east - 40, 6_222_000)], crs), "PROTECTED": barred, rule: 500}
+    found = locate("LAWFUL", **scene, AVOID=[barred] * (rule == "SETBACKS"), GOAL=1, MAX_REACH=2000)
+
+    def on_ground(place):
+        foot = min(max(place[0], east), east + length), 6_222_000
+        return geodesic(*(transformed(end, crs, DEGREES) for end in (place, foot)))
+
+    site = found["X"], found["Y"]
+    assert min(on_ground(site), east - site[0]) == approx(500, abs=0.01)
+    assert min(map(on_ground, shapely.get_coordinates(found.row("LAWFUL")["shape"]))) > 499.99
+    assert not any("breaks" in text for text in found.log.warnings)

@@ -1,11 +1,8 @@
-"""Puts finished work in place, in ways that can be undone until all of it is there."""
+"""Changes the tables of a GeoPackage or SQLite file in one transaction, through GDAL."""
 
 from __future__ import annotations
 
-import os
-import shutil
 import sqlite3
-import tempfile
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
@@ -13,8 +10,10 @@ from typing import Any
 
 from osgeo import ogr
 
-from ..reading.files import family_of, gdal_errors, open_dataset
+from ..reading.files import OUR_STYLE, gdal_errors, open_dataset
+from ..reading.postgis import identifier
 from .formats import Unwritten
+from .sheets import Sheet
 
 STYLE_FIELDS = (
     "f_table_catalog",
@@ -32,52 +31,6 @@ STYLE_FIELDS = (
 )
 
 
-class Workshop:
-    """A folder beside a destination, and so on the same disk, in which its file is made."""
-
-    def __init__(self, target: Path) -> None:
-        self.target = target
-        self._folder = Path(tempfile.mkdtemp(prefix=".pushpull-", dir=target.parent))
-        self.draft = self._folder / "new" / target.name
-        self.draft.parent.mkdir()
-        self._moves: list[tuple[Path, Path]] = []
-
-    def copy_target(self) -> None:
-        for member in family_of(self.target):
-            shutil.copy2(member, self.draft.parent)
-
-    def overwritten(self) -> list[Path]:
-        """The files that a swap takes away."""
-        clashes = [self.target.parent / made.name for made in self.draft.parent.iterdir()]
-        return list(
-            dict.fromkeys(family_of(self.target) + [path for path in clashes if path.exists()])
-        )
-
-    def swap(self) -> None:
-        old, made = self._folder / "old", list(self.draft.parent.iterdir())
-        old.mkdir()
-        for path in filter(Path.is_file, made):
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
-            if (self.target.parent / path.name).is_file():
-                shutil.copymode(self.target.parent / path.name, path)
-        moves = [(path, old / path.name) for path in self.overwritten()]
-        for move in moves + [(path, self.target.parent / path.name) for path in made]:
-            if move[0].exists():  # two names may be one file
-                os.replace(*move)
-                self._moves.append(move)
-
-    def undo(self) -> None:
-        while self._moves:
-            os.replace(*reversed(self._moves[-1]))
-            self._moves.pop()
-
-    def clear(self, swapped: bool) -> None:
-        """The folder stays if it holds originals that could not be put back."""
-        if swapped or not self._moves:
-            shutil.rmtree(self._folder, ignore_errors=True)
-
-
 class Transaction:
     """Changes to the tables of a GeoPackage or SQLite file, which others may have open."""
 
@@ -90,6 +43,10 @@ class Transaction:
     def take(self, draft: Path, table: str, append: bool, poll: Callable[[], None]) -> None:
         source = open_dataset(draft)
         self._checked(lambda: self._copy(source.GetLayer(0), table, append, poll))
+
+    def extend(self, table: str, sheet: Sheet, poll: Callable[[], None]) -> None:
+        """The table gains our fields, and is otherwise left as it is."""
+        self._checked(lambda: self._extend(identifier(table), sheet, poll))
 
     def set_style(self, table: str, style: str) -> None:
         self._checked(lambda: self._set_style(table, style))
@@ -139,9 +96,28 @@ class Transaction:
                 return failure
         return target.SyncToDisk()
 
+    def _extend(self, table: str, sheet: Sheet, poll: Callable[[], None]) -> int:
+        dataset, names = self._dataset, list(map(identifier, sheet.names.values()))
+        types = {float: "REAL", str: "TEXT", int: "INTEGER", bool: "INTEGER"}
+        if dataset.GetDriver().ShortName == "GPKG":
+            types[bool] = "BOOLEAN"
+        for name, field in zip(names, sheet.names, strict=True):
+            dataset.ExecuteSQL(f"ALTER TABLE {table} ADD COLUMN {name} {types[field.kind]}")
+        rows = zip(sheet.feature_ids, *(sheet.values[k] for k in sheet.own_positions), strict=True)
+        for fid, *values in rows:
+            poll()
+            changes = ", ".join(f"{n} = {_literal(v)}" for n, v in zip(names, values, strict=True))
+            dataset.ExecuteSQL(f"UPDATE {table} SET {changes} WHERE _rowid_ = {fid}")
+            counted = dataset.ExecuteSQL("SELECT changes()")
+            changed = counted.GetNextFeature().GetField(0)
+            dataset.ReleaseResultSet(counted)
+            if changed != 1:
+                raise Unwritten(f"the table did not take the values for its feature {fid}")
+        return ogr.OGRERR_NONE
+
     def _set_style(self, table: str, style: str) -> int:
         """In QGIS's own table of styles. A default style of the user's stays the default."""
-        dataset, name = self._dataset, "Push-Pull Location"
+        dataset, name = self._dataset, OUR_STYLE
         styles = dataset.GetLayerByName("layer_styles")
         if styles is None:
             styles = dataset.CreateLayer("layer_styles", None, ogr.wkbNone, ["FID=id"])
@@ -176,6 +152,12 @@ class Transaction:
             failure = step()
         if failure or errors:
             raise Unwritten(errors[0] if errors else "the database refused the change")
+
+
+def _literal(value: str | float | None) -> str:
+    if isinstance(value, str):
+        return "'" + value.replace("'", "''") + "'"
+    return "NULL" if value is None else repr(value + 0)
 
 
 def check_database(path: Path) -> None:

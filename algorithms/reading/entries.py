@@ -1,0 +1,79 @@
+"""Pairs the entries of a list such as `300; 100` or `river=100; schools=300` with their layers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from qgis.core import QgsProcessingException
+
+from ..display.text import counted, listed
+from .sources import Source
+
+QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'|“[^”]*”"""
+# An optional name, and a value. Either may be in quotes, and may then hold ; and =.
+ENTRY = re.compile(rf"\s*(?:({QUOTED}|[^;=]*?)\s*=\s*)?({QUOTED}|[^;]*?)\s*(?:;|\Z)")
+
+
+def unquoted(text: str) -> str:
+    return text[1:-1].replace(text[0] * 2, text[0]) if re.fullmatch(QUOTED, text) else text
+
+
+def split_entries(text: str) -> list[tuple[str, str]]:
+    """Each entry's name, or "", and its value."""
+    return [(unquoted(name), value) for name, value in ENTRY.findall(text + ";")[:-1]]
+
+
+def pair_entries(text: str, sources: Sequence[Source], label: str) -> list[str]:
+    """One value for each layer. `label` is that of the list."""
+    entries, names = split_entries(text), listed(f"“{source.name}”" for source in sources)
+    if any(name for name, _ in entries):
+        return _by_name([entry for entry in entries if any(entry)], sources, label, names)
+    values = [value for _, value in entries]
+    while len(values) not in (1, len(sources)) and not values[-1]:
+        values.pop()
+    if len(values) not in (1, len(sources)):
+        raise QgsProcessingException(
+            f"{label} has {counted(len(values), 'entry', 'entries')} for "
+            f"{counted(len(sources), 'layer')}: {names}. Give one for each in that order, "
+            "separated by semicolons, or name=value for each, or one for all."
+        )
+    if len(values) < len(re.findall(r"\d+", text)) == len(sources) and re.fullmatch(
+        r"\d+([, ]+\d+)+", values[0]
+    ):
+        raise QgsProcessingException(
+            f"{label} has “{values[0]}”, which can be read in two ways: as one entry or as one "
+            "for each layer. Separate entries by semicolons, and write decimals with a point."
+        )
+    return values * (len(sources) // len(values))
+
+
+def _by_name(
+    entries: list[tuple[str, str]], sources: Sequence[Source], label: str, names: str
+) -> list[str]:
+    values: dict[int, str] = {}
+    for name, value in entries:
+        if not name:
+            raise QgsProcessingException(
+                f"{label} names the layer of some entries, but not that of “{value}”. Name all or "
+                "none."
+            )
+        matches = [k for k, source in enumerate(sources) if source.name == name] or [
+            k for k, source in enumerate(sources) if source.name.casefold() == name.casefold()
+        ]
+        if len(matches) > 1:
+            raise QgsProcessingException(
+                f"{label} names “{name}”, which fits {len(matches)} layers. Rename one, or give "
+                "the entries in the layers' order, without names."
+            )
+        if not matches:
+            raise QgsProcessingException(
+                f"{label} names “{name}”, which is none of its layers: {names}."
+            )
+        if matches[0] in values:
+            raise QgsProcessingException(f"{label} names “{name}” twice. Remove one entry.")
+        values[matches[0]] = value
+    for k, source in enumerate(sources):
+        if k not in values:
+            raise source.error(f"has no entry in {label}. Add one, as in {source.name}=0.")
+    return [values[k] for k in range(len(sources))]

@@ -1,0 +1,48 @@
+"""Reads numbers and lengths as people write them, and refuses only those with two readings."""
+
+from __future__ import annotations
+
+import re
+
+METRES_IN = {
+    name: metres
+    for metres, names in {
+        1.0: "m metre metres meter meters",
+        1000.0: "km kilometre kilometres kilometer kilometers",
+        0.01: "cm centimetre centimetres centimeter centimeters",
+        0.001: "mm millimetre millimetres millimeter millimeters",
+        0.3048: "ft foot feet",
+        0.0254: "in inch inches",
+        0.9144: "yd yds yard yards",
+        1609.344: "mi mile miles",
+        1852.0: "nm nmi nauticalmile nauticalmiles",
+    }.items()
+    for name in names.split()
+}
+GROUPING = " '’\u00a0\u202f"  # marks that can only group thousands
+
+
+def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}([{grouping}{GROUPING}]\d{{3}})+"
+    return re.compile(rf"[+-]?(({whole})([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?")
+
+
+PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def readings(text: str) -> dict[str, float]:
+    """The value under each decimal mark that the text allows. 1.500 has two, and 1.5 one."""
+    text = text.strip().replace("−", "-")
+    return {
+        mark: float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
+        for mark, pattern in PATTERNS.items()
+        if pattern.fullmatch(text)
+    }
+
+
+def length_readings(text: str) -> set[float]:
+    """In metres, which is also the unit where none is given."""
+    unit = re.split(r"[\d.,]", text)[-1]
+    digits = text.removesuffix(unit)
+    metres = METRES_IN.get(re.sub(r"\s", "", unit).lower() or "m")
+    return {value * metres for value in readings(digits).values()} if metres else set()

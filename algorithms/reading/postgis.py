@@ -1,0 +1,69 @@
+"""A PostgreSQL database, which is asked who it is and which tables a layer really reads."""
+
+from __future__ import annotations
+
+import re
+from functools import cached_property
+from typing import Any
+
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsException,
+    QgsProviderConnectionException,
+    QgsProviderRegistry,
+)
+
+
+class ServerError(Exception):
+    """Its text is the server's own complaint, without our SQL or the connection's password."""
+
+
+def identifier(*names: str) -> str:
+    return ".".join('"' + name.replace('"', '""') + '"' for name in names if name)
+
+
+def literal(text: str) -> str:
+    return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
+
+
+class Database:
+    def __init__(self, uri: str) -> None:
+        self.link = QgsDataSourceUri(uri)
+        postgres = QgsProviderRegistry.instance().providerMetadata("postgres")
+        self._connection = postgres.createConnection(uri, {})
+
+    def run(self, *statements: str) -> list[list[Any]]:
+        """In one transaction. Gives the rows of the last statement."""
+        try:
+            return self._connection.executeSql(";\n".join(statements))
+        except (QgsException, QgsProviderConnectionException) as error:
+            complaints = re.findall(r"\[(?:ERROR|FATAL): +([^\n\]]*)", str(error))
+        raise ServerError(complaints[-1] if complaints else "the server refuses the connection")
+
+    @cached_property
+    def identity(self) -> tuple[str, ...]:
+        """The same by whichever host name, socket or service the database is reached."""
+        started = "extract(epoch FROM pg_postmaster_start_time())::text"
+        return tuple(self.run(f"SELECT {started}, current_database()::text")[0])
+
+    @cached_property
+    def table(self) -> str:
+        """Quoted, with the schema that the server takes where none is given."""
+        schema = self.link.schema()
+        if not schema:
+            found = f"oid = to_regclass({literal(identifier(self.link.table()))})"
+            owner = f"SELECT relnamespace FROM pg_class WHERE {found}"
+            name = f"SELECT nspname FROM pg_namespace WHERE oid = ({owner})"
+            schema = self.run(f"SELECT coalesce(({name}), current_schema(), '')::text")[0][0]
+        return identifier(schema, self.link.table())
+
+    def tables_read(self) -> list[str]:
+        """Those that reading the layer locks, and so also those behind views and functions."""
+        table, condition = self.link.table(), self.link.sql() or "true"
+        source = f"{table} AS query" if table.startswith("(") else self.table
+        locked = self.run(
+            f"SELECT count(layer.*) FROM (SELECT * FROM {source} WHERE ({condition})) AS layer",
+            "SELECT nspname::text, relname::text FROM pg_locks JOIN pg_class c ON c.oid = relation "
+            "JOIN pg_namespace n ON n.oid = relnamespace WHERE pid = pg_backend_pid()",
+        )
+        return [identifier(*row) for row in locked]

@@ -1,0 +1,179 @@
+"""Writes tables to PostGIS: each into a staging table, then all into place in one transaction."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from qgis.core import QgsField, QgsGeometry, QgsWkbTypes
+from qgis.PyQt.QtCore import QByteArray, QDateTime, QMetaType, Qt
+
+from ..reading.postgis import Database, ServerError, identifier, literal
+from ..reading.sources import is_null
+from .sheets import Sheet, can_be_key, free_name
+
+BATCH = 1000  # rows in one statement, between which Cancel is heard
+LOCK_WAIT = "10s"  # for others to let go of a table
+KINDS = QMetaType.Type
+COLUMN_TYPES = {
+    int(getattr(kind, "value", kind)): name
+    for kind, name in {
+        KINDS.Bool: "boolean",
+        KINDS.Int: "integer",
+        KINDS.UInt: "bigint",
+        KINDS.LongLong: "bigint",
+        KINDS.ULongLong: "numeric",
+        KINDS.Double: "double precision",
+        KINDS.QDate: "date",
+        KINDS.QTime: "time",
+        KINDS.QDateTime: "timestamp",
+        KINDS.QByteArray: "bytea",
+    }.items()
+}
+
+
+def table_exists(database: Database) -> bool:
+    return database.run(f"SELECT to_regclass({literal(database.table)}) IS NOT NULL")[0][0]
+
+
+def why_unwritable(database: Database, replaces: bool, appends: bool) -> str | None:
+    """Tries what can be tried without changing anything."""
+    probe = _staging_name(database)
+    database.run(f"CREATE TABLE {probe} (shape geometry)", f"DROP TABLE {probe}")
+    if not table_exists(database):
+        return "there is no such table to append to" if appends else None
+    ((plain, owned, inherits, needed),) = database.run(
+        "SELECT relkind = 'r', pg_has_role(relowner, 'USAGE'), "
+        "EXISTS (SELECT FROM pg_inherits WHERE c.oid IN (inhrelid, inhparent)), "
+        "EXISTS (SELECT FROM pg_depend JOIN pg_rewrite r ON r.oid = objid WHERE refobjid = c.oid "
+        "UNION ALL SELECT FROM pg_constraint WHERE confrelid = c.oid) "
+        f"FROM pg_class c WHERE oid = to_regclass({literal(database.table)})"
+    )
+    problems = {
+        "it is a view, or part of a family of tables": not plain or inherits,
+        "it belongs to another role": not owned,
+        "views or other tables depend on it": needed and replaces,
+    }
+    return next((problem for problem, found in problems.items() if found and not appends), None)
+
+
+class StagedTable:
+    """Rows that have arrived on the server, and the `statements` that put them in place."""
+
+    def __init__(self, database: Database, poll: Callable[[], None]) -> None:
+        self.database, self._poll = database, poll
+        self._name, self._target = _staging_name(database), database.table
+        self.statements: list[str] = []
+
+    def replace(self, sheet: Sheet) -> tuple[str, str]:
+        """Returns the names of the key and of the geometry column."""
+        link, names = self.database.link, [field.name() for field in sheet.fields]
+        taken, key = set(names), link.keyColumn().strip('"')
+        shape, srid = free_name(link.geometryColumn() or "geom", taken), sheet.crs.postgisSrid()
+        kind = QgsWkbTypes.displayString(sheet.wkb_type).replace("25D", "Z")
+        kind = "Geometry" if kind in ("Unknown", "NoGeometry") else kind
+        columns = [*map(_column, sheet.fields), f"{identifier(shape)} geometry({kind}, {srid})"]
+        self.database.run(f"CREATE TABLE {self._name} ({', '.join(columns)})")
+        self._fill([*sheet.values, sheet.geometries], srid)
+        if key in names and can_be_key(sheet.values[names.index(key)]):
+            keying = f"ADD PRIMARY KEY ({identifier(key)})"
+        else:
+            key = free_name(key or "id", taken)
+            keying = f"ADD {identifier(key)} bigserial PRIMARY KEY"
+        self.statements = [
+            f"DROP TABLE IF EXISTS {self._target}",
+            f"ALTER TABLE {self._name} RENAME TO {identifier(link.table())}",
+            f"ALTER TABLE {self._target} {keying}",
+            f"CREATE INDEX ON {self._target} USING gist ({identifier(shape)})",
+        ]
+        return key, shape
+
+    def append(self, sheet: Sheet) -> None:
+        """The sheet has the table's fields. Those without any value keep their defaults."""
+        used = [k for k, values in enumerate(sheet.values) if not all(map(is_null, values))]
+        names, columns = [sheet.fields[k].name() for k in used], [sheet.values[k] for k in used]
+        if shape := self.database.link.geometryColumn():
+            names, columns = [*names, shape], [*columns, list(sheet.geometries)]
+        listed = self._like_target(names)
+        self._fill(columns, sheet.crs.postgisSrid())
+        change = f"INSERT INTO {self._target} ({listed}) TABLE {self._name}"
+        self.statements = self._counted(change, len(sheet.geometries))
+
+    def extend(self, sheet: Sheet, key: Sequence[int]) -> None:
+        """The table gains our fields. `key` holds the positions of those that identify a row."""
+        keys, own = [identifier(sheet.fields[k].name()) for k in key], sheet.own_positions
+        added = ", ".join(f"ADD {_column(sheet.fields[k])}" for k in own)
+        self._like_target([sheet.fields[k].name() for k in key])
+        self.database.run(f"ALTER TABLE {self._name} {added}")
+        self._fill([sheet.values[k] for k in (*key, *own)])
+        names = [identifier(sheet.fields[k].name()) for k in own]
+        change = (
+            f"UPDATE {self._target} old SET {', '.join(f'{n} = new.{n}' for n in names)} "
+            f"FROM {self._name} new WHERE {' AND '.join(f'old.{k} = new.{k}' for k in keys)}"
+        )
+        self.statements = [
+            f"ALTER TABLE {self._target} {added}",
+            *self._counted(change, len(sheet.geometries)),
+        ]
+
+    def clear(self) -> None:
+        with suppress(ServerError):
+            self.database.run(f"DROP TABLE IF EXISTS {self._name}")
+
+    def _like_target(self, names: Sequence[str]) -> str:
+        listed = ", ".join(map(identifier, names))
+        self.database.run(
+            f"CREATE TABLE {self._name} AS SELECT {listed} FROM {self._target} LIMIT 0"
+        )
+        return listed
+
+    def _fill(self, columns: Sequence[Sequence[object]], srid: int = 0) -> None:
+        count = len(columns[0])
+        for start in range(0, count, BATCH):
+            self._poll()
+            rows = zip(*(column[start : start + BATCH] for column in columns), strict=True)
+            values = (f"({', '.join(_value(value, srid) for value in row)})" for row in rows)
+            self.database.run(f"INSERT INTO {self._name} VALUES {', '.join(values)}")
+        if (arrived := self.database.run(f"SELECT count(*) FROM {self._name}")[0][0]) != count:
+            raise ServerError(f"{arrived} of {count} rows arrived")
+
+    def _counted(self, change: str, count: int) -> list[str]:
+        """A trigger or a policy can turn a row away without an error."""
+        block = (
+            f"DECLARE taken bigint; BEGIN {change}; GET DIAGNOSTICS taken = ROW_COUNT; "
+            f"IF taken <> {count} THEN RAISE 'the table took % of {count} rows', taken; END IF; END"
+        )
+        return [f"DO {literal(block)}", f"DROP TABLE {self._name}"]
+
+
+def commit(tables: Sequence[StagedTable]) -> None:
+    """They are of one database and one role."""
+    statements = [statement for table in tables for statement in table.statements]
+    tables[0].database.run(f"SET LOCAL lock_timeout = '{LOCK_WAIT}'", *statements)
+
+
+def _staging_name(database: Database) -> str:
+    schema = database.table.removesuffix(identifier(database.link.table()))
+    return f"{schema}pushpull_{uuid.uuid4().hex}"
+
+
+def _column(field: QgsField) -> str:
+    kind = int(getattr(field.type(), "value", field.type()))
+    return f"{identifier(field.name())} {COLUMN_TYPES.get(kind, 'text')}"
+
+
+def _value(value: object, srid: int) -> str:
+    if isinstance(value, QgsGeometry):
+        wkb = value.asWkb().data().hex()
+        return f"ST_SetSRID('{wkb}'::geometry, {srid})" if wkb else "NULL"
+    if is_null(value):
+        return "NULL"
+    if isinstance(value, QByteArray):
+        return literal("\\x" + value.data().hex())
+    if hasattr(value, "toString"):
+        style = (
+            Qt.DateFormat.ISODateWithMs if isinstance(value, QDateTime) else Qt.DateFormat.ISODate
+        )
+        value = value.toString(style)
+    return literal(str(value))
