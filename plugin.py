@@ -36,7 +36,7 @@ class PushPullPlugin:
             QgsApplication.processingRegistry().removeProvider("pushpull")
             self._provider = None
         QCoreApplication.removeTranslator(self._translator)
-        if loading := sys.modules.get(f"{__package__}.algorithms.display.loading"):
+        if loading := sys.modules.get(f"{__package__}.algorithms.desktop.loading"):
             loading.forget_pending()
         # QGIS forgets only what import statements named; the rest would outlive an upgrade.
         for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:

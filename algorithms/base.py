@@ -1,8 +1,10 @@
-"""What the four algorithms share: identity, help, and starting a run."""
+"""The Processing algorithm that each of ours is: its identity, its help, and starting a run."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,25 +13,49 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingParameterDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from .dependency import install_problem
-from .display.suggesting import remember_inputs, suggest_inputs
-from .display.text import label_of, tr
-from .reading.sources import Sources, open_sources
+from .desktop.suggesting import remember_inputs, suggest_inputs
+from .study.given import Given
+from .study.parameters import Definition, OutputValue, paragraphs
+from .text import tr
 
 PLUGIN = Path(__file__).parent.parent
 ICONS, MANUAL = PLUGIN / "icons", PLUGIN / "docs" / "manual.html"
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    _sources: Sources | None = None
+    """It is named after its folder, whose module `question` has the class `Asked`."""
 
-    def work(self) -> Callable[..., dict[str, Any]]:
-        """The function of a `Job` that does the run. Importing it needs shapely."""
+    title: str
+    summary: str
+    explanation: tuple[str, ...]
+    _work: Callable[..., dict[str, object]] | str | None = None
+
+    def declarations(self) -> list[Definition | OutputValue]:
         raise NotImplementedError
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for declared in self.declarations():
+            if isinstance(declared, OutputValue):
+                self.addOutput(declared)
+            else:
+                suggest_inputs(declared)
+                self.addParameter(declared)
+
+    def name(self) -> str:
+        return type(self).__module__.split(".")[-2]
+
+    def displayName(self) -> str:
+        return self.title
+
+    def shortDescription(self) -> str:
+        return self.summary
+
+    def shortHelpString(self) -> str:
+        return paragraphs(*self.explanation)
 
     def createInstance(self) -> Algorithm:
         return type(self)()
@@ -41,43 +67,35 @@ class Algorithm(QgsProcessingAlgorithm):
         return QIcon(self.svgIconPath())
 
     def helpUrl(self) -> str:
-        page = MANUAL if MANUAL.exists() else MANUAL.with_name("algorithms.md")  # in a checkout
-        return f"{page.absolute().as_uri()}#pushpull{self.name()}"
+        page = MANUAL if MANUAL.exists() else MANUAL.with_name(f"{self.name()}.md")  # a checkout
+        return f"{page.absolute().as_uri()}#{self.name()}"
 
     def tags(self) -> list[str]:
         words = tr("facility,location,site,siting,siren,mast,depot,margin,reach,clearance,setback")
         return words.split(",")
-
-    def declare(self, *definitions: QgsProcessingParameterDefinition) -> None:
-        suggest_inputs(definitions)
-        for definition in definitions:
-            self.addParameter(definition)
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """QGIS says "not found" of any file that it cannot read, and names no label."""
         accepted, message = super().checkParameterValues(parameters, context)
-        for definition in () if accepted else self.parameterDefinitions():
-            value = parameters.get(definition.name())
-            if definition.checkValueIsAcceptable(value, context):
-                continue
-            if definition.type() == "multilayer":
-                problem = open_sources(self, parameters, context).problem
-                return False, problem or message
-            if definition.type() == "source" and isinstance(value, str):
-                return False, open_sources(self, parameters, context).problem or message
-            if hasattr(definition, "minimum") and value is not None:
-                return False, range_error(definition, value)
-            break
+        given = Given(self, parameters, context)
+        try:
+            for name in () if accepted else given.labels:
+                given.record(name)
+        except QgsProcessingException as error:
+            return False, str(error)
         return accepted, message
 
     def prepareAlgorithm(
-        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: object
     ) -> bool:
-        """This is the one step on the main thread, where layers may be touched."""
-        self._sources = open_sources(self, parameters, context)
-        remember_inputs(self._sources)
+        """This is the one step on the main thread, where layers may be touched. An error raised
+        here would reach the user without its text, so it waits for the run."""
+        try:
+            self._work = install_problem() or self._parsed(Given(self, parameters, context))
+        except QgsProcessingException as error:
+            self._work = str(error)
         return True
 
     def processAlgorithm(
@@ -85,22 +103,24 @@ class Algorithm(QgsProcessingAlgorithm):
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
-    ) -> dict[str, Any]:
-        sources, self._sources = self._sources or open_sources(self, parameters, context), None
-        if not (message := install_problem() or sources.problem):
-            from .job import Job
-
-            feedback = feedback or QgsProcessingFeedback()
+    ) -> dict[str, object]:
+        if self._work is None:
+            self.prepareAlgorithm(parameters, context, feedback)
+        work, self._work = self._work, None
+        if callable(work):
             try:
-                return Job(self, parameters, context, feedback, sources).carry_out(self.work())
+                return work(context, feedback or QgsProcessingFeedback())
             except QgsProcessingException as error:
-                message = str(error)
+                work = str(error)
         # QGIS never frees a traceback that reaches it, nor the data and open files in its frames.
-        del self, parameters, context, feedback, sources
-        raise QgsProcessingException(message)
+        del self, parameters, context, feedback
+        raise QgsProcessingException(work)
 
+    def _parsed(self, given: Given) -> Callable[..., dict[str, object]]:
+        from .run import run  # these need shapely
+        from .study.settings import parse_settings
 
-def range_error(definition: QgsProcessingParameterDefinition, value: object) -> str:
-    least, most = definition.minimum(), definition.maximum()
-    limits = f"from {least:g} to {most:g}" if most < 2**31 - 1 else f"of at least {least:g}"
-    return f"{label_of(definition)} must be a number {limits}, not {value}."
+        question = import_module(f".{self.name()}.question", __package__).Asked.parse(given)
+        settings = parse_settings(given, self.id(), self.title)
+        remember_inputs(settings.sources)
+        return partial(run, settings, question)

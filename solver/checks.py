@@ -15,7 +15,7 @@ from .geometry.arrays import Floats, Places, Shapes, as_complex
 from .geometry.shapes import MULTIPOLYGON, POLYGON
 
 Geometries: TypeAlias = "Iterable[shapely.Geometry] | shapely.Geometry"
-Avoid: TypeAlias = "Sequence[tuple[Geometries, ArrayLike]]"
+Layers: TypeAlias = "Sequence[tuple[Geometries, ArrayLike]]"
 
 
 def number(value: object, name: str, least: float = 0.0, most: float = math.inf) -> float:
@@ -46,6 +46,10 @@ def amounts(values: ArrayLike, name: str, count: int) -> Floats:
     return found
 
 
+def one_or_each(values: ArrayLike, name: str, count: int) -> Floats | float:
+    return number(values, name) if np.ndim(values) == 0 else amounts(values, name, count)
+
+
 def places(points: ArrayLike, name: str, allow_empty: bool = False) -> Places:
     try:
         xy = np.asarray(points, dtype=float)
@@ -63,11 +67,11 @@ def places(points: ArrayLike, name: str, allow_empty: bool = False) -> Places:
     return as_complex(xy)
 
 
-def pairs(avoid: Avoid) -> list[tuple[Geometries, ArrayLike]]:
+def pairs(layers: Layers, name: str) -> list[tuple[Geometries, ArrayLike]]:
     try:
-        return [(given, setbacks) for given, setbacks in avoid]
+        return [(given, setbacks) for given, setbacks in layers]
     except (TypeError, ValueError):
-        raise ValueError("avoid must be a sequence of (geometries, setback) pairs") from None
+        raise ValueError(f"{name} must be a sequence of (geometries, distance) pairs") from None
 
 
 def shapes(given: Geometries, name: str, polygons_only: bool = False) -> Shapes:

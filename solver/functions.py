@@ -1,6 +1,6 @@
 """One question in one call. Each function builds a `Land` and a `Study`, which explain them.
 
-`more` takes `avoid`, `goal`, `weights` and `cover_percent`.
+`more` takes their other keywords.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from typing import Any
 import shapely
 from numpy.typing import ArrayLike
 
-from .checks import Avoid, Geometries
+from .checks import Geometries
 from .land import Land, Study
 from .progress import Callback
 from .results import Candidates, Location, Plan, Scores, Tradeoff
@@ -142,15 +142,8 @@ def _study(
     min_clearance: float,
     max_reach: float | None,
     progress: Callback | None,
-    avoid: Avoid = (),
-    **aim: Any,
+    **more: Any,
 ) -> Study:
-    land = Land(
-        polygons,
-        allowed=allowed,
-        min_clearance=min_clearance,
-        max_reach=max_reach,
-        avoid=avoid,
-        progress=progress,
-    )
-    return land.study(points, **aim)
+    aim = {name: more.pop(name) for name in ("goal", "weights", "cover_percent") if name in more}
+    more |= {"allowed": allowed, "min_clearance": min_clearance, "max_reach": max_reach}
+    return Land(polygons, progress=progress, **more).study(points, **aim)

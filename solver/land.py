@@ -4,28 +4,27 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
 from . import checks
-from .checks import Avoid, Geometries
+from .checks import Geometries, Layers
 from .enumeration.candidates import best_candidates
 from .geometry.arrays import Floats, Places
 from .geometry.pieces import decompose
 from .geometry.region import Region
-from .geometry.scale import Scale
 from .model.demand import Demand
-from .model.goals import GOALS, Goal
-from .model.keepout import Keepout
+from .model.goals import GOALS, REACH
 from .model.problem import Problem
-from .model.rules import Rules
+from .model.rules import Setback, land_rules
 from .model.share import Share
 from .optimum.advice import what_to_relax
 from .optimum.best import best_site, merit_of
+from .optimum.binding import describe_found
 from .optimum.free import site_of
-from .optimum.held import describe_held
 from .optimum.share_search import best_lawful
 from .progress import Callback, Progress
 from .questions.outliers import find_outliers
@@ -42,7 +41,8 @@ class Land:
 
     `polygons` push the site away; lines and points may be among them. The site lies in
     `allowed`, with r− ≥ `min_clearance` and r+ ≤ `max_reach`. `avoid` holds pairs of shapes and
-    their setback, one number or one for each shape; 0 means "not inside".
+    their setback, one number or one for each shape; 0 means "not inside". `land_rules` has the
+    keywords for `more`.
 
     `progress` is called with the share of the current question that is done; if it returns a
     true value, `Cancelled` is raised. Bad input raises `ValueError`.
@@ -55,20 +55,15 @@ class Land:
         allowed: Geometries | None = None,
         min_clearance: float = 0.0,
         max_reach: float | None = None,
-        avoid: Avoid = (),
+        avoid: Layers = (),
         progress: Callback | None = None,
-        scale: Scale | None = None,
+        **more: Any,
     ) -> None:
-        self._progress, self._scale = Progress(progress), scale
-        self._region = self._index(polygons, "polygons")
-        self._rules = Rules(
-            None if allowed is None else self._index(allowed, "allowed", polygons_only=True),
-            checks.number(min_clearance, "min_clearance"),
-            None if max_reach is None else checks.number(max_reach, "max_reach"),
-            tuple(
-                self._keepout(*pair, f"avoid[{k}]") for k, pair in enumerate(checks.pairs(avoid))
-            ),
-            (Keepout(self._region, min_clearance, scale),) if scale and min_clearance else (),
+        self._progress = Progress(progress)
+        self._region = Region(checks.shapes(polygons, "polygons"), self._progress, "polygons")
+        self._max_reach = None if max_reach is None else checks.number(max_reach, "max_reach")
+        self._rules = land_rules(
+            self._region, allowed=allowed, min_clearance=min_clearance, avoid=avoid, **more
         )
 
     @property
@@ -80,7 +75,7 @@ class Land:
         self,
         points: ArrayLike,
         *,
-        goal: Goal = "margin",
+        goal: str = "margin",
         weights: ArrayLike | None = None,
         cover_percent: float = 100.0,
     ) -> Study:
@@ -96,8 +91,8 @@ class Land:
             raise ValueError("cover_percent must be above 0")
         if not isinstance(goal, str) or goal not in GOALS:
             raise ValueError(f"goal must be one of {', '.join(GOALS)}, not {goal!r}")
-        if goal == "coverage" and self._rules.max_reach is None:
-            raise ValueError("the goal coverage needs max_reach")
+        if GOALS[goal].counts_weight and self._max_reach is None:
+            raise ValueError(f"the goal {goal} needs max_reach")
         amounts = (
             np.ones(len(places))
             if weights is None
@@ -111,35 +106,30 @@ class Land:
         demand = Demand(
             places[counted], self._progress, None if isinstance(counted, slice) else counted
         )
-        partial = fraction < 1 or goal == "coverage"
+        partial = fraction < 1 or GOALS[goal].counts_weight
         share = Share(demand, amounts[counted], fraction, self._progress) if partial else None
-        return Study(Problem(demand, self._region, self._rules, goal, share), places, amounts)
+        return Study(
+            Problem(demand, self._region, self._rules, self._max_reach, GOALS[goal], share),
+            places,
+            amounts,
+        )
 
     def distances(self, sites: ArrayLike, layer: int | None = None) -> Distances:
         """From `sites`, an (n, 2) array, to that pair of `avoid`, or else to the protected land."""
-        rules, places = self._rules, checks.places(sites, "sites")
-        keepout = (
-            Keepout(self._region, rules.min_clearance) if layer is None else rules.avoid[layer]
+        places, wanted = (
+            checks.places(sites, "sites"),
+            "min_clearance" if layer is None else "avoid",
         )
+        rules = [rule for rule in self._rules if rule.name == wanted and isinstance(rule, Setback)]
+        rule = rules[layer or 0] if rules or layer is not None else Setback("", self._region, 0.0)
         with self._progress.question():
-            return distances(keepout, places)
+            return distances(rule, places)
 
     def convex_pieces(self) -> list[shapely.Polygon]:
         """Convex polygons with disjoint interiors that make up the protected polygons."""
         polygons = self._region.parts[self._region.is_area]
         with self._progress.question():
             return decompose(polygons, self._progress) if len(polygons) else []
-
-    def _index(self, given: Geometries, name: str, polygons_only: bool = False) -> Region:
-        return Region(checks.shapes(given, name, polygons_only), self._progress, name)
-
-    def _keepout(self, given: Geometries, setbacks: ArrayLike, name: str) -> Keepout:
-        region = self._index(given, name)
-        if np.ndim(setbacks) == 0:
-            return Keepout(region, checks.number(setbacks, f"the setback of {name}"), self._scale)
-        return Keepout(
-            region, checks.amounts(setbacks, f"the setbacks of {name}", region.count), self._scale
-        )
 
 
 class Study:
@@ -181,7 +171,7 @@ class Study:
         problem = self._problem
         with self._progress.question():
             return lawful_land(
-                problem if within_reach and problem.goal != "coverage" else problem.land_only
+                problem if within_reach and not problem.goal.counts_weight else problem.land_only
             )
 
     def shortlist(self, size: int = 5) -> tuple[Alternative, ...]:
@@ -209,7 +199,7 @@ class Study:
         They run from `min_clearance` to `max_clearance` or, without that, over the range in which
         the reach changes. Repeated and dominated sites are left out.
         """
-        steps, least = checks.whole(steps, "steps", 2), self._problem.rules.min_clearance
+        steps, least = checks.whole(steps, "steps", 2), self._problem.min_clearance
         if max_clearance is not None:
             max_clearance = checks.number(max_clearance, "max_clearance", least)
         with self._progress.question():
@@ -232,9 +222,9 @@ class Study:
         search is a heuristic, whose time grows with `effort`; each facility's site is exact for
         its points. For the margin without `allowed`, sites stay in the hull of the inputs.
         """
-        if self._problem.goal == "clearance":
+        if not self._problem.goal.pulls:
             raise ValueError("several facilities take the goal margin, reach or coverage")
-        if count is None and self._problem.rules.max_reach is None:
+        if count is None and self._problem.max_reach is None:
             raise ValueError(
                 "give count, or max_reach to find the fewest facilities that cover all"
             )
@@ -246,13 +236,15 @@ class Study:
 
     def nearest(self, at_most: float | None = None) -> Location | None:
         """The lawful site of shortest reach, whatever the goal, if its reach is `at_most` that."""
-        problem = replace(self._problem, goal="reach")
+        problem = replace(self._problem, goal=REACH)
         if at_most is not None:
-            limits = checks.number(at_most, "at_most"), problem.rules.max_reach
-            problem = problem.ruled(max_reach=min(limit for limit in limits if limit is not None))
+            limits = checks.number(at_most, "at_most"), problem.max_reach
+            problem = replace(
+                problem, max_reach=min(limit for limit in limits if limit is not None)
+            )
         with self._progress.question():
             found = best_lawful(problem)
-            return self._with_left_out(describe_held(problem, found)) if found else None
+            return self._with_left_out(describe_found(problem, found)) if found else None
 
     def outliers(self) -> Outliers | None:
         """One or two covered points without which the least reach is a quarter shorter."""

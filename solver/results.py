@@ -33,7 +33,7 @@ class Contact:
     """A point that pins the site. `index` counts in the input of its `side` or, for an avoided
     feature, in the pair of `avoid` that has the number `layer`."""
 
-    side: Literal["demand", "protected", "avoid"]
+    side: str  # "demand", "protected" or the name of a rule
     index: int
     x: float
     y: float
@@ -54,6 +54,15 @@ class Separation:
 
 
 @dataclass(frozen=True)
+class Relaxation:
+    """With this value of one rule, and of that `layer` of it, there would be a site."""
+
+    rule: str
+    layer: int | None
+    value: float
+
+
+@dataclass(frozen=True)
 class Location:
     """The answer for one facility. Without a site, its numbers are None.
 
@@ -64,7 +73,7 @@ class Location:
 
     For `no_site`, `least_reach`, `most_clearance` and each of `most_setbacks` would by itself
     give a site, as the value of its rule. It is None where no value would. A setback of 0 here
-    means that the layer has to go altogether.
+    means that the layer has to go altogether. `relaxations` lists such values for all rules.
     """
 
     status: Status
@@ -85,6 +94,7 @@ class Location:
     most_setbacks: tuple[float | None, ...] = ()
     covered: float | None = None
     left_out: tuple[int, ...] = ()
+    relaxations: tuple[Relaxation, ...] = ()
 
 
 @dataclass(frozen=True)

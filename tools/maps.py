@@ -43,7 +43,7 @@ def render_map(
     inputs: list[Path], outputs: dict[str, Path], picture: Path, zoom: float = 0.85
 ) -> None:
     """`inputs` are examples, the demand first. `outputs` are GeoPackages, with their style."""
-    from pushpull.algorithms.display.styles import STACK
+    from pushpull.algorithms.desktop.styles import STACK
 
     below = [example_layer(path) for path in inputs]
     layers = {

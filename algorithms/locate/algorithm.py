@@ -1,70 +1,52 @@
-"""pushpull:locate"""
+"""Declares the parameters, outputs and help of pushpull:locate."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
-
-from .. import parameters
 from ..base import Algorithm
-from ..display.text import tr
-from ..parameters import LINES, POINTS, POLYGONS, advanced, demand_field, percent, sink, whole
+from ..study import parameters
+from ..study.parameters import LINES, POINTS, POLYGONS, advanced, demand_field, percent, sink, whole
+from ..study.rules import rule_definitions
+from ..text import tr
 
 
 class Locate(Algorithm):
-    def name(self) -> str:
-        return "locate"
+    title = tr("Locate a facility")
+    summary = tr("Finds the best site near the demand and far from protected features.")
+    explanation = (
+        tr(
+            "Finds the best site for one facility, such as a siren, mast or depot. Choose "
+            "the two layers and press Run; all else is optional. Populations and the share "
+            "to cover are among the advanced parameters."
+        ),
+        tr(
+            "<b>Best margin</b> suits a siren, which should be heard by all and spare the "
+            "reserves. <b>Shortest reach</b> suits a depot, <b>most demand</b> a mast of "
+            "fixed range, and <b>greatest clearance</b> a landfill."
+        ),
+        tr(
+            "No lawful site is better than the one found. If farther away is always better, "
+            "the status is <b>unbounded</b>: give allowed land or a maximum reach. If no "
+            "place obeys the rules it is <b>no_site</b>, and the log says which to relax."
+        ),
+    )
 
-    def displayName(self) -> str:
-        return tr("Locate a facility")
-
-    def shortDescription(self) -> str:
-        return tr("Finds the best site near the demand and far from protected features.")
-
-    def shortHelpString(self) -> str:
-        return parameters.paragraphs(
-            tr(
-                "Finds the best site for one facility, such as a siren, mast or depot. Choose "
-                "the two layers and press Run; all else is optional. Populations and the share "
-                "to cover are among the advanced parameters."
-            ),
-            tr(
-                "<b>Best margin</b> suits a siren, which should be heard by all and spare the "
-                "reserves. <b>Shortest reach</b> suits a depot, <b>most demand</b> a mast of "
-                "fixed range, and <b>greatest clearance</b> a landfill."
-            ),
-            tr(
-                "No lawful site is better than the one found. If farther away is always better, "
-                "the status is <b>unbounded</b>: give allowed land or a maximum reach. If no "
-                "place obeys the rules it is <b>no_site</b>, and the log says which to relax."
-            ),
-        )
-
-    def work(self) -> Callable[..., dict[str, Any]]:
-        from .run import run
-
-        return run
-
-    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        self.declare(
+    def declarations(self) -> list[parameters.Definition | parameters.OutputValue]:
+        return [
             *parameters.scene(),
             *parameters.aim(4),
-            *parameters.rules(),
+            *rule_definitions(),
             *map(advanced, _options()),
             *_outputs(),
-        )
-        self.addOutput(QgsProcessingOutputString("STATUS", tr("Status")))
-        for name, label in (
-            ("X", tr("X of the facility")),
-            ("Y", tr("Y of the facility")),
-            ("R_PLUS", tr("Reach")),
-            ("R_MINUS", tr("Clearance")),
-            ("MARGIN", tr("Margin")),
-            ("COVERED", tr("Covered (%)")),
-        ):
-            self.addOutput(QgsProcessingOutputNumber(name, label))
+            *parameters.values(
+                STATUS=tr("Status"),
+                X=tr("X of the facility"),
+                Y=tr("Y of the facility"),
+                R_PLUS=tr("Reach"),
+                R_MINUS=tr("Clearance"),
+                MARGIN=tr("Margin"),
+                COVERED=tr("Covered (%)"),
+            ),
+        ]
 
 
 def _options() -> list[parameters.Definition]:

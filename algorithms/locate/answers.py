@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...solver import Location, Study
 from ...solver.geometry.arrays import Floats, Indices, members_of
-from ..display.compliance import contact_lines
-from ..display.text import text_of
-from ..ground import Ground, places_of
+from ..feedback import Feedback
 from ..plane.plane import TRUE_ENOUGH
 from ..reading.sources import is_null
+from ..study.findings import contact_lines
+from ..study.goals import Goal
+from ..study.scene import Scene, lay_out, places_of
+from ..text import text_of
 
 MOST_ADVISED = 20  # groups without a site that are told how far to relax each rule
 CENTRED_ENOUGH = 1e-4  # error at which a local projection is moved onto the site
+
+
+@dataclass(frozen=True)
+class Options:
+    group_field: int | None
+    tolerance: float
+    max_candidates: int
+    shortlist_size: int
 
 
 @dataclass(frozen=True)
@@ -26,24 +35,24 @@ class Answer:
     study: Study
     members: Indices
     location: Location
-    group: Any = None
+    group: object = None
     name: str | None = None
 
     def about(self, message: str) -> str:
         return message if self.name is None else f"Group {self.name}: {message}"
 
 
-def solve_centred(ground: Ground) -> tuple[Ground, Answer]:
+def solve_centred(scene: Scene, feedback: Feedback) -> tuple[Scene, list[Answer]]:
     """Moves the projection onto the site while that makes its distances truer."""
 
-    def solve(ground: Ground) -> tuple[Answer, float]:
-        study = ground.study()
-        answer = Answer(study, np.arange(len(ground.points)), study.locate())
-        return answer, ground.plane.error(*contact_lines([answer.location]))
+    def solve(scene: Scene) -> tuple[Answer, float]:
+        study = scene.study()
+        answer = Answer(study, np.arange(len(scene.demand.shapes)), study.locate())
+        return answer, scene.plane.error(*contact_lines([answer.location]))
 
-    answer, error = solve(ground)
+    answer, error = solve(scene)
     for _ in range(8):
-        plane = ground.plane
+        plane = scene.plane
         if (
             plane.chosen
             or plane.centre is None
@@ -53,54 +62,58 @@ def solve_centred(ground: Ground) -> tuple[Ground, Answer]:
         centre = complex(plane.to_lonlat(places_of([answer.location]))[0])
         if not np.isfinite(centre):
             break
-        moved = Ground(ground.job, ground.inputs, plane.around(centre))
+        moved = lay_out(
+            scene.settings, list(scene.as_read.values()), plane.around(centre), feedback
+        )
         again, error = solve(moved)
         if again.location.status == "unbounded" or not np.isfinite(error):
             break
-        ground, answer = moved, again
-    return ground, answer
+        scene, answer = moved, again
+    return scene, [answer]
 
 
-def solve_groups(ground: Ground, groups: list[Any]) -> list[Answer]:
-    job = ground.job
+def solve_groups(scene: Scene, feedback: Feedback, groups: list[object]) -> list[Answer]:
     numbers: dict[str, int] = {}
     labels = np.array([numbers.setdefault(repr(value), len(numbers)) for value in groups])
     values = [groups[row] for row in np.unique(labels, return_index=True)[1]]
     values = [None if is_null(value) else value for value in values]
-    shares = members_of(labels[ground.demand.rows], len(values))
+    shares = members_of(labels[scene.demand.rows], len(values))
     answers: list[Answer] = []
     advised = 0
     for label in sorted(range(len(values)), key=lambda label: _sort_key(values[label])):
         name, members = "NULL" if values[label] is None else text_of(values[label]), shares[label]
-        if not ground.inputs.weights[members].any():
+        if not scene.weights[members].any():
             lack = "weight" if len(members) else "geometry"
-            job.warn(f"Group {name} has no point with a {lack}, and so no facility.")
+            feedback.warn(f"Group {name} has no point with a {lack}, and so no facility.")
             continue
-        with job.progress.stage(len(answers) / len(values), (len(answers) + 1) / len(values)):
-            study = ground.study(members)
+        with feedback.progress.stage(len(answers) / len(values), (len(answers) + 1) / len(values)):
+            study = scene.study(members)
             location = study.locate(advise=advised < MOST_ADVISED)
         advised += location.status == "no_site"
         answers.append(Answer(study, members, location, values[label], name))
     return answers
 
 
-def worst_of(answers: list[Answer], goal: str) -> Answer:
+def worst_of(answers: list[Answer], goal: Goal) -> Answer:
     def merit(answer: Answer) -> float:
         found = answer.location
         if found.r_plus is None:
             return np.inf if found.status == "unbounded" else -np.inf
-        measures = {"margin": found.margin, "reach": -found.r_plus, "coverage": found.covered}
-        return measures.get(goal, found.r_minus) or 0.0
+        return goal.sign * getattr(found, goal.measure)
 
     return min(answers, key=merit)
 
 
-def left_out_by(ground: Ground, answers: list[Answer]) -> tuple[Indices, Floats, list[Answer]]:
+def left_out_by(scene: Scene, answers: list[Answer]) -> tuple[Indices, Floats, list[Answer]]:
     """The points beyond the reach, their distances, and whose each is."""
     owners = [answer for answer in answers for _ in answer.location.left_out]
     points = np.concatenate([a.members[list(a.location.left_out)] for a in answers])
-    return points, np.abs(ground.points[points] - places_of([a.location for a in owners])), owners
+    return (
+        points,
+        np.abs(scene.demand.shapes[points] - places_of([a.location for a in owners])),
+        owners,
+    )
 
 
-def _sort_key(value: Any) -> tuple[bool, float, str]:
+def _sort_key(value: object) -> tuple[bool, float, str]:
     return value is None, value if isinstance(value, int | float) else 0, text_of(value)

@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
-from ..display.compliance import Kept
-from ..display.findings import percent
-from ..display.styles import ORANGE
-from ..ground import Ground, places_of
-from ..parameters import GOALS
+from collections.abc import Collection
+from dataclasses import replace
+
+from ..colours import ORANGE
 from ..report import page
 from ..report.map import Mark, map_of
+from ..study.rules import Compliance
+from ..study.scene import Scene, places_of
+from ..text import percent
 from .answers import left_out_by
 from .tables import Tables
 
 
-def report_of(ground: Ground, tables: Tables, conclusion: str, kept: list[Kept]) -> str:
-    found, grouped = [answer.location for answer in tables.sited], ground.inputs.groups is not None
+def report_of(
+    scene: Scene,
+    cautions: Collection[str],
+    tables: Tables,
+    conclusion: str,
+    compliance: list[Compliance],
+) -> str:
+    found, grouped = [answer.location for answer in tables.sited], tables.group_field is not None
     listed = (
         tables.shortlisted
-        if ground.allowed and (not grouped or ground.job.wants("SHORTLIST"))
+        if scene.parcels and (not grouped or "SHORTLIST" in scene.settings.outputs)
         else []
     )
     others = [(rank, entry.location) for _, rank, entry in listed if rank > 1]
@@ -33,8 +41,8 @@ def report_of(ground: Ground, tables: Tables, conclusion: str, kept: list[Kept])
             star=False,
         ),
     ]
-    points, distances, _ = left_out_by(ground, tables.answers)
-    parts = [map_of(ground, marks, points)]
+    points, distances, _ = left_out_by(scene, tables.answers)
+    parts = [map_of(scene, marks, points)]
     if found:
         proved = (
             "No lawful site is better." if all(f.proved for f in found) else "See the warnings."
@@ -42,24 +50,25 @@ def report_of(ground: Ground, tables: Tables, conclusion: str, kept: list[Kept])
         parts.insert(
             0,
             page.paragraph(
-                f"The goal was “{GOALS[ground.inputs.goal]}”. {proved} The reach is the distance "
-                "to the "
-                "farthest demand point covered, and the clearance that to the nearest protected "
-                "feature."
+                f"The goal was “{scene.settings.goal.title}”. {proved} The reach is the distance "
+                "to the farthest demand point covered, and the clearance that to the nearest "
+                "protected feature."
             ),
         )
-        if ground.allowed:
-            parcel = (
-                ""
-                if grouped
-                else ground.allowed.source.name_of(ground.allowed_id(found[0].allowed_index) or 0)
-            )
-            kept = [Kept(ground.job.label("ALLOWED"), "inside", "inside", parcel), *kept]
-        parts += [page.rules_section(kept), page.left_out_section(ground, points, distances)]
+        if scene.parcels and not grouped:  # its row comes first
+            parcel = scene.parcels.name_of(found[0].allowed_index or 0)
+            compliance = [replace(compliance[0], feature=parcel), *compliance[1:]]
+        parts += [page.rules_section(compliance), page.left_out_section(scene, points, distances)]
     if grouped and found:
-        places = ground.coordinates(places_of(found))
+        places = scene.coordinates(places_of(found))
         rows = [
-            (name, ground.length(f.r_plus), ground.length(f.r_minus), percent(f.covered), *place)
+            (
+                name,
+                scene.units.length(f.r_plus),
+                scene.units.length(f.r_minus),
+                percent(f.covered),
+                *place,
+            )
             for name, f, place in zip(names, found, places, strict=True)
         ]
         parts.append(
@@ -68,17 +77,21 @@ def report_of(ground: Ground, tables: Tables, conclusion: str, kept: list[Kept])
             )
         )
     if listed:
-        parts.insert(-2, _shortlist(ground, tables))
-    return page.page(ground, "The best site for a facility", conclusion, *parts)
+        parts.insert(-2, _shortlist(scene, tables))
+    return page.page(scene, cautions, "The best site for a facility", conclusion, *parts)
 
 
-def _shortlist(ground: Ground, tables: Tables) -> str:
+def _shortlist(scene: Scene, tables: Tables) -> str:
     entries, rows = tables.shortlisted[: page.MOST_ROWS], []
-    places = ground.coordinates(places_of([entry.location for _, _, entry in entries]))
+    places = scene.coordinates(places_of([entry.location for _, _, entry in entries]))
     for (answer, rank, entry), place in zip(entries, places, strict=True):
-        found, source = entry.location, ground.job.sources.of("ALLOWED")[0]
-        parcel = source.name_of(ground.allowed_id(found.allowed_index) or 0)
-        figures = ground.length(found.r_plus), ground.length(found.r_minus), percent(found.covered)
+        found, source = entry.location, scene.settings.sources["ALLOWED"][0]
+        parcel = source.name_of(scene.allowed_id(found.allowed_index) or 0)
+        figures = (
+            scene.units.length(found.r_plus),
+            scene.units.length(found.r_minus),
+            percent(found.covered),
+        )
         rows.append((answer.about(str(rank)), parcel, *figures, *place))
     return page.section(
         "Shortlist",

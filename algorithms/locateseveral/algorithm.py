@@ -1,57 +1,36 @@
-"""pushpull:locateseveral"""
+"""Declares the parameters, outputs and help of pushpull:locateseveral."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
-from qgis.core import (
-    QgsProcessingOutputBoolean,
-    QgsProcessingOutputNumber,
-    QgsProcessingOutputString,
-)
-
-from .. import parameters
 from ..base import Algorithm
-from ..display.text import tr
-from ..parameters import POINTS, advanced, sink, source, whole
+from ..study import parameters
+from ..study.parameters import POINTS, advanced, sink, source, whole
+from ..study.rules import rule_definitions
+from ..text import tr
 
 
 class LocateSeveral(Algorithm):
-    def name(self) -> str:
-        return "locateseveral"
+    title = tr("Locate several facilities")
+    summary = tr("Divides the demand among several facilities and sites each of them.")
+    explanation = (
+        tr(
+            "Places several facilities so that the worst of them does well, or so that they "
+            "cover the most. Give their number, or clear it and give a maximum reach to get "
+            "as few as will do."
+        ),
+        tr(
+            "The search is a <b>heuristic</b>. The log gives a bound that no plan beats, and "
+            "says when the plan is proved best. The same seed gives the same answer."
+        ),
+        tr(
+            "Under <b>best margin</b>, facilities gather where the clearance is large, and a "
+            "point may be served by a farther facility because that one has clearance to "
+            "spare. Without allowed land they stay in the convex hull of the inputs. Under "
+            "the other goals they spread out, and each point goes to the nearest."
+        ),
+    )
 
-    def displayName(self) -> str:
-        return tr("Locate several facilities")
-
-    def shortDescription(self) -> str:
-        return tr("Divides the demand among several facilities and sites each of them.")
-
-    def shortHelpString(self) -> str:
-        return parameters.paragraphs(
-            tr(
-                "Places several facilities so that the worst of them does well, or so that they "
-                "cover the most. Give their number, or clear it and give a maximum reach to get "
-                "as few as will do."
-            ),
-            tr(
-                "The search is a <b>heuristic</b>. The log gives a bound that no plan beats, and "
-                "says when the plan is proved best. The same seed gives the same answer."
-            ),
-            tr(
-                "Under <b>best margin</b>, facilities gather where the clearance is large, and a "
-                "point may be served by a farther facility because that one has clearance to "
-                "spare. Without allowed land they stay in the convex hull of the inputs. Under "
-                "the other goals they spread out, and each point goes to the nearest."
-            ),
-        )
-
-    def work(self) -> Callable[..., dict[str, Any]]:
-        from .run import run
-
-        return run
-
-    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+    def declarations(self) -> list[parameters.Definition | parameters.OutputValue]:
         count = whole(
             "COUNT",
             tr("Number of new facilities"),
@@ -60,27 +39,26 @@ class LocateSeveral(Algorithm):
             1,
         )
         count.setGuiDefaultValueOverride(2)
-        self.declare(
+        return [
             *parameters.scene(),
             count,
             *parameters.aim(3),
-            *parameters.rules(),
+            *rule_definitions(),
             *map(advanced, _options()),
             *_outputs(),
-        )
-        self.addOutput(QgsProcessingOutputString("STATUS", tr("Status")))
-        for name, label in (
-            ("MARGIN", tr("Margin of the worst facility")),
-            ("UPPER_BOUND", tr("Margin that no plan beats")),
-            ("GAP", tr("Gap to that margin")),
-            ("NEW_COUNT", tr("Number of new facilities")),
-            ("LEAST_COUNT", tr("Lower bound on the number needed")),
-            ("R_PLUS", tr("Longest reach")),
-            ("COVERED", tr("Covered (%)")),
-            ("BOUND", tr("Bound in the goal's measure")),
-        ):
-            self.addOutput(QgsProcessingOutputNumber(name, label))
-        self.addOutput(QgsProcessingOutputBoolean("PROVED", tr("Proved best, or impossible")))
+            *parameters.values(
+                STATUS=tr("Status"),
+                MARGIN=tr("Margin of the worst facility"),
+                UPPER_BOUND=tr("Margin that no plan beats"),
+                GAP=tr("Gap to that margin"),
+                NEW_COUNT=tr("Number of new facilities"),
+                LEAST_COUNT=tr("Lower bound on the number needed"),
+                R_PLUS=tr("Longest reach"),
+                COVERED=tr("Covered (%)"),
+                BOUND=tr("Bound in the goal's measure"),
+                PROVED=tr("Proved best, or impossible"),
+            ),
+        ]
 
 
 def _options() -> list[parameters.Definition]:

@@ -2,34 +2,34 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ...solver import Plan
-from ..display.findings import goal_name, inside_warning, no_site_warning, percent
-from ..display.text import counted, listed, number
-from ..ground import Ground, places_of
+from ..feedback import Feedback
+from ..study.findings import inside_warning, no_site_warning
+from ..study.goals import REACH
+from ..study.scene import Scene, places_of
+from ..text import counted, listed, number, percent
 
 MOST_NAMED = 5  # facilities on protected land that get a warning each
 
 
-def log_plan(ground: Ground, plan: Plan, count: int | None) -> str:
+def log_plan(scene: Scene, feedback: Feedback, plan: Plan, count: int | None) -> str:
     """Gives the warnings, and returns the conclusion."""
     if plan.status == "no_site":
-        ground.job.warn(_no_plan_warning(ground, plan, count))
+        feedback.warn(_no_plan_warning(scene, plan, count))
         verdict = (
             "it is proved impossible to obey the rules"
             if plan.proved
             else "no plan was found that obeys the rules, though one may exist"
         )
         return f"There are no facilities: {verdict}."
-    _warn(ground, plan, count)
+    _warn(scene, feedback, plan, count)
     clearance = min(found.r_minus or 0.0 for found in plan.facilities or plan.existing)
     text = (
         f"Placed {_facilities(len(plan.facilities))}, covering {percent(plan.covered)} of the "
-        "demand. The longest "
-        f"reach is {ground.length(plan.reach)} and the least clearance {ground.length(clearance)}."
+        f"demand. The longest reach is {scene.units.length(plan.reach)} and the least clearance "
+        f"{scene.units.length(clearance)}."
     )
     if count is None:
         fewest = plan.least_count == len(plan.facilities)
@@ -42,14 +42,10 @@ def log_plan(ground: Ground, plan: Plan, count: int | None) -> str:
         return text
     if plan.proved:
         return f"{text} The search is a heuristic, but this plan is proved best."
-    verdict = {
-        "margin": (
-            f"the worst margin is {ground.area(plan.margin)}, and no plan beats "
-            f"{ground.area(plan.bound)}"
-        ),
-        "reach": f"no plan has a reach under {ground.length(plan.bound, math.floor)}",
-        "coverage": f"no plan covers over {number(plan.bound, math.ceil)}%",
-    }[ground.inputs.goal]
+    goal, units = scene.settings.goal, scene.units
+    verdict = goal.limit.format(
+        value=units.area(plan.margin), bound=goal.amount(plan.bound, units, outwards=True)
+    )
     return f"{text} The search is a heuristic: {verdict}."
 
 
@@ -57,65 +53,65 @@ def _facilities(count: int) -> str:
     return counted(count, "new facility", "new facilities")
 
 
-def _no_plan_warning(ground: Ground, plan: Plan, count: int | None) -> str:
-    job = ground.job
+def _no_plan_warning(scene: Scene, plan: Plan, count: int | None) -> str:
     ease = (
-        f"ease {job.label('MIN_CLEARANCE')} or {job.label('SETBACKS')}, or give more "
-        f"{job.label('ALLOWED')}"
+        f"ease {scene.label('MIN_CLEARANCE')} or {scene.label('SETBACKS')}, or give more "
+        f"{scene.label('ALLOWED')}"
     )
     if plan.stranded:
-        lost = ground.demand.source.names_of(ground.demand.ids[list(plan.stranded)])
+        lost = scene.demand.source.names_of(scene.demand.ids[list(plan.stranded)])
         return (
             f"No lawful site is within reach of {lost} of the demand. Raise "
-            f"{job.label('MAX_REACH')}, "
-            f"lower {job.label('COVER_PERCENT')}, {ease}."
+            f"{scene.label('MAX_REACH')}, lower {scene.label('COVER_PERCENT')}, {ease}."
         )
     if plan.least_count is None or count is None:
-        advice = ground.study().locate() if ground.inputs.max_reach is None else None
-        return no_site_warning(ground, advice) if advice else f"No plan obeys the rules: {ease}."
+        advice = scene.study().locate() if scene.settings.max_reach is None else None
+        return no_site_warning(scene, advice) if advice else f"No plan obeys the rules: {ease}."
     verdict = "cannot" if plan.proved else "were not found to"
-    more = "" if plan.proved else f" More {job.label('EFFORT')} may find a plan."
+    more = "" if plan.proved else f" More {scene.label('EFFORT')} may find a plan."
     return (
-        f"{_facilities(count)} {verdict} cover the demand within {job.label('MAX_REACH')}: at "
-        "least "
-        f"{number(plan.least_count)} are needed. Raise that or the {job.label('COUNT')}, or clear "
-        f"the number to find one that does.{more}"
+        f"{_facilities(count)} {verdict} cover the demand within {scene.label('MAX_REACH')}: at "
+        f"least {number(plan.least_count)} are needed. Raise that or the {scene.label('COUNT')}, "
+        f"or clear the number to find one that does.{more}"
     )
 
 
-def _warn(ground: Ground, plan: Plan, count: int | None) -> None:
-    job, numbered = ground.job, list(enumerate(plan.facilities, 1))
+def _warn(scene: Scene, feedback: Feedback, plan: Plan, count: int | None) -> None:
+    numbered = list(enumerate(plan.facilities, 1))
     inside = [(k, found) for k, found in numbered if found.r_minus == 0]
     for k, found in inside[:MOST_NAMED]:
-        job.warn(inside_warning(ground, found, f"Facility {k}") or "")
+        feedback.warn(inside_warning(scene, found, f"Facility {k}") or "")
     if inside[MOST_NAMED:]:
-        job.warn(
+        feedback.warn(
             f"Facilities {listed(k for k, _ in inside[MOST_NAMED:])} lie on protected land too."
         )
     if held := [k for k, found in numbered if "hull" in found.binding]:
-        job.warn(
+        feedback.warn(
             "The convex hull of the demand and the protected land holds back "
             f"{'facilities' if held[1:] else 'facility'} {listed(held)}, which would gain by "
-            f"moving farther out. To choose where sites may go, give {job.label('ALLOWED')}."
+            f"moving farther out. To choose where sites may go, give {scene.label('ALLOWED')}."
         )
-    sites, near = places_of(plan.facilities), 1e-7 * np.abs(ground.points - ground.points[0]).max()
+    sites, near = (
+        places_of(plan.facilities),
+        1e-7 * np.abs(scene.demand.shapes - scene.demand.shapes[0]).max(),
+    )
     if crowded := [
         k for k, site in enumerate(sites, 1) if (np.abs(sites - site) <= near).sum() > 1
     ]:
-        job.warn(
+        feedback.warn(
             f"Facilities {listed(crowded)} share their site with another, as no other lawful "
-            f"place is better. A lower {job.label('COUNT')} would do as well."
+            f"place is better. A lower {scene.label('COUNT')} would do as well."
         )
     if count is not None and len(plan.facilities) < count:
-        job.warn(
+        feedback.warn(
             f"Only {_facilities(len(plan.facilities))} of the {number(count)} asked for would "
             "serve anyone, so no more were placed."
         )
     elif count is not None and plan.spare:
-        spread = f" To spread them over the demand, choose {goal_name(ground, 'reach')}." * (
-            ground.inputs.goal == "margin"
+        spread = f" To spread them over the demand, choose {scene.settings.choose(REACH)}." * (
+            scene.settings.goal.pushes
         )
-        job.warn(
+        feedback.warn(
             f"{counted(plan.spare, 'facility adds', 'facilities add')} nothing: a plan with "
             f"{number(count - plan.spare)} does as well for the worst-served point.{spread}"
         )

@@ -8,15 +8,22 @@ import numpy as np
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem, QgsDatumTransform, QgsProcessingException
 
-from ...solver.geometry.arrays import Indices, Places
-from ..job import Job
+from ..feedback import Feedback
 from ..reading.layers import Layer
 from . import lonlat
 from .plane import TRUE_ENOUGH, Plane
-from .transforms import Transform, crs_name, definition_of, metres_per_unit, wgs84
+from .transforms import (
+    Transform,
+    Transforms,
+    crs_name,
+    definition_of,
+    metres_per_unit,
+    places_of,
+    wgs84,
+)
 
 
-def with_crs(job: Job, layers: list[Layer]) -> list[Layer]:
+def with_crs(layers: list[Layer], transforms: Transforms, feedback: Feedback) -> list[Layer]:
     """Layers without a CRS get that of the first with one. The first layer is the demand."""
     known = next((layer.crs for layer in layers if layer.crs.isValid()), None)
     if known is None:
@@ -24,101 +31,89 @@ def with_crs(job: Job, layers: list[Layer]) -> list[Layer]:
     settled = [layer if layer.crs.isValid() else replace(layer, crs=known) for layer in layers]
     for layer in settled:
         if not layer.source.crs.isValid():
-            job.warn(f"{layer.source.label} has no CRS, and is taken to share {crs_name(known)}.")
+            feedback.warn(
+                f"{layer.source.label} has no CRS, and is taken to share {crs_name(known)}."
+            )
         if definition_of(layer.crs).IsGeocentric():
             raise layer.source.error(
                 f"has a geocentric CRS, {crs_name(layer.crs)}, whose X and Y are no map. "
                 "Reproject it."
             )
         if len(layer.shapes):
-            _refuse_impossible(job, layer)
-            _warn_of_ballpark(job, layer, settled[0].crs)
+            _refuse_impossible(transforms, layer)
+            _warn_of_ballpark(transforms, layer, settled[0].crs, feedback)
     return settled
 
 
-def choose_plane(job: Job, layers: list[Layer]) -> Plane:
+def choose_plane(
+    layers: list[Layer],
+    transforms: Transforms,
+    chosen: QgsCoordinateReferenceSystem | None,
+    label: str,
+) -> Plane:
     """The first layer is the demand."""
-    crs, chosen, demand = layers[0].crs, _work_crs(job), layers[0].source
+    crs, demand = layers[0].crs, layers[0].source
     if not crs.isValid():
         if chosen is not None:
-            raise demand.error(
-                f"has no CRS, so {job.label('WORK_CRS')} cannot be used. Assign the layers a CRS."
-            )
-        return Plane(job, crs, crs, None)
-    if not _is_on_earth(job, crs):
+            raise demand.error(f"has no CRS, so {label} cannot be used. Assign the layers a CRS.")
+        return Plane(transforms, crs, crs, None)
+    if not _is_on_earth(transforms, crs):
         others = [layer.crs for layer in layers] + ([chosen] if chosen else [])
         if crs.isGeographic() or any(other != crs for other in others):
             raise demand.error(
                 f"has a CRS, {crs_name(crs)}, that QGIS cannot transform. Put all layers in one "
                 "projected CRS."
             )
-        return Plane(job, crs, crs, None)
-    points = layers[0].shapes
-    points = points if crs.isGeographic() else points[_outermost(layers[0])[1]]
-    centre = lonlat.middle(Transform(job, crs, wgs84())(points))
+        return Plane(transforms, crs, crs, None)
+    points = layers[0].outermost()[0]
+    if crs.isGeographic():  # the extremes say nothing of data across 180°
+        points = layers[0].shapes if layers[0].is_points else places_of(layers[0].shapes)
+    centre = lonlat.middle(Transform(transforms, crs, wgs84())(points))
     if chosen is not None:
-        return Plane(job, crs, chosen, centre, chosen=True)
-    own = Plane(job, crs, crs, centre)
+        return Plane(transforms, crs, chosen, centre, chosen=label)
+    own = Plane(transforms, crs, crs, centre)
     return own if not crs.isGeographic() and _is_true(own, layers) else own.around(centre)
 
 
-def _work_crs(job: Job) -> QgsCoordinateReferenceSystem | None:
-    given = job.raw("WORK_CRS")
-    if given is None or (isinstance(given, QgsCoordinateReferenceSystem) and not given.isValid()):
-        return None
-    crs = job.algorithm.parameterAsCrs(job.parameters, "WORK_CRS", job.context)
+def check_work_crs(crs: QgsCoordinateReferenceSystem, label: str) -> None:
     if not crs.isValid() or not definition_of(crs).IsProjected():
         raise QgsProcessingException(
-            f"{job.label('WORK_CRS')} must be a projected CRS, and "
-            f"{crs_name(crs) if crs.isValid() else given} is not one. Choose one that suits the "
-            "area, or leave it empty."
+            f"{label} must be a projected CRS, and {crs_name(crs) if crs.isValid() else 'this'} is "
+            "not one. Choose one that suits the area, or leave it empty."
         )
-    return crs
 
 
-def _warn_of_ballpark(job: Job, layer: Layer, demand_crs: QgsCoordinateReferenceSystem) -> None:
-    if layer.crs == demand_crs or job.context.transformContext().hasTransform(
-        layer.crs, demand_crs
-    ):
+def _warn_of_ballpark(
+    transforms: Transforms,
+    layer: Layer,
+    demand_crs: QgsCoordinateReferenceSystem,
+    feedback: Feedback,
+) -> None:
+    if layer.crs == demand_crs or transforms.context.hasTransform(layer.crs, demand_crs):
         return
     known = [way for way in QgsDatumTransform.operations(layer.crs, demand_crs) if way.isAvailable]
-    if all("ballpark" in way.name.lower() for way in known) and _is_on_earth(job, layer.crs):
-        job.warn(
+    if all("ballpark" in way.name.lower() for way in known) and _is_on_earth(transforms, layer.crs):
+        feedback.warn(
             f"{layer.source.label} is in {crs_name(layer.crs)}, and only a ballpark datum shift "
             f"leads from that to the demand's {crs_name(demand_crs)}. The two may lie 100 m or "
-            "more "
-            "apart. Assign a CRS that names its datum, or choose a transformation for the project."
+            "more apart. Assign a CRS that names its datum, or choose a transformation for the "
+            "project."
         )
 
 
-def _is_on_earth(job: Job, crs: QgsCoordinateReferenceSystem) -> bool:
-    return Transform(job, crs, wgs84()).exists() and not crs.toWkt().startswith(
+def _is_on_earth(transforms: Transforms, crs: QgsCoordinateReferenceSystem) -> bool:
+    return Transform(transforms, crs, wgs84()).exists() and not crs.toWkt().startswith(
         ("LOCAL_CS", "ENGCRS")
     )
 
 
-def _outermost(layer: Layer) -> tuple[Places, Indices]:
-    """Real vertices at the layer's extremes, and the shapes that they belong to."""
-    if layer.is_points:
-        x, y = layer.shapes.real, layer.shapes.imag
-        rows = np.array([pick(v) for v in (x, y, x + y, x - y) for pick in (np.argmin, np.argmax)])
-        return layer.shapes[rows], rows
-    bounds = shapely.bounds(layer.shapes)
-    rows = np.concatenate([bounds[:, :2].argmin(axis=0), bounds[:, 2:].argmax(axis=0)])
-    places = []
-    for side, row in enumerate(rows):
-        xy = shapely.get_coordinates(layer.shapes[row])
-        places.append(complex(*xy[(xy[:, side % 2] == bounds[row, side]).argmax()]))
-    return np.array(places), rows
-
-
-def _refuse_impossible(job: Job, layer: Layer) -> None:
-    places, rows = _outermost(layer)
+def _refuse_impossible(transforms: Transforms, layer: Layer) -> None:
+    places, rows = layer.outermost()
     if layer.crs.isGeographic():
         impossible = (np.abs(places.real) > 360.001) | (np.abs(places.imag) > 90.001)
-    elif _is_on_earth(job, layer.crs):
-        on_earth = Transform(job, layer.crs, wgs84())(places)
-        back = Transform(job, wgs84(), layer.crs)(on_earth)
+    elif _is_on_earth(transforms, layer.crs):
+        on_earth = Transform(transforms, layer.crs, wgs84())(places)
+        back = Transform(transforms, wgs84(), layer.crs)(on_earth)
         # A world map may run on past 180°, in which case x comes back a whole turn away.
         metres = metres_per_unit(layer.crs)
         shifted = (np.abs(back.imag - places.imag) * metres < 1) & (
@@ -133,8 +128,7 @@ def _refuse_impossible(job: Job, layer: Layer) -> None:
             f"has coordinates that are impossible in its CRS, {crs_name(layer.crs)}: "
             f"({place.real:.10g}, {place.imag:.10g}) in "
             f"{layer.source.names_of(layer.ids[rows[impossible][:1]])}. Assign the CRS that they "
-            "are really in, "
-            "and check that X and Y are not swapped."
+            "are really in, and check that X and Y are not swapped."
         )
 
 
@@ -146,7 +140,7 @@ def _is_true(plane: Plane, layers: list[Layer]) -> bool:
             some = layer.shapes[:: len(layer.shapes) // 200 + 1]
             if not layer.is_points:
                 some = shapely.get_coordinates(some).view(complex).ravel()
-            places = np.append(_outermost(layer)[0], some[:: len(some) // 200 + 1])
+            places = np.append(layer.outermost()[0], some[:: len(some) // 200 + 1])
             samples.append(plane.from_crs(places, layer.crs))
     places = np.concatenate(samples)
     if not np.isfinite(places).all():

@@ -15,7 +15,7 @@ from ...solver.geometry.arrays import (
     as_xy,
     turns,
 )
-from ..job import Job
+from ..feedback import Feedback
 from ..reading.layers import Layer
 from . import lonlat, projecting
 from .plane import EDGE_OF_THE_WORLD, Plane
@@ -34,11 +34,16 @@ ACCURACY = 1e-5  # of an outline, as a share of the shape's size
 
 
 class Drawing:
-    def __init__(self, job: Job, plane: Plane, demand: Layer, reprojected: bool) -> None:
+    def __init__(self, plane: Plane, demand: Layer, reprojected: bool, feedback: Feedback) -> None:
         """`reprojected` says whether any input came to the plane from another CRS."""
-        self._job, self._plane, self.crs, self._reprojected = job, plane, demand.crs, reprojected
+        self._feedback, self._plane, self.crs, self._reprojected = (
+            feedback,
+            plane,
+            demand.crs,
+            reprojected,
+        )
         # Demand that counts longitude from 0 to 360 gets its results on the same map.
-        x = demand.shapes.real
+        x = demand.outermost()[0].real
         self._west = -180.0
         if self.crs.isGeographic() and (x.max() > 180 or x.min() < -180):
             self._west = float(x.min() + x.max()) / 2 - 180
@@ -96,7 +101,7 @@ class Drawing:
         results = with_places(parts, np.nan_to_num(drawn))
         huge = np.flatnonzero(np.maximum(east - west, north - south) > 1.9e7)  # may hold both poles
         for row in np.union1d(part[torn], huge):
-            self._job.progress.tick()
+            self._feedback.progress.tick()
             results[row] = self._across_the_seam(parts[row])
         return self._regroup(results, owners, len(whole), polygons)
 
@@ -119,7 +124,7 @@ class Drawing:
             # Keep the cut where it is, and apply only the shift between the datums.
             own = np.array([folded], object)
             places = places_of(own)
-            shift = Transform(self._job, wgs84(), self.crs)(places) - places
+            shift = Transform(plane.transforms, wgs84(), self.crs)(places) - places
             shift = np.nan_to_num(lonlat.wrapped(shift.real) + 1j * shift.imag)
             return with_places(own, places + shift * (np.abs(places.imag) < 90))[0]
         own = np.array([folded.segmentize(0.5)], object)
@@ -127,7 +132,7 @@ class Drawing:
         places = np.clip(places.real, -180 + 1e-9, 180 - 1e-9) + 1j * np.clip(
             places.imag, -89.99, 89.99
         )
-        places = Transform(self._job, wgs84(), self.crs)(places)
+        places = Transform(plane.transforms, wgs84(), self.crs)(places)
         return with_places(own, places)[0] if np.isfinite(places).all() else None
 
     def _regroup(self, parts: Shapes, owners: Indices, count: int, polygons: bool) -> Shapes:
@@ -140,7 +145,7 @@ class Drawing:
                 None if shapely.is_missing(members).any() else join(shapely.get_parts(members))
             )
         if shapely.is_missing(shapes).any():
-            self._job.warn(
+            self._feedback.warn(
                 f"Some results reach beyond what {crs_name(self.crs)} can show, and have no "
                 "geometry. Reproject the demand layer to EPSG:4326 to see them."
             )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import shapely
@@ -15,7 +14,7 @@ from ...solver.geometry.shapes import multipolygon, valid_area
 EARTH_RADIUS = 6_371_000.0
 
 
-def wrapped(longitudes: Any, west: float = -180) -> Any:
+def wrapped(longitudes: Floats, west: float = -180) -> Floats:
     """Longitudes outside the map that starts at `west`, moved onto it."""
     outside = (longitudes < west) | (longitudes > west + 360)
     return np.where(outside, (longitudes - west) % 360 + west, longitudes)

@@ -11,10 +11,9 @@ from osgeo import osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsDistanceArea, QgsPointXY
 
 from ...solver.geometry.arrays import Floats, Places, as_xy
-from ..job import Job
 from ..reading.files import gdal_errors
 from . import lonlat
-from .transforms import Transform, crs_name, definition_of, metres_per_unit, wgs84
+from .transforms import Transform, Transforms, crs_name, definition_of, metres_per_unit, wgs84
 
 TRUE_ENOUGH = 0.005
 EDGE_OF_THE_WORLD = 19_900_000.0  # from the centre of a local projection
@@ -24,28 +23,30 @@ DATUM_SHIFT = 0.05  # degrees; a way round that differs by more has left the dem
 
 
 class Plane:
-    """`centre` is the data's longitude and latitude; None if the CRS is not tied to the Earth."""
+    """`centre` is the data's longitude and latitude; None if the CRS is not tied to the Earth.
+
+    If the user has chosen the CRS, `chosen` is what messages call that choice.
+    """
 
     def __init__(
         self,
-        job: Job,
+        transforms: Transforms,
         demand_crs: QgsCoordinateReferenceSystem,
         crs: QgsCoordinateReferenceSystem,
         centre: complex | None,
         local: bool = False,
-        chosen: bool = False,
+        chosen: str = "",
     ) -> None:
-        self._job, self._hub = job, demand_crs
+        self.transforms, self._demand_crs = transforms, demand_crs
         self.crs, self.centre, self.local, self.chosen = crs, centre, local, chosen
         self.metres = metres_per_unit(crs)
-        self.unit = "m" if crs.isValid() else "map units"
 
     def around(self, centre: complex) -> Plane:
         """Azimuthal equidistant: true in distance and direction from its centre."""
         lon, lat = round(centre.real, 6), round(centre.imag, 6)
         definition = f"+proj=aeqd +lat_0={lat:.6f} +lon_0={lon:.6f} +datum=WGS84 +units=m +no_defs"
         crs = QgsCoordinateReferenceSystem.fromProj(definition)
-        return Plane(self._job, self._hub, crs, complex(lon, lat), local=True)
+        return Plane(self.transforms, self._demand_crs, crs, complex(lon, lat), local=True)
 
     def describe(self) -> str:
         if not self.crs.isValid():
@@ -63,20 +64,22 @@ class Plane:
         if self.local:
             return self.from_lonlat(self.lonlat_of(places, crs))
         if crs != self.crs:
-            places = self._move(self._move(places, crs, self._hub), self._hub, self.crs)
+            places = self._move(
+                self._move(places, crs, self._demand_crs), self._demand_crs, self.crs
+            )
         return places * self.metres if self.metres != 1 else places
 
     def from_lonlat(self, places: Places) -> Places:
         if self.local:
             return self._move(places, wgs84(), self.crs)
-        return self.from_crs(self._move(places, wgs84(), self._hub), self._hub)
+        return self.from_crs(self._move(places, wgs84(), self._demand_crs), self._demand_crs)
 
     def lonlat_of(self, places: Places, crs: QgsCoordinateReferenceSystem) -> Places:
         direct = self._move(places, crs, wgs84())
-        if self._hub in (crs, wgs84()):
+        if self._demand_crs in (crs, wgs84()):
             return direct
         near = np.flatnonzero(lonlat.degrees_from(self.centre or 0j, direct) < 30)
-        via = self._move(self._move(places[near], crs, self._hub), self._hub, wgs84())
+        via = self._move(self._move(places[near], crs, self._demand_crs), self._demand_crs, wgs84())
         shift = lonlat.wrapped((via - direct[near]).real) + 1j * (via - direct[near]).imag
         moved = direct.copy()
         moved[near] += np.where(np.abs(shift) < DATUM_SHIFT, shift, 0)
@@ -85,8 +88,8 @@ class Plane:
     def to_demand_crs(self, places: Places) -> Places:
         """NaN for what lies off the Earth or outside that CRS."""
         if self.local:
-            return self._move(self.to_lonlat(places), wgs84(), self._hub)
-        return self._move(places / self.metres, self.crs, self._hub)
+            return self._move(self.to_lonlat(places), wgs84(), self._demand_crs)
+        return self._move(places / self.metres, self.crs, self._demand_crs)
 
     def to_lonlat(self, places: Places) -> Places:
         if self.local:
@@ -109,7 +112,7 @@ class Plane:
         if self.centre is None:
             return self._lengths_off_earth(starts, ends)
         ruler = QgsDistanceArea()
-        ruler.setSourceCrs(wgs84(), self._job.context.transformContext())
+        ruler.setSourceCrs(wgs84(), self.transforms.context)
         ruler.setEllipsoid("EPSG:7030")
         pairs = np.stack([self.to_lonlat(starts), self.to_lonlat(ends)], axis=1)
         lengths = np.full(len(pairs), np.nan)
@@ -154,4 +157,4 @@ class Plane:
         source: QgsCoordinateReferenceSystem,
         target: QgsCoordinateReferenceSystem,
     ) -> Places:
-        return Transform(self._job, source, target)(places)
+        return Transform(self.transforms, source, target)(places)

@@ -10,7 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ...solver.geometry.arrays import Array, Indices, Mask, Shapes
 from ...solver.geometry.shapes import single_parts, valid_area
-from ..job import Job
+from ..feedback import Feedback
 from ..reading.layers import Layer
 from . import lonlat
 from .plane import Plane
@@ -31,44 +31,44 @@ SAFE_LOCALLY, SAFE_ELSEWHERE = 120, 40
 BATCH_VERTICES = 100_000
 
 
-def project(job: Job, layer: Layer, plane: Plane) -> Layer:
+def project(layer: Layer, plane: Plane, feedback: Feedback) -> Layer:
     """The same layer with its points, or its single shapes, on the plane."""
-    carrier = _Carrier(job, layer, plane)
+    projector = _Projector(feedback, layer, plane)
     shapes: Array
     if layer.is_points:
         shapes, rows = plane.from_crs(layer.shapes, layer.crs), layer.rows
-        carrier.refuse_lost(rows[~np.isfinite(shapes)])
+        projector.refuse_lost(rows[~np.isfinite(shapes)])
     elif layer.crs == plane.crs or plane.centre is None or not len(layer.shapes):
         shapes, rows = layer.shapes, layer.rows
         if plane.metres != 1:
             shapes = with_places(shapes, places_of(shapes) * plane.metres)
     else:
-        shapes, rows = carrier.all_shapes(plane.centre)
+        shapes, rows = projector.all_shapes(plane.centre)
     return replace(layer, crs=plane.crs, shapes=shapes, rows=rows, valid=np.ones(len(rows), bool))
 
 
-class _Carrier:
-    def __init__(self, job: Job, layer: Layer, plane: Plane) -> None:
-        self._job, self._layer, self._plane = job, layer, plane
+class _Projector:
+    def __init__(self, feedback: Feedback, layer: Layer, plane: Plane) -> None:
+        self._feedback, self._layer, self._plane = feedback, layer, plane
 
     def all_shapes(self, centre: complex) -> tuple[Shapes, Indices]:
         layer, plane, source = self._layer, self._plane, self._layer.source
         far, dimensions = self._reaches_far(centre), shapely.get_dimensions(layer.shapes)
-        carried, owners = [np.empty(0, object)], [np.empty(0, int)]
+        projected, owners = [np.empty(0, object)], [np.empty(0, int)]
         for dimension in np.unique(dimensions[~far]):
             near = np.flatnonzero(~far & (dimensions == dimension))
             batch = np.cumsum(shapely.get_num_coordinates(layer.shapes[near])) // BATCH_VERTICES
             for some in np.split(near, np.flatnonzero(np.diff(batch)) + 1):
-                carried.append(self._carry(layer.shapes[some], layer.rows[some], layer.crs))
+                projected.append(self._project(layer.shapes[some], layer.rows[some], layer.crs))
                 owners.append(layer.rows[some])
         if far.any():
             tiles = lonlat.surroundings(centre, SAFE_ELSEWHERE)
             if plane.local:
                 tiles = lonlat.all_but_antipode(centre)
             for number in np.flatnonzero(far & (dimensions > 0)):
-                pieces = self._job.progress.call(_cut, self._in_degrees(number), tiles)
+                pieces = self._feedback.progress.call(_cut, self._in_degrees(number), tiles)
                 owners.append(np.full(len(pieces), layer.rows[number]))
-                carried.append(self._carry(pieces, owners[-1], None))
+                projected.append(self._project(pieces, owners[-1], None))
         rows = np.concatenate(owners)
         if len(lost := layer.feature_ids[np.setdiff1d(layer.rows, rows)]):
             where = (
@@ -78,16 +78,16 @@ class _Carrier:
             )
             if not len(rows):
                 raise source.error(f"lies wholly {where} from the demand. Check the layers' CRSs.")
-            self._job.warn(
+            self._feedback.warn(
                 f"{source.label} has {source.names_of(lost)} {where}, which were left out."
             )
-        return np.concatenate(carried), rows
+        return np.concatenate(projected), rows
 
     def refuse_lost(self, rows: Indices) -> None:
         if len(rows):
             layer, cure = self._layer, "Check its CRS"
             if self._plane.chosen:
-                cure = f"Choose another {self._job.label('WORK_CRS')}, or leave it empty"
+                cure = f"Choose another {self._plane.chosen}, or leave it empty"
             raise layer.source.error(
                 f"has {layer.source.names_of(layer.feature_ids[rows])} that cannot be transformed "
                 f"from {crs_name(layer.crs)} to the CRS that distances are measured in. {cure}."
@@ -95,13 +95,15 @@ class _Carrier:
 
     def _densify(self, shapes: Shapes, crs: QgsCoordinateReferenceSystem) -> Shapes:
         centre = self._plane.centre or 0j
-        self._job.progress.tick()
+        self._feedback.progress.tick()
         if crs.isGeographic():
             return Densifier(lambda places: places, None, centre)(shapes, TOLERANCE, GROWTH)
-        densify = Densifier(Transform(self._job, crs, wgs84()), metres_per_unit(crs), centre)
+        densify = Densifier(
+            Transform(self._plane.transforms, crs, wgs84()), metres_per_unit(crs), centre
+        )
         return densify(shapes, TOLERANCE, GROWTH)
 
-    def _carry(
+    def _project(
         self, shapes: Shapes, rows: Indices, crs: QgsCoordinateReferenceSystem | None
     ) -> Shapes:
         """Without a CRS, the shapes are in the plane's own longitude and latitude."""
@@ -120,7 +122,9 @@ class _Carrier:
         size = np.hypot(east - west, north - south)
         if not layer.crs.isGeographic():
             size = np.degrees(size * metres_per_unit(layer.crs) / lonlat.EARTH_RADIUS)
-        middles = Transform(self._job, layer.crs, wgs84())((west + east + 1j * (south + north)) / 2)
+        middles = Transform(self._plane.transforms, layer.crs, wgs84())(
+            (west + east + 1j * (south + north)) / 2
+        )
         safe = np.where(size == 0, 179, SAFE_LOCALLY) if local else SAFE_ELSEWHERE
         return ~((size < 30) & (lonlat.degrees_from(centre, middles) + size < safe))
 

@@ -9,7 +9,7 @@ import shapely
 
 from ...solver.geometry.arrays import Shapes
 from ...solver.geometry.shapes import MULTIPOINT, POLYGON, explode, multipolygon, valid_area
-from ..job import Job
+from ..feedback import Feedback
 from ..reading.layers import Layer
 from . import lonlat
 
@@ -17,11 +17,11 @@ from . import lonlat
 LONGEST_EDGE = 270
 
 
-def repaired(job: Job, layer: Layer) -> Layer:
+def repaired(layer: Layer, feedback: Feedback) -> Layer:
     """The layer in single shapes. Its polygons are valid, unless they have no area."""
     if layer.is_points:
         return layer
-    layer = _folded(job, layer) if layer.crs.isGeographic() else layer
+    layer = _folded(feedback, layer) if layer.crs.isGeographic() else layer
     parts, sources = explode(
         layer.shapes, shapely.get_type_id(layer.shapes) >= MULTIPOINT, shapely.get_parts
     )
@@ -30,27 +30,29 @@ def repaired(job: Job, layer: Layer) -> Layer:
     if invalid.any():
         parts, culprits = parts.copy(), layer.source.names_of(layer.ids[sources[invalid]])
         for rows in np.array_split(np.flatnonzero(invalid), invalid.sum() // 200 + 1):
-            parts[rows] = job.progress.call(_repaired, parts[rows])
-        job.warn(f"{layer.source.label} has invalid polygons, which were repaired, in {culprits}.")
+            parts[rows] = feedback.progress.call(_repaired, parts[rows])
+        feedback.warn(
+            f"{layer.source.label} has invalid polygons, which were repaired, in {culprits}."
+        )
         parts, within = explode(parts, invalid, shapely.get_parts)
         sources = sources[within]
     filled = ~shapely.is_empty(parts)
     return replace(layer.only(sources[filled]), shapes=parts[filled])
 
 
-def _folded(job: Job, layer: Layer) -> Layer:
+def _folded(feedback: Feedback, layer: Layer) -> Layer:
     crossing = lonlat.jumping(layer.shapes, LONGEST_EDGE)
     if not len(crossing):
         return layer
     shapes, valid = layer.shapes.copy(), layer.valid.copy()
     for row in crossing:
-        job.progress.tick()
+        feedback.progress.tick()
         if isinstance(shapes[row], shapely.LineString):
             shapes[row] = lonlat.fold_line(shapes[row], longest=LONGEST_EDGE)
         else:
             folded = [lonlat.fold(part, LONGEST_EDGE) for part in shapely.get_parts(shapes[row])]
             shapes[row], valid[row] = multipolygon(shapely.union_all(folded)), True
-    job.warn(
+    feedback.warn(
         f"{layer.source.label} has edges that span over {LONGEST_EDGE}° of longitude in "
         f"{layer.source.names_of(layer.ids[crossing])}. They were read as crossing 180°; add "
         "vertices to them if they do go the long way round."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -12,10 +13,12 @@ from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
     QgsCsException,
     QgsGeometry,
 )
 
+from ...solver import Progress
 from ...solver.geometry.arrays import (
     Array,
     Floats,
@@ -26,11 +29,10 @@ from ...solver.geometry.arrays import (
     as_xy,
     ranges,
 )
-from ..job import Job
 from ..reading.files import gdal_errors
 from .lonlat import EARTH_RADIUS, degrees_from, wrapped
 
-CHUNK = 20_000
+CHUNK = 20_000  # places, between which Cancel is heard
 NOWHERE = complex(np.nan, np.nan)
 
 
@@ -57,15 +59,26 @@ def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
     return crs.authid() or crs.description() or "a CRS without a code"
 
 
+@dataclass(frozen=True)
+class Transforms:
+    """The project's datum transformations, and the progress that is reported while they run."""
+
+    context: QgsCoordinateTransformContext
+    progress: Progress
+
+
 class Transform:
     """Places that cannot be transformed become NaN."""
 
     def __init__(
-        self, job: Job, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+        self,
+        transforms: Transforms,
+        source: QgsCoordinateReferenceSystem,
+        target: QgsCoordinateReferenceSystem,
     ) -> None:
-        self._progress, self._same = job.progress, source == target
+        self._progress, self._same = transforms.progress, source == target
         self._from_degrees = source.isGeographic()
-        self._transform = QgsCoordinateTransform(source, target, job.context.transformContext())
+        self._transform = QgsCoordinateTransform(source, target, transforms.context)
 
     def exists(self) -> bool:
         return self._transform.isValid()

@@ -2,17 +2,36 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from qgis.core import QgsProcessingException
 
-from ..display.text import counted, listed
+from ..text import counted, listed
+from .numerals import TWO_READINGS, length_readings, readings
 from .sources import Source
 
 QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'|“[^”]*”"""
 # An optional name, and a value. Either may be in quotes, and may then hold ; and =.
 ENTRY = re.compile(rf"\s*(?:({QUOTED}|[^;=]*?)\s*=\s*)?({QUOTED}|[^;]*?)\s*(?:;|\Z)")
+
+
+@dataclass(frozen=True)
+class Distance:
+    """A length, or else the position of the field that holds one for each feature."""
+
+    length: float = 0.0
+    positions: tuple[int, ...] = ()
+
+
+def distances_for(
+    sources: Sequence[Source], text: str, layers: str, label: str
+) -> dict[Source, Distance]:
+    """`layers` and `label` are what messages call the sources and the text."""
+    entries = zip(sources, pair_entries(text, sources, layers, label), strict=True)
+    return {source: _distance(source, entry, label) for source, entry in entries}
 
 
 def unquoted(text: str) -> str:
@@ -24,8 +43,14 @@ def split_entries(text: str) -> list[tuple[str, str]]:
     return [(unquoted(name), value) for name, value in ENTRY.findall(text + ";")[:-1]]
 
 
-def pair_entries(text: str, sources: Sequence[Source], label: str) -> list[str]:
-    """One value for each layer. `label` is that of the list."""
+def pair_entries(text: str, sources: Sequence[Source], layers: str, label: str) -> list[str]:
+    """One value for each layer."""
+    if not sources:
+        if text.strip("; "):
+            raise QgsProcessingException(
+                f"{label} is given, but {layers} is empty. Choose the layers, or clear it."
+            )
+        return []
     entries, names = split_entries(text), listed(f"“{source.name}”" for source in sources)
     if any(name for name, _ in entries):
         return _by_name([entry for entry in entries if any(entry)], sources, label, names)
@@ -77,3 +102,21 @@ def _by_name(
         if k not in values:
             raise source.error(f"has no entry in {label}. Add one, as in {source.name}=0.")
     return [values[k] for k in range(len(sources))]
+
+
+def _distance(source: Source, entry: str, label: str) -> Distance:
+    position, lengths = source.fields.lookupField(unquoted(entry)), length_readings(unquoted(entry))
+    if position >= 0 and not readings(entry):
+        return Distance(positions=(position,))
+    if len(lengths) > 1:
+        raise source.error(
+            f"has “{entry}” in {label}, which can be read in two ways. {TWO_READINGS}"
+        )
+    if entry and not lengths:
+        raise source.error(
+            f"has no field “{unquoted(entry)}”, and that is no length for {label}, such as 300, "
+            f"0.5 km or 500 ft. {source.its_fields}"
+        )
+    if not 0 <= (length := max(lengths, default=0.0)) < math.inf:
+        raise source.error(f"has “{entry}” in {label}. Give a length of 0 or more.")
+    return Distance(length)

@@ -2,46 +2,32 @@
 
 from __future__ import annotations
 
-import re
-import threading
-from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 from osgeo import ogr
 from qgis.core import (
-    Qgis,
-    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsGeometry,
-    QgsProcessingException,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QByteArray, Qt
 
-from ...solver.geometry.arrays import Array, Indices, Mask, as_complex
-from ..display.text import counted, listed, number
-from ..job import Job
-from .decoding import Decoded, decode
+from ...solver.geometry.arrays import Array, Floats, Indices, Mask, Places, as_complex
+from ..feedback import Feedback
+from ..text import counted, listed
 from .delimited import mixes_line_ends, unread_lines
 from .diagnosis import why_unreadable
-from .files import deleted_rows, layers_in
-from .sources import Source
+from .entries import Distance
+from .fetching import MOST_FEATURES, Reader, too_large
+from .files import layers_in
+from .numerals import TWO_READINGS, numbers_in
+from .sources import POINTS, POLYGONS, Request, Source, is_null
 
-MOST_FEATURES, MOST_VERTICES = 5_000_000, 50_000_000
-BATCH = 2000
-DATABASE_TAGS = "PostGIS", "SpatiaLite", "Oracle", "MSSQL", "SAP HANA", "WFS"  # in the message log
-POINTS, POLYGONS = 0, 2
-# The dimension that a parameter takes, where it does not take all.
-DIMENSIONS = {"DEMAND": POINTS, "SITES": POINTS, "EXISTING": POINTS, "ALLOWED": POLYGONS}
-MAY_BE_EMPTY = "EXISTING", "AVOID", "ALSO_PROTECTED"
+MOST_WEIGHT = 1e300  # in all; beyond it, sums and percentages overflow
 
 
 @dataclass(frozen=True)
@@ -54,10 +40,14 @@ class Layer:
     rows: Indices
     valid: Mask
     feature_ids: Indices
-    values: dict[int, list[Any]]  # of the fields that were asked for, by position
+    values: dict[int, list[object]]  # of the fields that were asked for, by position
     features: list[QgsFeature]  # if they were asked for
 
     @property
+    def has_polygons(self) -> bool:
+        return not self.is_points and shapely.get_dimensions(self.shapes).max() == POLYGONS
+
+    @cached_property
     def ids(self) -> Indices:
         """The feature id of each shape."""
         return self.feature_ids[self.rows]
@@ -69,26 +59,95 @@ class Layer:
     def only(self, kept: Mask | Indices) -> Layer:
         return replace(self, shapes=self.shapes[kept], rows=self.rows[kept], valid=self.valid[kept])
 
+    def by_feature(self) -> Layer:
+        """With one multipolygon for each feature."""
+        rows, first, owners = np.unique(self.rows, return_index=True, return_inverse=True)
+        if len(rows) == len(self.rows):
+            return self
+        order = np.argsort(owners, kind="stable")
+        return replace(
+            self.only(first),
+            shapes=shapely.multipolygons(self.shapes[order], indices=owners[order]),
+        )
 
-def check_source(job: Job, source: Source) -> None:
+    def name_of(self, shape: int) -> str:
+        return self.source.name_of(int(self.feature_ids[self.rows[shape]]))
+
+    def lengths(self, distance: Distance, what: str) -> Floats:
+        """One for each shape."""
+        if distance.positions:
+            return self.amounts(distance.positions[0], what)[self.rows]
+        return np.full(len(self.rows), distance.length)
+
+    def amounts(self, position: int, what: str) -> Floats:
+        """One for each feature. Those that have a geometry must have a number of 0 or more."""
+        values, source = self.values[position], self.source
+        amounts = np.array(numbers_in(values), float)
+        if len(wrong := np.unique(self.rows[~((amounts >= 0) & (amounts < np.inf))[self.rows]])):
+            first = "NULL" if is_null(values[wrong[0]]) else f"“{values[wrong[0]]}”"
+            raise source.error(
+                f"has no usable {what} in the field “{source.fields.at(position).name()}” for "
+                f"{source.names_of(self.feature_ids[wrong])}: the first is {first}. Give each a "
+                f"plain number of 0 or more. {TWO_READINGS}"
+            )
+        return amounts
+
+    def weights(self, position: int | None) -> Floats:
+        """One for each point. A multipoint's is split among its points."""
+        amounts = (
+            np.ones(len(self.feature_ids)) if position is None else self.amounts(position, "weight")
+        )
+        weights = amounts[self.rows] / np.bincount(self.rows)[self.rows]
+        if not weights.any():
+            raise self.source.error(
+                "has a weight of 0 for every point. Choose another weight field."
+            )
+        if weights.max() > MOST_WEIGHT / len(weights):
+            raise self.source.error(
+                f"has weights of up to {weights.max():g}, which are too large to add up. Correct "
+                "any that stand for “no data”, or divide all by one number."
+            )
+        return weights
+
+    def outermost(self) -> tuple[Places, Indices]:
+        """Real vertices at the layer's extremes, and the shapes that they belong to."""
+        if self.is_points:
+            x, y = self.shapes.real, self.shapes.imag
+            rows = np.array(
+                [pick(v) for v in (x, y, x + y, x - y) for pick in (np.argmin, np.argmax)]
+            )
+            return self.shapes[rows], rows
+        bounds = shapely.bounds(self.shapes)
+        rows = np.concatenate([bounds[:, :2].argmin(axis=0), bounds[:, 2:].argmax(axis=0)])
+        places = []
+        for side, row in enumerate(rows):
+            xy = shapely.get_coordinates(self.shapes[row])
+            places.append(complex(*xy[(xy[:, side % 2] == bounds[row, side]).argmax()]))
+        return np.array(places), rows
+
+
+def check_source(request: Request, feedback: Feedback) -> None:
     """What can be checked without reading."""
-    provider, uri = source.origins[0]
+    source, (provider, uri) = request.source, request.source.origins[0]
     if source.count > MOST_FEATURES:
-        raise _too_large(source)
+        raise too_large(source)
     if provider == "delimitedtext":
-        _check_delimited_text(job, source, uri)
+        _check_delimited_text(feedback, source, uri)
     if source.wkb_type == QgsWkbTypes.Type.NoGeometry:
         raise source.error(f"has no geometry. {why_unreadable(uri)}")
     if source.by_path and provider == "ogr" and "|" not in uri:
-        _warn_of_other_layers(job, source, Path(uri))
+        _warn_of_other_layers(feedback, request, Path(uri))
 
 
-def _warn_of_other_layers(job: Job, source: Source, path: Path) -> None:
+def _warn_of_other_layers(feedback: Feedback, request: Request, path: Path) -> None:
     kinds = {
         POINTS: (ogr.wkbPoint, ogr.wkbMultiPoint),
         POLYGONS: (ogr.wkbPolygon, ogr.wkbMultiPolygon),
     }
-    wanted = kinds.get(DIMENSIONS.get(source.parameter, -1))
+    source, wanted = (
+        request.source,
+        kinds.get(-1 if request.dimension is None else request.dimension),
+    )
 
     def usable(kind: int) -> bool:
         flat = ogr.GT_Flatten(ogr.GT_GetLinear(kind))
@@ -98,15 +157,14 @@ def _warn_of_other_layers(job: Job, source: Source, path: Path) -> None:
 
     layers = list(layers_in(path).items())
     if others := [name for name, kind in layers[1:] if usable(kind)]:
-        job.warn(
+        feedback.warn(
             f"{source.role}: only the first layer of {path.name} was read, “{layers[0][0]}”. It "
-            "also "
-            f"holds {listed(f'“{name}”' for name in others)}. To choose, add "
+            f"also holds {listed(f'“{name}”' for name in others)}. To choose, add "
             f"|layername={others[0]} to the path."
         )
 
 
-def _check_delimited_text(job: Job, source: Source, uri: str) -> None:
+def _check_delimited_text(feedback: Feedback, source: Source, uri: str) -> None:
     if mixes_line_ends(uri):
         raise source.error(
             "mixes two kinds of line end, so QGIS runs some of its lines together. Save it with "
@@ -119,14 +177,11 @@ def _check_delimited_text(job: Job, source: Source, uri: str) -> None:
         )
         if source.count <= 0:
             raise source.error(problem)
-        job.warn(f"{source.label} {problem} They were skipped.")
+        feedback.warn(f"{source.label} {problem} They were skipped.")
 
 
-def read_layer(
-    job: Job, source: Source, positions: Sequence[int] = (), whole: bool = False
-) -> Layer:
-    """Keeps the values of the fields at these `positions` and, if `whole`, the features too."""
-    wanted, reader = DIMENSIONS.get(source.parameter), _Reader(job, source, positions, whole)
+def read_layer(request: Request, feedback: Feedback) -> Layer:
+    source, wanted, reader = request.source, request.dimension, Reader(request, feedback)
     # GEOS checks one batch, without the interpreter's lock, while QGIS reads the next.
     checker, batches, checks = ThreadPoolExecutor(1), [], []
     try:
@@ -134,7 +189,7 @@ def read_layer(
             batches.append(batch)
             if batch.shapes.dtype == object:
                 checks.append(checker.submit(shapely.is_valid, batch.shapes))
-        verdicts = map(job.progress.wait_for, checks)
+        verdicts = map(feedback.progress.wait_for, checks)
         valid = [
             next(verdicts) if b.shapes.dtype == object else np.isfinite(b.shapes) for b in batches
         ]
@@ -148,35 +203,31 @@ def read_layer(
     found = Layer(
         source, source.crs, np.concatenate(shapes), rows, good, ids, reader.values, reader.features
     )
-    layer = found if plain else _of_wanted_kind(job, found, wanted)
-    _account_for(job, found, layer)
+    layer = found if plain else _of_wanted_kind(feedback, found, request)
+    _account_for(feedback, found, layer, request.may_be_empty)
     return layer
 
 
-def _of_wanted_kind(job: Job, layer: Layer, wanted: int | None) -> Layer:
-    source, dimensions, cure = layer.source, shapely.get_dimensions(layer.shapes), ""
-    if source.parameter == "PROTECTED" and (dimensions == POLYGONS).any():
-        wanted, cure = (
-            POLYGONS,
-            f" To count them, add the layer to {job.label('ALSO_PROTECTED')} too.",
-        )
+def _of_wanted_kind(feedback: Feedback, layer: Layer, request: Request) -> Layer:
+    source, dimensions, wanted = (
+        layer.source,
+        shapely.get_dimensions(layer.shapes),
+        request.dimension,
+    )
+    if request.polygons_first and (dimensions == POLYGONS).any():
+        wanted = POLYGONS
     if wanted is None:
         return layer
     kind, strays = "points" if wanted == POINTS else "polygons", dimensions != wanted
     if strays.any() and strays.all():
-        cure = f"Choose a layer of {kind}."
-        if source.parameter == "DEMAND":
-            cure = (
-                "Run Centroids on it to serve their middles, or Extract vertices to cover them "
-                "whole."
-            )
+        cure = request.cure or f"Choose a layer of {kind}."
         found = QgsWkbTypes.displayString(source.wkb_type)
         raise source.error(f"holds no {kind}: its geometry type is {found}. {cure}")
     if strays.any():
         culprits = source.names_of(layer.ids[strays])
-        job.warn(
+        feedback.warn(
             f"{source.label} has parts that are not {kind}, which were skipped, in "
-            f"{culprits}.{cure}"
+            f"{culprits}. {request.cure * request.polygons_first}".rstrip()
         )
         layer = layer.only(~strays)
     if wanted == POINTS:
@@ -184,22 +235,22 @@ def _of_wanted_kind(job: Job, layer: Layer, wanted: int | None) -> Layer:
     return layer
 
 
-def _account_for(job: Job, found: Layer, layer: Layer) -> None:
+def _account_for(feedback: Feedback, found: Layer, layer: Layer, may_be_empty: bool) -> None:
     """`layer` is what is kept of all that was `found`."""
     source, total = layer.source, len(layer.feature_ids)
     limits = f", {', '.join(source.limits)}" if source.limits else ""
-    job.say(f"{source.role}: “{source.name}”, {counted(total, 'feature')}{limits}.")
+    feedback.say(f"{source.role}: “{source.name}”, {counted(total, 'feature')}{limits}.")
     if total and not len(layer.shapes):
         raise source.error(
             "has only null or empty geometries. Check that it loaded properly, or choose another "
             "layer."
         )
     if not total:
-        if source.parameter not in MAY_BE_EMPTY:
+        if not may_be_empty:
             raise source.error("is empty. Check its filter and selection, or choose another layer.")
-        job.warn(f"{source.label} is empty.")
+        feedback.warn(f"{source.label} is empty.")
     if len(blank := layer.feature_ids[np.bincount(found.rows, minlength=total) == 0]):
-        job.warn(
+        feedback.warn(
             f"{source.label} has {source.names_of(blank)} with null or empty geometry, which were "
             "skipped."
         )
@@ -212,103 +263,3 @@ def _account_for(job: Job, found: Layer, layer: Layer) -> None:
         raise source.error(
             f"has coordinates that are not finite numbers in {culprits}. Correct or delete them."
         )
-
-
-class _Reader:
-    def __init__(self, job: Job, source: Source, positions: Sequence[int], whole: bool) -> None:
-        self._progress, self._source, self._whole = job.progress, source, whole
-        self._warn = job.warn
-        self.ids: list[int] = []
-        self.features: list[QgsFeature] = []
-        self.values: dict[int, list[Any]] = {position: [] for position in positions}
-
-    def batches(self) -> Iterator[Decoded]:
-        with _provider_complaints() as complaints:
-            iterator = self._source.features(None, None if self._whole else list(self.values))
-            yield from self._decoded(iterator)
-        self._refuse_if_partial(complaints, not hasattr(iterator, "isValid") or iterator.isValid())
-
-    def _refuse_if_partial(self, complaints: list[str], connected: bool) -> None:
-        source, read = self._source, len(self.ids)
-        if complaints or not connected:
-            said = re.search(r"(?:ERROR|FATAL): +([^\n\]]*)", " ".join(complaints))
-            raise source.error(
-                f"could not be read to its end: {said[1] if said else 'its source broke off'}. "
-                "Check its source and the connection, and run again."
-            )
-        if read < source.count:
-            shortfall = f"gave only {number(read)} of its {number(source.count)} features."
-            if source.count_is_exact and read < source.count - deleted_rows(source.origins[0][1]):
-                raise source.error(
-                    f"{shortfall} If others have edited it, remove the layer and add it again. "
-                    "Otherwise it is damaged: restore it, or export what is left and use that."
-                )
-            if not source.count_is_exact:
-                self._warn(f"{source.label} {shortfall} That count is only an estimate.")
-
-    def _decoded(self, iterator: Iterator[QgsFeature]) -> Iterator[Decoded]:
-        ids, total, size, step = self.ids, self._source.count, 0, 16
-        while blobs := self._fetch(iterator, step):
-            size += sum(map(len, blobs))
-            if len(ids) > MOST_FEATURES or size > 16 * MOST_VERTICES + 32 * len(ids):
-                raise _too_large(self._source)
-            self._progress.reach(0.9 * len(ids) / total) if total > 0 else self._progress.tick()
-            # Huge features come in small batches, so that Cancel need not wait.
-            step = int(np.clip(2_000_000 * len(ids) // max(size, 1), 1, BATCH))
-            batch = decode(blobs)
-            yield Decoded(batch.shapes, batch.rows + len(ids) - len(blobs))
-
-    def _fetch(self, iterator: Iterator[QgsFeature], count: int) -> list[bytes]:
-        """The next features' WKB. Most of a run is spent here: one feature is filled again and
-        again, and the methods are looked up once."""
-        feature, blobs, ids, columns = QgsFeature(), [], self.ids, list(self.values.items())
-        geometry, identify = feature.geometry, feature.id
-        advance = getattr(iterator, "nextFeature", None) or partial(_copy_next, iterator)
-        as_wkb, as_bytes, more = QgsGeometry.asWkb, QByteArray.data, self._whole or columns
-        for _ in range(count):
-            if not advance(feature):
-                break
-            blobs.append(as_bytes(as_wkb(geometry())))
-            ids.append(identify())
-            if more:
-                for position, values in columns:
-                    values.append(feature[position])
-                if self._whole:
-                    self.features.append(QgsFeature(feature))
-        return blobs
-
-
-def _copy_next(features: Iterator[QgsFeature], into: QgsFeature) -> bool:
-    if (found := next(features, None)) is not None:
-        into.setId(found.id())
-        into.setGeometry(found.geometry())
-        into.setFields(found.fields())
-        into.setAttributes(found.attributes())
-    return found is not None
-
-
-@contextmanager
-def _provider_complaints() -> Iterator[list[str]]:
-    """A database's provider tells of a failed fetch only in the message log."""
-    log, thread, complaints = QgsApplication.messageLog(), threading.get_ident(), []
-    signal = getattr(log, "messageReceivedWithFormat", None) or log.messageReceived
-
-    def hear(text: str, tag: str, level: Qgis.MessageLevel, *_: object) -> None:
-        serious = level in (Qgis.MessageLevel.Warning, Qgis.MessageLevel.Critical)
-        if serious and tag in DATABASE_TAGS and threading.get_ident() == thread:
-            complaints.append(text)
-            if "retry after reset succeeded" in text and len(complaints) <= 3:
-                complaints.clear()  # an idle connection had gone stale
-
-    signal.connect(hear, Qt.ConnectionType.DirectConnection)
-    try:
-        yield complaints
-    finally:
-        signal.disconnect(hear)
-
-
-def _too_large(source: Source) -> QgsProcessingException:
-    return source.error(
-        f"is over the limit of {number(MOST_FEATURES)} features and {number(MOST_VERTICES)} "
-        "vertices. Filter it to the area of interest, or simplify it."
-    )

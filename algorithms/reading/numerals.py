@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Sequence
+from typing import cast
 
 METRES_IN = {
     name: metres
@@ -19,6 +22,7 @@ METRES_IN = {
     }.items()
     for name in names.split()
 }
+TWO_READINGS = "Write thousands without a separator (1500) and decimals with a point (1.5)."
 GROUPING = " '’\u00a0\u202f"  # marks that can only group thousands
 
 
@@ -46,3 +50,25 @@ def length_readings(text: str) -> set[float]:
     digits = text.removesuffix(unit)
     metres = METRES_IN.get(re.sub(r"\s", "", unit).lower() or "m")
     return {value * metres for value in readings(digits).values()} if metres else set()
+
+
+def numbers_in(values: Sequence[object]) -> list[float]:
+    """NaN where there is none, or two. Of text, the whole column settles the decimal mark."""
+    if set(map(type, values)) <= {int, float}:
+        return cast("list[float]", values)
+    texts = {value: readings(value) for value in {v for v in values if isinstance(v, str)}}
+    marks = {mark for found in texts.values() if len(found) == 1 for mark in found}
+
+    def number(value: object) -> float:
+        if not isinstance(value, str):
+            return (
+                float(value)
+                if isinstance(value, (int, float)) and not isinstance(value, bool)
+                else math.nan
+            )
+        found = texts[value]
+        if len(set(found.values())) > 1:
+            return found[min(marks)] if len(marks) == 1 else math.nan
+        return max(found.values(), default=math.nan)
+
+    return list(map(number, values))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,36 +15,35 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsFields,
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingParameterDefinition,
     QgsProcessingUtils,
     QgsProject,
     QgsProperty,
     QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
 )
 
-from ..display.text import counted, label_of, listed, text_of
+from ..text import counted, listed, text_of
 from .addresses import is_remote, public_address, public_text
 from .diagnosis import why_unreadable
 
+POINTS, LINES, POLYGONS = range(3)  # dimensions
 MOST_NAMED = 10
 COUNT_EXACTLY = "ogr", "postgres", "spatialite", "memory", "delimitedtext", "virtual"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
-    parameter: str
-    role: str  # the parameter's label
+    role: str  # what messages call its use
     name: str
     crs: QgsCoordinateReferenceSystem
     fields: QgsFields
-    wkb_type: Any
+    wkb_type: QgsWkbTypes.Type
     count: int
     count_is_exact: bool
     key: tuple[int, ...]  # the positions of the fields that identify a row in its table
@@ -58,6 +57,10 @@ class Source:
     @property
     def label(self) -> str:
         return f"{self.role}: the layer “{self.name}”"
+
+    @property
+    def its_fields(self) -> str:
+        return f"Its fields are: {listed(self.fields.names()) or 'none'}."
 
     def error(self, problem: str) -> QgsProcessingException:
         return QgsProcessingException(f"{self.label} {problem}")
@@ -85,7 +88,7 @@ class Source:
         title = self.title(fid)
         return f"feature {fid}" if title is None else f"“{title}” (feature {fid})"
 
-    def names_of(self, ids: Any) -> str:
+    def names_of(self, ids: Iterable[int]) -> str:
         distinct = sorted({int(fid) for fid in ids})
         titles = [self.title(fid) for fid in distinct[:MOST_NAMED]]
         names = [
@@ -96,17 +99,19 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Sources:
-    """An error on the main thread would reach the user without its text, so it waits here."""
+class Request:
+    """What to read of a source. `cure` is the advice for shapes that are of no use."""
 
-    all: tuple[Source, ...]
-    problem: str | None = None
+    source: Source
+    dimension: int | None = None  # of the shapes to keep, if not all
+    positions: tuple[int, ...] = ()  # of the fields whose values are needed
+    keeps_features: bool = False
+    may_be_empty: bool = False
+    polygons_first: bool = False  # where there are polygons, they alone are kept
+    cure: str = ""
 
-    def of(self, parameter: str) -> list[Source]:
-        return [source for source in self.all if source.parameter == parameter]
 
-
-def is_null(value: Any) -> bool:
+def is_null(value: object) -> bool:
     return value is None or (not isinstance(value, (int, float, str)) and NULL == value)  # noqa: SIM300
 
 
@@ -119,39 +124,11 @@ def evaluated(value: Any, context: QgsProcessingContext) -> Any:
     return None if is_null(value) or (isinstance(value, str) and not value) else value
 
 
-def open_sources(
-    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
-) -> Sources:
-    found = []
-    try:
-        for definition in algorithm.parameterDefinitions():
-            value = evaluated(parameters.get(definition.name()), context)
-            optional = definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
-            if definition.type() == "source" and (value is not None or not optional):
-                found.append(_open(definition, value, context))
-            elif definition.type() == "multilayer":
-                # One by one, as QGIS drops a layer that it cannot find without a word.
-                found += [_open(definition, item, context) for item in _flat(value, context)]
-    except QgsProcessingException as error:
-        return Sources((), str(error))
-    return Sources(tuple(found))
-
-
-def _flat(value: Any, context: QgsProcessingContext) -> list[Any]:
-    value = evaluated(value, context)
-    if isinstance(value, (list, tuple)):
-        return [item for member in value for item in _flat(member, context)]
-    return [] if value is None else [value]
-
-
-def _open(
-    definition: QgsProcessingParameterDefinition, value: Any, context: QgsProcessingContext
-) -> Source:
-    role, part = label_of(definition), QgsProcessingFeatureSourceDefinition()
+def take_source(value: Any, role: str, context: QgsProcessingContext) -> Source:
+    """From a layer, its id, name or address, or a definition of some of its features."""
+    part = QgsProcessingFeatureSourceDefinition()
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         part, value = value, evaluated(value.source, context)
-    if value is None:
-        raise QgsProcessingException(f"{role} must be given.")
     is_text = isinstance(value, str)
     layer = QgsProcessingUtils.mapLayerFromString(value, context, True) if is_text else value
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
@@ -167,7 +144,6 @@ def _open(
     count = layer.selectedFeatureCount() if part.selectedFeaturesOnly else layer.featureCount()
     by_path = is_text and value not in (layer.id(), layer.name())
     return Source(
-        definition.name(),
         role,
         _public_name(layer, by_path),
         layer.crs(),

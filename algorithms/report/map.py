@@ -6,19 +6,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import cycle
 
 import numpy as np
 import shapely
 
 from ...solver.geometry.arrays import Floats, Indices, Places, Shapes, as_complex, as_xy, run_starts
 from ...solver.geometry.shapes import single_parts
-from ..display.styles import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY
-from ..display.text import number
-from ..ground import Ground
+from ..colours import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY
+from ..study.scene import Scene
+from ..text import number
 
 WIDTH, HEIGHT, LINE = 720, 500, 19
 MOST_VERTICES, MOST_DOTS = 70_000, 40_000  # in all layers together, at about ten bytes each
-AVOIDED = PINK, SKY, "#8c6bb1", "#a6761d"
+BANDS = PINK, SKY, "#8c6bb1", "#a6761d"
 HALO = 'stroke="#fff" stroke-width="3" paint-order="stroke"'
 
 
@@ -35,30 +36,33 @@ class Mark:
     star: bool = True
 
 
-def map_of(ground: Ground, marks: Sequence[Mark], left_out: Indices | None = None) -> str:
+def map_of(scene: Scene, marks: Sequence[Mark], left_out: Indices | None = None) -> str:
     """The first mark lies on top."""
-    sheet = _Map(ground, [mark for mark in marks if len(mark.places)])
-    if ground.allowed:
-        sheet.shapes(
-            ground.allowed.shapes, f"Allowed: {ground.allowed.source.name}", "#eadfc8", "#b09a70"
-        )
-    for k, (layer, setbacks) in enumerate(zip(ground.avoided, ground.setbacks, strict=True)):
-        colour = AVOIDED[k % len(AVOIDED)]
-        sheet.shapes(layer.shapes, f"Avoided: {layer.source.name}", f"{colour}55", colour, setbacks)
-    for layer in ground.protected:
-        sheet.shapes(layer.shapes, f"Protected: {layer.source.name}", "#b9d49c", "#5c8040")
-    sheet.dots(ground.points, f"Demand: {ground.demand.source.name}", "#1b2a41")
+    mapped = [entry for rule in scene.settings.rules for entry in rule.mapped(scene)]
+    canvas = _Map(
+        scene,
+        [mark for mark in marks if len(mark.places)],
+        len(scene.protected) + 2 * len(mapped) + 2,
+    )
+    colours = cycle(BANDS)
+    for title, layer, widths in mapped:
+        line = "#b09a70" if widths is None else next(colours)
+        fill = "#eadfc8" if widths is None else f"{line}55"
+        canvas.shapes(layer.shapes, f"{title}: {layer.source.name}", fill, line, widths)
+    for layer in scene.protected:
+        canvas.shapes(layer.shapes, f"Protected: {layer.source.name}", "#b9d49c", "#5c8040")
+    canvas.dots(scene.demand.shapes, f"Demand: {scene.demand.source.name}", "#1b2a41")
     if left_out is not None and len(left_out):
-        sheet.dots(ground.points[left_out], "Left out", ORANGE, bold=True)
+        canvas.dots(scene.demand.shapes[left_out], "Left out", ORANGE, bold=True)
     for mark in reversed(marks):
         if len(mark.places):
-            sheet.sites(mark)
-    return sheet.finished()
+            canvas.sites(mark)
+    return canvas.finished()
 
 
 class _Map:
-    def __init__(self, ground: Ground, marks: Sequence[Mark]) -> None:
-        shown = [ground.points]
+    def __init__(self, scene: Scene, marks: Sequence[Mark], layers: int) -> None:
+        shown = [scene.demand.shapes]
         for mark in marks:
             radii = np.maximum(
                 *(
@@ -69,9 +73,9 @@ class _Map:
             shown += [mark.places + radii * (1 + 1j), mark.places - radii * (1 + 1j)]
         xy = as_xy(np.concatenate(shown))
         low, high = xy.min(axis=0), xy.max(axis=0)
-        self._ground, self._centre = ground, complex(*(low + high)) / 2
+        self._scene, self._centre = scene, complex(*(low + high)) / 2
         self._scale = 0.8 / (float(((high - low) / [WIDTH, HEIGHT]).max()) or 1.0)
-        self._layers = len(ground.protected) + 2 * len(ground.avoided) + 2
+        self._layers = layers  # that share the budget of vertices
         self._parts: list[str] = []
         self._legend: dict[str, str] = {}
 
@@ -79,7 +83,7 @@ class _Map:
         self, shapes: Shapes, title: str, fill: str, line: str, setbacks: Floats | None = None
     ) -> None:
         """Setbacks are drawn as wide, round strokes. What is too small or too much becomes dots."""
-        self._ground.job.progress.poll()
+        self._scene.plane.transforms.progress.poll()
         parts, sources = single_parts(shapes)
         widths = (
             np.zeros(len(parts))
@@ -101,12 +105,12 @@ class _Map:
         fits = np.cumsum(shapely.get_num_coordinates(cut)) <= MOST_VERTICES // self._layers
         order, cut = order[fits], cut[fits]
         rest = np.setdiff1d(seen, order)
-        specks = as_complex((bounds[rest, :2] + bounds[rest, 2:]) / 2)
+        small = as_complex((bounds[rest, :2] + bounds[rest, 2:]) / 2)
         paths = np.array([self._path(shape) for shape in cut], object)
         for width in np.unique(widths[seen][widths[seen] > 2]):
             crowd = len(np.unique(widths[seen]))
             strokes = "".join(paths[widths[order] == width]) + self._dots(
-                specks[widths[rest] == width], crowd
+                small[widths[rest] == width], crowd
             )
             self._parts.append(
                 f'<path d="{strokes}" fill="none" stroke="{line}" stroke-width="{width:g}" '
@@ -121,8 +125,8 @@ class _Map:
             f'<path d="{"".join(paths[~filled])}" fill="none" stroke="{line}" stroke-width="1.6"/>'
         )
         self._parts.append(
-            f'<path d="{self._dots(specks)}" stroke="{line}" '
-            f'stroke-width="{6 if len(specks) < 200 else 1.5}"/>'
+            f'<path d="{self._dots(small)}" stroke="{line}" '
+            f'stroke-width="{6 if len(small) < 200 else 1.5}"/>'
         )
         title += ", with setbacks" * bool(widths.any())
         self._legend[title] = (
@@ -150,7 +154,7 @@ class _Map:
                     f'<circle cx="{z.real}" cy="{z.imag}" r="{radius * self._scale:.1f}" {ring}/>'
                 )
             if any(radii):
-                length = f", {self._ground.length(radii[0])}" if len(radii) == 1 else ""
+                length = f", {self._scene.units.length(radii[0])}" if len(radii) == 1 else ""
                 self._legend[title + length] = f'<path d="M-7 0h14" {ring}/>'
         outline = 'd="M0-10 2.6-3.6 9.5-3.1 4.3 1.4 5.9 8.1 0 4.5-5.9 8.1-4.3 1.4-9.5-3.1-2.6-3.6z"'
         shape = outline if mark.star and few else 'd="M0-5 5 0 0 5-5 0z"'
@@ -196,7 +200,7 @@ class _Map:
         power = 10 ** math.floor(math.log10(rough))
         length, unit = (
             max(power * size for size in (1, 2, 5) if power * size <= rough * 1.001),
-            self._ground.plane.unit,
+            self._scene.units.name,
         )
         words = (
             f"{number(length / 1000)} km"
@@ -211,7 +215,7 @@ class _Map:
 
     def _north(self) -> str:
         """Without a CRS on the Earth there is none."""
-        plane = self._ground.plane
+        plane = self._scene.plane
         if plane.centre is None:
             return ""
         here = plane.to_lonlat(np.array([self._centre]))
@@ -225,7 +229,7 @@ class _Map:
     def _simplified(self, shapes: Shapes, window: Floats) -> Shapes:
         """Cut to the window, and coarser until the largest shape leaves room for others."""
         beyond = ~shapely.covers(shapely.box(*window), shapely.envelope(shapes))
-        shapes, call = shapes.copy(), self._ground.job.progress.call
+        shapes, call = shapes.copy(), self._scene.plane.transforms.progress.call
         shapes[beyond] = call(
             shapely.intersection, shapely.make_valid(shapes[beyond]), shapely.box(*window)
         )

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import astuple
 from html import escape
+from itertools import islice
 
 import numpy as np
 
 from ...solver.geometry.arrays import Floats, Indices
-from ..display.compliance import Kept
-from ..display.findings import percent
-from ..display.settings import command_of, settings_of
-from ..display.text import counted, number
-from ..ground import Ground
 from ..plane.transforms import crs_name
+from ..study.rules import Compliance
+from ..study.scene import Scene
+from ..text import counted, number, percent
+from .command import command_of
 
 MOST_ROWS, MOST_LEFT_OUT = 200, 15
 STYLE = """
@@ -33,13 +34,14 @@ th, td:first-child, .figure { overflow-wrap: normal }
 """
 
 
-def page(ground: Ground, title: str, answer: str, *parts: str) -> str:
+def page(scene: Scene, cautions: Collection[str], title: str, answer: str, *parts: str) -> str:
     """Ends with the warnings so far, and the settings."""
-    job, cautions = ground.job, list(ground.job.cautions)
-    items = "".join(f"<li>{escape(text)}</li>\n" for text in cautions[:MOST_ROWS])
-    rows = [(s.label, s.value + (f" ({s.remark})" if s.remark else "")) for s in settings_of(job)]
-    crs = ground.drawing.crs
-    measured = ground.plane.describe() + (
+    items = "".join(f"<li>{escape(text)}</li>\n" for text in islice(cautions, MOST_ROWS))
+    rows = [
+        (s.label, s.value + (f" ({s.remark})" if s.remark else "")) for s in scene.settings.record
+    ]
+    crs = scene.drawing.crs
+    measured = scene.plane.describe() + (
         f" X and Y are in {crs_name(crs)}." if crs.isValid() else ""
     )
     body = [
@@ -47,7 +49,7 @@ def page(ground: Ground, title: str, answer: str, *parts: str) -> str:
         *parts,
         section("Warnings", f"<ul>\n{items}</ul>\n" + _more(len(cautions))) if cautions else "",
         section("Inputs and settings", table(["Setting", "Value"], rows, texts=2), small(measured)),
-        f"<pre>{escape(command_of(job))}</pre>\n",
+        f"<pre>{escape(command_of(scene.settings))}</pre>\n",
     ]
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}'
@@ -84,26 +86,26 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[object]], texts: int = 1
     return f"<table>\n<thead>{line(heads, 'th')}</thead>{body}</table>\n{_more(len(listed))}"
 
 
-def rules_section(kept: Sequence[Kept]) -> str:
-    rows = [(rule.rule, rule.feature, rule.required, rule.achieved) for rule in kept]
+def rules_section(compliance: Sequence[Compliance]) -> str:
+    rows = list(map(astuple, compliance))
     content = table(["Rule", "Feature", "Required", "Achieved"], rows, texts=2)
     return section("Rules", content if rows else paragraph("No rule was set."))
 
 
-def left_out_section(ground: Ground, points: Indices, distances: Floats) -> str:
+def left_out_section(scene: Scene, points: Indices, distances: Floats) -> str:
     if not len(points):
         return section("Who is left out", paragraph("Nobody: all the demand is within reach."))
-    weights, source = ground.inputs.weights, ground.demand.source
+    weights, source = scene.weights, scene.demand.source
     lost, shown = weights[points].sum(), np.lexsort((-distances, -weights[points]))[:MOST_LEFT_OUT]
     text = (
         f"{counted(len(points), 'demand point')}, with a weight of {number(lost)} out of "
         f"{number(weights.sum())}. That leaves {percent(100 - 100 * lost / weights.sum())} covered."
     )
-    ids = ground.demand.ids[points[shown]]
+    ids = scene.demand.ids[points[shown]]
     rows = zip(
         map(source.name_of, ids),
         map(number, weights[points[shown]]),
-        map(ground.length, distances[shown]),
+        map(scene.units.length, distances[shown]),
         strict=True,
     )
     more = small(f"These are the {len(shown)} that weigh most.") if len(shown) < len(points) else ""

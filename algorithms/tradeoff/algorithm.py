@@ -1,47 +1,32 @@
-"""pushpull:tradeoff"""
+"""Declares the parameters, outputs and help of pushpull:tradeoff."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
-from .. import parameters
 from ..base import Algorithm
-from ..display.text import tr
-from ..parameters import POINTS, advanced, length, sink, whole
+from ..study import parameters
+from ..study.parameters import POINTS, advanced, length, sink, whole
+from ..study.rules import rule_definitions
+from ..text import tr
 
 
 class Tradeoff(Algorithm):
-    def name(self) -> str:
-        return "tradeoff"
+    title = tr("Trade off reach against clearance")
+    summary = tr("Charts the smallest reach that each clearance permits.")
+    explanation = (
+        tr(
+            "Shows what more distance from the protected features costs. For each of a "
+            "series of clearances it finds the lawful site with the smallest reach, and "
+            "charts and maps them with the best-margin site marked."
+        ),
+        tr(
+            "Each site is the best there is for its clearance. Sites that repeat, or that "
+            "another beats on both counts, are left out, so there may be fewer sites than "
+            "steps."
+        ),
+    )
 
-    def displayName(self) -> str:
-        return tr("Trade off reach against clearance")
-
-    def shortDescription(self) -> str:
-        return tr("Charts the smallest reach that each clearance permits.")
-
-    def shortHelpString(self) -> str:
-        return parameters.paragraphs(
-            tr(
-                "Shows what more distance from the protected features costs. For each of a "
-                "series of clearances it finds the lawful site with the smallest reach, and "
-                "charts and maps them with the best-margin site marked."
-            ),
-            tr(
-                "Each site is the best there is for its clearance. Sites that repeat, or that "
-                "another beats on both counts, are left out, so there may be fewer sites than "
-                "steps."
-            ),
-        )
-
-    def work(self) -> Callable[..., dict[str, Any]]:
-        from .run import run
-
-        return run
-
-    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        self.declare(
+    def declarations(self) -> list[parameters.Definition | parameters.OutputValue]:
+        return [
             *parameters.scene(),
             advanced(
                 whole(
@@ -61,7 +46,7 @@ class Tradeoff(Algorithm):
                 ),
             ),
             *parameters.aim(0),
-            *parameters.rules(),
+            *rule_definitions(),
             sink(
                 "SITES",
                 tr("Trade-off sites"),
@@ -71,4 +56,4 @@ class Tradeoff(Algorithm):
             ),
             parameters.report(),
             parameters.lawful_land(),
-        )
+        ]

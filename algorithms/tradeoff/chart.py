@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from ...solver import Tradeoff
-from ..display.styles import BLUE, RED
-from ..display.text import number
+from ..colours import BLUE, RED
+from ..text import number
 
 WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 720, 340, 84, 30, 24, 52
 

@@ -4,54 +4,64 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from qgis.core import (
     QgsDataSourceUri,
+    QgsProcessing,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingParameterDefinition,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
-from ..display.text import listed
-from ..job import Job
-from ..parameters import POINTS
+from ..feedback import Feedback
 from ..reading.addresses import is_remote, public_text, split_provider
 from ..reading.files import SIDECARS, contents_of, family_of, layers_in, query_file
 from ..reading.layers import Layer
 from ..reading.postgis import Database, ServerError
 from ..reading.sources import Source
 from ..reading.stores import ANY_SERVER, Store, stores_of
+from ..text import listed
 from .formats import why_unfit
 from .postgis import table_exists, why_unwritable
 from .staging import StagingFolder, is_held_open
 
-# Outputs that keep every row of an input, and so may add their fields to its table.
-SUCCESSORS = {"SCORED": "SITES", "ASSIGNED": "DEMAND"}
 DATABASES = "GPKG", "SQLite"
+
+
+@dataclass(frozen=True)
+class Output:
+    """One that was asked for. Without a `kind` of geometry it is a page."""
+
+    name: str
+    label: str
+    title: str
+    text: str
+    details: QgsProcessingOutputLayerDefinition | None = None
+    kind: QgsProcessing.SourceType | None = None
+    copies: Source | None = None  # the input of which it has every row
 
 
 @dataclass(frozen=True)
 class Destination:
     """A `table` is in a file and a `server` is PostGIS. A `direct` one cannot be written aside."""
 
-    output: str
-    label: str
+    output: Output
     kind: Literal["scratch", "file", "table", "server", "direct"]
     text: str  # as the results name it
     store: Store
     driver: str = ""
-    given: QgsProcessingOutputLayerDefinition | None = None
     extends: Source | None = None  # the input whose own table it is, and which gains our fields
 
     @property
     def appends(self) -> bool:
-        return self.given is not None and self.given.useRemapping()
+        return bool(self.output.details and self.output.details.useRemapping())
 
     @property
     def path(self) -> Path:
@@ -65,35 +75,39 @@ class Destination:
 
     def error(self, problem: str) -> QgsProcessingException:
         place = public_text(self.text)
-        return QgsProcessingException(f"{self.label} cannot be written to {place}: {problem}")
+        return QgsProcessingException(
+            f"{self.output.label} cannot be written to {place}: {problem}"
+        )
 
 
-def check_destinations(job: Job) -> dict[str, Destination]:
+def check_destinations(
+    outputs: Iterable[Output], inputs: Sequence[Source], feedback: Feedback
+) -> dict[str, Destination]:
     found: dict[str, Destination] = {}
-    for definition in job.algorithm.destinationParameterDefinitions():
-        if job.wants(name := definition.name()):
-            text = str(job.raw(name))
-            try:
-                found[name] = _judged(job, _resolve(job, definition), list(found.values()))
-            except (OSError, ServerError) as error:
-                cause = getattr(error, "strerror", None) or str(error)
-                raise QgsProcessingException(
-                    f"{job.label(name)} cannot be written to {public_text(text)}: {cause}. "
-                    "Check your access to it, or choose another destination."
-                ) from None
+    for output in outputs:
+        try:
+            found[output.name] = _judged(_resolve(output), list(found.values()), inputs, feedback)
+        except (OSError, ServerError) as error:
+            raise QgsProcessingException(
+                f"{output.label} cannot be written to {public_text(output.text)}: "
+                f"{getattr(error, 'strerror', None) or error}. Check your access to it, or choose "
+                "another destination."
+            ) from None
     return found
 
 
-def check_rows(job: Job, destination: Destination | None, layer: Layer) -> None:
+def check_rows(destination: Destination, layer: Layer) -> None:
     """For an output that has every row of the layer, once that has been read."""
     counts = np.bincount(layer.rows, minlength=len(layer.feature_ids))
-    if destination and destination.extends and counts.max() > 1:
+    if destination.extends and counts.max() > 1:
         raise destination.error(
             f"it is the table of {layer.source.role}, whose multi-part features need a row for "
             "each part. Choose another table."
         )
-    if destination and destination.driver and not counts.all():
-        problem = why_unfit(job, destination.driver, destination.path.suffix, POINTS, blank=True)
+    if destination.driver and not counts.all():
+        problem = why_unfit(
+            destination.driver, destination.path.suffix, destination.output.kind, blank=True
+        )
         if problem:
             raise destination.error(f"{problem}. Choose another format, or remove those features.")
 
@@ -105,16 +119,9 @@ def stores_behind(source: Source, ask_server: bool = False) -> list[Store]:
         raise source.error(f"cannot be read: {error}. Check it on the server.") from None
 
 
-def _resolve(job: Job, definition: QgsProcessingParameterDefinition) -> Destination:
-    name, given = definition.name(), job.parameters.get(definition.name())
-    given = given if isinstance(given, QgsProcessingOutputLayerDefinition) else None
-    text = str(job.raw(name))
-
-    def made(kind: Any, text: str, store: Store, driver: str = "") -> Destination:
-        return Destination(name, job.label(name), kind, text, store, driver, given)
-
-    if definition.type() != "sink":
-        text = job.algorithm.parameterAsFileOutput(job.parameters, name, job.context)
+def _resolve(output: Output) -> Destination:
+    text, given, made = output.text, output.details, partial(Destination, output)
+    if output.kind is None:
         return made("file", text, Store(Path(text).resolve()))
     provider, uri = split_provider(text)
     link = QgsDataSourceUri(uri if provider else "")
@@ -151,7 +158,12 @@ def _resolve(job: Job, definition: QgsProcessingParameterDefinition) -> Destinat
     return made("table", f"{file}|layername={table}", Store(path, table), driver)
 
 
-def _judged(job: Job, destination: Destination, earlier: list[Destination]) -> Destination:
+def _judged(
+    destination: Destination,
+    earlier: list[Destination],
+    inputs: Sequence[Source],
+    feedback: Feedback,
+) -> Destination:
     if destination.kind == "scratch":
         return destination
     for other in earlier:
@@ -159,12 +171,13 @@ def _judged(job: Job, destination: Destination, earlier: list[Destination]) -> D
         shared = tables and destination.appends and other.appends
         if destination.store.overlaps(other.store) and not shared:
             what = "table" if tables else "file"
-            raise destination.error(f"it is also the {what} of {other.label}. Choose another.")
+            raise destination.error(
+                f"it is also the {what} of {other.output.label}. Choose another."
+            )
     on_server = destination.kind == "server"
     database = Database(split_provider(destination.text)[1]) if on_server else None
     at_stake = bool(database and table_exists(database)) and not destination.appends
-    successor = SUCCESSORS.get(destination.output)
-    for source in sorted(job.sources.all, key=lambda source: source.parameter != successor):
+    for source in sorted(inputs, key=lambda source: source is not destination.output.copies):
         stores = stores_behind(source, at_stake)
         if at_stake and ANY_SERVER in stores:
             raise destination.error(
@@ -179,7 +192,7 @@ def _judged(job: Job, destination: Destination, earlier: list[Destination]) -> D
     elif destination.kind == "direct":
         _check_direct(destination)
     else:
-        _check_file(job, destination)
+        _check_file(destination, feedback)
     return destination
 
 
@@ -197,7 +210,7 @@ def _over_input(destination: Destination, source: Source, own: Store) -> Destina
             destination.path, "SELECT lower(name) FROM sqlite_master WHERE type = 'table'"
         )
         keyed = provider in ("ogr", "spatialite") and ((own.table or "").lower(),) in tables
-    follows = SUCCESSORS.get(destination.output) == source.parameter
+    follows = source is destination.output.copies
     if not (follows and keyed and destination.store.overlaps(own)):
         raise destination.error(f"it is also the table of {source.role}. Choose another table.")
     if source.limits:
@@ -226,7 +239,7 @@ def _check_direct(destination: Destination) -> None:
         )
 
 
-def _check_file(job: Job, destination: Destination) -> None:
+def _check_file(destination: Destination, feedback: Feedback) -> None:
     path, problem = destination.path, None
     if path.is_dir():
         problem = "it is a folder"
@@ -237,13 +250,12 @@ def _check_file(job: Job, destination: Destination) -> None:
     elif destination.appends and not path.exists():
         problem = "there is no such file to append to"
     elif destination.driver and not destination.appends:
-        kind = job.algorithm.parameterDefinition(destination.output).dataType()
-        problem = why_unfit(job, destination.driver, path.suffix, kind)
+        problem = why_unfit(destination.driver, path.suffix, destination.output.kind)
     if problem:
         raise destination.error(f"{problem}. Choose another file.")
-    StagingFolder(path).clear(swapped=False)  # only trying tells whether a folder may be written
-    if destination.is_changed_in_place:
-        return
+    with StagingFolder(path):  # only trying tells whether a folder may be written
+        if destination.is_changed_in_place:
+            return
     if any(map(is_held_open, family_of(path))):
         raise destination.error(
             "it is open, and so cannot be replaced. Remove the layer from the project, close any "
@@ -254,7 +266,7 @@ def _check_file(job: Job, destination: Destination) -> None:
         many = len(layers) > 1 or destination.driver in DATABASES
         lost = [f"“{name}”" for name in layers if many and name.lower() != path.stem.lower()]
         if lost := [f"its layers {listed(lost)}"] * bool(lost) + contents_of(path):
-            job.warn(
-                f"{destination.label} replaces all of {path.name}, and so also {listed(lost)}. To "
-                "keep such things, save to a table in the file."
+            feedback.warn(
+                f"{destination.output.label} replaces all of {path.name}, and so also "
+                f"{listed(lost)}. To keep such things, save to a table in the file."
             )

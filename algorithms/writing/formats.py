@@ -1,11 +1,10 @@
-"""Writes one sheet to one file, in the way that its format can hold it, and reads it back."""
+"""Writes one table to one file, in the way that its format can hold it, and reads it back."""
 
 from __future__ import annotations
 
 import glob
 import re
 import tempfile
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,25 +12,25 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
     QgsCsException,
-    QgsFeature,
     QgsField,
-    QgsFields,
     QgsGeometry,
+    QgsProcessing,
     QgsRectangle,
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
 
-from ..job import Job
-from ..parameters import LINES, POINTS
+from ...solver import Progress
 from ..reading.files import gdal_errors, open_dataset
 from . import fields as F
-from .sheets import Sheet, free_name, sheet_of
+from .tables import OutputTable, Unwritten, free_name, table_of
 
+KINDS = QgsProcessing.SourceType
 TABULAR = "CSV", "XLSX", "ODS"
 IN_DEGREES = "GPX", "KML", "LIBKML", "GeoJSONSeq"
-TRUSTED = "GPKG", "SQLite", "ESRI Shapefile", "GeoJSON", "GML", "FlatGeobuf", *TABULAR
+TRUSTED = "GPKG", "SQLite", "SpatiaLite", "ESRI Shapefile", "GeoJSON", "GML", "FlatGeobuf", *TABULAR
 LAYER_OPTIONS = {
     "FlatGeobuf": ["SPATIAL_INDEX=NO"],  # the index reorders rows, and drops those without geometry
     "CSV": ["CREATE_CSVT=NO", "SEPARATOR=COMMA"],
@@ -39,27 +38,30 @@ LAYER_OPTIONS = {
 CANNOT_WRITE = re.compile(r"disk|space|I/O|writ|too large", re.IGNORECASE)
 
 
-class Unwritten(Exception):
-    """Its text is the cause."""
-
-
-def why_unfit(job: Job, driver: str, suffix: str, kind: Any, blank: bool = False) -> str | None:
+def why_unfit(
+    driver: str, suffix: str, kind: QgsProcessing.SourceType, blank: bool = False
+) -> str | None:
     """A format that we do not know well is tried on a sample, `blank` of geometry if need be."""
     if driver in TRUSTED and not blank:
         return None
-    shapes = {POINTS: "POINT (9.1 50.1)", LINES: "LINESTRING (9.1 50.1, 9.2 50.2)"}
+    shapes = {
+        KINDS.TypeVectorPoint: "POINT (9.1 50.1)",
+        KINDS.TypeVectorLine: "LINESTRING (9.1 50.1, 9.2 50.2)",
+    }
     sample = QgsGeometry.fromWkt(
         shapes.get(kind, "POLYGON ((9.1 50.1, 9.2 50.1, 9.2 50.2, 9.1 50.1))")
     )
-    columns = {F.RANK: [1], F.MARGIN: [-1234.5], F.STATUS: ["a"], F.LAWFUL: [True]}
-    sheet = sheet_of(
+    columns = {
+        F.Field(type(v).__name__ + "_value", type(v), ""): [v] for v in (1, -1234.5, "a", True)
+    }
+    table = table_of(
         "", sample.wkbType(), QgsCoordinateReferenceSystem("EPSG:4326"), [sample], columns
     )
-    sheet = replace(sheet, geometries=[QgsGeometry()]) if blank else sheet
+    table = replace(table, geometries=[QgsGeometry()]) if blank else table
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"sample{suffix}"
         try:
-            write_file(job, fitted(job, sheet, driver), path, driver)
+            write_file(fitted(table, driver, QgsCoordinateTransformContext()), path, driver)
             rows = _rows_in(path, None) if driver != "PGDUMP" else []
         except Unwritten as error:
             return (
@@ -73,69 +75,40 @@ def why_unfit(job: Job, driver: str, suffix: str, kind: Any, blank: bool = False
     return None
 
 
-def fitted(job: Job, sheet: Sheet, driver: str) -> Sheet:
-    """The sheet as this format can hold it."""
-    coded = sheet.crs.authid().startswith("EPSG:")
-    if sheet.crs.isValid() and (driver in IN_DEGREES or (driver == "GeoJSON" and not coded)):
-        sheet = _in_degrees(job, sheet)
+def fitted(table: OutputTable, driver: str, datums: QgsCoordinateTransformContext) -> OutputTable:
+    """The table as this format can hold it."""
+    coded = table.crs.authid().startswith("EPSG:")
+    if table.crs.isValid() and (driver in IN_DEGREES or (driver == "GeoJSON" and not coded)):
+        table = _in_degrees(table, datums)
     elif driver in IN_DEGREES:
         raise Unwritten(
             f"the format {driver} needs longitude and latitude, and the layers have no CRS"
         )
     if driver in TABULAR:
-        sheet = _with_coordinates(sheet)
+        table = _with_coordinates(table)
     if driver == "DXF":
-        if sheet.output:
-            job.warn(
-                f"{job.label(sheet.output)} is a DXF file, which holds the shapes but no fields "
-                "or CRS."
-            )
-        return replace(sheet, fields=[], values=[], names={})
+        return replace(table, fields=[], values=[], names={})
     if driver == "ESRI Shapefile":
-        return sheet
-    fields = [QgsField(field) for field in sheet.fields]
+        return table
+    fields = [QgsField(field) for field in table.fields]
     for position, field in enumerate(fields):
         if field.isNumeric() and field.length() >= 18:
             field.setLength(0)
             field.setPrecision(0)
         if driver.startswith("MapInfo") and field.type() == F.new_field("", int).type():
-            small = all(not isinstance(v, int) or abs(v) < 2**31 for v in sheet.values[position])
+            small = all(not isinstance(v, int) or abs(v) < 2**31 for v in table.values[position])
             fields[position] = F.new_field(field.name(), F.Small if small else str)
-    return replace(sheet, fields=fields)
-
-
-def features_of(job: Job | None, sheet: Sheet) -> Iterator[list[QgsFeature]]:
-    """In batches. Without a job there is no cancelling."""
-    fields, count = fields_of(sheet), len(sheet.geometries)
-    for start in range(0, count, 1000):
-        batch = []
-        columns = [column[start : start + 1000] for column in (sheet.geometries, *sheet.values)]
-        for geometry, *values in zip(*columns, strict=True):
-            feature = QgsFeature(fields)
-            feature.setGeometry(geometry)
-            feature.setAttributes(values)
-            batch.append(feature)
-        yield batch
-        if job:
-            job.progress.reach((start + len(batch)) / count)
-
-
-def fields_of(sheet: Sheet) -> QgsFields:
-    fields = QgsFields()
-    for field in sheet.fields:
-        fields.append(field)
-    return fields
+    return replace(table, fields=fields)
 
 
 def write_file(
-    job: Job,
-    sheet: Sheet,
+    table: OutputTable,
     path: Path,
     driver: str,
-    table: str | None = None,
+    progress: Progress | None = None,
+    name: str | None = None,
     encoding: str = "",
     append: bool = False,
-    spatialite: bool = False,
 ) -> None:
     """A file that is there already gains the table, or the rows. Raises `Unwritten`."""
     options, actions = (
@@ -145,49 +118,49 @@ def write_file(
     options.driverName, options.fileEncoding, options.layerName = (
         driver,
         encoding or "UTF-8",
-        table or "",
+        name or "",
     )
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
     options.layerOptions = LAYER_OPTIONS.get(driver) or QgsVectorFileWriter.defaultLayerOptions(
         driver
     )
-    if spatialite:
+    if driver == "SpatiaLite":
         options.datasourceOptions, options.layerOptions = ["SPATIALITE=YES"], ["LAUNDER=NO"]
     if driver == "GPX":
         options.datasourceOptions = ["GPX_USE_EXTENSIONS=YES"]
     if driver == "MapInfo File" and path.suffix.lower() == ".mif":
         options.driverName, options.datasourceOptions = "MapInfo MIF", []
     elif driver == "MapInfo File" and not append:
-        options.layerOptions = _mapinfo_bounds(sheet)
+        options.layerOptions = _mapinfo_bounds(table)
     if path.exists():
         options.actionOnExistingFile = (
             actions.AppendToLayerNoNewFields if append else actions.CreateOrOverwriteLayer
         )
-    expected = len(sheet.geometries) + (len(_rows_in(path, table)) if append else 0)
+    expected = len(table.geometries) + (len(_rows_in(path, name)) if append else 0)
     with gdal_errors() as errors:
         writer = QgsVectorFileWriter.create(
             str(path),
-            fields_of(sheet),
-            sheet.wkb_type,
-            sheet.crs,
-            job.context.transformContext(),
+            table.qgs_fields(),
+            table.wkb_type,
+            table.crs,
+            QgsCoordinateTransformContext(),
             options,
         )
         try:
-            written = writer.hasError() == QgsVectorFileWriter.WriterError.NoError
-            written = written and all(map(writer.addFeatures, features_of(job, sheet)))
-            problem = None if written else writer.errorMessage()
+            if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+                raise Unwritten(writer.errorMessage())
+            table.add_to(writer, progress)
         finally:
             del writer  # closes the file, which is when some formats do their writing
-    if problem is not None or (problem := next(filter(CANNOT_WRITE.search, errors), None)):
+    if problem := next(filter(CANNOT_WRITE.search, errors), None):
         raise Unwritten(problem)
     if not path.exists():  # QGIS has added the suffix that it prefers, as it does to .json
         for made in path.parent.glob(f"{glob.escape(path.name)}.*"):
             made.replace(path)
-    _verify(path, driver, table, expected)
+    _verify(path, driver, name, expected)
 
 
-def _verify(path: Path, driver: str, table: str | None, expected: int) -> None:
+def _verify(path: Path, driver: str, name: str | None, expected: int) -> None:
     ending = {"PGDUMP": b"COMMIT;\n", "CSV": b"\n"}.get(driver)
     if ending and expected:
         with path.open("rb") as file:
@@ -196,19 +169,19 @@ def _verify(path: Path, driver: str, table: str | None, expected: int) -> None:
                 raise Unwritten("the file is cut short")
     # Many formats cannot be read without a row.
     if driver != "PGDUMP" and (expected or driver == "GPKG"):
-        found = len(_rows_in(path, table, detail=False))
+        found = len(_rows_in(path, name, detail=False))
         if found < expected or (found > expected and driver in TRUSTED):
             raise Unwritten(f"it holds {found} of {expected} rows when read back")
 
 
-def _rows_in(path: Path, table: str | None, detail: bool = True) -> list[Any]:
+def _rows_in(path: Path, name: str | None, detail: bool = True) -> list[Any]:
     """Each row's least x and its values."""
     dataset, rows = open_dataset(path), []
     if dataset is None:
         raise Unwritten("it cannot be read back")
     with gdal_errors() as errors:
         layers = [dataset.GetLayer(number) for number in range(dataset.GetLayerCount())]
-        named = [layer for layer in layers if table and layer.GetName().lower() == table.lower()]
+        named = [layer for layer in layers if name and layer.GetName().lower() == name.lower()]
         for layer in named or [
             x for x in layers if x.GetName() not in ("route_points", "track_points")
         ]:
@@ -222,16 +195,16 @@ def _rows_in(path: Path, table: str | None, detail: bool = True) -> list[Any]:
     return rows
 
 
-def _mapinfo_bounds(sheet: Sheet) -> list[str]:
+def _mapinfo_bounds(table: OutputTable) -> list[str]:
     """A TAB file rounds coordinates to a two-billionth of its bounds, by default the world's."""
-    boxes = [geometry.boundingBox() for geometry in sheet.geometries if not geometry.isNull()]
+    boxes = [geometry.boundingBox() for geometry in table.geometries if not geometry.isNull()]
     if not boxes:
         return []
     whole = QgsRectangle(boxes[0])
     for box in boxes:
         whole.combineExtentWith(box.xMinimum(), box.yMinimum())
         whole.combineExtentWith(box.xMaximum(), box.yMaximum())
-    room = 1 if sheet.crs.isGeographic() else 100_000
+    room = 1 if table.crs.isGeographic() else 100_000
     edges = (
         whole.xMinimum() - room,
         whole.yMinimum() - room,
@@ -241,10 +214,10 @@ def _mapinfo_bounds(sheet: Sheet) -> list[str]:
     return [f"BOUNDS={','.join(map(str, edges))}"]
 
 
-def _in_degrees(job: Job, sheet: Sheet) -> Sheet:
+def _in_degrees(table: OutputTable, datums: QgsCoordinateTransformContext) -> OutputTable:
     degrees = QgsCoordinateReferenceSystem("EPSG:4326")
-    transform = QgsCoordinateTransform(sheet.crs, degrees, job.context.transformContext())
-    geometries = [QgsGeometry(geometry) for geometry in sheet.geometries]
+    transform = QgsCoordinateTransform(table.crs, degrees, datums)
+    geometries = [QgsGeometry(geometry) for geometry in table.geometries]
     try:
         if not transform.isValid():
             raise QgsCsException("")
@@ -254,13 +227,13 @@ def _in_degrees(job: Job, sheet: Sheet) -> Sheet:
         raise Unwritten(
             "the format needs longitude and latitude, which these shapes have not"
         ) from None
-    return replace(sheet, crs=degrees, geometries=geometries)
+    return replace(table, crs=degrees, geometries=geometries)
 
 
-def _with_coordinates(sheet: Sheet) -> Sheet:
+def _with_coordinates(table: OutputTable) -> OutputTable:
     """Points get `x` and `y`, and other shapes `wkt`."""
-    taken, shapes = {field.name().lower() for field in sheet.fields}, sheet.geometries
-    if QgsWkbTypes.geometryType(sheet.wkb_type) == QgsWkbTypes.GeometryType.PointGeometry:
+    taken, shapes = {field.name().lower() for field in table.fields}, table.geometries
+    if QgsWkbTypes.geometryType(table.wkb_type) == QgsWkbTypes.GeometryType.PointGeometry:
         points = [None if shape.isNull() else shape.vertexAt(0) for shape in shapes]
         fields = [F.new_field(free_name(name, taken), float) for name in "xy"]
         values = [
@@ -274,9 +247,9 @@ def _with_coordinates(sheet: Sheet) -> Sheet:
         )
         fields[0].setLength(0)
     return replace(
-        sheet,
+        table,
         wkb_type=QgsWkbTypes.Type.NoGeometry,
         geometries=[QgsGeometry()] * len(shapes),
-        fields=sheet.fields + fields,
-        values=sheet.values + values,
+        fields=table.fields + fields,
+        values=table.values + values,
     )

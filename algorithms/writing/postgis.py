@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QByteArray, QDateTime, QMetaType, Qt
 
 from ..reading.postgis import Database, ServerError, identifier, literal
 from ..reading.sources import is_null
-from .sheets import Sheet, can_be_key, free_name
+from .tables import OutputTable, can_be_key, free_name
 
 BATCH = 1000  # rows in one statement, between which Cancel is heard
 LOCK_WAIT = "10s"  # for others to let go of a table
@@ -66,17 +66,17 @@ class StagedTable:
         self._name, self._target = _staging_name(database), database.table
         self.statements: list[str] = []
 
-    def replace(self, sheet: Sheet) -> tuple[str, str]:
+    def replace(self, table: OutputTable) -> tuple[str, str]:
         """Returns the names of the key and of the geometry column."""
-        link, names = self.database.link, [field.name() for field in sheet.fields]
+        link, names = self.database.link, [field.name() for field in table.fields]
         taken, key = set(names), link.keyColumn().strip('"')
-        shape, srid = free_name(link.geometryColumn() or "geom", taken), sheet.crs.postgisSrid()
-        kind = QgsWkbTypes.displayString(sheet.wkb_type).replace("25D", "Z")
+        shape, srid = free_name(link.geometryColumn() or "geom", taken), table.crs.postgisSrid()
+        kind = QgsWkbTypes.displayString(table.wkb_type).replace("25D", "Z")
         kind = "Geometry" if kind in ("Unknown", "NoGeometry") else kind
-        columns = [*map(_column, sheet.fields), f"{identifier(shape)} geometry({kind}, {srid})"]
+        columns = [*map(_column, table.fields), f"{identifier(shape)} geometry({kind}, {srid})"]
         self.database.run(f"CREATE TABLE {self._name} ({', '.join(columns)})")
-        self._fill([*sheet.values, sheet.geometries], srid)
-        if key in names and can_be_key(sheet.values[names.index(key)]):
+        self._fill([*table.values, table.geometries], srid)
+        if key in names and can_be_key(table.values[names.index(key)]):
             keying = f"ADD PRIMARY KEY ({identifier(key)})"
         else:
             key = free_name(key or "id", taken)
@@ -89,32 +89,32 @@ class StagedTable:
         ]
         return key, shape
 
-    def append(self, sheet: Sheet) -> None:
-        """The sheet has the table's fields. Those without any value keep their defaults."""
-        used = [k for k, values in enumerate(sheet.values) if not all(map(is_null, values))]
-        names, columns = [sheet.fields[k].name() for k in used], [sheet.values[k] for k in used]
+    def append(self, table: OutputTable) -> None:
+        """The table has the table's fields. Those without any value keep their defaults."""
+        used = [k for k, values in enumerate(table.values) if not all(map(is_null, values))]
+        names, columns = [table.fields[k].name() for k in used], [table.values[k] for k in used]
         if shape := self.database.link.geometryColumn():
-            names, columns = [*names, shape], [*columns, list(sheet.geometries)]
+            names, columns = [*names, shape], [*columns, list(table.geometries)]
         listed = self._like_target(names)
-        self._fill(columns, sheet.crs.postgisSrid())
+        self._fill(columns, table.crs.postgisSrid())
         change = f"INSERT INTO {self._target} ({listed}) TABLE {self._name}"
-        self.statements = self._counted(change, len(sheet.geometries))
+        self.statements = self._counted(change, len(table.geometries))
 
-    def extend(self, sheet: Sheet, key: Sequence[int]) -> None:
+    def extend(self, table: OutputTable, key: Sequence[int]) -> None:
         """The table gains our fields. `key` holds the positions of those that identify a row."""
-        keys, own = [identifier(sheet.fields[k].name()) for k in key], sheet.own_positions
-        added = ", ".join(f"ADD {_column(sheet.fields[k])}" for k in own)
-        self._like_target([sheet.fields[k].name() for k in key])
+        keys, own = [identifier(table.fields[k].name()) for k in key], table.own_positions
+        added = ", ".join(f"ADD {_column(table.fields[k])}" for k in own)
+        self._like_target([table.fields[k].name() for k in key])
         self.database.run(f"ALTER TABLE {self._name} {added}")
-        self._fill([sheet.values[k] for k in (*key, *own)])
-        names = [identifier(sheet.fields[k].name()) for k in own]
+        self._fill([table.values[k] for k in (*key, *own)])
+        names = [identifier(table.fields[k].name()) for k in own]
         change = (
             f"UPDATE {self._target} old SET {', '.join(f'{n} = new.{n}' for n in names)} "
             f"FROM {self._name} new WHERE {' AND '.join(f'old.{k} = new.{k}' for k in keys)}"
         )
         self.statements = [
             f"ALTER TABLE {self._target} {added}",
-            *self._counted(change, len(sheet.geometries)),
+            *self._counted(change, len(table.geometries)),
         ]
 
     def clear(self) -> None:

@@ -6,14 +6,12 @@ import sqlite3
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 from osgeo import ogr
 
 from ..reading.files import OUR_STYLE, gdal_errors, open_dataset
 from ..reading.postgis import identifier
-from .formats import Unwritten
-from .sheets import Sheet
+from .tables import OutputTable, Unwritten
 
 STYLE_FIELDS = (
     "f_table_catalog",
@@ -40,13 +38,17 @@ class Transaction:
             raise Unwritten("it cannot be opened as a database")
         self._checked(self._dataset.StartTransaction)
 
-    def take(self, draft: Path, table: str, append: bool, poll: Callable[[], None]) -> None:
+    def take(
+        self, draft: Path, table: str, append: bool, style: str | None, poll: Callable[[], None]
+    ) -> None:
         source = open_dataset(draft)
         self._checked(lambda: self._copy(source.GetLayer(0), table, append, poll))
+        if style:
+            self.set_style(table, style)
 
-    def extend(self, table: str, sheet: Sheet, poll: Callable[[], None]) -> None:
+    def extend(self, table: str, output: OutputTable, poll: Callable[[], None]) -> None:
         """The table gains our fields, and is otherwise left as it is."""
-        self._checked(lambda: self._extend(identifier(table), sheet, poll))
+        self._checked(lambda: self._extend(identifier(table), output, poll))
 
     def set_style(self, table: str, style: str) -> None:
         self._checked(lambda: self._set_style(table, style))
@@ -55,7 +57,11 @@ class Transaction:
         self._checked(self._dataset.CommitTransaction)
         self._close()
 
-    def undo(self) -> None:
+    def __enter__(self) -> Transaction:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Rolls back what was not committed."""
         if self._dataset is not None:
             # GDAL would finish its own tables on closing, over those that the rollback restores.
             with gdal_errors():
@@ -71,7 +77,7 @@ class Transaction:
         with gdal_errors():
             self._dataset = None
 
-    def _copy(self, rows: Any, table: str, append: bool, poll: Callable[[], None]) -> int:
+    def _copy(self, rows: ogr.Layer, table: str, append: bool, poll: Callable[[], None]) -> int:
         dataset = self._dataset
         names = [dataset.GetLayer(k).GetName().lower() for k in range(dataset.GetLayerCount())]
         if append:
@@ -96,14 +102,16 @@ class Transaction:
                 return failure
         return target.SyncToDisk()
 
-    def _extend(self, table: str, sheet: Sheet, poll: Callable[[], None]) -> int:
-        dataset, names = self._dataset, list(map(identifier, sheet.names.values()))
+    def _extend(self, table: str, output: OutputTable, poll: Callable[[], None]) -> int:
+        dataset, names = self._dataset, list(map(identifier, output.names.values()))
         types = {float: "REAL", str: "TEXT", int: "INTEGER", bool: "INTEGER"}
         if dataset.GetDriver().ShortName == "GPKG":
             types[bool] = "BOOLEAN"
-        for name, field in zip(names, sheet.names, strict=True):
+        for name, field in zip(names, output.names, strict=True):
             dataset.ExecuteSQL(f"ALTER TABLE {table} ADD COLUMN {name} {types[field.kind]}")
-        rows = zip(sheet.feature_ids, *(sheet.values[k] for k in sheet.own_positions), strict=True)
+        rows = zip(
+            output.feature_ids, *(output.values[k] for k in output.own_positions), strict=True
+        )
         for fid, *values in rows:
             poll()
             changes = ", ".join(f"{n} = {_literal(v)}" for n, v in zip(names, values, strict=True))

@@ -47,15 +47,14 @@ class StagingFolder:
                 os.replace(*move)
                 self._moves.append(move)
 
-    def undo(self) -> None:
-        while self._moves:
-            os.replace(*reversed(self._moves[-1]))
-            self._moves.pop()
+    def __enter__(self) -> StagingFolder:
+        return self
 
-    def clear(self, swapped: bool) -> None:
-        """The folder stays if it holds originals that could not be put back."""
-        if swapped or not self._moves:
-            shutil.rmtree(self._folder, ignore_errors=True)
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        """After a failure the swap is undone. The folder stays if originals cannot be put back."""
+        for source, target in reversed(self._moves) if failure else ():
+            os.replace(target, source)
+        shutil.rmtree(self._folder, ignore_errors=True)
 
 
 def is_held_open(path: Path) -> bool:

@@ -10,6 +10,7 @@ from ..geometry.squares import HORIZON
 from ..geometry.tolerances import (
     TINY,
 )
+from ..model.goals import MARGIN
 from ..model.problem import Problem
 from ..optimum.free import free_optimum, margin_of, site_of
 from ..results import Candidate, Candidates, Location
@@ -26,7 +27,7 @@ def best_candidates(problem: Problem, best: Location, limit: int) -> Candidates:
     demand, region, progress = problem.demand, problem.region, problem.region.progress
     facility = _optimum(problem, best)
     ranking = Ranking(replace(facility, lawful=np.ones(1, bool)), limit, problem.noise)
-    free = free_optimum(demand, region) if best.binding or problem.goal != "margin" else best
+    free = free_optimum(demand, region) if best.binding or problem.goal is not MARGIN else best
     if free is not best and free.margin is not None:
         unruled = _optimum(problem, free)
         ranking.add(unruled[unruled.type > 0])

@@ -26,7 +26,7 @@ from ..geometry.tolerances import (
     TIE,
     TINY,
 )
-from ..model.problem import Problem, Readings
+from ..model.problem import Measurements, Problem
 
 NO_TYPE = 8  # sorts after every type
 
@@ -105,7 +105,7 @@ def facility_type(problem: Problem, site: complex) -> int:
     return 5 if found == 5 else 6 if _on_a_chord(pushes[0], pulls, near) else 0
 
 
-def _mirrored(problem: Problem, at: Readings, chords: Places, slack: Floats) -> Mask:
+def _mirrored(problem: Problem, at: Measurements, chords: Places, slack: Floats) -> Mask:
     """Whether two edges share their bisector with the two demand contacts.
 
     Every site along it is then of type 2, and a mere seam in an edge must not single one out.
@@ -128,7 +128,7 @@ def _on_a_chord(point: complex, ends: Places, near: float) -> bool:
 
 
 def _touching(
-    region: Region, at: Readings, slack: Floats, nearby: Pairs | None = None
+    region: Region, at: Measurements, slack: Floats, nearby: Pairs | None = None
 ) -> tuple[Indices, Indices, Places]:
     """(site, edge, offset) for the edges that touch the clear circle of a site in the open."""
     radii = np.where(at.clearance > slack, at.clearance + slack, np.nan)
@@ -148,7 +148,7 @@ def _touching(
 
 
 def _protected_contacts(
-    problem: Problem, at: Readings, slack: Floats, nearby: Pairs | None
+    problem: Problem, at: Measurements, slack: Floats, nearby: Pairs | None
 ) -> tuple[Indices, Mask, Places]:
     """Per site: its distinct contacts (up to 3), whether one is a breakpoint, and the chord
     between the first two if both lie along straight boundaries, else 0."""

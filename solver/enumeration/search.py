@@ -149,8 +149,8 @@ class CellSearch:
         cells, contact, centres = cells[kept], contact[kept], centres[kept]
 
         radius = np.abs(cells.corners[:, 0] - centres)
-        speck = radius <= same_place(np.abs(contact - centres), noise) / 16
-        rows = np.flatnonzero((cells.count <= SHORT_LIST) | (cells.stalls >= 2) | speck)
+        negligible = radius <= same_place(np.abs(contact - centres), noise) / 16
+        rows = np.flatnonzero((cells.count <= SHORT_LIST) | (cells.stalls >= 2) | negligible)
         short = cells[rows]
         conditions = live_conditions(
             region, short.corners, contact[rows], *self._edges(short), noise
@@ -158,7 +158,7 @@ class CellSearch:
         counts = np.bincount(conditions.cell, minlength=len(short))
         few = np.where(short.stalls >= 2, MOST_CONDITIONS, FEW_CONDITIONS)
         barren = all_in_line(conditions, len(short), noise) & cells.are_squares
-        simple = (counts <= few) | speck[rows] | barren
+        simple = (counts <= few) | negligible[rows] | barren
         self._solve(short, conditions[(simple & ~barren)[conditions.cell]])
         return self._split(cells[np.delete(np.arange(len(cells)), rows[simple])])
 

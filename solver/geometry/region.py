@@ -30,11 +30,11 @@ from .arrays import (
 )
 from .boxtree import Boxes, BoxTree, drop_crowded
 from .hull import hull_corners
-from .shapes import POLYGON, explode, fattened, single_parts
-from .tolerances import LEEWAY, ROUNDING
+from .shapes import POLYGON, dilated, explode, single_parts
+from .tolerances import FEASIBLE, ROUNDING
 
-LEAF_EDGES = 24
-FEW_LEAVES, SCANS_PER_TREE = 4096, 24
+LEAF_EDGES = 24  # so that a usual parcel or building is one leaf
+FEW_LEAVES, SCANS_PER_TREE = 4096, 24  # below either, scanning all leaves beats building a tree
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,10 @@ class Region:
             raise ValueError(f"{name}[{index}] has a coordinate that is not finite: correct it")
         self.noise = ROUNDING * float(np.abs(self.bounds).max())
         # Gaps narrower than this, as between polygons that share a border, hold no site.
-        self.hair = 256 * self.noise + 64 * LEEWAY * float(
+        self.sliver = 256 * self.noise + 64 * FEASIBLE * float(
             np.ptp(self.bounds.reshape(2, 2), 0).max()
         )
-        self._scans = self._soundings = 0
+        self._scans = self._inside_queries = 0
 
     def with_parts(self, more: Shapes, like: Indices) -> Region:
         """With further single shapes, each from the same source as one of our parts."""
@@ -109,7 +109,7 @@ class Region:
     def edges_around(self, place: complex, leaves: int = 8) -> Indices:
         """The edges of about so many leaves near one place, among them the nearest edge."""
         if len(self.leaves) <= 2 * leaves:
-            return self._edges_of(slice(None))
+            return self.edges
         self.progress.tick()
         near, gaps = self._leaves_around(place, leaves)
         cut = np.partition(gaps, leaves - 1)[leaves - 1]
@@ -207,6 +207,10 @@ class Region:
         return found
 
     @cached_property
+    def edges(self) -> Indices:
+        return self._edges_of(slice(None))
+
+    @cached_property
     def hull(self) -> Places:
         """The corners of the convex hull."""
         return hull_corners(self.vertices, self.progress)
@@ -222,15 +226,15 @@ class Region:
     @cached_property
     def _union(self) -> Region | None:
         """None if no two polygons come near each other."""
-        polygons, room = self.parts[self._areas], self.hair * np.array([-1, -1, 1, 1])
+        polygons, room = self.parts[self._areas], self.sliver * np.array([-1, -1, 1, 1])
         boxes = shapely.box(*(shapely.bounds(polygons) + room).T)
         first, second = self.progress.call(self._area_tree.query, boxes)
         first, second = first[first < second], second[first < second]
         if not self.progress.call(
-            shapely.dwithin, polygons[first], polygons[second], self.hair
+            shapely.dwithin, polygons[first], polygons[second], self.sliver
         ).any():
             return None
-        union = self.progress.call(lambda: shapely.union_all(fattened(polygons, self.hair / 8)))
+        union = self.progress.call(lambda: shapely.union_all(dilated(polygons, self.sliver / 8)))
         return Region(np.array([union]), self.progress)
 
     def _depth_in_union(self, places: Places) -> Floats:
@@ -238,11 +242,11 @@ class Region:
 
         The union has none. It is formed only once such walking has cost about as much.
         """
-        self._soundings += len(places)
-        worth_it = self._soundings >= 1000 + 4 * len(self._areas) + len(self.vertices) // 2
+        self._inside_queries += len(places)
+        worth_it = self._inside_queries >= 1000 + 4 * len(self._areas) + len(self.vertices) // 2
         if not worth_it or self._union is None:
             return np.zeros(len(places))
-        return np.abs(self._union.nearest(places)[1]) - self.hair / 4
+        return np.abs(self._union.nearest(places)[1]) - self.sliver / 4
 
     @cached_property
     def _tree(self) -> BoxTree:

@@ -45,9 +45,9 @@ def multipolygon(shapes: Shapes | shapely.Geometry) -> shapely.MultiPolygon:
     return shapely.MultiPolygon(list(areas(shapes)))
 
 
-def fattened(polygons: Shapes, hair: float) -> Shapes:
-    """Wider by a hair, and by at most two, so that neighbours overlap and leave no cracks."""
-    return shapely.buffer(shapely.make_valid(polygons), hair, join_style="mitre", mitre_limit=1.5)
+def dilated(polygons: Shapes, sliver: float) -> Shapes:
+    """Wider by a sliver, and by at most two, so that neighbours overlap and leave no cracks."""
+    return shapely.buffer(shapely.make_valid(polygons), sliver, join_style="mitre", mitre_limit=1.5)
 
 
 def valid_area(polygon: shapely.Polygon) -> shapely.MultiPolygon:

@@ -1,7 +1,7 @@
 """Every tolerance of the solver. Each is a share of the size of the quantity it is applied to.
 
 Two absolute lengths follow from them. A scene's `noise` is how far rounding may have moved one of
-its points, and a problem's `leeway` is by how much a rule may be broken and still count as kept.
+its points, and a problem's `tolerance` is by how much a rule may be broken and still count as kept.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ TINY = 1e-300  # no tolerance: it only keeps a division by a zero length finite
 ROUNDING = 4 * float(np.finfo(float).eps)  # of a coordinate, after a few operations
 FORMULA = 1e-14  # of a closed form of some dozens of operations
 TIE = 1e-13  # distances that come from different closed forms are equal within this
-LEEWAY = 1e-12  # above a tie, so that a site that is solved to lie on a rule's edge obeys it
+FEASIBLE = 1e-12  # above a tie, so that a site that is solved to lie on a rule's edge obeys it
 SINGULAR = 1e-11  # a pivot, determinant or sum of many weights is lost in rounding below this
 PROVED = 1e-9  # the gap that counts as a proof by weighted contacts
 SAME_PLACE = 2e-8  # a double root is known only to the square root of the rounding

@@ -36,7 +36,7 @@ class Demand:
         self.points, self.members = points, members
         self.corners = hull_corners(points, progress)
         self.noise = ROUNDING * float(np.abs(self.corners).max())
-        self._progress = progress
+        self.progress = progress
 
     @cached_property
     def circle(self) -> tuple[complex, list[int]]:
@@ -63,7 +63,7 @@ class Demand:
 
     def part(self, chosen: Mask | Indices) -> Demand:
         members = np.arange(len(self.points)) if self.members is None else self.members
-        return Demand(self.points[chosen], self._progress, members[chosen])
+        return Demand(self.points[chosen], self.progress, members[chosen])
 
     def farthest(self, sites: Places) -> Places:
         if len(sites) * len(self.corners) <= 20_000:
@@ -110,7 +110,7 @@ class Demand:
             return kept if crowded is None else drop_crowded(queries, kept, crowded, most)
 
         sizes = [count, *(len(level[0]) for level in self._stretches)]
-        return descend(sizes, len(sites), keep, self._progress)
+        return descend(sizes, len(sites), keep, self.progress)
 
     @cached_property
     def _stretches(self) -> list[tuple[Places, Places, Floats, Floats]]:

@@ -1,31 +1,26 @@
-"""Demand, protected land, rules and goal together, and how a place measures against them."""
+"""Demand, protected land, rules and goal together, and how places measure against them."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ..geometry.arrays import Floats, Indices, Mask, Places, Table
-from ..geometry.region import Region
-from ..geometry.tolerances import LEEWAY, PROVED
+from ..geometry.offset import Depths
+from ..geometry.region import Proximity, Region
+from ..geometry.tolerances import FEASIBLE, PROVED
 from ..progress import Progress
 from .demand import Demand
-from .goals import Goal, V, margin
-from .keepout import Keepout
-from .rules import Rules
+from .goals import MARGIN, Goal, V, margin
+from .rules import Inside, Known, MaxReach, Rule, Setback
 from .share import Share
 
 
 @dataclass(frozen=True)
-class Readings(Table):
-    """What was measured at some places.
-
-    `too_far`, `too_near` and `outside` say how far a place would at least have to move to obey
-    each rule. The three columns from `too_near` on are the `Breaches` of each keep-out.
-    """
+class Measurements(Table):
+    """What was measured at some places."""
 
     place: Places
     far: Places  # the demand point that sets the reach
@@ -34,12 +29,9 @@ class Readings(Table):
     to_edge: Places
     holder: Indices
     distance: Floats
-    too_far: Floats
-    too_near: Floats
+    depth: Floats  # these three are its `Depths`, with a column for each rule
     tightest: Indices
     held_by: Floats
-    outside: Floats
-    allowed_edge: Indices  # the nearest one, for places outside the allowed land
 
     @property
     def clearance(self) -> Floats:
@@ -51,13 +43,15 @@ class Readings(Table):
 
     @property
     def breach(self) -> Floats:
-        too_near = self.too_near.max(axis=1, initial=-np.inf)
-        return np.maximum(np.maximum(self.too_far, too_near), self.outside)
+        return self.depth.max(axis=1, initial=0)
 
     @property
     def contact(self) -> Places:
         """The nearest protected point."""
         return np.where(self.holder >= 0, self.place, self.place + self.to_edge)
+
+    def breaches(self, rule: int) -> Depths:
+        return Depths(self.depth[:, rule], self.tightest[:, rule], self.held_by[:, rule])
 
 
 @dataclass(frozen=True)
@@ -66,8 +60,9 @@ class Problem:
 
     demand: Demand
     region: Region
-    rules: Rules
-    goal: Goal = "margin"
+    land_rules: tuple[Rule, ...] = ()
+    max_reach: float | None = None
+    goal: Goal = MARGIN
     share: Share | None = None
     most_work: float = np.inf  # places that a search for mere advice may measure
     least_reach: float = 0.0  # it is known that no lawful site has less
@@ -77,55 +72,72 @@ class Problem:
         return self.region.progress
 
     @cached_property
-    def keepouts(self) -> tuple[Keepout, ...]:
-        """The avoided layers, and last the minimum clearance."""
-        least = self.rules.min_clearance
-        return self.rules.avoid + (
-            (Keepout(self.region, least), *self.rules.ground_clearance) if least > 0 else ()
-        )
+    def rules(self) -> tuple[Rule, ...]:
+        if self.max_reach is None:
+            return self.land_rules
+        return *self.land_rules, MaxReach(self.max_reach, self.demand, self.share)
 
-    @cached_property
-    def noise(self) -> float:
-        regions = [self.region, self.rules.allowed, *(k.region for k in self.rules.avoid)]
-        return self.demand.noise + max(region.noise for region in regions if region)
+    @property
+    def is_confined(self) -> bool:
+        return any(rule.confines for rule in self.rules)
 
-    @cached_property
-    def leeway(self) -> float:
-        return 8 * self.noise + LEEWAY * (self.demand.radius + self.widest_setback)
+    @property
+    def allowed(self) -> Region | None:
+        inside = (rule for rule in self.land_rules if isinstance(rule, Inside))
+        return next((rule.region for rule in inside if rule.name == "allowed"), None)
+
+    @property
+    def min_clearance(self) -> float:
+        setbacks = (rule for rule in self.land_rules if isinstance(rule, Setback))
+        return max((float(s.given[0]) for s in setbacks if s.name == "min_clearance"), default=0.0)
 
     @property
     def widest_setback(self) -> float:
-        return max([self.rules.min_clearance, *(k.greatest for k in self.rules.avoid)])
+        return max((rule.distance for rule in self.land_rules), default=0.0)
+
+    @cached_property
+    def noise(self) -> float:
+        return self.demand.noise + max([self.region.noise, *(r.noise for r in self.land_rules)])
+
+    @cached_property
+    def tolerance(self) -> float:
+        """By how much a rule may be broken and still count as kept."""
+        return 8 * self.noise + FEASIBLE * (self.demand.radius + self.widest_setback)
 
     @cached_property
     def bounds(self) -> Floats:
         """Of the lawful sites or, if they have none, of the boundary between them and the rest."""
-        outward, rules = np.array([-1, -1, 1, 1]), self.rules
-        if not rules.confine:
-            boxes = np.array([k.region.bounds + outward * k.greatest for k in self.keepouts])
-            return np.append(boxes.min(axis=0)[:2], boxes.max(axis=0)[2:])
-        limits = [rules.allowed.bounds] if rules.allowed else []
-        if rules.max_reach is not None:
-            centre = np.array([self.demand.centre.real, self.demand.centre.imag] * 2)
-            limits.append(
-                centre + outward * (rules.max_reach + bool(self.share) * self.demand.radius)
-            )
-        return np.append(np.max(limits, axis=0)[:2], np.min(limits, axis=0)[2:])
-
-    def ruled(self, **changes: Any) -> Problem:
-        return replace(self, rules=replace(self.rules, **changes))
+        boxes = np.array([rule.bounds for rule in self.rules if rule.confines == self.is_confined])
+        low, high = boxes.min(axis=0), boxes.max(axis=0)
+        return np.append(high[:2], low[2:]) if self.is_confined else np.append(low[:2], high[2:])
 
     @cached_property
     def land_only(self) -> Problem:
         """With only the rules that do not depend on the demand, and so quick to measure."""
-        return replace(self.ruled(max_reach=None), share=None)
+        return replace(self, max_reach=None, share=None)
+
+    def within(self, allowed: Region | None, name: str = "allowed") -> Problem:
+        others = tuple(rule for rule in self.land_rules if rule.name != name)
+        return replace(self, land_rules=(Inside(name, allowed), *others) if allowed else others)
+
+    def with_clearance(self, least: float) -> Problem:
+        """Under a minimum clearance that is at least this."""
+        if least <= self.min_clearance:
+            return self
+        kept = (r for r in self.land_rules if r.name != "min_clearance" or r.distance > least)
+        return replace(self, land_rules=(*kept, Setback("min_clearance", self.region, least)))
+
+    def without(self, rule: Rule) -> Problem:
+        kept = tuple(other for other in self.land_rules if other is not rule)
+        limit = self.max_reach if rule in self.land_rules else None
+        return replace(self, land_rules=kept, max_reach=limit)
 
     def serving(self, points: Places) -> Problem:
         return replace(self, demand=Demand(points, self.progress), share=None)
 
     def rim(self, reach: V) -> V:
         """Points this far away tie with the farthest that is covered, and are covered too."""
-        return reach * (1 + PROVED) + self.leeway
+        return reach * (1 + PROVED) + self.tolerance
 
     def covered_by(self, site: complex, reach: float) -> Problem:
         """The problem of covering all the points that are within this reach of a site."""
@@ -134,53 +146,46 @@ class Problem:
         near = np.abs(self.demand.points - site) <= self.rim(reach)
         return replace(self, demand=self.demand.part(near), share=None)
 
-    def measure(self, places: Places, nearest: tuple[Indices, Places] | None = None) -> Readings:
+    def measure(
+        self, places: Places, nearest: tuple[Indices, Places] | None = None
+    ) -> Measurements:
         """`nearest` is what `region.nearest` would give, if the caller knows that already."""
-        rules, near = self.rules, self.region.proximity(places, nearest)
-        shape = len(places), len(self.keepouts)
-        too_near, tightest, held_by = np.zeros(shape), np.zeros(shape, int), np.zeros(shape)
-        for k, keepout in enumerate(self.keepouts):
-            found = keepout.breaches(places, near if keepout.region is self.region else None)
-            too_near[:, k], tightest[:, k], held_by[:, k] = found.depth, found.edge, found.held_by
-        outside, allowed_edge = np.zeros(len(places)), np.zeros(len(places), int)
-        if rules.allowed is not None:
-            out = rules.allowed.holders(places) < 0
-            allowed_edge[out], to_allowed = rules.allowed.nearest(places[out])
-            outside[out] = np.abs(to_allowed)
-        far, reach, too_far = self._reaching(places)
-        land: tuple[Any, ...] = too_near, tightest, held_by, outside, allowed_edge
-        protected = near.edge, near.offset, near.holder, near.distance
-        return Readings(places, far, reach, *protected, too_far, *land)
+        return self._measured(places, self.region.proximity(places, nearest), [])
+
+    def with_reach(self, at: Measurements) -> Measurements:
+        """Completes what was measured for other demand, under the same land rules."""
+        land = [at.breaches(k) for k in range(len(self.land_rules))]
+        return self._measured(
+            at.place, Proximity(at.edge, at.to_edge, at.holder, at.distance), land
+        )
 
     def land_breach(self, places: Places) -> Floats:
-        """What `land_only` would read as the breach, without looking for the protected land."""
-        depths = [np.zeros(len(places)), *(k.breaches(places).depth for k in self.keepouts)]
-        if (allowed := self.rules.allowed) is not None:
-            out = allowed.holders(places) < 0
-            depths[0][out] = np.abs(allowed.nearest(places[out])[1])
-        return np.max(depths, axis=0)
+        """What `land_only` would give as the breach, without looking for the protected land."""
+        depths = [rule.breaches(places).depth for rule in self.land_rules]
+        return np.max([np.zeros(len(places)), *depths], axis=0)
 
-    def at(self, site: complex) -> Readings:
+    def at(self, site: complex) -> Measurements:
         return self.measure(np.array([site]))
 
-    def with_reach(self, readings: Readings) -> Readings:
-        """Completes what `land_only` measured."""
-        far, reach, too_far = self._reaching(readings.place)
-        return replace(readings, far=far, reach=reach, too_far=too_far)
-
-    def lawful(self, readings: Readings, within: Floats | float = 0.0) -> Mask:
+    def lawful(self, at: Measurements, within: Floats | float = 0.0) -> Mask:
         """Whether each place is lawful; given `within`, whether a place that near may be."""
-        return readings.breach <= within + self.leeway
+        return at.breach <= within + self.tolerance
 
-    def _reaching(self, places: Places) -> tuple[Places, Floats, Floats]:
-        far, limit = (self.share or self.demand).farthest(places), self.rules.max_reach
-        reach = np.abs(far - places)
-        return far, reach, reach - (np.inf if limit is None else limit)
+    def _measured(self, places: Places, near: Proximity, found: list[Depths]) -> Measurements:
+        far = (self.share or self.demand).farthest(places)
+        known = Known(self.region, near, np.abs(far - places))
+        found = found + [rule.breaches(places, known) for rule in self.rules[len(found) :]]
+        depth, edge, held_by = (
+            np.array([getattr(one, name) for one in found]).reshape(len(found), len(places)).T
+            for name in ("depth", "edge", "held_by")
+        )
+        protected = near.edge, near.offset, near.holder, near.distance
+        return Measurements(places, far, known.reach, *protected, depth, edge, held_by)
 
 
 @dataclass(frozen=True)
 class Found:
-    """`best` holds one reading; no lawful site has a greater merit than `bound`."""
+    """`best` holds one place; no lawful site has a greater merit than `bound`."""
 
-    best: Readings
+    best: Measurements
     bound: float

@@ -1,30 +1,284 @@
-"""The rules on a site."""
+"""The kinds of rule on a site. Each knows its breach, its boundary and its lawful area.
+
+A breach is a lower bound on the way to the lawful set, so it rules out a whole disc. The boundary
+is made of exact lines and arcs. Only the lawful area is a polygon, which lies inside the true set.
+"""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Protocol
 
-from ..geometry.region import Region
-from .keepout import Keepout
+import numpy as np
+import shapely
+
+from .. import checks
+from ..geometry.arrays import Floats, Indices, Mask, Pairs, Places, Shapes, as_xy, turns, unit
+from ..geometry.buffers import clear_of
+from ..geometry.curves import Curves, half_circles, offset_curves, segments
+from ..geometry.hull import hull_shape
+from ..geometry.offset import Depths, Offset
+from ..geometry.region import Proximity, Region
+from ..geometry.scale import Scale, scaled_limits
+from ..geometry.shapes import areas
+from ..geometry.spans import Span, around_zero, between_edges, near_edge, widest
+from ..results import Contact
+from .demand import Demand
+from .outline import ConvexSet, reaching_share
+from .share import Share
+
+OUTWARD = np.array([-1, -1, 1, 1])
+# The order in which results name rules. Those that are not listed follow.
+RELEASED_ORDER = "allowed", "min_clearance", "max_reach", "avoid"
 
 
 @dataclass(frozen=True)
-class Rules:
-    allowed: Region | None = None
-    min_clearance: float = 0.0
-    max_reach: float | None = None
-    avoid: tuple[Keepout, ...] = ()
-    ground_clearance: tuple[Keepout, ...] = ()  # the minimum clearance, where the scale adds to it
+class Known:
+    """What has been measured at some places already."""
 
-    def __bool__(self) -> bool:
-        return self.confine or self.exclude
+    protected: Region
+    proximity: Proximity
+    reach: Floats
 
-    @property
-    def confine(self) -> bool:
-        """Whether the lawful sites are a bounded set."""
-        return self.allowed is not None or self.max_reach is not None
 
-    @property
-    def exclude(self) -> bool:
-        """Whether some ground is kept out of."""
-        return bool(self.min_clearance > 0 or self.avoid)
+class OtherRules(Protocol):
+    """What can be had under all the rules but one. None means that no site obeys them."""
+
+    def least_reach(self) -> float | None: ...
+    def most_clearance(self, region: Region) -> tuple[float, Places] | None: ...
+    def admit(self, *rules: Rule) -> bool: ...
+
+
+class Rule(ABC):
+    """The boundary belongs to `items`, such as edges. `layer` counts the rules of
+    one name."""
+
+    name: str
+    layer: int | None = None
+    confines = True  # whether the lawful set is bounded
+    bounds: Floats  # of the lawful set or, if it has none, of the boundary
+    items: Indices
+    noise = 0.0  # the rounding of its coordinates
+    distance = 0.0  # the greatest between the boundary and its items
+
+    @abstractmethod
+    def breaches(self, places: Places, known: Known | None = None) -> Depths: ...
+
+    @abstractmethod
+    def items_near(self, places: Places, radii: Floats, crowded: Mask, most: Floats) -> Pairs:
+        """Those whose curves may come within the radii. See `Region.within` for the rest."""
+
+    @abstractmethod
+    def curves(self, items: Indices) -> tuple[Curves, Indices]:
+        """They hold the items' part of the boundary. Also gives the row of each one's item."""
+
+    @abstractmethod
+    def unlawful_span(self, curves: Curves, origins: Depths, tolerance: float) -> Span:
+        """For curves with an unlawful origin: a range round it that holds no lawful site."""
+
+    @abstractmethod
+    def lawful_area(self, land: Shapes | None, accuracy: float) -> Shapes:
+        """The lawful part of some polygons or, if the rule confines, perhaps of the plane."""
+
+    def hold(self, place: Places, slack: Floats) -> tuple[Places, list[Contact]] | None:
+        """If the site is on the boundary: the ways in which the rule can push, and its contacts."""
+        return (place[:0], []) if self.breaches(place).depth[0] >= -slack[0] else None
+
+    def is_broken(self, places: Places, depth: Floats, tolerance: float) -> Mask:
+        return depth > tolerance
+
+    def relaxed(self, others: OtherRules) -> float | None:
+        """A value of the rule that gives a site. 0 means that it has to go."""
+        return 0.0 if others.admit() else None
+
+
+class Inside(Rule):
+    """The site lies in one of some polygons."""
+
+    def __init__(self, name: str, region: Region, layer: int | None = None) -> None:
+        self.name, self.region, self.layer = name, region, layer
+        self.bounds, self.noise, self.items = region.bounds, region.noise, region.edges
+
+    def breaches(self, places: Places, known: Known | None = None) -> Depths:
+        found = Depths(np.full(len(places), -0.0), np.zeros(len(places), int), 0 * places.real)
+        outside = self.region.holders(places) < 0
+        found.edge[outside], offset = self.region.nearest(places[outside])
+        found.depth[outside] = np.abs(offset)
+        return found
+
+    def items_near(self, places: Places, radii: Floats, crowded: Mask, most: Floats) -> Pairs:
+        return self.region.within(places, radii, crowded, most)
+
+    def curves(self, items: Indices) -> tuple[Curves, Indices]:
+        return segments(*self.region.ends(items)), np.arange(len(items))
+
+    def unlawful_span(self, curves: Curves, origins: Depths, tolerance: float) -> Span:
+        return between_edges(curves, self.region, origins.edge, tolerance)
+
+    def lawful_area(self, land: Shapes | None, accuracy: float) -> Shapes:
+        call, parts = self.region.progress.call, self.region.parts
+        if land is None:
+            return areas(call(shapely.make_valid, parts))
+        mine, theirs = shapely.STRtree(parts).query(land)
+        return areas(
+            call(shapely.intersection, land[mine], call(shapely.make_valid, parts[theirs]))
+        )
+
+    def hold(self, place: Places, slack: Floats) -> tuple[Places, list[Contact]] | None:
+        start, end = self.region.ends(self.region.within(place, slack)[1])
+        normals = 1j * unit(end - start)
+        return (np.append(normals, -normals), []) if len(normals) else None
+
+
+class Setback(Rule):
+    """The site keeps a distance from each of some features. 0 means "not inside"."""
+
+    confines = False
+
+    def __init__(
+        self,
+        name: str,
+        region: Region,
+        distances: Floats | float,
+        layer: int | None = None,
+        scale: Scale | None = None,
+    ) -> None:
+        self.name, self.layer, self._scale = name, layer, scale
+        self.given = np.broadcast_to(distances, region.count)
+        self.region, limits = scaled_limits(region, self.given[region.part_source], scale, True)
+        # A polygon's sliver also bars the borders that it shares with others.
+        limits = np.maximum(limits, region.sliver * (self.region.is_area | (limits > 0)))
+        self.offset, self.distance = Offset(self.region, limits), float(limits.max())
+        self.bounds, self.noise = region.bounds + OUTWARD * self.distance, region.noise
+        self.items = self.region.edges
+
+    def breaches(self, places: Places, known: Known | None = None) -> Depths:
+        measured = known.proximity if known and known.protected is self.region else None
+        return self.offset.depths(places, measured)
+
+    def items_near(self, places: Places, radii: Floats, crowded: Mask, most: Floats) -> Pairs:
+        return self.offset.edges_near(places, radii, crowded, most)
+
+    def curves(self, items: Indices) -> tuple[Curves, Indices]:
+        return offset_curves(*self.region.ends(items), self.offset.distance_of(items))
+
+    def unlawful_span(self, curves: Curves, origins: Depths, tolerance: float) -> Span:
+        region, radius = self.region, self.offset.distance_of(origins.edge)
+        near = radius - np.abs(region.offsets(curves.origin, origins.edge)) > tolerance
+        held, edges = origins.held_by > 0, origins.edge
+        beside = near_edge(curves[near], *region.ends(edges[near]), radius[near] - tolerance / 2)
+        low, high = between_edges(curves[held], region, edges[held], tolerance, tolerance / 2)
+        more = np.maximum(origins.held_by[held] - tolerance / 2, 0)
+        return widest(len(curves), (near, beside), (held, (low - more, high + more)))
+
+    def lawful_area(self, land: Shapes | None, accuracy: float) -> Shapes:
+        land = np.empty(0, object) if land is None else land
+        return (
+            clear_of(land, self.region, self.offset.distances, accuracy) if self.distance else land
+        )
+
+    def hold(self, place: Places, slack: Floats) -> tuple[Places, list[Contact]] | None:
+        if self.layer is None:  # the minimum clearance, whose contacts are the protected ones
+            return super().hold(place, slack)
+        edges = self.items_near(place, slack, np.zeros(1, bool), np.full(1, np.inf))[1]
+        offsets = self.region.offsets(place, edges)
+        order = np.argsort(np.abs(offsets), kind="stable")
+        sources, first = np.unique(self.region.source_of(edges[order]), return_index=True)
+        offsets = offsets[order][first]
+        rows = zip(sources.tolist(), as_xy(place + offsets).tolist(), np.abs(offsets), strict=True)
+        contacts = [Contact(self.name, k, x, y, float(d), 0.0, self.layer) for k, (x, y), d in rows]
+        return (unit(-offsets), contacts) if contacts else None
+
+    def is_broken(self, places: Places, depth: Floats, tolerance: float) -> Mask:
+        """A site on an outer border is not inside, though it is within the sliver."""
+        sliver, broken = self.region.sliver, depth > tolerance
+        rows = np.flatnonzero(broken & (depth <= 2 * sliver) & (self.layer is not None))
+        probes = (places[rows, None] + 32 * sliver * turns(16)).ravel()
+        broken[rows] = (self.breaches(probes).depth > 0).reshape(-1, 16).all(axis=1)
+        return broken
+
+    def relaxed(self, others: OtherRules) -> float | None:
+        if (found := others.most_clearance(self.region)) is None or not self._scale:
+            return found and found[0]
+        on_plane, place = found
+        edge = self.breaches(place).edge
+        given = float(self.given[self.region.source_of(edge)[0]])
+        return on_plane * min(given / (float(self.offset.distance_of(edge)[0]) or 1.0) or 1.0, 1.0)
+
+
+class MaxReach(Rule):
+    """The covered demand lies within a distance. With a share, the boundary is not known."""
+
+    name = "max_reach"
+
+    def __init__(self, limit: float, demand: Demand, share: Share | None) -> None:
+        self._limit, self._demand, self._share = limit, demand, share
+        room = limit + bool(share) * demand.radius
+        self.bounds = np.tile(as_xy(demand.centre), 2) + OUTWARD * room
+        self.items = np.arange(len(demand.corners))
+
+    def breaches(self, places: Places, known: Known | None = None) -> Depths:
+        demand = self._share or self._demand
+        reach = known.reach if known else np.abs(demand.farthest(places) - places)
+        return Depths(reach - self._limit, np.zeros(len(places), int), np.zeros(len(places)))
+
+    def items_near(self, places: Places, radii: Floats, crowded: Mask, most: Floats) -> Pairs:
+        rows, corners = self._demand.beyond(places, self._limit - radii, 2 * most)
+        crowded[rows[corners < 0]] = True
+        return rows, corners
+
+    def curves(self, items: Indices) -> tuple[Curves, Indices]:
+        centres, facing = np.tile(self._demand.corners[items], 2), np.repeat([1, -1], len(items))
+        return half_circles(centres, facing + 0j, self._limit), np.tile(np.arange(len(items)), 2)
+
+    def unlawful_span(self, curves: Curves, origins: Depths, tolerance: float) -> Span:
+        far = self._demand.farthest(curves.origin)
+        return around_zero(curves.meet_circle(far, self._limit + tolerance / 2))
+
+    def lawful_area(self, land: Shapes | None, accuracy: float) -> Shapes:
+        demand, limit, own = self._demand, self._limit, np.empty(0, object)
+        if self._share is not None:
+            box = self.bounds if land is None else shapely.total_bounds(land)
+            box = np.append(np.maximum(box, self.bounds)[:2], np.minimum(box, self.bounds)[2:])
+            own = reaching_share(self._share, limit, box, demand.progress)
+        elif limit > demand.radius:
+            own = areas(
+                hull_shape(ConvexSet(demand, limit, demand.centre, limit, 2 * limit).outline())
+            )
+        if land is None or not len(own):
+            return own
+        return Inside("", Region(own, demand.progress)).lawful_area(land, accuracy)
+
+    def relaxed(self, others: OtherRules) -> float | None:
+        return others.least_reach()
+
+
+def land_rules(
+    protected: Region,
+    *,
+    allowed: checks.Geometries | None = None,
+    min_clearance: float = 0.0,
+    avoid: checks.Layers = (),
+    scale: Scale | None = None,
+) -> tuple[Rule, ...]:
+    """The rules that do not depend on the demand, from the keywords of `Land`."""
+
+    def indexed(given: checks.Geometries, name: str, polygons_only: bool = False) -> Region:
+        return Region(checks.shapes(given, name, polygons_only), protected.progress, name)
+
+    rules: list[Rule] = []
+    if allowed is not None:
+        rules.append(Inside("allowed", indexed(allowed, "allowed", polygons_only=True)))
+    for k, (shapes, setbacks) in enumerate(checks.pairs(avoid, "avoid")):
+        region = indexed(shapes, f"avoid[{k}]")
+        distances = checks.one_or_each(setbacks, f"the setback of avoid[{k}]", region.count)
+        rules.append(Setback("avoid", region, distances, k, scale))
+    if (least := checks.number(min_clearance, "min_clearance")) > 0:
+        rules.append(Setback("min_clearance", protected, least, None, scale))
+    return tuple(rules)
+
+
+def names_of(rules: list[Rule]) -> tuple[str, ...]:
+    names = [rule.name for rule in rules]
+    return tuple(name for name in dict.fromkeys([*RELEASED_ORDER, *names]) if name in names)

@@ -34,14 +34,16 @@ class Share:
         self.points, merged = np.unique(demand.points, return_inverse=True)
         self.weights = np.bincount(merged, weights).astype(float)
         self.total = float(self.weights.sum())
-        self.grain = SINGULAR * self.total  # sums of weights that differ by less are equal
-        self.needed = max(fraction * self.total - self.grain, TINY)
+        self.weight_tolerance = (
+            SINGULAR * self.total
+        )  # sums of weights that differ by less are equal
+        self.needed = max(fraction * self.total - self.weight_tolerance, TINY)
         self._demand, self._progress = demand, progress
         self._known: dict[complex, complex] = {}  # later searches start with the same squares
 
     def needing(self, weight: float) -> Share:
         other = copy(self)
-        other.needed, other._known = max(weight - self.grain, TINY), {}
+        other.needed, other._known = max(weight - self.weight_tolerance, TINY), {}
         return other
 
     def farthest(self, sites: Places) -> Places:
@@ -53,7 +55,7 @@ class Share:
             _: Indices, centre: complex, spread: float, away: Floats, weights: Floats, inside: float
         ) -> tuple[float, float]:
             reach = away[_completing(away[None], weights, self.needed - inside)[0]] ** 0.5
-            width = 2 * float(self.wobble(centre, spread)) + TIE * reach
+            width = 2 * float(self.relative_shift(centre, spread)) + TIE * reach
             return reach - width, reach + width
 
         for rows, away, ring, weights, inside in self._groups(sites[fresh], rim):
@@ -94,7 +96,7 @@ class Share:
                 last[rows] = np.where(away.max(axis=1) < 0, np.nan, ring[away.argmax(axis=1)])
         return last
 
-    def wobble(self, centres: Places | complex, radii: Floats | float) -> Floats:
+    def relative_shift(self, centres: Places | complex, radii: Floats | float) -> Floats:
         """Half of how far two points' distances can shift against each other within the radius.
 
         Seen from afar all points recede together, so that is less than the radius itself.

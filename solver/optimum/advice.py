@@ -2,46 +2,65 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from copy import copy
+from dataclasses import dataclass, replace
 
+from ..geometry.arrays import Places
+from ..geometry.region import Region
 from ..geometry.tolerances import ADVISED
 from ..model.problem import Problem
-from ..results import Location
+from ..model.rules import Rule
+from ..results import Location, Relaxation
 from .clearance import greatest_clearance
 from .share_search import nearest_site
 
-MOST_WORK = 30_000
+MOST_WORK = 30_000  # places measured for one step of advice: about half a second
 
 
 def what_to_relax(problem: Problem) -> Location:
-    if problem.goal == "coverage" and problem.share:
+    if problem.goal.counts_weight and problem.share:
         problem = replace(problem, share=problem.share.needing(0))  # any one point will do
-    rules, nearest = problem.rules, None
-    if rules.max_reach is not None:
-        nearest = nearest_site(problem.ruled(max_reach=None))
+    values = [(rule, rule.relaxed(Searches(problem.without(rule)))) for rule in problem.rules]
+
+    def of(name: str) -> list[float | None]:
+        return [value for rule, value in values if rule.name == name]
+
     return Location(
         "no_site",
-        least_reach=float(nearest.reach[0]) if nearest else None,
-        most_clearance=most_clearance(problem) if rules.min_clearance > 0 else None,
-        most_setbacks=tuple(_most_setback(problem, k) for k in range(len(rules.avoid))),
+        least_reach=next(iter(of("max_reach")), None),
+        most_clearance=next(iter(of("min_clearance")), None),
+        most_setbacks=tuple(of("avoid")),
+        relaxations=tuple(Relaxation(r.name, r.layer, v) for r, v in values if v is not None),
     )
 
 
-def most_clearance(problem: Problem) -> float | None:
-    """A clearance that confining rules do permit, within 0.1% of the most they do.
+@dataclass(frozen=True)
+class Searches:
+    """Answers what a rule asks about the other rules."""
 
-    Among thousands of equal gaps it is the best seen, as the proof would visit them all.
-    """
-    unruled = replace(problem.ruled(min_clearance=0.0), most_work=MOST_WORK)
-    found = greatest_clearance(unruled, ADVISED / 2)
-    if found is None:
-        return None
-    clearance = float(found.best.clearance[0])
-    return clearance if clearance > problem.region.hair + problem.leeway else 0.0
+    problem: Problem
+
+    def least_reach(self) -> float | None:
+        nearest = nearest_site(self.problem)
+        return float(nearest.reach[0]) if nearest else None
+
+    def most_clearance(self, region: Region) -> tuple[float, Places] | None:
+        """From this region, within 0.1%, and where. Among thousands of equal gaps it is the best
+        seen, as the proof would visit them all."""
+        others = tuple(_renamed(rule) for rule in self.problem.land_rules)
+        problem = replace(self.problem, region=region, land_rules=others, most_work=MOST_WORK)
+        if (found := greatest_clearance(problem, ADVISED / 2)) is None:
+            return None
+        clearance = float(found.best.clearance[0])
+        return clearance * (clearance > region.sliver + problem.tolerance), found.best.place
+
+    def admit(self, *rules: Rule) -> bool:
+        problem = replace(self.problem, land_rules=(*self.problem.land_rules, *rules))
+        return not problem.is_confined or bool(nearest_site(problem, any_site=True))
 
 
-def _most_setback(problem: Problem, layer: int) -> float | None:
-    """That is the most clearance, if the layer were the protected one."""
-    keepouts = problem.keepouts
-    others = problem.ruled(avoid=keepouts[:layer] + keepouts[layer + 1 :])
-    return most_clearance(replace(others, region=keepouts[layer].region))
+def _renamed(rule: Rule) -> Rule:
+    """A minimum clearance from other land than the problem's is just a setback."""
+    other = copy(rule)
+    other.name = other.name.replace("min_clearance", "avoid")
+    return other

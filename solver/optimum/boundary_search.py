@@ -1,9 +1,9 @@
 """The best site on the boundary of the lawful set, for the margin or the reach, and a bound that
 no lawful site beats.
 
-Both goals are concave, so when the free optimum is unlawful the best site lies on an edge of the
-allowed land, an offset of an edge to keep away from, or a circle of the maximum reach. Two queues
-are worked best first, until nothing in them can beat the best site seen:
+Both goals are concave, so when the free optimum is unlawful the best site lies on a curve of some
+rule's boundary. In a branch and bound, two queues are worked best first, until nothing in them
+can beat the incumbent:
 
 1. Squares find the few of those curves that matter. One that is too poor or wholly unlawful is
    dropped, one that few curves cross hands them over, and any other is quartered.
@@ -16,15 +16,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Indices, Mask, Pairs, Places, Table, split_best, square
-from ..geometry.curves import Curves, half_circles, offset_curves, segments
+from ..geometry.arrays import Floats, Mask, Places, Table, split_best, square
+from ..geometry.curves import Curves, segments
+from ..geometry.spans import Span, widest
 from ..geometry.squares import Squares, square_over
-from ..model.problem import Found, Problem, Readings
-from .clipping import unlawful_span
-from .leader import Leader
+from ..model.problem import Found, Measurements, Problem
+from .incumbent import Incumbent
 
-FEW_EDGES, FEW_CORNERS = 32, 12
-ALLOWED, REACH = -1, -2  # sources of curves, beside the numbers of the keep-outs
+FEW_ITEMS = 32  # of one rule in a square: with more, quartering costs less than their curves
 
 
 @dataclass(frozen=True)
@@ -50,22 +49,22 @@ def search_boundary(problem: Problem, any_site: bool = False) -> Found | None:
 
 class _Search:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._rules = problem, problem.rules
-        self._push, self._leader = problem.goal == "margin", Leader(problem)
-        self._taken: dict[int, Mask] = {}
+        self._problem = problem
+        self._push, self._incumbent = problem.goal.pushes, Incumbent(problem)
+        self._taken = [np.zeros(rule.items[-1] + 1, bool) for rule in problem.rules]
         self._work = 0
         nothing = np.empty(0, complex)
         self._curves = segments(nothing, nothing)
         self._stretches = _Stretches(nothing.real, nothing.real, nothing, nothing)
-        root = square_over(problem.bounds, problem.leeway)
-        if self._rules.max_reach is not None and self._rules.max_reach <= problem.demand.radius:
+        root = square_over(problem.bounds, problem.tolerance)
+        if problem.max_reach is not None and problem.max_reach <= problem.demand.radius:
             root = root[:0]
         self._cells = _Cells(root.centre, root.half, root.half + np.inf, root.half + np.inf)
         self._root_half = root.half.max(initial=0)
 
     def run(self, any_site: bool) -> Found | None:
         self._measure(np.array([self._problem.demand.centre]))
-        while (len(self._cells) or len(self._curves)) and not (any_site and self._leader.best):
+        while (len(self._cells) or len(self._curves)) and not (any_site and self._incumbent.best):
             self._problem.progress.tick()
             if self._work > self._problem.most_work:
                 break
@@ -76,16 +75,16 @@ class _Search:
             self._cells = self._cells[self._still_open(self._cells)]
             still_open = self._still_open(self._stretches)
             self._curves, self._stretches = self._curves[still_open], self._stretches[still_open]
-        return self._leader.found()
+        return self._incumbent.found()
 
-    def _measure(self, places: Places) -> Readings:
+    def _measure(self, places: Places) -> Measurements:
         self._work += len(places)
-        readings = self._problem.measure(places)
-        self._leader.offer(readings)
-        return readings
+        measured = self._problem.measure(places)
+        self._incumbent.offer(measured)
+        return measured
 
     def _still_open(self, items: _Cells | _Stretches) -> Mask:
-        return self._leader.may_lose_to(items.bound, items.tiebreak)
+        return self._incumbent.may_lose_to(items.bound, items.tiebreak)
 
     def _step_cells(self) -> None:
         chosen, waiting = split_best(self._cells.bound, _batch(len(self._cells)))
@@ -97,66 +96,40 @@ class _Search:
         else:
             tiebreak = np.maximum(at.distance + radius, 0)
         cells = replace(cells, bound=np.minimum(bound, cells.bound), tiebreak=tiebreak)
-        possible = at.reach + radius + self._problem.leeway >= self._problem.least_reach
+        possible = at.reach + radius + self._problem.tolerance >= self._problem.least_reach
         kept = np.flatnonzero(possible & self._problem.lawful(at, within=radius))
         kept = kept[self._still_open(cells[kept])]
         # Well within a setback, quartering a square costs less than taking its curves.
-        size, setbacks = radius[:, None], np.array([k.greatest for k in self._problem.keepouts])
-        is_deep = ((at.too_near > size / 4) & (size < 4 * setbacks) & (setbacks < 4 * size)).any(
+        size, setbacks = radius[:, None], np.array([rule.distance for rule in self._problem.rules])
+        is_deep = ((at.depth > size / 4) & (size < 4 * setbacks) & (setbacks < 4 * size)).any(
             axis=1
         )
         deep, kept = kept[is_deep[kept]], kept[~is_deep[kept]]
         crowded = kept[self._take_curves(cells[kept], at[kept])]
         self._cells = self._cells[waiting].join(cells[np.append(deep, crowded)].quartered())
 
-    def _take_curves(self, cells: _Cells, at: Readings) -> Mask:
+    def _take_curves(self, cells: _Cells, at: Measurements) -> Mask:
         """Open the curves that may cross each cell, unless they are many: tell where they are."""
-        problem, rules = self._problem, self._rules
-        radius = cells.radius + problem.leeway
+        problem, radius = self._problem, cells.radius + self._problem.tolerance
         # Where very many curves meet in a point, splitting cannot thin them out.
-        patience = np.maximum(self._root_half / cells.half / 2**12, 1) ** 0.5
-        patience[cells.half <= problem.leeway] = np.inf
-        crowded, most = np.zeros(len(cells), bool), FEW_EDGES * patience
-        sources: list[tuple[int, int, int, Pairs]] = []
-        if rules.allowed:
-            pairs = rules.allowed.within(cells.centre, radius, crowded, most)
-            sources.append((ALLOWED, len(rules.allowed.vertices), FEW_EDGES, pairs))
-        for number, keepout in enumerate(problem.keepouts):
-            if keepout.greatest > 0:
-                pairs = keepout.edges_near(cells.centre, radius, crowded, most)
-                sources.append((number, len(keepout.region.vertices), FEW_EDGES, pairs))
-        if rules.max_reach is not None:
-            rows = np.flatnonzero(~crowded & (at.too_far >= -radius))
-            floor = rules.max_reach - radius[rows]
-            cell, corner = problem.demand.beyond(cells.centre[rows], floor, 64 * patience[rows])
-            crowded[rows[cell[corner < 0]]] = True
-            sources.append((REACH, len(problem.demand.corners), FEW_CORNERS, (rows[cell], corner)))
-
-        for source, count, few, (cell, item) in sources:
-            if source not in self._taken:
-                self._taken[source] = np.zeros(count, bool)
-            fresh = ~self._taken[source][item]
-            crowded |= np.bincount(cell[fresh], minlength=len(cells)) > few * patience
-        for source, _, _, (cell, item) in sources:
-            fresh = ~self._taken[source][item] & ~crowded[cell]
-            items, first = np.unique(item[fresh], return_index=True)
+        most = FEW_ITEMS * np.maximum(self._root_half / cells.half / 2**12, 1) ** 0.5
+        most[cells.half <= problem.tolerance] = np.inf
+        crowded, found = np.zeros(len(cells), bool), []
+        for rule, taken, depth in zip(problem.rules, self._taken, at.depth.T, strict=True):
+            rows = np.flatnonzero(~crowded & (depth >= -radius))
+            too_many = np.zeros(len(rows), bool)
+            cell, item = rule.items_near(cells.centre[rows], radius[rows], too_many, most[rows])
+            cell, item = rows[cell[~taken[item]]], item[~taken[item]]
+            crowded[rows[too_many]] = True
+            crowded |= np.bincount(cell, minlength=len(cells)) > most
+            found.append((cell, item))
+        for rule, taken, (cell, item) in zip(problem.rules, self._taken, found, strict=True):
+            items, first = np.unique(item[~crowded[cell]], return_index=True)
             if len(items):
-                self._taken[source][items] = True
-                curves, owners = self._curves_of(source, items)
-                self._open(curves, at[cell[fresh][first][owners]])
+                taken[items] = True
+                curves, owners = rule.curves(items)
+                self._open(curves, at[cell[~crowded[cell]][first][owners]])
         return crowded
-
-    def _curves_of(self, source: int, items: Indices) -> tuple[Curves, Indices]:
-        """The curves of some edges or corners, and which of those each belongs to."""
-        rules, each = self._rules, np.arange(len(items))
-        if source == ALLOWED and rules.allowed:
-            return segments(*rules.allowed.ends(items)), each
-        if source == REACH and rules.max_reach:
-            centres = np.tile(self._problem.demand.corners[items], 2)
-            facing = np.repeat([1 + 0j, -1], len(items))
-            return half_circles(centres, facing, rules.max_reach), np.tile(each, 2)
-        keepout = self._problem.keepouts[source]
-        return offset_curves(*keepout.region.ends(items), keepout.setback(items))
 
     def _step_curves(self) -> None:
         chosen, waiting = split_best(self._stretches.bound, _batch(len(self._curves)))
@@ -168,17 +141,17 @@ class _Search:
         parent, step = np.divmod(np.arange(len(curves) * count), count)
         whole, length = curves[parent], (curves.high - curves.low)[parent] / count
         parts = whole.part(whole.low + step * length, whole.low + (step + 1) * length)
-        hopes = [stretches.peak[:64], stretches.tie_peak[:16]]
-        at = self._measure(np.concatenate([parts.origin, *hopes]))[: len(parts)]
+        prospects = [stretches.peak[:64], stretches.tie_peak[:16]]
+        at = self._measure(np.concatenate([parts.origin, *prospects]))[: len(parts)]
 
-        low, high = unlawful_span(self._problem, parts, at)
+        low, high = _unlawful_span(self._problem, parts, at)
         inherited = stretches.bound[parent]
         sides = parts.between(parts.low, low).join(parts.between(high, parts.high))
         rows = np.tile(np.arange(len(parts)), 2)
         left = np.flatnonzero(sides.high >= sides.low)
         self._open(sides[left], at[rows[left]], inherited[rows[left]])
 
-    def _open(self, curves: Curves, seen: Readings, cap: Floats | float = np.inf) -> None:
+    def _open(self, curves: Curves, seen: Measurements, cap: Floats | float = np.inf) -> None:
         """Queue curves, each bounded by way of the contacts that were `seen` from anywhere."""
         far, contact = seen.far - curves.origin, seen.contact - curves.origin
         closest = curves.peak(-1.0, 2 * far)[1]
@@ -192,13 +165,29 @@ class _Search:
             clear = np.clip(seen.distance + step, 0, np.abs(clearest - seen.contact))
             stretches = _Stretches(nearness, clear, closest, clearest)
         stretches = replace(stretches, bound=np.minimum(stretches.bound, cap))
-        # A speck is settled by one reading: splitting it would only stir the rounding.
-        specks = curves.high - curves.low <= self._problem.leeway / 8
-        promising = specks & (stretches.bound >= self._leader.floor)
+        # A negligible curve is measured once: splitting it would only stir the rounding.
+        negligible = curves.high - curves.low <= self._problem.tolerance / 8
+        promising = negligible & (stretches.bound >= self._incumbent.floor)
         if promising.any():
             self._measure(stretches.peak[promising])
-        self._curves = self._curves.join(curves[~specks])
-        self._stretches = self._stretches.join(stretches[~specks])
+        self._curves = self._curves.join(curves[~negligible])
+        self._stretches = self._stretches.join(stretches[~negligible])
+
+
+def _unlawful_span(problem: Problem, curves: Curves, origins: Measurements) -> Span:
+    """A range of t round 0 that holds no lawful site; (0, 0) for a lawful origin.
+
+    The range ends where the breach is half the tolerance, so that its ends count as lawful.
+    """
+    tolerance = problem.tolerance
+    high = np.where(origins.breach > tolerance, origins.breach - tolerance / 2, 0)
+    span = -high, high
+    for number, rule in enumerate(problem.rules):
+        unfinished = (span[0] > curves.low) | (span[1] < curves.high)
+        if len(rows := np.flatnonzero(unfinished & (origins.depth[:, number] > tolerance))):
+            own = rule.unlawful_span(curves[rows], origins.breaches(number)[rows], tolerance)
+            span = widest(len(curves), (np.arange(len(curves)), span), (rows, own))
+    return span
 
 
 def _batch(waiting: int) -> int:

@@ -15,10 +15,12 @@ from ..geometry.arrays import Indices, Places, as_complex, split_best
 from ..geometry.region import Region
 from ..geometry.squares import Squares, square_over
 from ..geometry.tolerances import PROVED, SEARCHED
-from ..model.problem import Found, Problem, Readings
+from ..model.problem import Found, Measurements, Problem
 from .share_search import nearest_site
 
-BEAM, FEW_PARCELS, MOST_CELLS = 128, 8, 800_000
+BEAM = 128  # squares that are quartered in each round, however small
+FEW_PARCELS = 8  # with more, each gets a square of its own, so that most can be dropped whole
+MOST_CELLS = 800_000  # before the climb leaves the rest to the proof
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,10 @@ def clearest_site(problem: Problem) -> Found | None:
     found, narrowed = _search(problem, SEARCHED / 4)
     if found is None:
         return None
-    least = max(float(found.best.clearance[0]), problem.rules.min_clearance)
-    if least <= problem.region.hair:
-        least = problem.rules.min_clearance
-    nearest = nearest_site(narrowed.ruled(min_clearance=least)) or found.best
+    least = max(float(found.best.clearance[0]), problem.min_clearance)
+    if least <= problem.region.sliver:
+        least = problem.min_clearance
+    nearest = nearest_site(narrowed.with_clearance(least)) or found.best
     return Found(problem.measure(nearest.place), found.bound)
 
 
@@ -56,34 +58,38 @@ def _search(problem: Problem, accuracy: float) -> tuple[Found | None, Problem]:
     if (first := nearest_site(replace(problem, most_work=np.inf), any_site=True)) is None:
         return None, problem
     best, high, hopeful_parcels = _climb(problem, first, accuracy**1.5)
-    if (allowed := problem.rules.allowed) and len(hopeful_parcels) and hopeful_parcels[0] >= 0:
-        problem = problem.ruled(allowed=Region(allowed.parts[hopeful_parcels], problem.progress))
+    if (allowed := problem.allowed) and len(hopeful_parcels) and hopeful_parcels[0] >= 0:
+        problem = problem.within(Region(allowed.parts[hopeful_parcels], problem.progress))
 
     def just_above() -> float:
         return (
-            float(best.clearance[0]) * (1 + accuracy) + 2 * problem.region.hair + 8 * problem.leeway
+            float(best.clearance[0]) * (1 + accuracy)
+            + 2 * problem.region.sliver
+            + 8 * problem.tolerance
         )
 
     hopeful = True
     while high > just_above():
         asked = just_above() if hopeful else max((best.clearance[0] + high) / 2, just_above())
-        found = nearest_site(problem.ruled(min_clearance=float(asked)), any_site=True)
+        found = nearest_site(problem.with_clearance(float(asked)), any_site=True)
         best, high, hopeful = (found or best), (high if found else float(asked)), not hopeful
     return Found(best, max(high, float(best.clearance[0]))), problem
 
 
-def _climb(problem: Problem, best: Readings, accuracy: float) -> tuple[Readings, float, Indices]:
+def _climb(
+    problem: Problem, best: Measurements, accuracy: float
+) -> tuple[Measurements, float, Indices]:
     """A good site, a bound on all, and the allowed polygons that may hold one as good."""
-    allowed, root = problem.rules.allowed, square_over(problem.bounds, problem.leeway)
+    allowed, root = problem.allowed, square_over(problem.bounds, problem.tolerance)
     cells = _Cells(root.centre, root.half, np.full(1, -1))
     if allowed and len(allowed.parts) > FEW_PARCELS:
         cells = _Cells(**vars(parcel_squares(allowed)), parcel=np.arange(len(allowed.parts)))
     # With a share the reach is dear, and matters only if it is limited.
-    judge = problem if problem.rules.max_reach is not None else problem.land_only
-    smallest, work = PROVED / 100 * float(root.half[0]) + problem.leeway, 0
+    judge = problem if problem.max_reach is not None else problem.land_only
+    smallest, work = PROVED / 100 * float(root.half[0]) + problem.tolerance, 0
     bounds, parcels = [], []  # of the squares that were given up
 
-    def visit(places: Places) -> Readings:
+    def visit(places: Places) -> Measurements:
         nonlocal best
         at = judge.measure(places)
         seen = best.join(at[judge.lawful(at)])
@@ -95,9 +101,8 @@ def _climb(problem: Problem, best: Readings, accuracy: float) -> tuple[Readings,
         bound = np.maximum(at.distance + cells.radius, 0)
         bound[~judge.lawful(at, within=cells.radius)] = -np.inf
         leading = split_best(bound, BEAM)[0]
-        outside = leading[:16][at.outside[leading[:16]] > 0]
-        if allowed and len(outside):  # most peaks lie on the allowed land's edge
-            visit(at.place[outside] + allowed.offsets(at.place[outside], at.allowed_edge[outside]))
+        if allowed and len(outside := at.place[leading[:16]][at.breach[leading[:16]] > 0]):
+            visit(outside + allowed.nearest(outside)[1])  # most peaks lie on its edge
         top = float(best.clearance[0])
         # A square as large as the clearance tells little, so all such go on while that is cheap.
         going = (8 * cells.radius > top) & (top > 0)
@@ -108,5 +113,5 @@ def _climb(problem: Problem, best: Readings, accuracy: float) -> tuple[Readings,
         parcels.append(cells.parcel[~going])
         cells = cells[going].quartered()
     left, top = np.concatenate(bounds), float(best.clearance[0])
-    ties = left >= top * (1 - SEARCHED) - problem.region.hair
+    ties = left >= top * (1 - SEARCHED) - problem.region.sliver
     return best, max(float(left.max()), 0.0), np.unique(np.concatenate(parcels)[ties])

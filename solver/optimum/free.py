@@ -9,7 +9,7 @@ import numpy as np
 from ..geometry.arrays import Indices, Places, as_xy, dot
 from ..geometry.region import Region
 from ..geometry.tolerances import (
-    LEEWAY,
+    FEASIBLE,
     PROVED,
     SEARCHED,
     TIE,
@@ -36,7 +36,7 @@ def free_optimum(demand: Demand, region: Region) -> Location:
         return Location("unbounded", separation=_separation(demand, region))
     site, clearance, corners, edges = finish(demand, region, rough)
     reaches, offsets = np.abs(demand.corners[corners] - site), region.offsets(site, edges)
-    slack = 4 * noise + LEEWAY * (reaches.max() + clearance)
+    slack = 4 * noise + FEASIBLE * (reaches.max() + clearance)
     corners = corners[reaches >= reaches.max() - slack]
     touching = np.abs(offsets) <= np.abs(offsets).min() + slack
     polygons = region.source_of(edges[touching])

@@ -24,8 +24,8 @@ from ..geometry.arrays import (
 from ..geometry.hull import hull_shape
 from ..geometry.region import Region
 from ..geometry.tolerances import (
+    FEASIBLE,
     FORMULA,
-    LEEWAY,
     ROUNDING,
     SINGULAR,
     TIE,
@@ -33,7 +33,7 @@ from ..geometry.tolerances import (
 )
 from ..model.demand import Demand
 
-PROTECTED, DEMAND, FENCE, BOX = range(4)
+PROTECTED, DEMAND, HULL, BOX = range(4)
 MOST_PIVOTS = 400
 
 
@@ -51,19 +51,19 @@ class Estimate:
 
 
 def estimate(
-    demand: Demand, region: Region, accuracy: float, fence: Places | None = None
+    demand: Demand, region: Region, accuracy: float, hull: Places | None = None
 ) -> Estimate | None:
     """The best site against the region's boundary, or None if the margin is unbounded.
 
-    `fence` holds the anticlockwise corners of a convex polygon that the site must lie in.
+    `hull` holds the anticlockwise corners of a convex polygon that the site must lie in.
     """
-    programme = _Programme(demand, region, fence)
+    programme = _Programme(demand, region, hull)
     touch = touching_distance(demand, region, programme.scale)
     while True:
         programme.solve(accuracy)
         if programme.held_by_box() <= 2 * touch or programme.box > 1 / FORMULA:
             return programme.result()
-        if fence is None and abs(np.subtract(*closest_hull_points(demand, region))) > touch:
+        if hull is None and abs(np.subtract(*closest_hull_points(demand, region))) > touch:
             return None
         programme.widen_box()
 
@@ -86,7 +86,7 @@ def closest_hull_points(demand: Demand, region: Region) -> Places:
 class _Programme:
     """Works in coordinates centred on the demand and scaled to the nearby scene."""
 
-    def __init__(self, demand: Demand, region: Region, fence: Places | None) -> None:
+    def __init__(self, demand: Demand, region: Region, hull: Places | None) -> None:
         self._region, self._origin = region, demand.centre
         edges = region.edges_around(demand.centre)
         nearest = float(np.abs(region.offsets(demand.centre, edges)).min())
@@ -98,10 +98,10 @@ class _Programme:
         self._edges = np.empty(0, int)
         self._start = self._along = np.empty(0, complex)
         self._take_in(edges)
-        self._fence_normals, self._fence_limits = np.empty(0, complex), np.empty(0)
-        if fence is not None:
-            self._fence_normals = -1j * unit(np.roll(fence, -1) - fence)
-            self._fence_limits = dot(self._fence_normals, self._local(fence))
+        self._hull_normals, self._hull_limits = np.empty(0, complex), np.empty(0)
+        if hull is not None:
+            self._hull_normals = -1j * unit(np.roll(hull, -1) - hull)
+            self._hull_limits = dot(self._hull_normals, self._local(hull))
 
         self._matrix, self._costs = np.zeros((4, 4)), np.zeros(4)
         self._basis = [(BOX, 0, 0j)] * 4
@@ -185,11 +185,11 @@ class _Programme:
         if abs(site.real) > 1.001 * self.box or abs(site.imag) > 1.001 * self.box:
             outward = site.real if abs(site.real) > abs(site.imag) else 1j * site.imag
             return BOX, 0, complex(outward / abs(outward))
-        if len(self._fence_limits):
-            excess = dot(self._fence_normals, site) - self._fence_limits
+        if len(self._hull_limits):
+            excess = dot(self._hull_normals, site) - self._hull_limits
             side = int(excess.argmax())
-            if excess[side] > LEEWAY * (1 + abs(site)):
-                return FENCE, side, complex(self._fence_normals[side])
+            if excess[side] > FEASIBLE * (1 + abs(site)):
+                return HULL, side, complex(self._hull_normals[side])
         powers = self._corner_squares - (self._corners * (2 * site.conjugate())).real
         corner = int(powers.argmax())
         too_far = float(powers[corner]) - self._v
@@ -206,7 +206,7 @@ class _Programme:
             return [1, 0, point.real, point.imag], square(point)
         if kind == DEMAND:
             return [0, 1, -point.real, -point.imag], -square(point)
-        limit = self.box if kind == BOX else self._fence_limits[index]
+        limit = self.box if kind == BOX else self._hull_limits[index]
         return [0, 0, point.real, point.imag], 2 * limit
 
     def _put(self, slot: int, kind: int, index: int, point: complex) -> None:

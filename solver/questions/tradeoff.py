@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..model.goals import REACH
 from ..model.problem import Problem
-from ..optimum.advice import most_clearance
+from ..optimum.advice import Searches
 from ..optimum.share_search import best_lawful, nearest_site
 from ..results import Location, Step, Tradeoff
 
 
 def trace(problem: Problem, best: Location, steps: int, max_clearance: float | None) -> Tradeoff:
-    least = lowest = problem.rules.min_clearance
+    least = lowest = problem.min_clearance
     if best.status == "no_site":
         return Tradeoff((), best, least if max_clearance is None else max_clearance)
     if max_clearance is None:
@@ -21,19 +22,19 @@ def trace(problem: Problem, best: Location, steps: int, max_clearance: float | N
             lowest, max_clearance = _default_range(problem, best)
 
     sites: list[Step] = []
-    nearest = replace(problem, goal="reach")
+    nearest = replace(problem, goal=REACH)
     clearances = [least, *np.linspace(lowest, max_clearance, steps)[1:].tolist()]
     for number, clearance in enumerate(clearances):
-        if sites and sites[-1].r_minus >= clearance - problem.leeway:
+        if sites and sites[-1].r_minus >= clearance - problem.tolerance:
             continue
         with problem.progress.stage(0.1 + 0.9 * number / steps, 0.1 + 0.9 * (number + 1) / steps):
-            found = best_lawful(nearest.ruled(min_clearance=clearance))
+            found = best_lawful(nearest.with_clearance(clearance))
         if found is None:
             break
         # More clearance only takes sites away, so the next search can skip all that are nearer.
         at, nearest = found.best, replace(nearest, least_reach=-found.bound)
         place, reach = complex(at.place[0]), float(at.reach[0])
-        while sites and sites[-1].r_plus >= reach - problem.leeway:
+        while sites and sites[-1].r_plus >= reach - problem.tolerance:
             sites.pop()  # as near, and not as clear
         numbers = reach, float(at.clearance[0]), float(at.margin[0])
         sites.append(Step(clearance, place.real, place.imag, *numbers))
@@ -43,13 +44,14 @@ def trace(problem: Problem, best: Location, steps: int, max_clearance: float | N
 def _default_range(problem: Problem, best: Location) -> tuple[float, float]:
     """From the clearance that costs no reach to well past the best site, if lawful."""
     nearest = nearest_site(problem)
-    free = max(float(nearest.clearance[0]) if nearest else 0.0, problem.rules.min_clearance)
+    free = max(float(nearest.clearance[0]) if nearest else 0.0, problem.min_clearance)
     span = (
         float(nearest.reach[0]) if nearest and problem.share else problem.demand.radius
     ) / 2 or free
     if span == 0 and nearest:  # one demand point, on protected land
         span = float(np.abs(nearest.to_edge[0]))
     wanted = max(free + span, 2 * (best.r_minus or 0.0) - free)
-    if problem.rules.confine and not nearest_site(problem.ruled(min_clearance=wanted), True):
-        return free, max(most_clearance(problem) or 0.0, free)
+    if problem.is_confined and not nearest_site(problem.with_clearance(wanted), True):
+        most = Searches(problem).most_clearance(problem.region)
+        return free, max(most[0] if most else 0.0, free)
     return free, wanted

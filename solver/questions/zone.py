@@ -10,15 +10,17 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Shapes
+from ..geometry.arrays import Places, Shapes
 from ..geometry.hull import hull_shape
 from ..geometry.shapes import areas, multipolygon
 from ..geometry.tolerances import DRAWN
-from ..geometry.widening import clear_of
+from ..model.goals import MARGIN
+from ..model.outline import ConvexSet
 from ..model.problem import Problem
-from ..optimum.free import margin_of, site_of
+from ..model.rules import OUTWARD
+from ..optimum.best import merit_of
+from ..optimum.free import site_of
 from ..results import Location
-from .outline import ConvexSet, reaching_share
 
 # A zone that runs on past the first multiple of √(r+² + r−²) is endless, and stops at the second.
 ENDLESS, OPEN_END = 1000, 10
@@ -26,78 +28,60 @@ ENDLESS, OPEN_END = 1000, 10
 
 def zone_limit(problem: Problem, best: Location, tolerance: float) -> float:
     """The worst value of the goal's measure in the zone."""
-    reach, clearance, part = best.r_plus or 0.0, best.r_minus or 0.0, tolerance / 100
-    return {
-        "margin": margin_of(best) - part * (reach**2 + clearance**2),
-        "reach": reach * (1 + part),
-        "coverage": (best.covered or 0.0) * max(1 - part, 0),
-        "clearance": clearance * max(1 - part, 0),
-    }[problem.goal]
+    goal, measures = problem.goal, (best.r_plus or 0.0, best.r_minus or 0.0, best.covered or 0.0)
+    least = float(goal.merit(*measures)) - tolerance / 100 * goal.size(*measures)
+    if goal is MARGIN:
+        return merit_of(problem, best) if best.x is None else least
+    return max(goal.sign * least, 0.0)
 
 
 def zone_around(problem: Problem, best: Location, tolerance: float) -> shapely.MultiPolygon:
-    size = float(np.hypot(best.r_plus or 0, best.r_minus or 0))
-    if best.x is None or tolerance == 0 or (size == 0 and problem.goal == "margin"):
+    size, goal = float(np.hypot(best.r_plus or 0, best.r_minus or 0)), problem.goal
+    if best.x is None or tolerance == 0 or (size == 0 and goal is MARGIN):
         return shapely.MultiPolygon()
-    rules, share, limit = problem.rules, problem.share, zone_limit(problem, best, tolerance)
-    if problem.goal == "margin":
+    limit = zone_limit(problem, best, tolerance)
+    if goal.pulls and goal.pushes:
         served = problem.covered_by(site_of(best), best.r_plus or 0.0)
-        return _lawful_part(served, _near_margin(served, site_of(best), size, limit), DRAWN * size)
-    if problem.goal == "reach":
-        problem = problem.ruled(max_reach=min(limit, rules.max_reach or np.inf))
-    elif problem.goal == "clearance":
-        problem = problem.ruled(min_clearance=max(limit, rules.min_clearance))
-    elif share is not None:
-        problem = replace(problem, share=share.needing(limit / 100 * share.total))
-    return _lawful_part(problem, _within_reach(problem), DRAWN * size or np.inf)
+        near = _near_margin(served, site_of(best), size, limit)
+        return lawful_land(served.land_only, near, DRAWN * size)
+    if goal.pushes:
+        problem = problem.with_clearance(limit)
+    elif goal.counts_weight and problem.share:
+        problem = replace(problem, share=problem.share.needing(limit / 100 * problem.share.total))
+    else:
+        problem = replace(problem, max_reach=min(limit, problem.max_reach or np.inf))
+    return lawful_land(problem, None, DRAWN * size or np.inf)
 
 
-def lawful_land(problem: Problem) -> shapely.MultiPolygon:
-    return _lawful_part(problem, _within_reach(problem), np.inf)
+def lawful_land(
+    problem: Problem, land: Shapes | None = None, accuracy: float = np.inf
+) -> shapely.MultiPolygon:
+    """The lawful part of this land, or of all."""
+    if land is None and not problem.is_confined:
+        land = np.array([_surroundings(problem)])
+    for rule in sorted(problem.rules, key=lambda rule: not rule.confines):
+        if land is None or len(land):
+            land = rule.lawful_area(land, accuracy)
+    return multipolygon(problem.progress.call(shapely.union_all, land))
 
 
 def _near_margin(problem: Problem, site: complex, size: float, floor: float) -> Shapes:
-    limit = ENDLESS * size
-    if problem.rules.confine:
-        limit = 1.1 * float(np.hypot(*np.ptp(problem.bounds.reshape(2, 2), axis=0)))
-    outline = ConvexSet(problem, site, size, limit, floor).outline()
-    if not problem.rules.confine and np.abs(outline - site).max() > 0.99 * limit:
-        outline = ConvexSet(problem, site, size, OPEN_END * size, floor).outline()
-    return areas(hull_shape(outline))
+    def outline(limit: float) -> Places:
+        demand, reach = problem.demand, problem.max_reach
+        return ConvexSet(demand, reach, site, size, limit, floor, problem.region).outline()
 
-
-def _within_reach(problem: Problem) -> Shapes | None:
-    """None if the reach has no limit."""
-    demand, reach = problem.demand, problem.rules.max_reach
-    if reach is None:
-        return None
-    if problem.share is not None:
-        return reaching_share(problem, problem.share, reach)
-    if reach <= demand.radius:
-        return np.empty(0, object)
-    return areas(hull_shape(ConvexSet(problem, demand.centre, reach, 2 * reach).outline()))
-
-
-def _lawful_part(problem: Problem, land: Shapes | None, accuracy: float) -> shapely.MultiPolygon:
-    allowed, progress = problem.rules.allowed, problem.progress
-    if allowed is not None and land is None:
-        land = areas(progress.call(shapely.make_valid, allowed.parts))
-    elif allowed is not None and land is not None:
-        mine, parcels = shapely.STRtree(allowed.parts).query(land)
-        valid = progress.call(shapely.make_valid, allowed.parts[parcels])
-        land = areas(progress.call(shapely.intersection, land[mine], valid))
-    elif land is None:
-        land = np.array([_surroundings(problem)])
-    for keepout in problem.keepouts:
-        if len(land) and keepout.greatest > 0:
-            land = clear_of(land, keepout.region, keepout.of_parts, accuracy)
-    return multipolygon(progress.call(shapely.union_all, land))
+    if problem.is_confined:
+        corners = outline(1.1 * float(np.hypot(*np.ptp(problem.bounds.reshape(2, 2), axis=0))))
+    elif np.abs((corners := outline(ENDLESS * size)) - site).max() > 0.99 * ENDLESS * size:
+        corners = outline(OPEN_END * size)
+    return areas(hull_shape(corners))
 
 
 def _surroundings(problem: Problem) -> shapely.Polygon:
     """Lawful land without end is shown as far as the inputs go, and a setback and a bit beyond."""
-    regions = problem.region, *(keepout.region for keepout in problem.rules.avoid)
-    boxes = [shapely.box(*region.bounds) for region in regions]
-    west, south, east, north = shapely.total_bounds([*boxes, hull_shape(problem.demand.corners)])
-    room = problem.widest_setback + max(east - west, north - south, problem.widest_setback) / 20
-    return shapely.box(west - room, south - room, east + room, north + room)
+    boxes = [problem.region.bounds, *(r.bounds - OUTWARD * r.distance for r in problem.rules)]
+    bounds = shapely.total_bounds(
+        [*shapely.box(*np.transpose(boxes)), hull_shape(problem.demand.corners)]
+    )
+    size = max(*(bounds[2:] - bounds[:2]), problem.widest_setback)
+    return shapely.box(*(bounds + OUTWARD * (problem.widest_setback + size / 20)))

@@ -1,8 +1,8 @@
-"""What no plan can beat.
+"""Bounds on every plan, by Lagrangian relaxation of the cover by discs.
 
-Put a price on some points, so that no disc holds more than 1 in all. Covering them then takes at
-least as many discs as their prices add up to. Any prices give a true bound, provided that the
-discs tried hold every set of points that a lawful site can; good prices are found by iteration.
+Give some points multipliers, so that no disc holds more than 1 in all. Covering them then takes at
+least as many discs as they add up to. Any multipliers give a true bound, provided that the discs
+tried hold every set of points that a lawful site can.
 """
 
 from __future__ import annotations
@@ -19,11 +19,14 @@ from ..geometry.squares import square_over
 from ..geometry.tolerances import SEARCHED, TINY
 from .pool import crossings, near_pairs
 from .search import harder
-from .task import Service, Sites, Task, clusters, merged, squared_distances
+from .task import Allocation, Sites, Task, clusters, merged, squared_distances
 
-MOST_ENTRIES, SQUARES, MOST_PAIRED = 1_000_000, 24_000, 8
+MOST_ENTRIES = 1_000_000  # pairs of a disc and a point, which every round must add up
+SQUARES = 24_000  # that stand for all lawful sites
+MOST_PAIRED = 8  # facilities, up to which solving all pairs of spread points pays
 LATTICE, ON_LATTICE = 12, 3500  # a disc's radius over the lattice's blur; the most points
-ROUNDS, TESTS = 240, 6
+ROUNDS = 240  # of multipliers for one threshold
+TESTS = 6  # thresholds tried, which finds the bound to about 0.5%
 HOPELESS = 0.6  # of the reach; a bound that is farther off is not worth the search
 
 
@@ -35,8 +38,8 @@ class Verdict:
     most_weight: float
 
 
-class Prices:
-    """`active` marks the points that decided the search, which are the ones worth a price.
+class LagrangianBound:
+    """`active` marks the points that decided the search, which are the ones worth a multiplier.
 
     No threshold below `floor` will be judged.
     """
@@ -56,7 +59,7 @@ class Prices:
     def judge(self, threshold: float, count: int, radius: float) -> Verdict:
         """`radius` is about that of the discs."""
         task = self._task
-        points, weights, moved = self._priced(radius)
+        points, weights, moved = self._sample(radius)
         left = np.ones(len(points), bool)
         for place, reach in zip(task.standing, task.radii(task.existing, threshold), strict=True):
             left &= np.abs(points - place) > reach + moved
@@ -71,20 +74,20 @@ class Prices:
                 0 if task.partial and served >= task.needed else len(task.points) + 1, served
             )
         least, most = 0.0, served + float(weights.sum())
-        for prices, top in _iterate(task, disc, point, weights, max(count, 1)):
+        for multipliers, top in _iterate(task, disc, point, weights, max(count, 1)):
             if task.partial:
-                unpriced = served + float((weights - prices).sum())
+                unclaimed = served + float((weights - multipliers).sum())
                 least, most = (
-                    max(least, (task.needed - unpriced) / top),
-                    min(most, unpriced + count * top),
+                    max(least, (task.needed - unclaimed) / top),
+                    min(most, unclaimed + count * top),
                 )
             else:
-                least = max(least, float(prices.sum()) / top)
+                least = max(least, float(multipliers.sum()) / top)
             if least > count + SEARCHED and not task.partial:
                 break
         return Verdict(int(np.ceil(least - SEARCHED)), most)
 
-    def _priced(self, radius: float) -> tuple[Places, Floats, float]:
+    def _sample(self, radius: float) -> tuple[Places, Floats, float]:
         """Few enough points that all their discs can be listed; their weights, and how far off."""
         task, points = self._task, self._task.points
         if task.partial:
@@ -99,10 +102,10 @@ class Prices:
 
     def _discs(self, points: Places, threshold: float, moved: float) -> tuple[Indices, Indices]:
         """Pairs of a disc and a point in it. No two discs hold the same points."""
-        task, leeway = self._task, self._task.problem.leeway
+        task, tolerance = self._task, self._task.problem.tolerance
         sites, blur = self._squares or (Sites(points[:1], np.zeros(1)), np.inf)
         radii = task.radii(sites, threshold)
-        centres, radii = sites.place[radii >= 0], radii[radii >= 0] + moved + leeway
+        centres, radii = sites.place[radii >= 0], radii[radii >= 0] + moved + tolerance
         if not len(centres):
             return np.empty(0, int), np.empty(0, int)
         # Where all sites are much alike, one radius anywhere is nearer the truth than squares are.
@@ -113,7 +116,7 @@ class Prices:
             blur = radii.max() / LATTICE
             centres, radii = _lattice(points, radii.max() + blur, blur), radii.max() + blur
         else:
-            centres, radii = crossings(points, radii.max(), leeway), radii.max() + leeway
+            centres, radii = crossings(points, radii.max(), tolerance), radii.max() + tolerance
         disc, point = task.problem.progress.call(near_pairs, centres, points, radii)
         marks = np.random.default_rng(0).integers(2**62, size=len(points)).astype(np.uint64)
         kept = np.zeros(len(centres), bool)
@@ -125,7 +128,7 @@ class Prices:
 
     def _mostly_lawful(self, points: Places) -> bool:
         land = self._task.problem.land_only
-        land = land.ruled(allowed=None) if self._task.fence is not None else land
+        land = land.within(None, "hull")
         return (
             not land.rules
             or land.lawful(land.measure(points[:: len(points) // 200 + 1])).mean() > 0.8
@@ -136,9 +139,9 @@ class Prices:
         task, land = self._task, self._task.problem.land_only
         xy, bounds = as_xy(land.demand.corners), land.bounds
         low, high = xy.min(axis=0), xy.max(axis=0)
-        if not land.rules.confine:
+        if not land.is_confined:
             bounds = np.append(np.minimum(bounds[:2], low), np.maximum(bounds[2:], high))
-        squares = square_over(bounds, land.leeway)
+        squares = square_over(bounds, land.tolerance)
         tree = shapely.STRtree(shapely.points(as_xy(task.points)))
 
         def nearest(places: Places) -> Indices:
@@ -174,36 +177,38 @@ def _lattice(points: Places, radius: float, blur: float) -> Places:
 def _iterate(
     task: Task, disc: Indices, point: Indices, weights: Floats, count: int
 ) -> Iterator[tuple[Floats, float]]:
-    """Ever better prices, each with the most that a disc holds at them.
+    """Ever better multipliers, each with the most that a disc holds at them.
 
-    A point gets cheaper where the fullest discs crowd, and dearer elsewhere: for a share, up to
+    A multiplier falls where the fullest discs crowd, and rises elsewhere: for a share, up to
     its weight. The sharper the contrast between full and less full, the nearer to the optimum.
     """
     starts, size = run_starts(disc), len(weights)
     sizes = np.diff(starts, append=len(disc))
-    prices, drift = weights.copy(), np.zeros(size)
+    multipliers, drift = weights.copy(), np.zeros(size)
     for number in range(ROUNDS):
         task.problem.progress.poll()
-        loads = np.add.reduceat(prices[point], starts)
+        loads = np.add.reduceat(multipliers[point], starts)
         top = float(loads.max())
         if number % 16 == 15 and not task.partial:
             fullest = np.zeros(size)
             np.maximum.at(fullest, point, np.repeat(loads, sizes))
-            yield prices / fullest, 1.0
+            yield multipliers / fullest, 1.0
         else:
-            yield prices, top
+            yield multipliers, top
         sharpness = 8 * 24 ** (number / ROUNDS)
         uses = (loads / top) ** sharpness
         crowding = np.bincount(point, np.repeat(uses / uses.sum(), sizes), size)
-        fair = 1 / count if task.partial else prices @ crowding / prices.sum()
+        fair = 1 / count if task.partial else multipliers @ crowding / multipliers.sum()
         drift = 0.85 * drift + np.clip(np.log(fair / (crowding + TINY)), -3, 3) / sharpness
-        prices = np.maximum(prices * np.exp(drift), SEARCHED**2 * prices.max())
+        multipliers = np.maximum(multipliers * np.exp(drift), SEARCHED**2 * multipliers.max())
         if task.partial:
-            drift[prices >= weights] = 0
-        prices = np.minimum(prices, weights) if task.partial else prices / prices.max()
+            drift[multipliers >= weights] = 0
+        multipliers = (
+            np.minimum(multipliers, weights) if task.partial else multipliers / multipliers.max()
+        )
 
 
-def value_bound(task: Task, prices: Prices, best: Service, count: int) -> float:
+def value_bound(task: Task, relaxation: LagrangianBound, best: Allocation, count: int) -> float:
     """No plan with `count` new facilities has a greater value."""
     bound = np.inf if task.partial else _bound_by_pairs(task, best, count)
     radius = float(np.median(task.radii(best.sites.join(task.existing), best.value)))
@@ -211,7 +216,7 @@ def value_bound(task: Task, prices: Prices, best: Service, count: int) -> float:
     for _ in range(TESTS):
         asked, least = harder(task, best, part), count + 1
         if asked < bound:
-            least = prices.judge(asked, count, radius * (1 - part)).least_count
+            least = relaxation.judge(asked, count, radius * (1 - part)).least_count
         if least > count:
             bound, high = min(bound, asked), part
         else:
@@ -221,10 +226,10 @@ def value_bound(task: Task, prices: Prices, best: Service, count: int) -> float:
         # The discs needed grow about as the inverse square of their radius.
         guess = 1 - (1 - low) * ((least + 1) / (count + 2)) ** 0.5
         part = (low + high) / 2 if high < 1 else min(max(guess, 2 * low, 0.03), (2 + low) / 3)
-    return min(bound, prices.most_gain)
+    return min(bound, relaxation.most_gain)
 
 
-def _bound_by_pairs(task: Task, best: Service, count: int) -> float:
+def _bound_by_pairs(task: Task, best: Allocation, count: int) -> float:
     """No facility does better for its points than the best site does for any part of them. Of any
     count + 1 points, one goes to an existing facility or two share a new one."""
     points, existing = task.points, task.existing
@@ -234,7 +239,7 @@ def _bound_by_pairs(task: Task, best: Service, count: int) -> float:
 
     def as_existing(point: int) -> float:
         away = np.abs(existing.place - points[point])
-        within = away <= task.max_reach + task.problem.leeway
+        within = away <= task.max_reach + task.problem.tolerance
         return float((existing.gain - away**2)[within].max(initial=-np.inf))
 
     if count == 1 and not len(existing):

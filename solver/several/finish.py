@@ -11,22 +11,22 @@ from ..model.demand import Demand
 from ..model.goals import margin
 from ..model.problem import Found, Problem
 from ..optimum.best import best_site, merit_of
+from ..optimum.binding import describe_found
 from ..optimum.free import site_of
-from ..optimum.held import describe_held
 from ..results import Location, Plan, status_of
-from .task import Service, Sites, Task, squared_distances
+from .task import Allocation, Sites, Task, squared_distances
 
-MOST_ROUNDS, MOST_WORK = 20, 2_000_000
+MOST_ROUNDS, MOST_WORK = 20, 2_000_000  # of the last alternation, which as a rule ends in a few
 
 
 def finish(
-    task: Task, best: Service, asked: Problem, points: Places, weights: Floats
-) -> tuple[Plan, Service]:
+    task: Task, best: Allocation, asked: Problem, points: Places, weights: Floats
+) -> tuple[Plan, Allocation]:
     """`asked` is the caller's problem, and `points` and `weights` are the caller's."""
     if not task.push:
         best = _settled(task, best)
     labels = (
-        _with_none_idle(task, best) if task.push else _labels(task, best, asked.goal == "coverage")
+        _with_none_idle(task, best) if task.push else _labels(task, best, asked.goal.counts_weight)
     )
     count, weighty = len(best.sites), np.flatnonzero(weights > 0)
     assignment = np.full(len(points), -1)
@@ -40,7 +40,7 @@ def finish(
         task.problem.progress.reach(number / count)
         if len(group):
             part = replace(task.problem, demand=Demand(points[group], asked.progress, group))
-            new.append(_sited(part, complex(best.sites.place[number]), asked.rules.allowed is None))
+            new.append(_sited(part, complex(best.sites.place[number])))
     at = task.problem.measure(task.standing)
     pairs = zip(task.standing.tolist(), at.clearance.tolist(), groups[count:], strict=True)
     existing = [_standing(site, clearance, points[group]) for site, clearance, group in pairs]
@@ -66,7 +66,7 @@ def finish(
     return plan, task.serve(Sites(places, gains))
 
 
-def _settled(task: Task, best: Service) -> Service:
+def _settled(task: Task, best: Allocation) -> Allocation:
     """Alternate the nearest facility for each point and the best site for each facility."""
     stop = task.work.done + MOST_WORK
     for _ in range(MOST_ROUNDS):
@@ -80,40 +80,37 @@ def _settled(task: Task, best: Service) -> Service:
     return best
 
 
-def _labels(task: Task, service: Service, all_in_reach: bool = False) -> Indices:
+def _labels(task: Task, allocation: Allocation, all_in_reach: bool = False) -> Indices:
     """-1 for the points that are left out."""
-    floor = -np.finfo(float).max if all_in_reach else service.value
-    return np.where(service.scores >= floor, service.labels, -1)
+    floor = -np.finfo(float).max if all_in_reach else allocation.value
+    return np.where(allocation.scores >= floor, allocation.labels, -1)
 
 
-def _with_none_idle(task: Task, service: Service) -> Indices:
+def _with_none_idle(task: Task, allocation: Allocation) -> Indices:
     """A new facility that serves nobody takes over a poorly served point."""
-    labels, count = _labels(task, service), len(service.sites)
+    labels, count = _labels(task, allocation), len(allocation.sites)
     sizes = np.bincount(labels[labels >= 0], minlength=count)
     idle = np.flatnonzero(sizes[:count] == 0).tolist()
-    for point in np.argsort(service.scores, kind="stable").tolist() if idle else ():
+    for point in np.argsort(allocation.scores, kind="stable").tolist() if idle else ():
         owner = labels[point]
         if owner >= 0 and sizes[owner] > 1:
-            if task.best_for(task.points[[point]])[1] >= service.value:
+            if task.best_for(task.points[[point]])[1] >= allocation.value:
                 sizes[owner], labels[point] = sizes[owner] - 1, idle.pop()
             if not idle:
                 break
     return labels
 
 
-def _sited(part: Problem, planned: complex, own_fence: bool) -> Location:
+def _sited(part: Problem, planned: complex) -> Location:
     """Where each point must have its nearest facility, a site stays as it was planned."""
     found = best_site(part)
-    if found.x is None or (part.goal == "reach" and site_of(found) != planned):
+    if found.x is None or (not part.goal.pushes and site_of(found) != planned):
         at = part.at(planned)
         bound = max(
-            merit_of(part, found), float(at.margin[0] if part.goal == "margin" else -at.reach[0])
+            merit_of(part, found), float(at.margin[0] if part.goal.pushes else -at.reach[0])
         )
-        found = replace(describe_held(part, Found(at, bound)), cost=found.cost)
-    if not own_fence:
-        return found
-    binding = tuple("hull" if rule == "allowed" else rule for rule in found.binding)
-    return replace(found, binding=binding, allowed_index=None)
+        found = replace(describe_found(part, Found(at, bound)), cost=found.cost)
+    return found
 
 
 def _standing(site: complex, clearance: float, points: Places) -> Location:
@@ -128,7 +125,7 @@ def _adopt(assignment: Indices, points: Places, facilities: list[Location], task
     """Points that were not needed go to the nearest facility, if that has them within its reach."""
     sites = np.array([site_of(facility) for facility in facilities])
     reaches = np.array(
-        [-1.0 if f.r_plus is None else f.r_plus + task.problem.leeway for f in facilities]
+        [-1.0 if f.r_plus is None else f.r_plus + task.problem.tolerance for f in facilities]
     )
     rows = np.flatnonzero(assignment < 0)
     for batch in np.array_split(rows, len(rows) * len(sites) // 200_000 + 1):

@@ -8,14 +8,15 @@ import numpy as np
 
 from ..geometry.arrays import Floats, Places
 from ..geometry.tolerances import SEARCHED
+from ..model.goals import REACH
 from ..model.problem import Problem
 from ..optimum.share_search import best_lawful, nearest_site
 from ..results import Plan
-from .bounds import Prices, value_bound
+from .bounds import LagrangianBound, value_bound
 from .finish import finish
-from .limits import fenced, stranded
+from .limits import stranded, within_hull
 from .search import Search, harder
-from .task import NO_SITES, Service, Sites, Task, Work
+from .task import NO_SITES, Allocation, Sites, Task, Work
 
 DEFAULT_EFFORT = 10
 
@@ -35,12 +36,12 @@ def make_plan(
     amounts = np.bincount(merged, weights[weights > 0]).astype(float)
     needed = problem.share.needed if problem.share else np.inf
     task = Task(
-        replace(problem, goal="reach", share=None), distinct, amounts, needed, existing, Work()
+        replace(problem, goal=REACH, share=None), distinct, amounts, needed, existing, Work()
     )
     planner = _Planner(problem, task, np.random.default_rng(seed), effort)
-    if problem.rules.allowed and not nearest_site(problem.land_only, any_site=True):
+    if problem.land_only.is_confined and not nearest_site(problem.land_only, any_site=True):
         count = 0 if len(existing) else count
-        if not len(existing) and problem.rules.max_reach is None:
+        if not len(existing) and problem.max_reach is None:
             return _no_plan(proved=True)
     best = planner.run(None if count is None else min(count, len(distinct)))
     if best is None:
@@ -70,17 +71,17 @@ class _Planner:
         self._most_weight: float | None = None
         self._exact: float | None = None  # a bound on the value, where there is an exact one
 
-    def run(self, count: int | None) -> Service | None:
+    def run(self, count: int | None) -> Allocation | None:
         problem, start = self._problem, None
-        if problem.rules.max_reach is not None:
+        if problem.max_reach is not None:
             with problem.progress.stage(0, 0.35):
-                most = problem.goal == "coverage" and count is not None
+                most = problem.goal.counts_weight and count is not None
                 start = self._most_covered(count or 0) if most else self._fewest(count)
             if start is None:
                 return None
         with problem.progress.stage(0.35 * (start is not None), 0.7):
             sites = start.sites if start else NO_SITES
-            if problem.goal == "margin":
+            if problem.goal.pushes:
                 sites = self._turn_to_margin(start)
             if count == 1 and self.task.partial and not len(self.task.standing):
                 sites = self._single() or sites
@@ -89,7 +90,7 @@ class _Planner:
                 self._search.filled(sites, len(sites) if count is None else count)
             )
 
-    def judged(self, plan: Plan, best: Service, count: int | None) -> Plan:
+    def judged(self, plan: Plan, best: Allocation, count: int | None) -> Plan:
         task, search, goal = self.task, self._search, self._problem.goal
         asked = len(best.sites) if count is None else count
         if self._most_weight is not None:
@@ -98,9 +99,11 @@ class _Planner:
         else:
             value = self._exact
             if value is None:
-                value = value_bound(task, Prices(task, search.active, best.value), best, asked)
+                value = value_bound(
+                    task, LagrangianBound(task, search.active, best.value), best, asked
+                )
             value = max(value, best.value)
-            proved = value <= harder(task, best, SEARCHED) + (16 * task.problem.leeway) ** 2
+            proved = value <= harder(task, best, SEARCHED) + (16 * task.problem.tolerance) ** 2
             bound = value if task.push else min(float(np.sqrt(abs(value))), plan.reach or 0.0)
         if task.push and plan.margin is not None:
             bound = max(bound, plan.margin)
@@ -110,13 +113,13 @@ class _Planner:
             search.allow(count, 0.1)
             same = best.value - (harder(task, best, SEARCHED) - best.value)
             spare = count - len(search.fewer(best, same, int(not len(task.standing)), 0.1).sites)
-        if goal == "coverage" and count is None:  # then the count is what was asked for
+        if goal.counts_weight and count is None:  # then the count is what was asked for
             return replace(plan, least_count=self.least_count, proved=self.least_count == asked)
         return replace(
             plan, least_count=self.least_count, bound=bound, proved=bool(proved), spare=spare
         )
 
-    def _fewest(self, count: int | None) -> Service | None:
+    def _fewest(self, count: int | None) -> Allocation | None:
         """A cover within the maximum reach: by `count` facilities at most, or by few."""
         task, search = self.task, self._search
         self.lost = stranded(task, search.survey)
@@ -127,20 +130,20 @@ class _Planner:
         search.allow(len(task.points) // 10, 1.5)
         if (best := search.covering(-np.inf)) is None:
             return None
-        prices = Prices(task, search.active, -np.inf)
+        relaxation = LagrangianBound(task, search.active, -np.inf)
         self.least_count = 0
         for patience in (0.1, 1.0, 3.0):
             best = search.fewer(best, -np.inf, max(count or 0, self.least_count), patience)
             goal = len(best.sites) - 1 if count is None or count >= len(best.sites) else count
             if self.least_count < len(best.sites):
-                verdict = prices.judge(-np.inf, len(best.sites) - 1, task.max_reach)
+                verdict = relaxation.judge(-np.inf, len(best.sites) - 1, task.max_reach)
                 self.least_count = max(self.least_count, verdict.least_count)
             if len(best.sites) <= (count or 0) or self.least_count > goal:
                 break
         self.impossible = count is not None and self.least_count > count
         return best if count is None or len(best.sites) <= count else None
 
-    def _most_covered(self, count: int) -> Service | None:
+    def _most_covered(self, count: int) -> Allocation | None:
         """From then on, the task is the shortest reach for as much weight."""
         task = self.task = replace(self.task, needed=0.0)
         search = Search(task, self._generator, self._effort)
@@ -152,7 +155,7 @@ class _Planner:
         else:
             best = search.most_covered(count)
             self._most_weight = (
-                Prices(task, search.active, -np.inf)
+                LagrangianBound(task, search.active, -np.inf)
                 .judge(-np.inf, count, task.max_reach)
                 .most_weight
             )
@@ -165,16 +168,16 @@ class _Planner:
             best = task.serve(task.best_for(task.points[[self.lost.argmin()]])[0])
             held = float(task.weights @ np.isfinite(best.scores))
         if (task.weights % 1 == 0).all():
-            self._most_weight = float(np.floor(self._most_weight + task.grain))
-        self.task = replace(task, needed=held - task.grain)
+            self._most_weight = float(np.floor(self._most_weight + task.weight_tolerance))
+        self.task = replace(task, needed=held - task.weight_tolerance)
         self._search = Search(self.task, self._generator, self._effort)
         return best
 
-    def _turn_to_margin(self, start: Service | None) -> Sites:
-        """The cover's facilities, each at its best site within the fence."""
+    def _turn_to_margin(self, start: Allocation | None) -> Sites:
+        """The cover's facilities, each at its best site within the hull."""
         groups = self.task.groups(start)[: len(start.sites)] if start else []
         shares = [self.task.points[group] for group in groups if len(group)]
-        task = self.task = fenced(self.task, shares)
+        task = self.task = within_hull(self.task, shares)
         active, self._search = self._search.active, Search(task, self._generator, self._effort)
         self._search.active = active
         sites = NO_SITES
@@ -187,7 +190,7 @@ class _Planner:
     def _single(self) -> Sites:
         """One facility for a share is a question with an exact answer."""
         share = self._problem.share and self._problem.share.needing(
-            self.task.needed + self.task.grain
+            self.task.needed + self.task.weight_tolerance
         )
         if (found := best_lawful(replace(self.task.problem, share=share))) is None:
             return NO_SITES

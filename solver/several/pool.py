@@ -6,11 +6,12 @@ import numpy as np
 import shapely
 
 from ..geometry.arrays import Floats, Indices, Pairs, Places, as_xy, square, unit
-from ..geometry.curves import offset_curves, segments
 from ..model.problem import Problem
 from .task import NO_SITES, Sites, Task
 
-MOST_CROSSINGS, SURVEY, MOST_EDGES = 60_000, 16_000, 64
+MOST_CROSSINGS = 60_000  # in one pool, all of which must be checked against the rules
+SURVEY = 16_000  # places on a grid over the land
+MOST_EDGES = 64  # boxes of edges near one point, beyond which the survey must do
 
 
 def near_pairs(first: Places, second: Places, distance: Floats | float) -> Pairs:
@@ -23,13 +24,13 @@ def near_pairs(first: Places, second: Places, distance: Floats | float) -> Pairs
     return rows[near], columns[near]
 
 
-def crossings(points: Places, radius: float, leeway: float) -> Places:
+def crossings(points: Places, radius: float, tolerance: float) -> Places:
     """Centres of discs, among which is one for each greatest set of the points that a disc holds.
 
     The centres for such a set form a convex patch. Round it, the number of the circle that bounds
     it must rise somewhere, so one of the two crossings of each pair is enough.
     """
-    first, second = near_pairs(points, points, 2 * radius + leeway)
+    first, second = near_pairs(points, points, 2 * radius + tolerance)
     start, end = points[first[first < second]], points[second[first < second]]
     height = np.sqrt(np.maximum(radius**2 - np.abs(end - start) ** 2 / 4, 0))
     return np.append(points, (start + end) / 2 + 1j * unit(end - start) * height)
@@ -48,24 +49,21 @@ def grid_over(bounds: Floats, count: int) -> Places:
 
 def survey(task: Task) -> Sites:
     """Lawful sites all over the land, where the rules or the clearance make places differ."""
-    problem, rules = task.problem, task.problem.land_only.rules
+    problem, rules = task.problem, task.problem.land_rules
     if not (rules or task.push):
         return NO_SITES
     xy = as_xy(problem.demand.corners)
     around = np.append(xy.min(axis=0), xy.max(axis=0))
     around += np.ptp(xy, axis=0).max() / 8 * np.array([-1, -1, 1, 1])
     places = [grid_over(around, SURVEY)]
-    if rules.allowed:
-        corners = rules.allowed.vertices
-        places += [
-            grid_over(rules.allowed.bounds, SURVEY // 4),
-            corners[:: len(corners) // SURVEY + 1],
-        ]
+    for rule in filter(lambda rule: rule.confines, rules):
+        curves = rule.curves(rule.items[:: len(rule.items) // SURVEY + 1])[0]
+        places += [grid_over(rule.bounds, SURVEY // 4), curves.at(curves.low)]
     if task.push:
         places.append(_on_ridges(problem, grid_over(around, min(8 * len(task.points), SURVEY))))
     sites = task.lawful_sites(np.concatenate(places))
     # Where nothing pushes or is barred, the crossings do better.
-    return sites if sites.gain.any() or task.fence is None or rules.exclude else NO_SITES
+    return sites if sites.gain.any() or task.hull is None or len(rules) > 1 else NO_SITES
 
 
 def _on_ridges(problem: Problem, places: Places) -> Places:
@@ -96,7 +94,7 @@ class Pool:
         self._task, self._points, self._threshold = task, points, threshold
         radius, places = min(np.sqrt(max(-threshold, 0)), task.max_reach), points
         if radius > 0 and len(points):
-            places = crossings(points, radius, task.problem.leeway / 2)
+            places = crossings(points, radius, task.problem.tolerance / 2)
             places = np.append(places, _on_boundary(task.problem, points, radius))
             task.work.done += 10 * len(points) + len(places)
             if len(places) > MOST_CROSSINGS + len(points):
@@ -125,19 +123,12 @@ class Pool:
 
 def _on_boundary(problem: Problem, points: Places, radius: float) -> Places:
     """Where the points' circles cross the boundary of the lawful land, unless that is intricate."""
-    rules, found = problem.rules, [np.empty(0, complex)]
-    radii, most = np.full(len(points), radius), np.full(len(points), MOST_EDGES)
-    boundaries = []
-    if rules.allowed:
-        owners, edges = rules.allowed.within(points, radii, np.zeros(len(points), bool), most)
-        boundaries.append((segments(*rules.allowed.ends(edges)), owners))
-    for keepout in problem.keepouts:
-        if keepout.greatest > 0:
-            owners, edges = keepout.edges_near(points, radii, np.zeros(len(points), bool), most)
-            curves, rows = offset_curves(*keepout.region.ends(edges), keepout.setback(edges))
-            boundaries.append((curves, owners[rows]))
-    for curves, owners in boundaries:
-        for t in curves.meet_circle(points[owners], radius):
+    found, radii = [np.empty(0, complex)], np.full(len(points), radius)
+    for rule in problem.land_rules:
+        crowded, most = np.zeros(len(points), bool), np.full(len(points), MOST_EDGES)
+        owners, items = rule.items_near(points, radii, crowded, most)
+        curves, rows = rule.curves(items)
+        for t in curves.meet_circle(points[owners[rows]], radius):
             on_curve = (curves.low <= t) & (t <= curves.high)
             found.append(curves[on_curve].at(t[on_curve]))
     return np.concatenate(found)

@@ -1,4 +1,5 @@
-"""Better plans, and plans with fewer facilities, by asking for ever harder covers.
+"""Solves the p-centre and set cover problems heuristically, as a series of covers by discs, each
+with a higher threshold or with fewer discs than the last.
 
 Few points decide a cover of all, so it is sought for an active few, which the worst served then
 join. A cover of a share is sought for a coarser copy of the demand.
@@ -8,24 +9,27 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Mask, Places, as_complex, run_argmin
+from ..geometry.arrays import Floats, Mask, Places, run_argmin
 from ..geometry.tolerances import SEARCHED
+from .annealing import annealed
 from .pool import Pool, survey
+from .relocation import relocated
 from .swaps import Cover
-from .task import NO_SITES, Service, Sites, Task, clusters, merged
+from .task import NO_SITES, Allocation, Sites, Task, clusters, merged
 
 # By how much the reach is asked to fall, and the share of the patience that each ask gets.
 ASKS = (0.2, 0.05), (0.04, 0.2), (0.01, 0.5), (0.003, 1.0), (0.001, 1.0), (SEARCHED, 0.5)
-MOST_REMEMBERED, COARSE = 4000, 1200
-DENSE, MANY_POINTS = 50, 2000  # to a facility, and in all
-ANNEALING_ROUNDS, ANNEALING_SHARE = 120, 0.7
+WORK_PER_EFFORT = 550_000  # about half a second, so that the default effort takes five
+MOST_REMEMBERED = 4000  # sites of earlier plans, which every pool must then sort
+COARSE = 1200  # points in the copy for a share: their crossings still fit one pool
+DENSE, MANY_POINTS = 50, 2000  # to a facility and in all, from which annealing beats swaps
 
 
-def harder(task: Task, service: Service, part: float) -> float:
+def harder(task: Task, allocation: Allocation, part: float) -> float:
     """The threshold at which the worst facility's radii would be shorter by this part."""
-    worst = service.labels[np.flatnonzero(service.scores == service.value)[0]]
-    size = 2 * float(service.sites.join(task.existing).gain[worst]) - service.value
-    return service.value + size * part * (2 - part)
+    worst = allocation.labels[np.flatnonzero(allocation.scores == allocation.value)[0]]
+    size = 2 * float(allocation.sites.join(task.existing).gain[worst]) - allocation.value
+    return allocation.value + size * part * (2 - part)
 
 
 class Search:
@@ -34,18 +38,16 @@ class Search:
         self.survey, self._seen = survey(task), NO_SITES
         self.active: Mask = np.zeros(len(task.points), bool)
         self._coarse: tuple[Places, Floats, float] | None = None
-        self._start = self._stop = 0.0
 
     def allow(self, count: int, share: float = 1.0) -> None:
         """Grant the work for the next step: more for a large task."""
         size = min(max(len(self.task.points) / 2000, count / 100, 1), 2.5)
-        self._start = self.task.work.done
-        self._stop = self._start + share * self._effort * size * 550_000
+        self.task.work.grant(share * self._effort * size * WORK_PER_EFFORT)
 
-    def filled(self, sites: Sites, count: int) -> Service:
+    def filled(self, sites: Sites, count: int) -> Allocation:
         """With more facilities, each for the point that is then worst served."""
-        task, service = self.task, self.task.serve(sites)
-        scores, places = service.scores.copy(), []
+        task, allocation = self.task, self.task.serve(sites)
+        scores, places = allocation.scores.copy(), []
         for _ in range(count - len(sites)):
             task.problem.progress.poll()
             worst = int(scores.argmin())
@@ -67,18 +69,18 @@ class Search:
             )
         return task.serve(sites.join(new))
 
-    def improved(self, best: Service) -> Service:
+    def improved(self, best: Allocation) -> Allocation:
         task = self.task
         if 1 < len(best.sites) < len(task.points) / DENSE and len(task.points) > MANY_POINTS:
-            best = self._annealed(best)
+            best = annealed(task, best, self._generator)
         for _ in range(30):
             last, best = best, task.polished(best)
-            if not (best.value > harder(task, last, 0.003) and self._has_time()):
+            if not (best.value > harder(task, last, 0.003) and self.task.has_time()):
                 break
         for part, patience in ASKS:
             while (
                 len(best.sites)
-                and self._has_time()
+                and self.task.has_time()
                 and (asked := harder(task, best, part)) > best.value
             ):
                 self._remember(best.sites)
@@ -90,30 +92,7 @@ class Search:
         self._remember(best.sites)
         return best
 
-    def _annealed(self, best: Service) -> Service:
-        """Among dense points, moving all facilities a little does more than swapping one.
-
-        Siting and sharing out in turn would soon stick. So the sharing is from shaken sites, ever
-        less so, and the facilities that did worst are made to shed points.
-        """
-        task, sites, handicaps, heat, rounds = self.task, best.sites, 0 * best.sites.gain, 1.0, 0
-        radius = float(
-            np.median(np.abs(task.points - sites.join(task.existing).place[best.labels]))
-        )
-        while heat > -0.1 and self._has_time():
-            shake = as_complex(self._generator.normal(size=(len(sites), 2))) * radius / 10
-            shaken = Sites(sites.place + max(heat, 0) * shake, sites.gain + handicaps)
-            sites, values = task.centred(sites, task.groups(task.serve(shaken)))
-            if not len(known := values[~np.isnan(values)]):
-                break
-            handicaps = np.nan_to_num(values - known.mean()) * max(heat, 0) / 2
-            if known.min() > best.value and (moved := task.serve(sites)).value > best.value:
-                best = moved
-            rounds += 1
-            heat = 1 - max(rounds / ANNEALING_ROUNDS, self._spent / ANNEALING_SHARE)
-        return best
-
-    def covering(self, threshold: float) -> Service | None:
+    def covering(self, threshold: float) -> Allocation | None:
         """Any cover, with as many facilities as it takes."""
         task, sites = self.task, NO_SITES
         self._activate(len(task.points) // 8 if len(task.points) < 4000 else 500)
@@ -121,25 +100,29 @@ class Search:
             cover, needed = self._cover(sites, threshold)
             if task.partial:
                 cover.grow(needed + round_ * (task.weights.sum() - task.needed) / 5)
-            elif not cover.complete(self._patience(cover, 0.1) if self._has_time() else 0):
+            elif not cover.complete(self._patience(cover, 0.1) if self.task.has_time() else 0):
                 cover.grow(np.inf)
-            service = task.serve(sites := cover.sites)
-            if self._meets(service, threshold):
-                return service
-            if not task.partial and not self._add_worst(service, threshold):
+            allocation = task.serve(sites := cover.sites)
+            if self._meets(allocation, threshold):
+                return allocation
+            if not task.partial and not self._add_worst(allocation, threshold):
                 return None
         # The coarse copy misled: serve the points that are still needed one by one.
         for point in np.argsort(-task.weights, kind="stable").tolist():
-            if service.scores[point] == -np.inf:
-                service = task.serve(service.sites.join(task.best_for(task.points[[point]])[0]))
-                if self._meets(service, threshold):
-                    return service
+            if allocation.scores[point] == -np.inf:
+                allocation = task.serve(
+                    allocation.sites.join(task.best_for(task.points[[point]])[0])
+                )
+                if self._meets(allocation, threshold):
+                    return allocation
         return None
 
-    def fewer(self, best: Service, threshold: float, least: int, patience: float = 1.0) -> Service:
+    def fewer(
+        self, best: Allocation, threshold: float, least: int, patience: float = 1.0
+    ) -> Allocation:
         """Take facilities away, down to `least`, while the rest can close the gap."""
         step = max((len(best.sites) - least) // 8, 1)
-        while len(best.sites) > least and self._has_time():
+        while len(best.sites) > least and self.task.has_time():
             count = max(len(best.sites) - step, least)
             found = self._attempt(best.sites, threshold, patience if step == 1 else 0.1, count)
             if found is None and step == 1:
@@ -147,52 +130,32 @@ class Search:
             best, step = found or best, step if found else step // 2
         return best
 
-    def most_covered(self, count: int) -> Service:
+    def most_covered(self, count: int) -> Allocation:
         cover, _ = self._cover(NO_SITES, -np.inf, count)
-        cover.grow(float(cover.weights.sum()) - self.task.grain, count)
+        cover.grow(float(cover.weights.sum()) - self.task.weight_tolerance, count)
         for _ in range(4):
-            if self._has_time():
+            if self.task.has_time():
                 cover.gather(np.inf, self._patience(cover, 1.5))
         best = self.task.serve(cover.sites)
-        return self._resited(best) if len(cover.weights) < len(self.task.points) else best
-
-    def _resited(self, best: Service) -> Service:
-        """What the coarse copy missed: each facility in turn covers the most of the rest nearby."""
-        task, sites = self.task, best.sites[np.arange(len(best.sites))]
-        points, reach = task.points, task.max_reach + task.problem.leeway
-        times = np.zeros(len(points), int)
-        for place in np.append(sites.place, task.standing):
-            times += np.abs(points - place) <= reach
-        self.allow(len(sites))
-        number = idle = 0
-        while idle < len(sites) and self._has_time():
-            away = np.abs(points - sites.place[number])
-            times -= away <= reach
-            rest = np.flatnonzero((times == 0) & (away <= 1.5 * reach))
-            for place in task.most_within_reach(rest):
-                gain = task.weights[rest] @ (np.abs(points[rest] - place) <= reach)
-                if gain > task.weights[rest] @ (away[rest] <= reach) + task.grain:
-                    sites.place[number], idle = place, 0
-            times += np.abs(points - sites.place[number]) <= reach
-            number, idle = (number + 1) % len(sites), idle + 1
-        return task.serve(sites)
+        self.allow(len(best.sites) or 1)
+        return relocated(self.task, best) if len(cover.weights) < len(self.task.points) else best
 
     def _attempt(
         self, sites: Sites, threshold: float, patience: float, count: int, beat: float = np.inf
-    ) -> Service | None:
+    ) -> Allocation | None:
         """A cover by `count` facilities or, failing that, a plan whose value is above `beat`."""
         task, best, short = self.task, None, 0.0
         self._activate(4 * count)
-        while self._has_time():
+        while self.task.has_time():
             cover, needed = self._cover(sites, threshold, count)
             while len(cover) > count:
                 cover.shrink()
             swaps = self._patience(cover, patience)
             done = cover.gather(needed + short, swaps) if task.partial else cover.complete(swaps)
-            service = task.serve(sites := cover.sites)
-            if self._meets(service, threshold):
-                return service
-            moved = task.polished(service, min(beat, threshold))
+            allocation = task.serve(sites := cover.sites)
+            if self._meets(allocation, threshold):
+                return allocation
+            moved = task.polished(allocation, min(beat, threshold))
             if self._meets(moved, threshold):
                 return moved
             if moved.value > beat:
@@ -203,9 +166,9 @@ class Search:
                 short = (
                     2 * short
                     + task.needed
-                    - float(task.weights @ self._covered(service, threshold))
+                    - float(task.weights @ self._covered(allocation, threshold))
                 )
-            elif not self._add_worst(service, threshold):
+            elif not self._add_worst(allocation, threshold):
                 break
         return best
 
@@ -225,15 +188,15 @@ class Search:
         cover.place(sites, task.radii(sites, threshold))
         return cover, task.needed - float(weights @ ~left)
 
-    def _covered(self, service: Service, threshold: float) -> Mask:
-        sites = service.sites.join(self.task.existing)
+    def _covered(self, allocation: Allocation, threshold: float) -> Mask:
+        sites = allocation.sites.join(self.task.existing)
         if not len(sites):
-            return np.zeros(len(service.labels), bool)
-        radii = self.task.radii(sites, threshold) + self.task.problem.leeway / 4
-        return np.abs(self.task.points - sites.place[service.labels]) <= radii[service.labels]
+            return np.zeros(len(allocation.labels), bool)
+        radii = self.task.radii(sites, threshold) + self.task.problem.tolerance / 4
+        return np.abs(self.task.points - sites.place[allocation.labels]) <= radii[allocation.labels]
 
-    def _meets(self, service: Service, threshold: float) -> bool:
-        covered = self._covered(service, threshold)
+    def _meets(self, allocation: Allocation, threshold: float) -> bool:
+        covered = self._covered(allocation, threshold)
         return bool(
             self.task.weights @ covered >= self.task.needed if self.task.partial else covered.all()
         )
@@ -245,12 +208,14 @@ class Search:
             labels = clusters(self.task.points, max(count, 8))
             self.active[np.unique(labels, return_index=True)[1]] = True
 
-    def _add_worst(self, service: Service, threshold: float) -> bool:
+    def _add_worst(self, allocation: Allocation, threshold: float) -> bool:
         """Activate the farthest uncovered point in each quarter round each facility, if any."""
-        rows = np.flatnonzero(~self._covered(service, threshold) & ~self.active)
-        places = np.append(service.sites.place, [*self.task.standing, 0])[service.labels[rows]]
+        rows = np.flatnonzero(~self._covered(allocation, threshold) & ~self.active)
+        places = np.append(allocation.sites.place, [*self.task.standing, 0])[
+            allocation.labels[rows]
+        ]
         away = self.task.points[rows] - places
-        sectors = 4 * service.labels[rows] + 2 * (away.real > 0) + (away.imag > 0)
+        sectors = 4 * allocation.labels[rows] + 2 * (away.real > 0) + (away.imag > 0)
         order = np.argsort(sectors, kind="stable")
         self.active[rows[order][run_argmin(-np.abs(away[order]), sectors[order])]] = True
         return len(rows) > 0
@@ -261,12 +226,6 @@ class Search:
 
     def _patience(self, cover: Cover, share: float) -> int:
         swaps = self._effort * min(300 + len(cover), 4 * len(cover.weights), 40 * len(cover))
-        return int(min(share * swaps, max(self._stop - self.task.work.done, 0) / 100)) + 10
-
-    @property
-    def _spent(self) -> float:
-        return (self.task.work.done - self._start) / (self._stop - self._start)
-
-    def _has_time(self) -> bool:
-        self.task.problem.progress.reach(self._spent)
-        return self._spent < 1
+        return (
+            int(min(share * swaps, max(self.task.work.limit - self.task.work.done, 0) / 100)) + 10
+        )

@@ -1,4 +1,4 @@
-"""Covers points with a fixed number of discs, by swapping one disc at a time.
+"""Set cover by local search with row weights, and maximal cover by simulated annealing.
 
 Each step takes an uncovered point and makes the best swap that covers it. When all points must
 be covered, those that stay uncovered grow heavier, which forces the search out of dead ends.
@@ -16,7 +16,7 @@ from .pool import Pool
 from .task import Sites, Task, squared_distances
 
 BLOCK = 30_000  # entries kept for one point
-WARMTH = 0.02  # the loss that is at first taken by chance, as a share of what one disc holds
+TEMPERATURE = 0.02  # the loss that is at first taken by chance, as a share of what one disc holds
 
 
 @dataclass(frozen=True)
@@ -107,14 +107,14 @@ class Cover:
     def gather(self, needed: float, patience: int) -> bool:
         """Leaves the discs that held most in so many swaps, and tells whether that is enough."""
         held = most = self.held
-        best, warmth = list(self._discs), WARMTH * held / max(len(self), 1)
+        best, temperature = list(self._discs), TEMPERATURE * held / max(len(self), 1)
         for step in range(patience if len(self) else 0):
             if most >= needed or not len(open_ := self._open()):
                 break
             block = self._block(int(self._drawn(open_, 1)[0]))
             if len(block.sites):
                 change, row, number = self._best_swap(block, -1)
-                if change >= -warmth * (1 - step / patience) * self._generator.exponential():
+                if change >= -temperature * (1 - step / patience) * self._generator.exponential():
                     self._put(number, _disc(block, row))
                     if (held := self.held) > most:
                         most, best = held, list(self._discs)

@@ -1,4 +1,4 @@
-"""The demand to be shared out, and how well some sites serve it."""
+"""The demand to be shared out among facilities, and its allocation to given sites."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..geometry.arrays import Floats, Indices, Places, Table, as_xy, members_of
 from ..geometry.tolerances import SAME_PLACE, SINGULAR
+from ..model.goals import COVERAGE
 from ..model.problem import Problem
 from ..model.share import Share
 from ..optimum.boundary_search import search_boundary
@@ -28,7 +29,7 @@ NO_SITES = Sites(np.empty(0, complex), np.empty(0))
 
 
 @dataclass(frozen=True)
-class Service:
+class Allocation:
     """Each point's best facility and its score there. The share scores at least `value`."""
 
     sites: Sites
@@ -41,14 +42,21 @@ class Work:
     """Counts in about microseconds, but the same on every machine, so that results are too."""
 
     def __init__(self) -> None:
-        self.done = 0.0
+        self.done = self._start = self.limit = 0.0
+
+    def grant(self, amount: float) -> None:
+        self._start, self.limit = self.done, self.done + amount
+
+    @property
+    def spent(self) -> float:
+        return (self.done - self._start) / (self.limit - self._start)
 
 
 @dataclass(frozen=True)
 class Task:
     """`points` are distinct, and those served must weigh `needed`. The goal is margin or reach.
 
-    `fence` holds the corners of `problem`'s allowed land, if that is only our own convex limit.
+    `hull` holds the corners of the convex limit that we have added to the rules, if any.
     """
 
     problem: Problem
@@ -57,7 +65,7 @@ class Task:
     needed: float
     standing: Places
     work: Work
-    fence: Places | None = None
+    hull: Places | None = None
 
     @cached_property
     def existing(self) -> Sites:
@@ -69,20 +77,24 @@ class Task:
 
     @property
     def push(self) -> bool:
-        return self.problem.goal == "margin"
+        return self.problem.goal.pushes
 
     @cached_property
     def partial(self) -> bool:
         return bool(self.needed <= self.weights.sum() - self.weights.min())
 
     @property
-    def grain(self) -> float:
+    def weight_tolerance(self) -> float:
         return SINGULAR * float(self.weights.sum())
 
     @property
     def max_reach(self) -> float:
-        limit = self.problem.rules.max_reach
+        limit = self.problem.max_reach
         return np.inf if limit is None else limit
+
+    def has_time(self) -> bool:
+        self.problem.progress.reach(self.work.spent)
+        return self.work.spent < 1
 
     def lawful_sites(self, places: Places) -> Sites:
         land = self.problem.land_only
@@ -95,13 +107,18 @@ class Task:
     def radii(self, sites: Sites, threshold: float) -> Floats:
         """How far each site serves; negative if it serves nobody."""
         room = sites.gain - threshold
-        radii = np.minimum(np.sqrt(np.maximum(room, 0)), self.max_reach) + self.problem.leeway / 2
+        radii = (
+            np.minimum(np.sqrt(np.maximum(room, 0)), self.max_reach) + self.problem.tolerance / 2
+        )
         return np.where(room < 0, -1, radii)
 
-    def serve(self, new: Sites) -> Service:
+    def serve(self, new: Sites) -> Allocation:
         sites, count = new.join(self.existing), len(self.points)
         labels, scores = np.zeros(count, int), np.full(count, -np.inf)
-        step, limit = BATCH // max(len(sites), 1) + 1, (self.max_reach + self.problem.leeway) ** 2
+        step, limit = (
+            BATCH // max(len(sites), 1) + 1,
+            (self.max_reach + self.problem.tolerance) ** 2,
+        )
         self.work.done += 100 + count * len(sites) / 200
         for start in range(0, count if len(sites) else 0, step):
             self.problem.progress.poll()
@@ -114,7 +131,7 @@ class Task:
             scores[rows] = score[np.arange(len(score)), labels[rows]]
             beyond = np.flatnonzero(np.isinf(scores[rows]))
             labels[start + beyond] = away[beyond].argmin(axis=1)
-        return Service(new, labels, scores, float(scores[self.counted(scores)].min()))
+        return Allocation(new, labels, scores, float(scores[self.counted(scores)].min()))
 
     def counted(self, scores: Floats) -> Indices:
         """The best served points that make up the share."""
@@ -123,11 +140,11 @@ class Task:
         order = np.argsort(-scores, kind="stable")
         return order[: np.searchsorted(np.cumsum(self.weights[order]), self.needed) + 1]
 
-    def groups(self, service: Service) -> list[Indices]:
+    def groups(self, allocation: Allocation) -> list[Indices]:
         """The points of the share that each facility serves."""
-        rows = np.sort(self.counted(service.scores))
-        count = len(service.sites) + len(self.existing)
-        return [rows[members] for members in members_of(service.labels[rows], count)]
+        rows = np.sort(self.counted(allocation.scores))
+        count = len(allocation.sites) + len(self.existing)
+        return [rows[members] for members in members_of(allocation.labels[rows], count)]
 
     def best_for(self, points: Places) -> tuple[Sites, float]:
         """The best lawful site for some points, if any, and a bound on their least score."""
@@ -144,24 +161,24 @@ class Task:
             return self.points[:0]
         part = self.problem.serving(self.points[rows])
         share = Share(part.demand, self.weights[rows], 1, part.progress)
-        found = best_lawful(replace(part, goal="coverage", share=share))
+        found = best_lawful(replace(part, goal=COVERAGE, share=share))
         return found.best.place if found else self.points[:0]
 
     def _solve(self, part: Problem) -> tuple[Sites, float]:
         demand, region = part.demand, part.region
-        if demand.radius > self.max_reach + part.leeway:
+        if demand.radius > self.max_reach + part.tolerance:
             return NO_SITES, -np.inf
         site, bound, clearance = demand.centre, -(demand.radius**2), 0.0
         settled = not self.push or region.holder(site) >= 0
-        if not settled and (rough := estimate(demand, region, SAME_PLACE / 2, self.fence)):
+        if not settled and (rough := estimate(demand, region, SAME_PLACE / 2, self.hull)):
             site, bound, settled = rough.site, rough.bound, True
             clearance = region.distance_to_edge(site)
             self.work.done += 1500
-        unfenced = part.ruled(allowed=None) if self.fence is not None else part
-        if unfenced.rules.allowed or unfenced.rules.exclude:
+        ruled = part if self.hull is None else part.within(None, "hull")
+        if ruled.land_rules:
             self.work.done += 1000
-            settled = settled and bool(unfenced.lawful(unfenced.at(site))[0])
-        if settled and np.abs(demand.corners - site).max() <= self.max_reach + part.leeway:
+            settled = settled and bool(ruled.lawful(ruled.at(site))[0])
+        if settled and np.abs(demand.corners - site).max() <= self.max_reach + part.tolerance:
             return Sites(np.array([site]), np.array([clearance**2])), bound
         self.work.done += 25_000
         if (found := search_boundary(part)) is None:
@@ -178,13 +195,13 @@ class Task:
                 sites.place[number], sites.gain[number] = best.place[0], best.gain[0]
         return sites, values
 
-    def polished(self, service: Service, worth: float = -np.inf) -> Service:
+    def polished(self, allocation: Allocation, worth: float = -np.inf) -> Allocation:
         """Move the worst facilities to the best sites for their points, and share out again.
 
         It is given up once it cannot pass the value `worth`.
         """
-        sites, groups = service.sites[np.arange(len(service.sites))], self.groups(service)
-        values = np.array([service.scores[group].min(initial=np.inf) for group in groups])
+        sites, groups = allocation.sites[np.arange(len(allocation.sites))], self.groups(allocation)
+        values = np.array([allocation.scores[group].min(initial=np.inf) for group in groups])
         least = values[len(sites) :].min(initial=np.inf)
         for number in np.argsort(values[: len(sites)], kind="stable").tolist():
             if values[number] >= least or least <= worth:
@@ -194,9 +211,9 @@ class Task:
             sites.place[number : number + len(best)] = best.place
             sites.gain[number : number + len(best)] = best.gain
         if least <= worth:
-            return service
+            return allocation
         moved = self.serve(sites)
-        return moved if moved.value >= service.value else service
+        return moved if moved.value >= allocation.value else allocation
 
 
 def squared_distances(rows: Places, columns: Places) -> Floats:

@@ -22,9 +22,9 @@ from qgis.core import (
 from running import Log, Page, corridor, locate, points, refusal, rows, run, saved, scene_a
 
 from pushpull.algorithms import dependency
-from pushpull.algorithms.display.settings import command_line
 from pushpull.algorithms.reading.addresses import public_text
 from pushpull.algorithms.reading.diagnosis import file_in
+from pushpull.algorithms.report.command import command_line
 
 UTM = "EPSG:32633"
 

@@ -176,7 +176,7 @@ def test_a_geopackage_holds_the_style(tmp_path, place):
 
 
 def test_a_dialog_does_not_suggest_our_results(load, project, monkeypatch):
-    from pushpull.algorithms.display import suggesting
+    from pushpull.algorithms.desktop import suggesting
 
     monkeypatch.setattr(suggesting, "_on_desktop", lambda: True)
     inputs = [project.addMapLayer(QgsVectorLayer(path, "z")) for path in (HOMES, RESERVES)]

@@ -5,7 +5,7 @@ import shapely
 from pytest import approx
 from running import EVERY_LAYER, corridor, layer, locate, points, polygons, radii, refusal
 
-from pushpull.algorithms.reading import layers as reading
+from pushpull.algorithms.reading import fetching as reading
 
 SOUTH = "(-9000 -300, 9000 -300, 9000 -200, -9000 -200, -9000 -300)"
 NORTH = "(-9000 300, 9000 300, 9000 400, -9000 400, -9000 300)"

@@ -29,7 +29,7 @@ from running import (
     run,
 )
 
-from pushpull.algorithms.job import Job
+from pushpull.algorithms.study.settings import Settings
 from pushpull.solver.geometry.region import Region
 
 EXAMPLE = {"DEMAND": HOMES, "PROTECTED": RESERVES}
@@ -92,7 +92,7 @@ def test_a_cancelled_task_leaves_no_files(tmp_path, name, options, outputs, canc
 def test_a_failed_run_frees_its_layers():
     assert "nonesuch" in refusal(**EXAMPLE, GROUP_FIELD="nonesuch")
     gc.collect()
-    assert not [found for found in gc.get_objects() if type(found) is Job]
+    assert not [found for found in gc.get_objects() if type(found) is Settings]
 
 
 @each_algorithm
@@ -101,7 +101,7 @@ def test_a_run_frees_its_layers_without_the_garbage_collector(name, options, out
     gc.disable()
     try:
         run(name, *outputs, **EXAMPLE, **options, ALLOWED=PARCELS)
-        assert not [found for found in gc.get_objects() if type(found) in (Job, Region)]
+        assert not [found for found in gc.get_objects() if type(found) in (Settings, Region)]
     finally:
         gc.enable()
 

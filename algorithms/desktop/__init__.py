@@ -1,0 +1,1 @@
+"""What only the desktop needs: styles, the layer panel and the dialogs."""

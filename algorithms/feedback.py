@@ -1,0 +1,34 @@
+"""A run's log, progress bar and Cancel button."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from qgis.core import QgsProcessingFeedback
+
+from ..solver import Progress
+
+BAR_STEP = 0.1  # percent; finer moves only keep the main thread busy
+
+
+class Feedback:
+    def __init__(self, log: QgsProcessingFeedback) -> None:
+        # A method of ours would make a cycle, and leave QGIS's objects to be freed on any thread.
+        self.progress, self.say, self._log = Progress(partial(_show, log)), log.pushInfo, log
+        self.cautions: dict[str, None] = {}  # an ordered set, for the report
+
+    def note(self, message: str) -> None:
+        """Less than a warning, but a reader of the report should know."""
+        self.cautions[message] = None
+        self.say(message)
+
+    def warn(self, message: str) -> None:
+        if message not in self.cautions:
+            self.cautions[message] = None
+            self._log.pushWarning(message)
+
+
+def _show(log: QgsProcessingFeedback, done: float) -> bool:
+    if 100 * done - log.progress() >= BAR_STEP:
+        log.setProgress(100 * done)
+    return log.isCanceled()

@@ -1,0 +1,117 @@
+"""Answers pushpull:scoresites: the measures and ranks of proposed sites."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from ...solver import Scores
+from ...solver.geometry.arrays import as_xy
+from ..feedback import Feedback
+from ..reading.layers import Layer
+from ..reading.sources import POINTS, Request, Source
+from ..study import fields as F
+from ..study.findings import (
+    check_sites,
+    no_site_warning,
+    unbounded_warning,
+    warn_of_idle_aims,
+)
+from ..study.given import Given
+from ..study.question import Outcome, Question
+from ..study.scene import Scene
+from ..study.tables import lawful_table, rule_names
+from ..text import counted, number, percent
+from ..writing.copies import copy_of_points
+from ..writing.tables import Columns, OutputTable
+
+TIE = 1 + 1e-9  # points as far as the farthest that is covered, but for rounding, are covered too
+
+
+@dataclass(frozen=True)
+class Asked(Question):
+    proposed: Source
+
+    @classmethod
+    def parse(cls, given: Given) -> Asked:
+        return cls(*given.sources("SITES"))
+
+    def requests(self) -> list[Request]:
+        return [Request(self.proposed, POINTS, keeps_features=True)]
+
+    def answer(self, scene: Scene, feedback: Feedback) -> Outcome:
+        warn_of_idle_aims(scene, feedback)
+        proposed, sites = scene.as_read[self.proposed], scene.on_plane[self.proposed].shapes
+        study, points = scene.study(), scene.demand.shapes
+        with feedback.progress.stage(0, 0.8):
+            scores = study.score_sites(as_xy(sites))
+        first, farthest = (
+            int(scores.rank.argmin()),
+            np.where(scores.farthest < 0, sites, points[scores.farthest]),
+        )
+        judged = scores.lawful if scores.lawful.any() else scores.rank == 1
+        check_sites(
+            scene, feedback, sites[judged], (sites[judged], farthest[judged]), (sites, farthest)
+        )
+        tables = [_scored(scene, feedback, proposed, scores)]
+        if "LEFT_OUT" in scene.settings.outputs:
+            away, demand = np.abs(points - sites[first]), scene.as_read[scene.demand.source]
+            beyond = np.flatnonzero(away > scores.r_plus[first] * TIE)
+            tables.append(
+                copy_of_points(feedback, "LEFT_OUT", demand, {F.DISTANCE: away[beyond]}, beyond)
+            )
+        if "LAWFUL" in scene.settings.outputs:
+            tables.append(lawful_table(scene, feedback, [study.lawful()], {}))
+        conclusion = _conclusion(scene, feedback, proposed, scores, first)
+        return Outcome(conclusion, tables, values={"COVERED": scores.covered[first]})
+
+
+def _scored(scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores) -> OutputTable:
+    ids = np.concatenate([layer.ids for layer in scene.protected])
+    names = np.repeat(
+        [x.source.name for x in scene.protected], [len(x.rows) for x in scene.protected]
+    )
+    avoided = [layer.source.name for layer in scene.layers(*scene.settings.sources["AVOID"])]
+    columns: Columns = {
+        F.R_PLUS: scores.r_plus,
+        F.R_MINUS: scores.r_minus,
+        F.MARGIN: scores.margin,
+        F.LOSS: scores.loss,
+        F.LAWFUL: scores.lawful,
+        F.RANK: scores.rank,
+        F.DEMAND_ID: np.where(scores.farthest < 0, None, scene.demand.ids[scores.farthest]),  # type: ignore[call-overload]
+        F.PROTECT_ID: ids[scores.nearest],
+        F.LAYER: names[scores.nearest],
+        F.BREAKS: list(map(rule_names, scores.breaks)),
+        F.BREACHED: [
+            ", ".join(compress(avoided, row))[:254] or None for row in scores.breached.tolist()
+        ],
+        F.COVERED: scores.covered,
+    }
+    return copy_of_points(feedback, "SCORED", proposed, columns)
+
+
+def _conclusion(
+    scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores, first: int
+) -> str:
+    loss = ""
+    if scores.best.status == "unbounded":
+        feedback.warn(f"{unbounded_warning(scene.settings)} Until then, loss is empty.")
+    elif scores.best.status == "no_site":
+        feedback.warn(f"{no_site_warning(scene, scores.best)} Until then, loss is empty.")
+    elif scores.lawful[first]:
+        loss = (
+            f" It loses {scene.settings.goal.amount(scores.loss[first], scene.units)} against the "
+            "best lawful site anywhere."
+        )
+    covering = (
+        "" if scores.covered[first] == 100 else f", covering {percent(scores.covered[first])}"
+    )
+    return (
+        f"Scored {counted(len(scores.rank), 'site')}, {number(int(scores.lawful.sum()))} of them "
+        f"lawful. The first is {proposed.source.name_of(proposed.ids[first])}, with a reach of "
+        f"{scene.units.length(scores.r_plus[first])} and a clearance of "
+        f"{scene.units.length(scores.r_minus[first])}{covering}.{loss}"
+    )

@@ -1,0 +1,1 @@
+"""What the algorithms share: parameters, settings, rules, goals and the scene."""

@@ -1,0 +1,238 @@
+"""Builders of parameters with help, and the parameters that the algorithms share.
+
+One that has a default is optional, as a saved model is invalid without all the mandatory ones.
+"""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDistance,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+    QgsUnitTypes,
+)
+from qgis.core import QgsProcessingOutputDefinition as OutputValue
+from qgis.core import QgsProcessingParameterDefinition as Definition
+
+from ..text import tr
+from .goals import GOALS
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+
+TERMS = tr(
+    "<b>Reach</b> (r+) is the distance from a site to the farthest demand point that it covers. "
+    "<b>Clearance</b> (r−) is the distance to the nearest protected feature, 0 inside one. "
+    "The <b>margin</b> is r−² − r+²: the larger, the better."
+)
+UNITS = tr(
+    "Lengths are ground metres in whatever CRS the layers come, or map units if they have none."
+)
+
+
+def paragraphs(first: str, *others: str) -> str:
+    return "".join(f"<p>{text}</p>" for text in (first, TERMS, *others, UNITS))
+
+
+def explained(definition: Definition, explanation: str) -> Definition:
+    definition.setHelp(explanation)
+    return definition
+
+
+def advanced(definition: Definition) -> Definition:
+    definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
+    return definition
+
+
+def source(
+    name: str, label: str, kind: QgsProcessing.SourceType, explanation: str, optional: bool = False
+) -> Definition:
+    return explained(
+        QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional), explanation
+    )
+
+
+def layers(name: str, label: str, explanation: str) -> Definition:
+    return explained(
+        QgsProcessingParameterMultipleLayers(name, label, ANY_GEOMETRY, optional=True), explanation
+    )
+
+
+def sink(
+    name: str,
+    label: str,
+    kind: QgsProcessing.SourceType,
+    explanation: str,
+    optional: bool = True,
+    on: bool = True,
+) -> Definition:
+    return explained(
+        QgsProcessingParameterFeatureSink(name, label, kind, None, optional, on), explanation
+    )
+
+
+def text(name: str, label: str, explanation: str) -> Definition:
+    return explained(QgsProcessingParameterString(name, label, optional=True), explanation)
+
+
+def values(**labels: str) -> list[OutputValue]:
+    """The single values for models."""
+    kinds = {"STATUS": QgsProcessingOutputString, "PROVED": QgsProcessingOutputBoolean}
+    return [
+        kinds.get(name, QgsProcessingOutputNumber)(name, label) for name, label in labels.items()
+    ]
+
+
+def length(name: str, label: str, explanation: str, default: float | None = None) -> Definition:
+    # With no parent layer, the dialog's unit chooser converts to the default unit.
+    definition = QgsProcessingParameterDistance(name, label, default, optional=True, minValue=0)
+    definition.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
+    definition.setMetadata({"widget_wrapper": {"decimals": 3}})
+    return explained(definition, explanation)
+
+
+def whole(name: str, label: str, explanation: str, default: int | None, least: int) -> Definition:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    return explained(
+        QgsProcessingParameterNumber(name, label, kind, default, True, least), explanation
+    )
+
+
+def percent(name: str, label: str, explanation: str, default: float, *limits: float) -> Definition:
+    kind = QgsProcessingParameterNumber.Type.Double
+    definition = QgsProcessingParameterNumber(name, label, kind, default, True, *limits)
+    definition.setMetadata({"widget_wrapper": {"decimals": 2}})
+    return explained(definition, explanation)
+
+
+def demand_field(name: str, label: str, explanation: str) -> Definition:
+    kind = QgsProcessingParameterField.DataType.Any  # numbers often come as text
+    return explained(
+        QgsProcessingParameterField(name, label, None, "DEMAND", kind, optional=True), explanation
+    )
+
+
+def scene() -> list[Definition]:
+    return [
+        source(
+            "DEMAND",
+            tr("Demand points"),
+            POINTS,
+            tr("The places to serve, such as homes or villages."),
+        ),
+        source(
+            "PROTECTED",
+            tr("Protected features"),
+            ANY_GEOMETRY,
+            tr(
+                "Polygons, lines or points that push the site away, such as reserves. Invalid "
+                "polygons are repaired and named in the log."
+            ),
+        ),
+        advanced(
+            layers(
+                "ALSO_PROTECTED",
+                tr("More protected layers"),
+                tr(
+                    "They push the site away and count in the clearance, as the protected "
+                    "features do."
+                ),
+            )
+        ),
+    ]
+
+
+def aim(goals: int) -> list[Definition]:
+    """With the first so many goals to choose from, if any."""
+    goal = QgsProcessingParameterEnum(
+        "GOAL", tr("Goal"), [goal.title for goal in GOALS[:goals]], False, 0, True
+    )
+    explained(
+        goal,
+        tr("What makes a site best. Ties go to the shorter reach, then the greater clearance."),
+    )
+    weights = demand_field(
+        "WEIGHT_FIELD",
+        tr("Weight field"),
+        tr("A number for each demand point, such as its population. Without it, each counts 1."),
+    )
+    share = percent(
+        "COVER_PERCENT",
+        tr("Share to cover (%)"),
+        tr(
+            "The reach is the least radius that holds this share of the weight. The site and "
+            "who is left out are chosen together."
+        ),
+        100,
+        0.01,
+        100,
+    )
+    return [goal] * (goals > 0) + [advanced(weights), advanced(share)]
+
+
+def work_crs() -> Definition:
+    definition = QgsProcessingParameterCrs("WORK_CRS", tr("CRS to measure in"), optional=True)
+    explanation = tr(
+        "A projected CRS for all distances. Left empty, it is the demand layer's CRS if that is "
+        "true to 0.5% over the data, and otherwise a projection centred on the data."
+    )
+    return advanced(explained(definition, explanation))
+
+
+def circles() -> list[Definition]:
+    return [
+        sink(
+            "COVER_CIRCLE",
+            tr("Cover circle"),
+            POLYGONS,
+            tr("The circle of the reach round a facility. It holds all the demand that it serves."),
+        ),
+        sink(
+            "CLEAR_CIRCLE",
+            tr("Clear circle"),
+            POLYGONS,
+            tr("The circle of the clearance round a facility. It holds no protected feature."),
+        ),
+    ]
+
+
+def lawful_land() -> Definition:
+    return sink(
+        "LAWFUL", tr("Lawful land"), POLYGONS, tr("The land that obeys every rule."), on=False
+    )
+
+
+def left_out() -> Definition:
+    return sink(
+        "LEFT_OUT",
+        tr("Demand left out"),
+        POINTS,
+        tr("The demand points beyond the reach, with their attributes and distance."),
+        on=False,
+    )
+
+
+def report() -> Definition:
+    definition = QgsProcessingParameterFileDestination(
+        "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
+    )
+    return explained(
+        definition,
+        tr(
+            "One page with the answer, a map and the settings, for any web browser and for "
+            "printing."
+        ),
+    )

@@ -1,0 +1,107 @@
+"""What all algorithms are told, parsed once into frozen values that are safe on any thread."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+
+from ..plane.choosing import check_work_crs
+from ..reading.sources import POINTS, Request, Source
+from ..writing.destinations import Output
+from .given import Given, Setting
+from .goals import GOALS, Goal
+from .rules import RULES, Rule
+
+# Outputs that keep every row of an input, and so may add their fields to its table.
+SUCCESSORS = {"SCORED": "SITES", "ASSIGNED": "DEMAND"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    algorithm: str
+    title: str
+    labels: Mapping[str, str]  # of the parameters: what the dialog shows, then what scripts use
+    changed: frozenset[str]  # the parameters that differ from their defaults
+    record: tuple[Setting, ...]
+    sources: Mapping[str, list[Source]]
+    requests: tuple[Request, ...]  # the demand first
+    outputs: Mapping[str, Output]
+    goal: Goal
+    rules: tuple[Rule, ...]
+    weight_field: int | None
+    cover_percent: float
+    max_reach: float | None
+    work_crs: QgsCoordinateReferenceSystem | None
+
+    def rule(self, name: str) -> Rule:
+        return next(rule for rule in self.rules if rule.name == name.upper())
+
+    def choose(self, goal: Goal) -> str:
+        return f"{self.labels['GOAL']} “{goal.title}”"
+
+
+def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
+    labels, goal = given.labels, GOALS[given.choice("GOAL")]
+    kinds = {name: definition.type() for name, definition in given.definitions.items()}
+    sources = {
+        name: given.sources(name) for name in kinds if kinds[name] in ("source", "multilayer")
+    }
+    if goal.counts_weight and not given.has("MAX_REACH"):
+        raise QgsProcessingException(
+            f"The goal “{goal.title}” needs a {labels['MAX_REACH']}. Give one, or choose another "
+            "goal."
+        )
+    if work_crs := given.crs("WORK_CRS"):
+        check_work_crs(work_crs, labels["WORK_CRS"])
+    outputs = {
+        name: Output(
+            name,
+            labels[name],
+            d.description(),
+            *given.output(name),
+            getattr(d, "dataType", lambda: None)(),
+            given.source(SUCCESSORS.get(name, "")),
+        )
+        for name, d in given.definitions.items()
+        if d.isDestination() and given.has(name)
+    }
+    (demand,), rules = sources["DEMAND"], tuple(filter(None, (kind.parse(given) for kind in RULES)))
+    weight, group = (given.field(name, demand) for name in ("WEIGHT_FIELD", "GROUP_FIELD"))
+    requests = [
+        Request(
+            demand,
+            POINTS,
+            tuple(position for position in (weight, group) if position is not None),
+            keeps_features=not {"ASSIGNED", "LEFT_OUT"}.isdisjoint(outputs),
+            cure="Run Centroids on it to serve their middles, "
+            "or Extract vertices to cover them whole.",
+        ),
+        *(
+            Request(
+                source,
+                polygons_first=True,
+                cure=f"To count them, add the layer to {labels['ALSO_PROTECTED']} too.",
+            )
+            for source in sources["PROTECTED"]
+        ),
+        *(Request(source, may_be_empty=True) for source in sources["ALSO_PROTECTED"]),
+        *(request for rule in rules for request in rule.requests()),
+    ]
+    return Settings(
+        algorithm,
+        title,
+        labels,
+        frozenset(filter(given.is_changed, labels)),
+        tuple(setting for name in labels for setting in given.record(name)),
+        sources,
+        tuple(requests),
+        outputs,
+        goal,
+        rules,
+        weight,
+        given.number("COVER_PERCENT") or 100.0,
+        given.number("MAX_REACH"),
+        work_crs,
+    )
