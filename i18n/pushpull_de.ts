@@ -180,8 +180,8 @@
       <translation>Findet den besten Standort nahe der Nachfrage und fern von Schutzobjekten.</translation>
     </message>
     <message>
-      <source>For each layer to avoid, in order and separated by semicolons: metres, or the name of a numeric field of that layer. One entry serves all. Empty or 0 means not inside.</source>
-      <translation>Für jeden zu meidenden Layer, der Reihe nach und durch Semikolon getrennt: Meter oder der Name eines Zahlenfelds dieses Layers. Ein Eintrag gilt für alle. Leer oder 0 bedeutet: nicht im Inneren.</translation>
+      <source>For each layer to avoid, separated by semicolons: a length such as 300 or 0.5 km, or a field of that layer. Give them in order, or by name as in river=100. One entry serves all. Empty or 0 means not inside.</source>
+      <translation>Für jeden zu meidenden Layer, durch Semikolon getrennt: eine Länge wie 300 oder 0.5 km oder ein Feld dieses Layers. In der Reihenfolge der Layer oder mit Namen wie in river=100. Ein Eintrag gilt für alle. Leer oder 0 heißt: nicht innerhalb.</translation>
     </message>
     <message>
       <source>Gap to that margin</source>

@@ -1,11 +1,13 @@
 """One question in one call. Each function builds a `Land` and a `Study`, which explain them.
 
-`more` takes their other keywords.
+`more` takes their keywords.
 """
 
 from __future__ import annotations
 
-from typing import Any
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import shapely
 from numpy.typing import ArrayLike
@@ -16,17 +18,20 @@ from .progress import Callback
 from .results import Candidates, Location, Plan, Scores, Tradeoff
 from .several.plan import DEFAULT_EFFORT
 
+F = TypeVar("F", bound=Callable[..., object])
 
-def locate(
-    points: ArrayLike,
-    polygons: Geometries,
-    *,
-    allowed: Geometries | None = None,
-    min_clearance: float = 0.0,
-    max_reach: float | None = None,
-    progress: Callback | None = None,
-    **more: Any,
-) -> Location:
+
+def _with_land_keywords(function: F) -> F:
+    """Shows them in the function's signature, for `help` and for editors."""
+    own, land = inspect.signature(function), inspect.signature(Land).parameters
+    shown = [land[name] for name in ("allowed", "min_clearance", "max_reach", "progress")]
+    *named, more = own.parameters.values()
+    vars(function)["__signature__"] = own.replace(parameters=[*named, *shown, more])
+    return function
+
+
+@_with_land_keywords
+def locate(points: ArrayLike, polygons: Geometries, **more: Any) -> Location:
     """The best site, by default that of greatest margin r−² − r+², and its proof.
 
     r+ is the distance to the farthest of `points`, an (n, 2) array, and r− the distance to the
@@ -40,40 +45,23 @@ def locate(
     >>> site.status, round(site.y, 9), round(site.margin, 9)
     ('separated', 0.5, 6.0)
     """
-    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
-    return study.locate()
+    return _study(points, polygons, **more).locate()
 
 
+@_with_land_keywords
 def candidates(
-    points: ArrayLike,
-    polygons: Geometries,
-    *,
-    max_candidates: int = 10_000,
-    allowed: Geometries | None = None,
-    min_clearance: float = 0.0,
-    max_reach: float | None = None,
-    progress: Callback | None = None,
-    **more: Any,
+    points: ArrayLike, polygons: Geometries, *, max_candidates: int = 10_000, **more: Any
 ) -> Candidates:
     """The best sites of types 1 to 7: the facility, then the lawful ones, then the others."""
-    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
-    return study.candidates(max_candidates)
+    return _study(points, polygons, **more).candidates(max_candidates)
 
 
+@_with_land_keywords
 def zone(
-    points: ArrayLike,
-    polygons: Geometries,
-    *,
-    tolerance: float = 5.0,
-    allowed: Geometries | None = None,
-    min_clearance: float = 0.0,
-    max_reach: float | None = None,
-    progress: Callback | None = None,
-    **more: Any,
+    points: ArrayLike, polygons: Geometries, *, tolerance: float = 5.0, **more: Any
 ) -> shapely.MultiPolygon:
     """The lawful sites that fall short of the best by at most `tolerance` per cent."""
-    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
-    return study.zone(tolerance)
+    return _study(points, polygons, **more).zone(tolerance)
 
 
 def convex_pieces(
@@ -83,6 +71,7 @@ def convex_pieces(
     return Land(polygons, progress=progress).convex_pieces()
 
 
+@_with_land_keywords
 def locate_several(
     points: ArrayLike,
     polygons: Geometries,
@@ -91,59 +80,33 @@ def locate_several(
     existing: ArrayLike = (),
     seed: int = 0,
     effort: int = DEFAULT_EFFORT,
-    allowed: Geometries | None = None,
-    min_clearance: float = 0.0,
-    max_reach: float | None = None,
-    progress: Callback | None = None,
     **more: Any,
 ) -> Plan:
     """`count` new facilities or, without it, as few as bring the demand within `max_reach`."""
-    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
-    return study.locate_several(count, existing=existing, seed=seed, effort=effort)
+    return _study(points, polygons, **more).locate_several(
+        count, existing=existing, seed=seed, effort=effort
+    )
 
 
+@_with_land_keywords
 def tradeoff(
     points: ArrayLike,
     polygons: Geometries,
     *,
     steps: int = 25,
     max_clearance: float | None = None,
-    allowed: Geometries | None = None,
-    min_clearance: float = 0.0,
-    max_reach: float | None = None,
-    progress: Callback | None = None,
     **more: Any,
 ) -> Tradeoff:
     """The lawful site of least reach for each of `steps` evenly spaced clearances."""
-    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
-    return study.tradeoff(steps, max_clearance)
+    return _study(points, polygons, **more).tradeoff(steps, max_clearance)
 
 
-def score_sites(
-    points: ArrayLike,
-    polygons: Geometries,
-    sites: ArrayLike,
-    *,
-    allowed: Geometries | None = None,
-    min_clearance: float = 0.0,
-    max_reach: float | None = None,
-    progress: Callback | None = None,
-    **more: Any,
-) -> Scores:
+@_with_land_keywords
+def score_sites(points: ArrayLike, polygons: Geometries, sites: ArrayLike, **more: Any) -> Scores:
     """Measure proposed `sites`, an (n, 2) array, and rank them: lawful first, then by goal."""
-    study = _study(points, polygons, allowed, min_clearance, max_reach, progress, **more)
-    return study.score_sites(sites)
+    return _study(points, polygons, **more).score_sites(sites)
 
 
-def _study(
-    points: ArrayLike,
-    polygons: Geometries,
-    allowed: Geometries | None,
-    min_clearance: float,
-    max_reach: float | None,
-    progress: Callback | None,
-    **more: Any,
-) -> Study:
+def _study(points: ArrayLike, polygons: Geometries, **more: Any) -> Study:
     aim = {name: more.pop(name) for name in ("goal", "weights", "cover_percent") if name in more}
-    more |= {"allowed": allowed, "min_clearance": min_clearance, "max_reach": max_reach}
-    return Land(polygons, progress=progress, **more).study(points, **aim)
+    return Land(polygons, **more).study(points, **aim)

@@ -2,11 +2,39 @@
 
 import ast
 
+import pytest
 from package import ROOT
 
 from pushpull import solver
 
-VOCABULARY = "solver.geometry.arrays", "solver.geometry.shapes"
+VOCABULARY = "solver.geometry.arrays", "solver.geometry.shapes", "solver.results"
+# From the bottom up. A file or folder imports only from the lines before its own.
+LAYERS = {
+    "solver": [
+        "progress",
+        "geometry",
+        "checks results",
+        "model",
+        "optimum",
+        "enumeration questions several",
+        "areas choosing",
+        "land",
+        "functions",
+        "__init__",
+    ],
+    "algorithms": [
+        "__init__ colours dependency text",
+        "feedback",
+        "reading",
+        "plane writing",
+        "study",
+        "desktop report",
+        "plans run",
+        "base",
+        "choosesites findland locate locateseveral scoresites tradeoff",
+        "provider",
+    ],
+}
 
 
 def imports(folder):
@@ -35,3 +63,31 @@ def test_the_solver_needs_neither_qgis_nor_scipy():
         "scipy",
         "algorithms",
     }
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_run_one_way(package):
+    height = {name: k for k, line in enumerate(LAYERS[package]) for name in line.split()}
+    roads = set()
+    for path in (ROOT / package).rglob("*.py"):
+        own = path.relative_to(ROOT).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            for alias in node.names if isinstance(node, ast.ImportFrom) and node.level else ():
+                target = (
+                    *own[: -node.level],
+                    *filter(None, (node.module or "").split(".")),
+                    alias.name,
+                )
+                if target[0] == package and target[1] != own[1]:
+                    roads.add((own[1], target[1]))
+    assert len(roads) > 15
+    assert not {(user, used) for user, used in roads if height[used] >= height[user]}
+
+
+def test_no_file_compares_a_goal_with_its_name():
+    for path in (*(ROOT / "solver").rglob("*.py"), *(ROOT / "algorithms").rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Compare) and "goal" in ast.unparse(node.left):
+                assert not any(
+                    isinstance(side, ast.Constant) and side.value for side in node.comparators
+                ), path

@@ -6,7 +6,19 @@ import re
 from html import escape
 from pathlib import Path
 
-PAGES = "walkthrough", "algorithms", "layers", "install", "solver", "method", "performance"
+PAGES = (
+    "walkthrough",
+    "algorithms",
+    "locate",
+    "locateseveral",
+    "tradeoff",
+    "scoresites",
+    "layers",
+    "install",
+    "solver",
+    "method",
+    "performance",
+)
 STYLE = """
 body { font: 15px/1.5 sans-serif; color: #222; max-width: 860px; margin: 1.5em auto; padding: 1em }
 h1 { border-top: 2px solid #ccc; padding-top: .8em; margin-top: 1.5em } img { max-width: 100% }

@@ -44,7 +44,7 @@ def why_unwritable(database: Database, replaces: bool, appends: bool) -> str | N
     if not table_exists(database):
         return "there is no such table to append to" if appends else None
     ((plain, owned, inherits, needed),) = database.run(
-        "SELECT relkind = 'r', pg_has_role(relowner, 'USAGE'), "
+        "SELECT relkind = 'r', pg_has_role(relowner, 'USAGE'), "  # nosec B608
         "EXISTS (SELECT FROM pg_inherits WHERE c.oid IN (inhrelid, inhparent)), "
         "EXISTS (SELECT FROM pg_depend JOIN pg_rewrite r ON r.oid = objid WHERE refobjid = c.oid "
         "UNION ALL SELECT FROM pg_constraint WHERE confrelid = c.oid) "
@@ -108,8 +108,9 @@ class StagedTable:
         self.database.run(f"ALTER TABLE {self._name} {added}")
         self._fill([table.values[k] for k in (*key, *own)])
         names = [identifier(table.fields[k].name()) for k in own]
+        settings = ", ".join(f"{name} = new.{name}" for name in names)
         change = (
-            f"UPDATE {self._target} old SET {', '.join(f'{n} = new.{n}' for n in names)} "
+            f"UPDATE {self._target} old SET {settings} "  # nosec B608
             f"FROM {self._name} new WHERE {' AND '.join(f'old.{k} = new.{k}' for k in keys)}"
         )
         self.statements = [
@@ -124,7 +125,7 @@ class StagedTable:
     def _like_target(self, names: Sequence[str]) -> str:
         listed = ", ".join(map(identifier, names))
         self.database.run(
-            f"CREATE TABLE {self._name} AS SELECT {listed} FROM {self._target} LIMIT 0"
+            f"CREATE TABLE {self._name} AS SELECT {listed} FROM {self._target} LIMIT 0"  # nosec B608
         )
         return listed
 
@@ -134,8 +135,9 @@ class StagedTable:
             self._poll()
             rows = zip(*(column[start : start + BATCH] for column in columns), strict=True)
             values = (f"({', '.join(_value(value, srid) for value in row)})" for row in rows)
-            self.database.run(f"INSERT INTO {self._name} VALUES {', '.join(values)}")
-        if (arrived := self.database.run(f"SELECT count(*) FROM {self._name}")[0][0]) != count:
+            self.database.run(f"INSERT INTO {self._name} VALUES {', '.join(values)}")  # nosec B608
+        ((arrived,),) = self.database.run(f"SELECT count(*) FROM {self._name}")  # nosec B608
+        if arrived != count:
             raise ServerError(f"{arrived} of {count} rows arrived")
 
     def _counted(self, change: str, count: int) -> list[str]:

@@ -115,7 +115,7 @@ class Transaction:
         for fid, *values in rows:
             poll()
             changes = ", ".join(f"{n} = {_literal(v)}" for n, v in zip(names, values, strict=True))
-            dataset.ExecuteSQL(f"UPDATE {table} SET {changes} WHERE _rowid_ = {fid}")
+            dataset.ExecuteSQL(f"UPDATE {table} SET {changes} WHERE _rowid_ = {fid}")  # nosec B608
             counted = dataset.ExecuteSQL("SELECT changes()")
             changed = counted.GetNextFeature().GetField(0)
             dataset.ReleaseResultSet(counted)

@@ -1,4 +1,4 @@
-"""The best candidates of all types, in order of rank."""
+"""Lists the best candidates of all types, by a best-first search of the cells that can hold any."""
 
 from __future__ import annotations
 

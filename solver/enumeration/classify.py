@@ -1,4 +1,4 @@
-"""The type of a site, from its contacts alone."""
+"""Gives a site its candidate type, by counting its demand and protected contacts."""
 
 from __future__ import annotations
 

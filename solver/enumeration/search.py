@@ -27,9 +27,9 @@ from .live import Live, all_in_line, first_lists, live_conditions, sees_one_smoo
 from .ranking import Ranking, distinct
 from .triples import MOST_CONDITIONS, circles_in
 
-FEW_CONDITIONS = 5
-FEW_BOXES, SHORT_LIST, MANY_TIES = 10, 64, 500
-BATCH_CELLS, BATCH_EDGES = 4096, 150_000
+FEW_CONDITIONS = 5  # their ten triples cost less than a split
+FEW_BOXES, SHORT_LIST, MANY_TIES = 10, 64, 500  # up to which a cell is listed, solved, kept
+BATCH_CELLS, BATCH_EDGES = 4096, 150_000  # bound the memory and the wait for Cancel
 WAVES, GOLDEN = [1024 * 4**k for k in range(8)], (5**0.5 - 1) / 2
 
 

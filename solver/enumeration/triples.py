@@ -1,4 +1,4 @@
-"""The circles that meet three of a cell's conditions."""
+"""Solves in closed form every circle that meets three of a cell's conditions."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from .cells import Cells
 from .classify import same_place
 from .live import Live
 
-MOST_CONDITIONS = 14
+MOST_CONDITIONS = 14  # in a cell, as the triples grow with the cube
 
 
 def circles_in(cells: Cells, live: Live, noise: float) -> tuple[Indices, Places, Floats, int]:

@@ -14,7 +14,7 @@ import numpy as np
 from ..progress import Progress
 from .arrays import Floats, Indices, Mask, Pairs, Places, Table, ranges, square
 
-BRANCHES = 8
+BRANCHES = 8  # wide, as each level costs a round of numpy calls
 MOST_PAIRS = 40_000  # in one step: bounds the memory and the wait for Cancel
 
 

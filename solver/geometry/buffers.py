@@ -23,8 +23,8 @@ from .region import Region
 from .shapes import areas, dilated
 from .tolerances import ADVISED, SEARCHED
 
-SMOOTHED_BY_GEOS = 0.011
-MANY_RUNS = 2000
+SMOOTHED_BY_GEOS = 0.011  # just over the share of the distance that it ignores
+MANY_RUNS = 2000  # from which a first cut by a sample pays
 
 
 def clear_of(land: Shapes, region: Region, setbacks: Floats, accuracy: float) -> Shapes:

@@ -1,4 +1,4 @@
-"""Convex hulls and smallest enclosing circles of points."""
+"""Convex hulls of points, and their smallest enclosing circles by Elzinga and Hearn's method."""
 
 from __future__ import annotations
 

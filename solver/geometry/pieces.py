@@ -1,4 +1,4 @@
-"""Convex pieces with disjoint interiors that make up a polygonal region."""
+"""Cuts polygons into disjoint convex pieces, by triangulating and merging (Hertel and Mehlhorn)."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Upright squares, the cells of every search by area."""
+"""Upright squares and their quartering: the cells of every branch and bound on the plane."""
 
 from __future__ import annotations
 

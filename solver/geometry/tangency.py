@@ -1,4 +1,4 @@
-"""The closed form behind every exact site: the centre of a circle that meets three conditions."""
+"""The centre of a circle that meets three conditions (Apollonius' problem), in closed form."""
 
 from __future__ import annotations
 

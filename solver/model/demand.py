@@ -26,7 +26,7 @@ from ..geometry.tolerances import (
 )
 from ..progress import Progress
 
-FEW_CORNERS = 64
+FEW_CORNERS = 64  # up to which trying all beats a tree
 
 
 class Demand:

@@ -82,8 +82,9 @@ class Rule(ABC):
         """The lawful part of some polygons or, if the rule confines, perhaps of the plane."""
 
     def hold(self, place: Places, slack: Floats) -> tuple[Places, list[Contact]] | None:
-        """If the site is on the boundary: the ways in which the rule can push, and its contacts."""
-        return (place[:0], []) if self.breaches(place).depth[0] >= -slack[0] else None
+        """For a site with no depth to spare: the ways in which the rule can push it, and its
+        contacts. None if the site is not on the boundary after all."""
+        return place[:0], []
 
     def is_broken(self, places: Places, depth: Floats, tolerance: float) -> Mask:
         return depth > tolerance

@@ -18,8 +18,9 @@ from ..geometry.tolerances import ROUNDING, SINGULAR, TIE, TINY
 from ..progress import Progress
 from .demand import Demand
 
-FEW_SITES, FEW_PAIRS, BINS = 12, 50_000, 256
-MOST_REMEMBERED = 50_000
+FEW_SITES, FEW_PAIRS = 12, 50_000  # below either, one numpy call beats quartering
+BINS = 256  # so that the one bin to sort is short
+MOST_REMEMBERED = 50_000  # sites, which bounds the memory
 # From a group's rows, centre and spread, its points' squared distances and weights, and the
 # weight that is inside already: the inner and outer radius of its ring.
 Rim = Callable[[Indices, complex, float, Floats, Floats, float], tuple[float, float]]

@@ -1,4 +1,4 @@
-"""When no site is lawful: for each rule, a value that would by itself give one."""
+"""When no site is lawful, finds for each rule a value that would by itself give one."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The answer for one facility under any goal, share and rules."""
+"""Finds the best site for one facility, by the search that suits the goal, share and rules."""
 
 from __future__ import annotations
 

@@ -1,8 +1,9 @@
-"""A site that a search found, described: its contacts, the rules that hold it, and its gap."""
+"""Describes a site that a search found: its contacts, the binding rules and the proven gap."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -21,7 +22,8 @@ def describe_found(problem: Problem, found: Found) -> Location:
     served = problem.covered_by(site, reach)
     demand, share = served.demand, problem.share
     slack = SAME_PLACE / 2 * (at.reach + clearance) + 2 * problem.tolerance
-    holds = {rule: hold for rule in problem.rules if (hold := rule.hold(at.place, slack))}
+    tight = compress(problem.rules, at.depth[0] >= -slack[0])
+    holds = {rule: hold for rule in tight if (hold := rule.hold(at.place, slack))}
     binding, avoided = (
         names_of(list(holds)),
         [c for _, contacts in holds.values() for c in contacts],

@@ -1,4 +1,4 @@
-"""The lawful site with the most weight within the maximum reach."""
+"""Finds the lawful site with the most weight within the maximum reach, by branch and bound."""
 
 from __future__ import annotations
 

@@ -26,7 +26,8 @@ from ..geometry.tolerances import (
 from ..model.demand import Demand
 from .simplex import Estimate
 
-MOST_EDGES, MOST_CORNERS, MOST_ROUNDS = 7, 6, 80
+MOST_EDGES, MOST_CORNERS = 7, 6  # kept at a time, as the triples grow with the cube
+MOST_ROUNDS = 80  # against cycling among ties
 
 
 def finish(

@@ -1,4 +1,4 @@
-"""The best site when no rule applies, with its proof."""
+"""Finds the site of best margin without rules, by linear programming, with its dual as proof."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The best lawful site for the margin or the reach, when all the demand is to be covered."""
+"""The best lawful site for all the demand: the free optimum, or else a search of the boundary."""
 
 from __future__ import annotations
 

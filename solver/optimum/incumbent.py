@@ -1,4 +1,4 @@
-"""The best lawful site that a search for the margin or the reach has seen."""
+"""The incumbent of a branch and bound for the margin or the reach, and the bound on the rest."""
 
 from __future__ import annotations
 

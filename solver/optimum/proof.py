@@ -1,4 +1,4 @@
-"""Weights on the contacts, and the upper bound that they prove."""
+"""Finds the dual weights on the contacts by non-negative least squares, and their bound."""
 
 from __future__ import annotations
 

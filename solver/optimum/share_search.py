@@ -1,4 +1,4 @@
-"""The best lawful site for the margin, the reach or the coverage, with or without a share."""
+"""Finds the best lawful site for a share of the demand, by branch and bound on squares."""
 
 from __future__ import annotations
 

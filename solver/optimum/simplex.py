@@ -34,7 +34,7 @@ from ..geometry.tolerances import (
 from ..model.demand import Demand
 
 PROTECTED, DEMAND, HULL, BOX = range(4)
-MOST_PIVOTS = 400
+MOST_PIVOTS = 400  # against cycling: ten times what is usual
 
 
 @dataclass(frozen=True)

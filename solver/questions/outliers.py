@@ -1,4 +1,4 @@
-"""Whether one or two far places set the reach."""
+"""Finds one or two far points that set the reach, by peeling the convex hull."""
 
 from __future__ import annotations
 

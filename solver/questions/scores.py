@@ -13,7 +13,7 @@ from ..model.rules import Setback, names_of
 from ..optimum.best import merit_of
 from ..results import Distances, Location, Scores
 
-BATCH = 5000
+BATCH = 5000  # sites, between which Cancel is heard
 
 
 def score(problem: Problem, best: Location, sites: Places) -> Scores:

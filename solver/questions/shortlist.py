@@ -1,4 +1,4 @@
-"""The best site in each of the best allowed polygons."""
+"""Finds the best site in each of the best parcels, by searching again without those listed."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from ..optimum.clearance import parcel_squares
 from ..optimum.free import site_of
 from ..results import Location
 
-FEW_PARCELS = 64
+FEW_PARCELS = 64  # up to which bounding each first does not pay
 
 
 def runners_up(problem: Problem, best: Location, size: int) -> list[Location]:

@@ -1,4 +1,4 @@
-"""Reach against clearance: the least reach at each of a series of clearances."""
+"""Traces the Pareto front of reach against clearance, by the epsilon-constraint method."""
 
 from __future__ import annotations
 

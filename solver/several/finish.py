@@ -1,4 +1,4 @@
-"""From the search's sites to the facilities of a plan, each exact for its own points."""
+"""Turns the search's sites into a plan, by moving each to the exact best site for its points."""
 
 from __future__ import annotations
 

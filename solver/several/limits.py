@@ -1,4 +1,4 @@
-"""Where facilities may stand, and which points none can reach."""
+"""Confines facilities to the inputs' convex hull, and finds the points that none can reach."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From a question about several facilities to a plan and its bounds."""
+"""Plans several facilities: runs the cover searches that the goal needs, then bounds the result."""
 
 from __future__ import annotations
 

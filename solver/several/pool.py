@@ -1,4 +1,6 @@
-"""The sites worth trying for a cover of some points."""
+"""Lists the sites to try for a cover by discs: the circle intersection points (Church), and a
+survey of the lawful land.
+"""
 
 from __future__ import annotations
 

@@ -1,16 +1,17 @@
-"""Describes what models and scripts rely on. tests/released/interface.json is its output at
-the last release."""
+"""Describes what models and scripts rely on. tests/released holds its output at each release."""
 
 import dataclasses
 import inspect
 
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
-from running import EVERY_LAYER, HOMES, PARCELS, RESERVES, SHORTLIST, run
+from running import EVERY_LAYER, EXAMPLES, HOMES, PARCELS, RESERVES, SHORTLIST, run
 
 from pushpull import solver
 from pushpull.solver import results
 
 CIRCLES = "FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE"
+AVOID = [str(EXAMPLES / f"{name}.geojson") for name in ("schools", "river")]
+RULED = {"ALLOWED": PARCELS, "AVOID": AVOID, "SETBACKS": "300; 100"}
 RUNS = {
     "locate": ("locate", ("FACILITY", *EVERY_LAYER), {}),
     "locate with rules": ("locate", ("FACILITY", *EVERY_LAYER), {"ALLOWED": PARCELS}),
@@ -23,6 +24,11 @@ RUNS = {
     "locateseveral": ("locateseveral", (*CIRCLES, "ASSIGNED"), {"COUNT": 1}),
     "tradeoff": ("tradeoff", ("SITES",), {"STEPS": 3, "MAX_CLEARANCE": 3000}),
     "scoresites": ("scoresites", ("SCORED",), {"SITES": SHORTLIST, "ALLOWED": PARCELS}),
+    "locate with setbacks": ("locate", ("FACILITY", "CONTACTS", "SHORTLIST", "LAWFUL"), RULED),
+    "locate for a share": ("locate", ("FACILITY", "LEFT_OUT"), {"GOAL": 1, "COVER_PERCENT": 90}),
+    "locate for the most": ("locate", ("FACILITY", "ZONE"), {"GOAL": 2, "MAX_REACH": 900}),
+    "locate for clearance": ("locate", ("FACILITY", "ZONE"), RULED | {"GOAL": 3}),
+    "scoresites with setbacks": ("scoresites", ("SCORED", "LAWFUL"), RULED | {"SITES": SHORTLIST}),
 }
 
 
@@ -57,13 +63,18 @@ def answers(title):
 
 
 def functions():
+    """And the methods of the public classes."""
+    public = {name: getattr(solver, name) for name in solver.__all__}
+    for kind in (solver.Land, solver.Study, solver.Progress):
+        members = vars(kind).items()
+        public |= {f"{kind.__name__}.{n}": m for n, m in members if not n.startswith("_")}
     return {
         name: [
             [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
-            for p in inspect.signature(getattr(solver, name)).parameters.values()
+            for p in inspect.signature(member).parameters.values()
         ]
-        for name in solver.__all__
-        if inspect.isfunction(getattr(solver, name))
+        for name, member in public.items()
+        if inspect.isfunction(member)
     }
 
 

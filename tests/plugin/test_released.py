@@ -1,4 +1,4 @@
-"""What was written against the last release keeps working."""
+"""What was written against any release keeps working."""
 
 import json
 from pathlib import Path
@@ -9,12 +9,20 @@ from pytest import approx
 
 from pushpull import solver
 
-RELEASED = json.loads((Path(__file__).parents[1] / "released" / "interface.json").read_text())
+FOLDER = Path(__file__).parents[1] / "released"
+RELEASES = {
+    p.parent.name: json.loads(p.read_text()) for p in sorted(FOLDER.rglob("interface.json"))
+}
 
 
-@pytest.mark.parametrize("name", RELEASED["algorithms"])
-def test_parameters_and_outputs_stay_and_new_parameters_are_optional(name):
-    then, now = RELEASED["algorithms"][name], interface.algorithms()[name]
+def each(part):
+    cases = [(release, key) for release, then in RELEASES.items() for key in then[part]]
+    return pytest.mark.parametrize(("release", "name"), cases)
+
+
+@each("algorithms")
+def test_parameters_and_outputs_stay_and_new_parameters_are_optional(release, name):
+    then, now = RELEASES[release]["algorithms"][name], interface.algorithms()[name]
     assert then["outputs"].items() <= now["outputs"].items()
     assert set(then["parameters"]) <= set(now["parameters"])
     for key, parameter in now["parameters"].items():
@@ -23,9 +31,9 @@ def test_parameters_and_outputs_stay_and_new_parameters_are_optional(name):
         assert parameter["optional"] >= released["optional"]
 
 
-@pytest.mark.parametrize("title", RELEASED["answers"])
-def test_fields_keep_their_order_and_defaults_give_the_released_answers(title):
-    then, now = RELEASED["answers"][title], interface.answers(title)
+@each("answers")
+def test_fields_keep_their_order_and_defaults_give_the_released_answers(release, name):
+    then, now = RELEASES[release]["answers"][name], interface.answers(name)
     assert {key: now["values"][key] for key in then["values"]} == approx(then["values"], abs=0.1)
     for output, layer in then["layers"].items():
         width = len(layer["fields"])
@@ -35,13 +43,14 @@ def test_fields_keep_their_order_and_defaults_give_the_released_answers(title):
         assert now["layers"][output]["first"][:width] == expected
 
 
-def test_the_solver_keeps_its_names_signatures_and_results():
-    assert set(RELEASED["names"]) <= set(solver.__all__)
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_solver_keeps_its_names_signatures_and_results(release):
+    assert set(RELEASES[release]["names"]) <= set(solver.__all__)
     functions, classes = interface.functions(), interface.result_classes()
-    for name, released in RELEASED["functions"].items():
+    for name, released in RELEASES[release]["functions"].items():
         known = {parameter[0] for parameter in released}
         assert [p for p in functions[name] if p[0] in known] == released
         for new, kind, default in functions[name]:
             assert new in known or kind == "VAR_KEYWORD" or (kind == "KEYWORD_ONLY" and default)
-    for name, fields in RELEASED["results"].items():
+    for name, fields in RELEASES[release]["results"].items():
         assert classes[name][: len(fields)] == fields

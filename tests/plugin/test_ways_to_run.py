@@ -40,7 +40,9 @@ ALGORITHMS = [
     ("scoresites", {"SITES": SHORTLIST}, ["SCORED"]),
 ]
 RELEASED = Path(__file__).parents[1] / "released"
-each_release = pytest.mark.parametrize("folder", [EXAMPLES, RELEASED], ids=["shipped", "released"])
+each_release = pytest.mark.parametrize(
+    "folder", [EXAMPLES, RELEASED, RELEASED / "20c7e66"], ids=lambda folder: folder.name
+)
 each_algorithm = pytest.mark.parametrize(
     ("name", "options", "outputs"), ALGORITHMS, ids=[name for name, *_ in ALGORITHMS]
 )
@@ -141,10 +143,11 @@ def test_a_saved_model_of_the_other_three(tmp_path, folder):
     assert "<svg" in report.read_text(encoding="utf-8")
 
 
-def test_a_saved_model_with_setbacks(tmp_path):
+@pytest.mark.parametrize("folder", [EXAMPLES, RELEASED / "20c7e66"], ids=lambda f: f.name)
+def test_a_saved_model_with_setbacks(tmp_path, folder):
     avoided = {name: str(EXAMPLES / f"{name}.geojson") for name in ("schools", "river")}
     outputs = {"siren": "memory:", "lawful": "memory:", "report": str(tmp_path / "r.html")}
-    found = run_model(EXAMPLES / "setbacks.model3", outputs, **avoided)
+    found = run_model(folder / "setbacks.model3", outputs, **avoided)
     schools = shapely.from_geojson(Path(avoided["schools"]).read_text())
     assert schools.distance(found.row("siren")["shape"]) == approx(300)
     assert schools.distance(found.row("lawful")["shape"]) == approx(300.15, abs=0.15)
@@ -152,7 +155,7 @@ def test_a_saved_model_with_setbacks(tmp_path):
 
 @pytest.mark.parametrize(
     "path",
-    [*EXAMPLES.glob("*.model3"), *RELEASED.glob("*.model3")],
+    [*EXAMPLES.glob("*.model3"), *RELEASED.rglob("*.model3")],
     ids=lambda path: f"{path.parent.name}/{path.stem}",
 )
 def test_saved_models_are_valid(path):
