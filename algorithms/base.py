@@ -55,7 +55,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.summary
 
     def shortHelpString(self) -> str:
-        return paragraphs(*self.explanation)
+        return paragraphs(*self.explanation, terms=bool(self.parameterDefinition("DEMAND")))
 
     def createInstance(self) -> Algorithm:
         return type(self)()

@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .base import ICONS
+from .findland.algorithm import FindLand
 from .locate.algorithm import Locate
 from .locateseveral.algorithm import LocateSeveral
 from .scoresites.algorithm import ScoreSites
@@ -26,5 +27,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(self.svgIconPath())
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Locate, LocateSeveral, Tradeoff, ScoreSites):
+        for algorithm in (FindLand, Locate, LocateSeveral, Tradeoff, ScoreSites):
             self.addAlgorithm(algorithm())

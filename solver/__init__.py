@@ -12,9 +12,10 @@ from .functions import (
     tradeoff,
     zone,
 )
-from .land import Land, Study
+from .land import Land
 from .progress import Cancelled, Progress
 from .results import Candidates, Location, Plan, Scores, Tradeoff
+from .study import Study
 
 __all__ = [
     "Cancelled",

@@ -12,6 +12,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from .geometry.arrays import Floats, Places, Shapes, as_complex
+from .geometry.region import Region
 from .geometry.shapes import MULTIPOLYGON, POLYGON
 
 Geometries: TypeAlias = "Iterable[shapely.Geometry] | shapely.Geometry"
@@ -67,6 +68,12 @@ def places(points: ArrayLike, name: str, allow_empty: bool = False) -> Places:
     return as_complex(xy)
 
 
+def protected(region: Region | None, asked: str) -> Region:
+    if region is None:
+        raise ValueError(f"{asked} needs a clearance, and so protected shapes: give polygons")
+    return region
+
+
 def pairs(layers: Layers, name: str) -> list[tuple[Geometries, ArrayLike]]:
     try:
         return [(given, setbacks) for given, setbacks in layers]
@@ -74,7 +81,9 @@ def pairs(layers: Layers, name: str) -> list[tuple[Geometries, ArrayLike]]:
         raise ValueError(f"{name} must be a sequence of (geometries, distance) pairs") from None
 
 
-def shapes(given: Geometries, name: str, polygons_only: bool = False) -> Shapes:
+def shapes(
+    given: Geometries, name: str, polygons_only: bool = False, allow_empty: bool = False
+) -> Shapes:
     wanted = "polygons" if polygons_only else "polygons, lines or points"
     try:
         listed = [given] if isinstance(given, shapely.Geometry) else given
@@ -86,6 +95,6 @@ def shapes(given: Geometries, name: str, polygons_only: bool = False) -> Shapes:
     if wrong.any():
         index = wrong.argmax()
         raise ValueError(f"{name}[{index}] is a {type(found[index]).__name__}: give {wanted}")
-    if all(shape.is_empty for shape in found):
+    if not allow_empty and all(shape.is_empty for shape in found):
         raise ValueError(f"{name} is empty: give at least one shape")
     return found

@@ -13,10 +13,11 @@ import shapely
 from numpy.typing import ArrayLike
 
 from .checks import Geometries
-from .land import Land, Study
+from .land import Land
 from .progress import Callback
 from .results import Candidates, Location, Plan, Scores, Tradeoff
 from .several.plan import DEFAULT_EFFORT
+from .study import Study
 
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -31,7 +32,7 @@ def _with_land_keywords(function: F) -> F:
 
 
 @_with_land_keywords
-def locate(points: ArrayLike, polygons: Geometries, **more: Any) -> Location:
+def locate(points: ArrayLike, polygons: Geometries | None, **more: Any) -> Location:
     """The best site, by default that of greatest margin r−² − r+², and its proof.
 
     r+ is the distance to the farthest of `points`, an (n, 2) array, and r− the distance to the
@@ -50,7 +51,7 @@ def locate(points: ArrayLike, polygons: Geometries, **more: Any) -> Location:
 
 @_with_land_keywords
 def candidates(
-    points: ArrayLike, polygons: Geometries, *, max_candidates: int = 10_000, **more: Any
+    points: ArrayLike, polygons: Geometries | None, *, max_candidates: int = 10_000, **more: Any
 ) -> Candidates:
     """The best sites of types 1 to 7: the facility, then the lawful ones, then the others."""
     return _study(points, polygons, **more).candidates(max_candidates)
@@ -58,14 +59,14 @@ def candidates(
 
 @_with_land_keywords
 def zone(
-    points: ArrayLike, polygons: Geometries, *, tolerance: float = 5.0, **more: Any
+    points: ArrayLike, polygons: Geometries | None, *, tolerance: float = 5.0, **more: Any
 ) -> shapely.MultiPolygon:
     """The lawful sites that fall short of the best by at most `tolerance` per cent."""
     return _study(points, polygons, **more).zone(tolerance)
 
 
 def convex_pieces(
-    polygons: Geometries, *, progress: Callback | None = None
+    polygons: Geometries | None, *, progress: Callback | None = None
 ) -> list[shapely.Polygon]:
     """Convex polygons with disjoint interiors whose union is the union of `polygons`."""
     return Land(polygons, progress=progress).convex_pieces()
@@ -74,7 +75,7 @@ def convex_pieces(
 @_with_land_keywords
 def locate_several(
     points: ArrayLike,
-    polygons: Geometries,
+    polygons: Geometries | None,
     count: int | None = None,
     *,
     existing: ArrayLike = (),
@@ -91,7 +92,7 @@ def locate_several(
 @_with_land_keywords
 def tradeoff(
     points: ArrayLike,
-    polygons: Geometries,
+    polygons: Geometries | None,
     *,
     steps: int = 25,
     max_clearance: float | None = None,
@@ -102,11 +103,13 @@ def tradeoff(
 
 
 @_with_land_keywords
-def score_sites(points: ArrayLike, polygons: Geometries, sites: ArrayLike, **more: Any) -> Scores:
+def score_sites(
+    points: ArrayLike, polygons: Geometries | None, sites: ArrayLike, **more: Any
+) -> Scores:
     """Measure proposed `sites`, an (n, 2) array, and rank them: lawful first, then by goal."""
     return _study(points, polygons, **more).score_sites(sites)
 
 
-def _study(points: ArrayLike, polygons: Geometries, **more: Any) -> Study:
+def _study(points: ArrayLike, polygons: Geometries | None, **more: Any) -> Study:
     aim = {name: more.pop(name) for name in ("goal", "weights", "cover_percent") if name in more}
     return Land(polygons, **more).study(points, **aim)

@@ -1,8 +1,7 @@
-"""The object that is built once from the land and the rules, and then answers each question."""
+"""The protected land and the rules, indexed once, and the questions that need no demand."""
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,28 +11,25 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Geometries, Layers
-from .enumeration.candidates import best_candidates
-from .geometry.arrays import Floats, Places
+from .geometry.arrays import as_xy
 from .geometry.pieces import decompose
 from .geometry.region import Region
 from .model.demand import Demand
-from .model.goals import GOALS, REACH
+from .model.goals import GOALS, MARGIN, REACH
+from .model.patches import Patches
 from .model.problem import Problem
-from .model.rules import Setback, land_rules
+from .model.rules import OUTWARD, DistanceRule, Nowhere, Rule, Setback, land_rules
 from .model.share import Share
-from .optimum.advice import what_to_relax
-from .optimum.best import best_site, merit_of
-from .optimum.binding import describe_found
-from .optimum.free import site_of
-from .optimum.share_search import best_lawful
+from .model.unprotected import WholePlane
 from .progress import Callback, Progress
-from .questions.outliers import find_outliers
-from .questions.scores import distances, score
-from .questions.shortlist import runners_up
-from .questions.tradeoff import trace
-from .questions.zone import lawful_land, zone_around, zone_limit
-from .results import Alternative, Candidates, Distances, Location, Outliers, Plan, Scores, Tradeoff
-from .several.plan import DEFAULT_EFFORT, make_plan
+from .questions.scores import distances
+from .questions.suitability import Suitability
+from .results import (
+    Distances,
+    Loss,
+    Patch,
+)
+from .study import Study
 
 
 class Land:
@@ -41,8 +37,11 @@ class Land:
 
     `polygons` push the site away; lines and points may be among them. The site lies in
     `allowed`, with r− ≥ `min_clearance` and r+ ≤ `max_reach`. `avoid` holds pairs of shapes and
-    their setback, one number or one for each shape; 0 means "not inside". `land_rules` has the
-    keywords for `more`.
+    their setback, one number or one for each shape; 0 means "not inside". `near` holds such pairs
+    too: the site is within the distance of some shape of each. It is in one polygon of each of
+    `rasters`, and in a patch of lawful land of `min_area`. `scale` tells how the plane distorts.
+
+    Without `polygons` there is no clearance, and the goal margin means the shortest reach.
 
     `progress` is called with the share of the current question that is done; if it returns a
     true value, `Cancelled` is raised. Bad input raises `ValueError`.
@@ -50,26 +49,46 @@ class Land:
 
     def __init__(
         self,
-        polygons: Geometries,
+        polygons: Geometries | None = None,
         *,
         allowed: Geometries | None = None,
         min_clearance: float = 0.0,
         max_reach: float | None = None,
         avoid: Layers = (),
         progress: Callback | None = None,
+        min_area: float | None = None,
         **more: Any,
     ) -> None:
-        self._progress = Progress(progress)
-        self._region = Region(checks.shapes(polygons, "polygons"), self._progress, "polygons")
+        self._progress, self._scale, self._region = Progress(progress), more.get("scale"), None
+        if polygons is not None:
+            self._region = Region(checks.shapes(polygons, "polygons"), self._progress, "polygons")
         self._max_reach = None if max_reach is None else checks.number(max_reach, "max_reach")
-        self._rules = land_rules(
-            self._region, allowed=allowed, min_clearance=min_clearance, avoid=avoid, **more
-        )
+        self._min_area = checks.number(0 if min_area is None else min_area, "min_area")
+        more |= {"allowed": allowed, "min_clearance": min_clearance, "avoid": avoid}
+        self._given = land_rules(self._region, self._progress, **more)
+        self._suitable: dict[bytes, Suitability] = {}
 
     @property
     def bounds(self) -> tuple[float, ...]:
         """West, south, east and north of the protected shapes."""
-        return tuple(self._region.bounds.tolist())
+        return tuple(checks.protected(self._region, "bounds").bounds.tolist())
+
+    def patches(
+        self, min_share: float = 0.0, *, extent: ArrayLike | None = None
+    ) -> tuple[Patch, ...]:
+        """The connected lawful land, largest first, in allowed features of which `min_share` per
+        cent is lawful. Without any, it lies in the `extent`: by default that of the inputs."""
+        with self._progress.question():
+            return self._suitability(extent).patches(
+                checks.number(min_share, "min_share", most=100)
+            )
+
+    def losses(
+        self, min_share: float = 0.0, *, extent: ArrayLike | None = None
+    ) -> tuple[Loss, ...]:
+        """What each rule takes away on the way to `patches`."""
+        with self._progress.question():
+            return self._suitability(extent).losses(checks.number(min_share, "min_share", most=100))
 
     def study(
         self,
@@ -93,6 +112,9 @@ class Land:
             raise ValueError(f"goal must be one of {', '.join(GOALS)}, not {goal!r}")
         if GOALS[goal].counts_weight and self._max_reach is None:
             raise ValueError(f"the goal {goal} needs max_reach")
+        aim = REACH if self._region is None and GOALS[goal] is MARGIN else GOALS[goal]
+        if aim.pushes:
+            checks.protected(self._region, f"the goal {goal}")
         amounts = (
             np.ones(len(places))
             if weights is None
@@ -108,165 +130,48 @@ class Land:
         )
         partial = fraction < 1 or GOALS[goal].counts_weight
         share = Share(demand, amounts[counted], fraction, self._progress) if partial else None
+        region = self._region or WholePlane(complex(places[0]), self._progress)
         return Study(
-            Problem(demand, self._region, self._rules, self._max_reach, GOALS[goal], share),
+            Problem(demand, region, self._rules, self._max_reach, aim, share),
             places,
             amounts,
         )
 
-    def distances(self, sites: ArrayLike, layer: int | None = None) -> Distances:
-        """From `sites`, an (n, 2) array, to that pair of `avoid`, or else to the protected land."""
-        places, wanted = (
-            checks.places(sites, "sites"),
-            "min_clearance" if layer is None else "avoid",
-        )
-        rules = [rule for rule in self._rules if rule.name == wanted and isinstance(rule, Setback)]
-        rule = rules[layer or 0] if rules or layer is not None else Setback("", self._region, 0.0)
+    def distances(
+        self, sites: ArrayLike, layer: int | None = None, *, rule: str = "avoid"
+    ) -> Distances:
+        """From `sites`, an (n, 2) array, to that pair of the `rule` avoid or near, or else to the
+        protected land."""
+        places, wanted = checks.places(sites, "sites"), "min_clearance" if layer is None else rule
+        rules = [one for one in self._given if one.name == wanted and isinstance(one, DistanceRule)]
+        if layer is None and not rules:
+            rules = [Setback("", checks.protected(self._region, "distances"), 0.0)]
         with self._progress.question():
-            return distances(rule, places)
+            return distances(rules[layer or 0], places)
 
     def convex_pieces(self) -> list[shapely.Polygon]:
         """Convex polygons with disjoint interiors that make up the protected polygons."""
-        polygons = self._region.parts[self._region.is_area]
+        polygons = self._region.parts[self._region.is_area] if self._region else np.empty(0, object)
         with self._progress.question():
             return decompose(polygons, self._progress) if len(polygons) else []
 
-
-class Study:
-    """One demand on one `Land`, from `Land.study`. The best site is found once."""
-
-    def __init__(self, problem: Problem, points: Places, weights: Floats) -> None:
-        self._problem, self._points, self._weights = problem, points, weights
-        self._progress = problem.progress
-
-    def locate(self, *, advise: bool = True) -> Location:
-        """The best site, and its proof. `advise` says what to relax if there is none."""
-        with self._progress.question():
-            return self._advised if advise else self._best
-
-    def candidates(self, max_candidates: int = 10_000) -> Candidates:
-        """The best sites of types 1 to 7 for the covered points: the facility, then the lawful
-        ones by margin, then the others."""
-        limit = checks.whole(max_candidates, "max_candidates", 1)
-        with self._progress.question():
-            return best_candidates(self._served, self._best, limit)
-
-    def zone(self, tolerance: float = 5.0) -> shapely.MultiPolygon:
-        """The lawful sites that are no worse than `zone_limit`. Empty if there is no best site."""
-        tolerance = checks.number(tolerance, "tolerance")
-        with self._progress.question():
-            return zone_around(self._problem, self._best, tolerance)
-
-    def zone_limit(self, tolerance: float = 5.0) -> float:
-        """The best site's measure, worse by `tolerance` per cent: of r+² + r−² for the margin."""
-        return zone_limit(
-            self._problem, self.locate(advise=False), checks.number(tolerance, "tolerance")
-        )
-
-    def lawful(self, *, within_reach: bool = True) -> shapely.MultiPolygon:
-        """The land that obeys every rule. Where that has no end, it stops beyond the inputs.
-
-        `max_reach` counts only if `within_reach`, and never under the goal coverage.
-        """
-        problem = self._problem
-        with self._progress.question():
-            return lawful_land(
-                problem if within_reach and not problem.goal.counts_weight else problem.land_only
-            )
-
-    def shortlist(self, size: int = 5) -> tuple[Alternative, ...]:
-        """The best site in each of the best allowed polygons. No site is listed twice."""
-        problem, size = self._problem, checks.whole(size, "size", 1)
-        with self._progress.question():
-            top = merit_of(problem, self._best)
-            return tuple(
-                Alternative(self._with_left_out(found), max(top - merit_of(problem, found), 0.0))
-                for found in runners_up(problem, self._best, size)
-            )
-
-    def score_sites(self, sites: ArrayLike) -> Scores:
-        """Measure proposed `sites`, an (n, 2) array, and rank them: lawful first, then by goal."""
-        places = checks.places(sites, "sites")
-        with self._progress.question():
-            with self._progress.stage(0, 0.2):
-                best = self._advised
-            with self._progress.stage(0.2, 1):
-                return score(self._problem, best, places)
-
-    def tradeoff(self, steps: int = 25, max_clearance: float | None = None) -> Tradeoff:
-        """The lawful site of least reach for each of `steps` evenly spaced clearances.
-
-        They run from `min_clearance` to `max_clearance` or, without that, over the range in which
-        the reach changes. Repeated and dominated sites are left out.
-        """
-        steps, least = checks.whole(steps, "steps", 2), self._problem.min_clearance
-        if max_clearance is not None:
-            max_clearance = checks.number(max_clearance, "max_clearance", least)
-        with self._progress.question():
-            with self._progress.stage(0, 0.1):
-                best = self._advised
-            with self._progress.stage(0.1, 1):
-                return trace(self._problem, best, steps, max_clearance)
-
-    def locate_several(
-        self,
-        count: int | None = None,
-        *,
-        existing: ArrayLike = (),
-        seed: int = 0,
-        effort: int = DEFAULT_EFFORT,
-    ) -> Plan:
-        """`count` new facilities that, with the `existing` ones, do best for the goal.
-
-        Without `count`, as few as can be found that bring the share within `max_reach`. The
-        search is a heuristic, whose time grows with `effort`; each facility's site is exact for
-        its points. For the margin without `allowed`, sites stay in the hull of the inputs.
-        """
-        if not self._problem.goal.pulls:
-            raise ValueError("several facilities take the goal margin, reach or coverage")
-        if count is None and self._problem.max_reach is None:
-            raise ValueError(
-                "give count, or max_reach to find the fewest facilities that cover all"
-            )
-        count = None if count is None else checks.whole(count, "count", 1)
-        standing = checks.places(existing, "existing", allow_empty=True)
-        how = checks.whole(seed, "seed", 0), checks.whole(effort, "effort", 1)
-        with self._progress.question():
-            return make_plan(self._problem, self._points, self._weights, count, standing, *how)
-
-    def nearest(self, at_most: float | None = None) -> Location | None:
-        """The lawful site of shortest reach, whatever the goal, if its reach is `at_most` that."""
-        problem = replace(self._problem, goal=REACH)
-        if at_most is not None:
-            limits = checks.number(at_most, "at_most"), problem.max_reach
-            problem = replace(
-                problem, max_reach=min(limit for limit in limits if limit is not None)
-            )
-        with self._progress.question():
-            found = best_lawful(problem)
-            return self._with_left_out(describe_found(problem, found)) if found else None
-
-    def outliers(self) -> Outliers | None:
-        """One or two covered points without which the least reach is a quarter shorter."""
-        with self._progress.question():
-            return find_outliers(self._served.demand, self._progress)
-
     @cached_property
-    def _best(self) -> Location:
-        return self._with_left_out(best_site(self._problem))
+    def _rules(self) -> tuple[Rule, ...]:
+        if not (self._min_area and self._given):
+            return self._given
+        return self._given + Patches(self._given, self._progress, self._scale).rule(self._min_area)
 
-    @cached_property
-    def _advised(self) -> Location:
-        return what_to_relax(self._problem) if self._best.status == "no_site" else self._best
-
-    @cached_property
-    def _served(self) -> Problem:
-        if self._best.r_plus is None:
-            return self._problem
-        return self._problem.covered_by(site_of(self._best), self._best.r_plus)
-
-    def _with_left_out(self, found: Location) -> Location:
-        if found.r_plus is None or (self._problem.share is None and self._weights.all()):
-            return found
-        beyond = np.abs(self._points - site_of(found)) > self._problem.rim(found.r_plus)
-        return replace(found, left_out=tuple(np.flatnonzero(beyond).tolist()))
+    def _suitability(self, extent: ArrayLike | None) -> Suitability:
+        if extent is None:
+            boxes = [self._region.bounds] if self._region else []
+            boxes += [
+                r.bounds - OUTWARD * r.distance * (not r.confines)
+                for r in self._given
+                if not isinstance(r, Nowhere)
+            ]
+            if not (boxes or self._given):
+                raise ValueError("there is no land to search: give allowed, or another rule")
+            extent = shapely.total_bounds([shapely.box(*box) for box in boxes or [np.zeros(4)]])
+        box = as_xy(checks.places(np.reshape(extent, (-1, 2)), "extent")).ravel()
+        made = Suitability(self._given, self._min_area, box, self._progress, self._scale)
+        return self._suitable.setdefault(box.tobytes(), made)

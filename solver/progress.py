@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
 from typing import TypeVar
 
 Callback = Callable[[float], object]
+A = TypeVar("A")
 R = TypeVar("R")
+MOST_THREADS = 4  # more would mostly wait for the interpreter
 HALF_TIME = 3.0  # seconds in which work of unknown length is shown as half done
 
 
@@ -76,6 +79,14 @@ class Progress:
             return self.wait_for(pool.submit(function, *arguments, **options))
         finally:
             pool.shutdown(wait=False)
+
+    def map(self, function: Callable[[A], R], items: Iterable[A]) -> list[R]:
+        """Like `call` for each item, on several cores: shapely lets go of the interpreter."""
+        pool = futures.ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS))
+        try:
+            return [self.wait_for(work) for work in [pool.submit(function, item) for item in items]]
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
 
     def _report(self, done: float) -> None:
         if done > self._done:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+import shapely
 
 from .geometry.arrays import Floats, Indices, Mask
 
-Status = Literal["separated", "overlapping", "unbounded", "no_site"]
+Status = Literal["separated", "overlapping", "unbounded", "no_site", "found"]
 Line = tuple[tuple[float, float], tuple[float, float]]
 
 KINDS = {
@@ -64,7 +65,8 @@ class Relaxation:
 
 @dataclass(frozen=True)
 class Location:
-    """The answer for one facility. Without a site, its numbers are None.
+    """The answer for one facility. Without a site, its numbers are None. Without
+    protected land, so are `r_minus` and `margin`, and the status of a site is "found".
 
     No lawful site is better by more than `gap`; `proved` says that it is down to rounding.
     `binding` names the rules that hold the site and `cost` is what they take, infinite if the
@@ -224,3 +226,28 @@ class Outliers:
     points: tuple[int, ...]
     reach: float
     without: float
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Connected lawful land. `share` is the lawful percentage of its allowed feature."""
+
+    polygon: shapely.Polygon
+    area: float
+    share: float | None
+    allowed_index: int | None
+
+
+@dataclass(frozen=True)
+class Loss:
+    """The area that a rule takes `in_turn`, after those before it, and `alone`; and what is `left`.
+
+    `is_to_blame` says that no land qualifies, and that some would without this rule.
+    """
+
+    rule: str
+    layer: int | None
+    in_turn: float
+    alone: float
+    left: float
+    is_to_blame: bool

@@ -18,6 +18,7 @@ LAYERS = {
         "optimum",
         "enumeration questions several",
         "areas choosing",
+        "study",
         "land",
         "functions",
         "__init__",

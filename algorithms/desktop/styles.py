@@ -31,6 +31,7 @@ from ..writing.tables import OutputTable
 STACK = [
     "PIECES",
     "LAWFUL",
+    "LAND",
     "ZONE",
     "COVER_CIRCLE",
     "CLEAR_CIRCLE",
@@ -106,6 +107,7 @@ class LayerStyle:
                 ("demand", BLUE, tr("To the demand")),
                 ("protected", GREEN, tr("To protected features")),
                 ("avoid", PINK, tr("To avoided features")),
+                ("near", ORANGE, tr("To features to be near")),
             )
             return (
                 column(F.SIDE),
@@ -138,6 +140,7 @@ class LayerStyle:
             "LEFT_OUT": (_marker(RED, 2.6, "cross2"), None),
             "ZONE": (_fill(ORANGE, 130, 0.3), None),
             "LAWFUL": (_fill(YELLOW, 80, 0.2), None),
+            "LAND": (_fill(ORANGE, 170, 0.3), f"if({rank} <= {FEW}, {rank}, NULL)"),
             "PIECES": (_fill(GREY, 40, 0.15), None),
         }[output]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..base import Algorithm
 from ..study import parameters
-from ..study.parameters import LINES, POINTS, POLYGONS, advanced, demand_field, percent, sink, whole
+from ..study.parameters import LINES, POINTS, POLYGONS, advanced, decimal, demand_field, sink, whole
 from ..study.rules import rule_definitions
 from ..text import tr
 
@@ -59,7 +59,7 @@ def _options() -> list[parameters.Definition]:
                 "the single values for models describe the group that fares worst."
             ),
         ),
-        percent(
+        decimal(
             "TOLERANCE",
             tr("Zone tolerance (%)"),
             tr(

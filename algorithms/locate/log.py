@@ -36,8 +36,8 @@ def log_findings(scene: Scene, feedback: Feedback, answers: list[Answer], worst:
             f"Only the first {MOST_HINTED} groups and the worst were checked for a far nearer "
             "site and for outliers."
         )
-    extent = scene.land.bounds
-    for answer in answers:
+    for answer in answers if scene.protected else ():
+        extent = scene.land.bounds
         x, y = answer.location.x, answer.location.y
         if (
             x is not None
@@ -145,6 +145,8 @@ def _conclusion(scene: Scene, found: Location) -> str:
     if found.x is None:
         return "There is no facility: the clearance is unbounded."
     x, y = scene.coordinates(places_of([found]))[0]
+    if found.r_minus is None:
+        return f"The best site is at {x}, {y}, with {measures(scene.units, found)}."
     verdict = (
         f"all the demand {'' if found.covered == 100 else 'covered '}is nearer than any protected "
         "feature"

@@ -97,7 +97,7 @@ class Tables:
                 ]
             for line, side, index, which, distance, weight in ends:
                 if which is not None:
-                    layer = scene.layers(*scene.settings.sources[side.upper()])[which]
+                    layer = scene.given(side.upper())[which]
                 elif side == "demand":
                     layer, index = scene.demand, answer.members[index]
                 else:
@@ -135,7 +135,12 @@ class Tables:
         feedback, limit, cut, unseen = self._feedback, self._options.max_candidates, 0, 0
         sites, places, owners = [], [np.empty(0, complex)], []
         ranks: list[int] = []
-        for answer in self._each(self.sited):
+        if not self._scene.protected:
+            feedback.say(
+                f"{self._labels['CANDIDATES']} is empty, as candidates need a clearance from "
+                f"{self._labels['PROTECTED']}."
+            )
+        for answer in self._each(self.sited * bool(self._scene.protected)):
             found = answer.study.candidates(limit)
             drawn = self._scene.drawing.points(places_of(found.sites))
             shown = np.flatnonzero(np.isfinite(drawn))

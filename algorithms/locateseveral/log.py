@@ -25,11 +25,13 @@ def log_plan(scene: Scene, feedback: Feedback, plan: Plan, count: int | None) ->
         )
         return f"There are no facilities: {verdict}."
     _warn(scene, feedback, plan, count)
-    clearance = min(found.r_minus or 0.0 for found in plan.facilities or plan.existing)
+    clearance = scene.units.length(
+        min(found.r_minus or 0.0 for found in plan.facilities or plan.existing)
+    )
+    least = f" and the least clearance {clearance}" * bool(scene.protected)
     text = (
         f"Placed {_facilities(len(plan.facilities))}, covering {percent(plan.covered)} of the "
-        f"demand. The longest reach is {scene.units.length(plan.reach)} and the least clearance "
-        f"{scene.units.length(clearance)}."
+        f"demand. The longest reach is {scene.units.length(plan.reach)}{least}."
     )
     if count is None:
         fewest = plan.least_count == len(plan.facilities)
@@ -54,10 +56,8 @@ def _facilities(count: int) -> str:
 
 
 def _no_plan_warning(scene: Scene, plan: Plan, count: int | None) -> str:
-    ease = (
-        f"ease {scene.label('MIN_CLEARANCE')} or {scene.label('SETBACKS')}, or give more "
-        f"{scene.label('ALLOWED')}"
-    )
+    rules = [rule.label for rule in scene.settings.rules if rule.name != "MAX_REACH"]
+    ease = f"relax {' or '.join(rules)}"
     if plan.stranded:
         lost = scene.demand.source.names_of(scene.demand.ids[list(plan.stranded)])
         return (

@@ -89,17 +89,13 @@ def _tables(scene: Scene, feedback: Feedback, plan: Plan) -> list[OutputTable]:
         range(1, len(everyone) + 1),
         np.bincount(plan.assignment + 1, minlength=len(everyone) + 1)[1:],
     )
-    standing = [
-        fid
-        for layer in scene.layers(*scene.settings.sources["EXISTING"])
-        for fid in layer.ids.tolist()
-    ]
+    standing = [fid for layer in scene.given("EXISTING") for fid in layer.ids.tolist()]
     columns: Columns = {
         F.FACILITY: numbers,
         F.EXISTING: [k > new for k in numbers],
         F.SOURCE_ID: [None] * new + standing[: len(plan.existing)],
         F.SERVED: served,
-        F.STATUS: [None if found.margin is None else found.status for found in everyone],
+        F.STATUS: [None if found.r_plus is None else found.status for found in everyone],
         **radii(everyone),
         F.GAP: [found.gap for found in everyone],
         F.BINDING: [rule_names(found.binding) for found in everyone],

@@ -37,7 +37,7 @@ class Plane:
         local: bool = False,
         chosen: str = "",
     ) -> None:
-        self.transforms, self._demand_crs = transforms, demand_crs
+        self.transforms, self.demand_crs = transforms, demand_crs
         self.crs, self.centre, self.local, self.chosen = crs, centre, local, chosen
         self.metres = metres_per_unit(crs)
 
@@ -46,7 +46,7 @@ class Plane:
         lon, lat = round(centre.real, 6), round(centre.imag, 6)
         definition = f"+proj=aeqd +lat_0={lat:.6f} +lon_0={lon:.6f} +datum=WGS84 +units=m +no_defs"
         crs = QgsCoordinateReferenceSystem.fromProj(definition)
-        return Plane(self.transforms, self._demand_crs, crs, complex(lon, lat), local=True)
+        return Plane(self.transforms, self.demand_crs, crs, complex(lon, lat), local=True)
 
     def describe(self) -> str:
         if not self.crs.isValid():
@@ -64,22 +64,20 @@ class Plane:
         if self.local:
             return self.from_lonlat(self.lonlat_of(places, crs))
         if crs != self.crs:
-            places = self._move(
-                self._move(places, crs, self._demand_crs), self._demand_crs, self.crs
-            )
+            places = self._move(self._move(places, crs, self.demand_crs), self.demand_crs, self.crs)
         return places * self.metres if self.metres != 1 else places
 
     def from_lonlat(self, places: Places) -> Places:
         if self.local:
             return self._move(places, wgs84(), self.crs)
-        return self.from_crs(self._move(places, wgs84(), self._demand_crs), self._demand_crs)
+        return self.from_crs(self._move(places, wgs84(), self.demand_crs), self.demand_crs)
 
     def lonlat_of(self, places: Places, crs: QgsCoordinateReferenceSystem) -> Places:
         direct = self._move(places, crs, wgs84())
-        if self._demand_crs in (crs, wgs84()):
+        if self.demand_crs in (crs, wgs84()):
             return direct
         near = np.flatnonzero(lonlat.degrees_from(self.centre or 0j, direct) < 30)
-        via = self._move(self._move(places[near], crs, self._demand_crs), self._demand_crs, wgs84())
+        via = self._move(self._move(places[near], crs, self.demand_crs), self.demand_crs, wgs84())
         shift = lonlat.wrapped((via - direct[near]).real) + 1j * (via - direct[near]).imag
         moved = direct.copy()
         moved[near] += np.where(np.abs(shift) < DATUM_SHIFT, shift, 0)
@@ -88,8 +86,8 @@ class Plane:
     def to_demand_crs(self, places: Places) -> Places:
         """NaN for what lies off the Earth or outside that CRS."""
         if self.local:
-            return self._move(self.to_lonlat(places), wgs84(), self._demand_crs)
-        return self._move(places / self.metres, self.crs, self._demand_crs)
+            return self._move(self.to_lonlat(places), wgs84(), self.demand_crs)
+        return self._move(places / self.metres, self.crs, self.demand_crs)
 
     def to_lonlat(self, places: Places) -> Places:
         if self.local:

@@ -98,3 +98,11 @@ def deleted_rows(uri: str) -> int:
     content = tables[0].read_bytes() if tables else b""
     start, width = (int.from_bytes(content[k : k + 2], "little") for k in (8, 10))
     return content[start :: width or 1].count(b"*")
+
+
+def gdal_files(uri: str) -> list[Path]:
+    """All that a dataset is made of, as the sources of a VRT."""
+    with gdal_errors():
+        dataset = gdal.OpenEx(uri)
+        return [Path(name) for name in (dataset and dataset.GetFileList()) or ()]
+    return []

@@ -16,7 +16,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...solver.geometry.arrays import Array, Floats, Indices, Mask, Places, as_complex
+from ...solver.geometry.arrays import Array, Floats, Indices, Mask, Places, as_complex, as_xy
 from ..feedback import Feedback
 from ..text import counted, listed
 from .delimited import mixes_line_ends, unread_lines
@@ -69,6 +69,12 @@ class Layer:
             self.only(first),
             shapes=shapely.multipolygons(self.shapes[order], indices=owners[order]),
         )
+
+    def bounds(self, room: Floats | float = 0.0) -> Floats:
+        """Of the shapes, each with its room all round."""
+        boxes = np.tile(as_xy(self.shapes), 2) if self.is_points else shapely.bounds(self.shapes)
+        boxes = boxes + np.reshape(room, (-1, 1)) * [-1, -1, 1, 1]
+        return np.append(boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0))
 
     def name_of(self, shape: int) -> str:
         return self.source.name_of(int(self.feature_ids[self.rows[shape]]))

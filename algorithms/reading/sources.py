@@ -15,6 +15,7 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsFields,
+    QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -23,6 +24,7 @@ from qgis.core import (
     QgsProject,
     QgsProperty,
     QgsProviderRegistry,
+    QgsRasterLayer,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
@@ -33,6 +35,10 @@ from .addresses import is_remote, public_address, public_text
 from .diagnosis import why_unreadable
 
 POINTS, LINES, POLYGONS = range(3)  # dimensions
+PICTURE_PROVIDERS = "wms", "arcgismapserver"
+PICTURE = (
+    "is a picture service, which gives colours and not values. Download the data as a raster file."
+)
 MOST_NAMED = 10
 COUNT_EXACTLY = "ogr", "postgres", "spatialite", "memory", "delimitedtext", "virtual"
 
@@ -53,6 +59,7 @@ class Source:
     by_path: bool  # whether it was given as text, and not as a layer
     limits: tuple[str, ...]  # why it is not just what is stored: a filter, say
     display: str  # the expression that names a feature
+    no_data: tuple[tuple[float, float], ...] = ()  # of a raster, as the user has added
 
     @property
     def label(self) -> str:
@@ -61,6 +68,10 @@ class Source:
     @property
     def its_fields(self) -> str:
         return f"Its fields are: {listed(self.fields.names()) or 'none'}."
+
+    @property
+    def is_raster(self) -> bool:
+        return self.origins[0][0] == "gdal"
 
     def error(self, problem: str) -> QgsProcessingException:
         return QgsProcessingException(f"{self.label} {problem}")
@@ -131,11 +142,7 @@ def take_source(value: Any, role: str, context: QgsProcessingContext) -> Source:
         part, value = value, evaluated(value.source, context)
     is_text = isinstance(value, str)
     layer = QgsProcessingUtils.mapLayerFromString(value, context, True) if is_text else value
-    if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
-        name, uri = (layer.name(), layer.source()) if hasattr(layer, "source") else (value, value)
-        raise QgsProcessingException(
-            f"{role}: the layer “{public_text(str(name))}” cannot be read. {why_unreadable(uri)}"
-        )
+    _refuse_unless(QgsVectorLayer, layer, value, role)
     condition, provider = getattr(part, "filterExpression", ""), layer.providerType()
     limits = ["selected features only"] * part.selectedFeaturesOnly
     limits += [f"the first {part.featureLimit} features"] * (part.featureLimit >= 0)
@@ -159,6 +166,53 @@ def take_source(value: Any, role: str, context: QgsProcessingContext) -> Source:
         tuple(limits),
         layer.displayExpression(),
     )
+
+
+def take_raster(value: object, role: str, context: QgsProcessingContext) -> Source:
+    """As a source without features, whose cells `rasters` reads."""
+    is_text, hint = isinstance(value, str), QgsProcessingUtils.LayerHint.Raster
+    layer: Any = value
+    if is_text:
+        layer = QgsProcessingUtils.mapLayerFromString(value, context, True, hint)
+        layer = layer or QgsProcessingUtils.mapLayerFromString(value, context, True)
+    if isinstance(layer, QgsRasterLayer) and layer.providerType() != "gdal":
+        cause = (
+            PICTURE
+            if layer.providerType() in PICTURE_PROVIDERS
+            else "is no raster file. Export it as a GeoTIFF."
+        )
+        raise QgsProcessingException(f"{role}: the layer “{_public_name(layer, False)}” {cause}")
+    _refuse_unless(QgsRasterLayer, layer, value, role)
+    by_path = is_text and value not in (layer.id(), layer.name())
+    return Source(
+        role,
+        _public_name(layer, by_path),
+        layer.crs(),
+        QgsFields(),
+        QgsWkbTypes.Type.Polygon,
+        count=1,
+        count_is_exact=True,
+        key=(),
+        features=lambda *_: iter(()),
+        layer_id=layer.id(),
+        origins=(("gdal", layer.source()),),
+        by_path=by_path,
+        limits=(),
+        display="",
+        no_data=tuple((r.min(), r.max()) for r in layer.dataProvider().userNoDataValues(1)),
+    )
+
+
+def _refuse_unless(kind: type, layer: Any, value: object, role: str) -> None:
+    if isinstance(layer, QgsMapLayer) and layer.isValid() and issubclass(type(layer), kind):
+        return
+    name, uri = (layer.name(), layer.source()) if hasattr(layer, "source") else (value, value)
+    problem = f"cannot be read. {why_unreadable(uri)}"
+    if isinstance(layer, QgsRasterLayer) and layer.isValid():
+        problem = "is a raster. Give it among the rasters, or choose a vector layer."
+    elif isinstance(layer, QgsVectorLayer) and layer.isValid():
+        problem = "is a vector layer, and not a raster."
+    raise QgsProcessingException(f"{role}: the layer “{public_text(str(name))}” {problem}")
 
 
 class _Snapshot:
@@ -193,12 +247,12 @@ class _Snapshot:
         return self._source.getFeatures(request)
 
 
-def _public_name(layer: QgsVectorLayer, by_path: bool) -> str:
+def _public_name(layer: QgsMapLayer, by_path: bool) -> str:
     """QGIS names a layer that it opens itself after the source, or after the file and not the
     table."""
     provider, uri = layer.providerType(), layer.source()
     table = QgsProviderRegistry.instance().decodeUri(provider, uri).get("layerName")
-    if by_path and provider == "ogr" and isinstance(table, str) and table:
+    if by_path and provider in ("ogr", "gdal") and isinstance(table, str) and table:
         return table
     if by_path and provider != "postgres" and (provider == "virtual" or is_remote(uri)):
         return public_address(provider, uri)

@@ -10,7 +10,7 @@ from qgis.core import QgsDataSourceUri, QgsProviderRegistry, QgsVirtualLayerDefi
 from qgis.PyQt.QtCore import QUrl
 
 from .addresses import is_remote
-from .files import family_of, layers_in, open_dataset, query_file, same_file
+from .files import family_of, gdal_files, layers_in, query_file, same_file
 from .postgis import Database
 
 # GDAL's own ways to a database, behind which we cannot look.
@@ -57,6 +57,14 @@ def stores_of(provider: str, uri: str, ask_server: bool = False) -> list[Store]:
         return []
     path = Path(parts["path"]).resolve()
     table, number = parts.get("layerName"), parts.get("layerId")
+    if provider == "gdal":
+        listed = gdal_files(uri)
+        rasters = query_file(
+            path, "SELECT table_name FROM gpkg_contents WHERE data_type <> 'features'"
+        )
+        return [Store(path, name) for (name,) in rasters] or [
+            Store(p.resolve()) for p in (path, *listed)
+        ]
     if not (isinstance(table, str) and table):
         number = number if isinstance(number, int) else 0
         table = next(iter(list(layers_in(path))[number:]), None)
@@ -65,8 +73,8 @@ def stores_of(provider: str, uri: str, ask_server: bool = False) -> list[Store]:
     stores = [Store(path, name) for name in (table, *behind)]
     if path.is_dir():
         stores += [Store(path / f"{table}{suffix}") for suffix in (".shp", ".tab", ".mif", ".csv")]
-    elif path.suffix.lower() == ".vrt" and (dataset := open_dataset(path)):
-        stores += [Store(Path(name).resolve()) for name in dataset.GetFileList() or ()]
+    elif path.suffix.lower() == ".vrt":
+        stores += [Store(member.resolve()) for member in gdal_files(str(path))]
         stores += [ANY_SERVER] * bool(UNTRACEABLE.search(path.read_text("utf-8", "replace")))
     return stores
 

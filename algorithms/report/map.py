@@ -38,40 +38,56 @@ class Mark:
 
 def map_of(scene: Scene, marks: Sequence[Mark], left_out: Indices | None = None) -> str:
     """The first mark lies on top."""
-    mapped = [entry for rule in scene.settings.rules for entry in rule.mapped(scene)]
-    canvas = _Map(
-        scene,
-        [mark for mark in marks if len(mark.places)],
-        len(scene.protected) + 2 * len(mapped) + 2,
-    )
-    colours = cycle(BANDS)
+    marks, demand = [mark for mark in marks if len(mark.places)], scene.demand
+    shown = [as_complex(demand.bounds().reshape(2, 2))]
+    for mark in marks:
+        radii = np.maximum(
+            *(
+                np.resize([*r, 0][: len(r) or 1], len(mark.places))
+                for r in (mark.reaches, mark.clearances)
+            )
+        )
+        shown += [mark.places + radii * (1 + 1j), mark.places - radii * (1 + 1j)]
+    canvas = _with_inputs(scene, np.concatenate(shown))
+    canvas.dots(demand.shapes, f"Demand: {demand.source.name}", "#1b2a41")
+    if left_out is not None and len(left_out):
+        canvas.dots(demand.shapes[left_out], "Left out", ORANGE, bold=True)
+    for mark in reversed(marks):
+        canvas.sites(mark)
+    return canvas.finished()
+
+
+def map_of_land(scene: Scene, patches: Sequence[shapely.Polygon], largest: Places) -> str:
+    bounds = shapely.total_bounds(patches) if patches else scene.footprints[0].bounds()
+    canvas = _with_inputs(scene, as_complex(bounds.reshape(2, 2)))
+    if patches:
+        canvas.shapes(np.array(patches), "Suitable land", f"{ORANGE}dd", RED)
+        canvas.sites(
+            Mark("The largest, by rank", largest, labels=range(1, len(largest) + 1), star=False)
+        )
+    return canvas.finished()
+
+
+def _with_inputs(scene: Scene, shown: Places) -> _Map:
+    mapped = [
+        entry
+        for rule in scene.settings.rules
+        for entry in rule.mapped(scene)
+        if len(entry[1].shapes)
+    ]
+    canvas, colours = _Map(scene, shown, len(scene.protected) + 2 * len(mapped) + 2), cycle(BANDS)
     for title, layer, widths in mapped:
         line = "#b09a70" if widths is None else next(colours)
         fill = "#eadfc8" if widths is None else f"{line}55"
         canvas.shapes(layer.shapes, f"{title}: {layer.source.name}", fill, line, widths)
     for layer in scene.protected:
         canvas.shapes(layer.shapes, f"Protected: {layer.source.name}", "#b9d49c", "#5c8040")
-    canvas.dots(scene.demand.shapes, f"Demand: {scene.demand.source.name}", "#1b2a41")
-    if left_out is not None and len(left_out):
-        canvas.dots(scene.demand.shapes[left_out], "Left out", ORANGE, bold=True)
-    for mark in reversed(marks):
-        if len(mark.places):
-            canvas.sites(mark)
-    return canvas.finished()
+    return canvas
 
 
 class _Map:
-    def __init__(self, scene: Scene, marks: Sequence[Mark], layers: int) -> None:
-        shown = [scene.demand.shapes]
-        for mark in marks:
-            radii = np.maximum(
-                *(
-                    np.resize([*r, 0][: len(r) or 1], len(mark.places))
-                    for r in (mark.reaches, mark.clearances)
-                )
-            )
-            shown += [mark.places + radii * (1 + 1j), mark.places - radii * (1 + 1j)]
-        xy = as_xy(np.concatenate(shown))
+    def __init__(self, scene: Scene, shown: Places, layers: int) -> None:
+        xy = as_xy(shown)
         low, high = xy.min(axis=0), xy.max(axis=0)
         self._scene, self._centre = scene, complex(*(low + high)) / 2
         self._scale = 0.8 / (float(((high - low) / [WIDTH, HEIGHT]).max()) or 1.0)
@@ -128,7 +144,9 @@ class _Map:
             f'<path d="{self._dots(small)}" stroke="{line}" '
             f'stroke-width="{6 if len(small) < 200 else 1.5}"/>'
         )
-        title += ", with setbacks" * bool(widths.any())
+        title += (", with setbacks" if title.startswith("Avoid") else ", with distances") * bool(
+            widths.any()
+        )
         self._legend[title] = (
             f'<rect x="-7" y="-5" width="14" height="10" fill="{fill}" stroke="{line}"/>'
         )

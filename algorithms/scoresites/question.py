@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from ...solver import Scores
+from ...solver import Location, Scores
 from ...solver.geometry.arrays import as_xy
 from ..feedback import Feedback
 from ..reading.layers import Layer
@@ -15,6 +15,7 @@ from ..reading.sources import POINTS, Request, Source
 from ..study import fields as F
 from ..study.findings import (
     check_sites,
+    measures,
     no_site_warning,
     unbounded_warning,
     warn_of_idle_aims,
@@ -23,7 +24,7 @@ from ..study.given import Given
 from ..study.question import Outcome, Question
 from ..study.scene import Scene
 from ..study.tables import lawful_table, rule_names
-from ..text import counted, number, percent
+from ..text import counted, number
 from ..writing.copies import copy_of_points
 from ..writing.tables import Columns, OutputTable
 
@@ -69,11 +70,12 @@ class Asked(Question):
 
 
 def _scored(scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores) -> OutputTable:
-    ids = np.concatenate([layer.ids for layer in scene.protected])
+    ids = np.array([*(fid for x in scene.protected for fid in x.ids.tolist()), None])
     names = np.repeat(
-        [x.source.name for x in scene.protected], [len(x.rows) for x in scene.protected]
+        [*(x.source.name for x in scene.protected), None],
+        [*(len(x.rows) for x in scene.protected), 1],
     )
-    avoided = [layer.source.name for layer in scene.layers(*scene.settings.sources["AVOID"])]
+    avoided = [layer.source.name for layer in scene.given("AVOID")]
     columns: Columns = {
         F.R_PLUS: scores.r_plus,
         F.R_MINUS: scores.r_minus,
@@ -106,12 +108,13 @@ def _conclusion(
             f" It loses {scene.settings.goal.amount(scores.loss[first], scene.units)} against the "
             "best lawful site anywhere."
         )
-    covering = (
-        "" if scores.covered[first] == 100 else f", covering {percent(scores.covered[first])}"
+    site = Location(
+        "found",
+        r_plus=scores.r_plus[first],
+        r_minus=scores.r_minus[first] if scene.protected else None,
+        covered=scores.covered[first],
     )
     return (
         f"Scored {counted(len(scores.rank), 'site')}, {number(int(scores.lawful.sum()))} of them "
-        f"lawful. The first is {proposed.source.name_of(proposed.ids[first])}, with a reach of "
-        f"{scene.units.length(scores.r_plus[first])} and a clearance of "
-        f"{scene.units.length(scores.r_minus[first])}{covering}.{loss}"
+        f"lawful. The first is {proposed.name_of(first)}, with {measures(scene.units, site)}.{loss}"
     )

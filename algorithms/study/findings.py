@@ -11,7 +11,7 @@ from ...solver.geometry.arrays import Places
 from ..feedback import Feedback
 from ..plane.plane import TRUE_ENOUGH
 from ..text import Units, percent
-from .goals import COVERAGE, MARGIN
+from .goals import COVERAGE, MARGIN, REACH
 from .rules import Compliance
 from .scene import Scene, places_of
 from .settings import Settings
@@ -56,7 +56,7 @@ def check_sites(
 
 def _report_plane(scene: Scene, feedback: Feedback, starts: Places, ends: Places) -> None:
     """Says what was measured in, and warns if these distances are off."""
-    plane, middle = scene.plane, next(iter(scene.on_plane.values())).outermost()[0].mean()
+    plane, middle = scene.plane, scene.footprints[0].outermost()[0].mean()
     feedback.say(plane.describe())
     outermost = np.argsort(-np.abs(starts - middle) - np.abs(ends - middle))[:SAMPLED]
     rows = np.union1d(outermost, np.arange(0, len(starts), len(starts) // SAMPLED + 1))
@@ -84,7 +84,8 @@ def _report_plane(scene: Scene, feedback: Feedback, starts: Places, ends: Places
 
 
 def measures(units: Units, site: Location) -> str:
-    text = f"a reach of {units.length(site.r_plus)} and a clearance of {units.length(site.r_minus)}"
+    text = f"a reach of {units.length(site.r_plus)}"
+    text += f" and a clearance of {units.length(site.r_minus)}" * (site.r_minus is not None)
     return text + f", covering {percent(site.covered)} of the demand" * (site.covered != 100)
 
 
@@ -100,6 +101,11 @@ def warn_of_idle_aims(
     scene: Scene, feedback: Feedback, fewest: bool = False, weights_shown: bool = False
 ) -> None:
     settings = scene.settings
+    if not scene.protected and settings.goal is REACH and "GOAL" not in settings.changed:
+        feedback.note(
+            f"Without {settings.labels['PROTECTED']} there is no clearance, so the best margin "
+            "means the shortest reach."
+        )
     if settings.goal.counts_weight:
         warn_if_idle(
             settings, feedback, "COVER_PERCENT", fewest, f"under {settings.choose(COVERAGE)}"

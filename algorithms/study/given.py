@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -16,7 +17,7 @@ from qgis.core import (
 )
 
 from ..reading.addresses import public_address
-from ..reading.sources import Source, evaluated, take_source
+from ..reading.sources import Source, evaluated, take_raster, take_source
 
 OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional
 
@@ -122,11 +123,20 @@ class Given:
                 and not self.definitions[name].flags() & OPTIONAL
             ):
                 raise QgsProcessingException(f"{self.labels[name]} must be given.")
-            self._sources[name] = [take_source(v, self.labels[name], self._context) for v in values]
+            kind = getattr(self.definitions.get(name), "layerType", lambda: None)()
+            take = take_raster if kind == QgsProcessing.SourceType.TypeRaster else take_source
+            self._sources[name] = [take(v, self.labels[name], self._context) for v in values]
         return self._sources[name]
 
     def source(self, name: str) -> Source | None:
         return next(iter(self.sources(name)), None)
+
+    def need_protected(self, what: str) -> None:
+        if not (self.has("PROTECTED") or self.sources("ALSO_PROTECTED")):
+            raise QgsProcessingException(
+                f"{what} needs a clearance, which is measured from {self.labels['PROTECTED']}. "
+                "Give that layer."
+            )
 
     def output(self, name: str) -> tuple[str, QgsProcessingOutputLayerDefinition | None]:
         """Its place, and the rest of what a dialog or a model says of it."""

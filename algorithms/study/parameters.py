@@ -31,6 +31,7 @@ from .goals import GOALS
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+RASTERS = QgsProcessing.SourceType.TypeRaster
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 
 TERMS = tr(
@@ -43,8 +44,8 @@ UNITS = tr(
 )
 
 
-def paragraphs(first: str, *others: str) -> str:
-    return "".join(f"<p>{text}</p>" for text in (first, TERMS, *others, UNITS))
+def paragraphs(first: str, *others: str, terms: bool) -> str:
+    return "".join(f"<p>{text}</p>" for text in (first, *[TERMS] * terms, *others, UNITS))
 
 
 def explained(definition: Definition, explanation: str) -> Definition:
@@ -65,9 +66,11 @@ def source(
     )
 
 
-def layers(name: str, label: str, explanation: str) -> Definition:
+def layers(
+    name: str, label: str, explanation: str, kind: QgsProcessing.SourceType = ANY_GEOMETRY
+) -> Definition:
     return explained(
-        QgsProcessingParameterMultipleLayers(name, label, ANY_GEOMETRY, optional=True), explanation
+        QgsProcessingParameterMultipleLayers(name, label, kind, optional=True), explanation
     )
 
 
@@ -111,7 +114,7 @@ def whole(name: str, label: str, explanation: str, default: int | None, least: i
     )
 
 
-def percent(name: str, label: str, explanation: str, default: float, *limits: float) -> Definition:
+def decimal(name: str, label: str, explanation: str, default: float, *limits: float) -> Definition:
     kind = QgsProcessingParameterNumber.Type.Double
     definition = QgsProcessingParameterNumber(name, label, kind, default, True, *limits)
     definition.setMetadata({"widget_wrapper": {"decimals": 2}})
@@ -139,8 +142,10 @@ def scene() -> list[Definition]:
             ANY_GEOMETRY,
             tr(
                 "Polygons, lines or points that push the site away, such as reserves. Invalid "
-                "polygons are repaired and named in the log."
+                "polygons are repaired and named in the log. Without any, the best site is that of "
+                "shortest reach."
             ),
+            optional=True,
         ),
         advanced(
             layers(
@@ -169,7 +174,7 @@ def aim(goals: int) -> list[Definition]:
         tr("Weight field"),
         tr("A number for each demand point, such as its population. Without it, each counts 1."),
     )
-    share = percent(
+    share = decimal(
         "COVER_PERCENT",
         tr("Share to cover (%)"),
         tr(

@@ -6,10 +6,14 @@ The declarations load without shapely, so the geometry is left to the scene.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from ..reading.entries import Distance, distances_for
+import numpy as np
+
+from ..reading.entries import Distance, distances_for, pair_entries
+from ..reading.ranges import Ranges, parse_ranges, ranges_text
 from ..reading.sources import POLYGONS, Request, Source
 from ..text import tr
 from . import parameters as P
@@ -51,13 +55,25 @@ class Rule:
     def requests(self) -> list[Request]:
         return []
 
+    def extent(self, layers: Mapping[Source, Layer]) -> Floats | None:
+        """Bounds beyond which no site obeys it, if it has any."""
+        return None
+
+    def derived(self, scene: Scene, feedback: Feedback) -> list[Layer]:
+        """Layers that can be read only once the others are on the plane, in place of their own."""
+        return []
+
+    def stated(self, scene: Scene) -> list[str]:
+        """In a few words for each of its layers."""
+        return [self.label]
+
     def argument(self, scene: Scene) -> object:
         """For the solver's `Land`."""
         raise NotImplementedError
 
     def check(self, scene: Scene, sites: Places, feedback: Feedback) -> list[Compliance]:
         """Logs how the sites keep the rule, and gives the report's rows."""
-        raise NotImplementedError
+        return []
 
     def advice(self, scene: Scene, layer: int | None, value: float) -> str:
         """How to get a site, given the solver's relaxation."""
@@ -65,7 +81,7 @@ class Rule:
 
     def holding(self, scene: Scene, site: Location) -> list[str]:
         """What binds a site that the rule binds."""
-        return [self.label]
+        return self.stated(scene)
 
     def mapped(self, scene: Scene) -> list[tuple[str, Layer, Floats | None]]:
         """For the report's map: a title, a layer, and the width of a band round each shape."""
@@ -76,6 +92,7 @@ class Rule:
 class Allowed(Rule):
     name = "ALLOWED"
     source: Source
+    is_copied: bool
 
     @staticmethod
     def definitions() -> list[P.Definition]:
@@ -88,13 +105,16 @@ class Allowed(Rule):
     @classmethod
     def parse(cls, given: Given) -> Rule | None:
         source = given.source(cls.name)
-        return cls(given.labels[cls.name], source) if source else None
+        return cls(given.labels[cls.name], source, given.has("LAND")) if source else None
 
     def requests(self) -> list[Request]:
-        return [Request(self.source, POLYGONS)]
+        return [Request(self.source, POLYGONS, keeps_features=self.is_copied)]
 
     def argument(self, scene: Scene) -> object:
         return scene.parcels and scene.parcels.shapes
+
+    def extent(self, layers: Mapping[Source, Layer]) -> Floats | None:
+        return layers[self.source].bounds()
 
     def check(self, scene: Scene, sites: Places, feedback: Feedback) -> list[Compliance]:
         return [Compliance(self.label, self.source.name, "inside", "inside")]
@@ -107,9 +127,49 @@ class Allowed(Rule):
 
 
 @dataclass(frozen=True)
-class Avoid(Rule):
-    name = "AVOID"
+class DistanceRule(Rule):
+    """Layers, and in the parameter `entries` a distance for each."""
+
+    entries: ClassVar[str]
+    legend: ClassVar[str]
+    noun: ClassVar[str]
     distances: dict[Source, Distance]
+
+    @classmethod
+    def parse(cls, given: Given) -> Rule | None:
+        labels = given.labels[cls.name], given.labels[cls.entries]
+        distances = distances_for(given.sources(cls.name), given.text(cls.entries), *labels)
+        return cls(labels[0], distances) if distances else None
+
+    def argument(self, scene: Scene) -> object:
+        return [(layer.shapes, lengths) for _, layer, lengths in self.mapped(scene)]
+
+    def mapped(self, scene: Scene) -> list[tuple[str, Layer, Floats | None]]:
+        return [(self.legend, x, self._lengths(x)) for x in scene.layers(*self.distances)]
+
+    def holding(self, scene: Scene, site: Location) -> list[str]:
+        numbers = {contact.layer for contact in site.contacts if contact.side == self.name.lower()}
+        held = (x for k, x in enumerate(scene.layers(*self.distances)) if k in numbers)
+        return [f"the {self.noun} of “{layer.source.name}” ({self.name})" for layer in held]
+
+    def _lengths(self, layer: Layer) -> Floats:
+        return layer.lengths(self.distances[layer.source], self.noun)
+
+    def _amount(self, scene: Scene, layer: Layer) -> str:
+        distance, fields = self.distances[layer.source], layer.source.fields
+        return (
+            f"its field “{fields.at(*distance.positions).name()}”"
+            if distance.positions
+            else scene.units.length(distance.length)
+        )
+
+
+@dataclass(frozen=True)
+class Avoid(DistanceRule):
+    name, entries, legend, noun = "AVOID", "SETBACKS", "Avoided", "setback"
+
+    def requests(self) -> list[Request]:
+        return [Request(s, None, d.positions, may_be_empty=True) for s, d in self.distances.items()]
 
     @staticmethod
     def definitions() -> list[P.Definition]:
@@ -133,23 +193,13 @@ class Avoid(Rule):
             ),
         ]
 
-    @classmethod
-    def parse(cls, given: Given) -> Rule | None:
-        if cls.name not in given.labels:
-            return None
-        labels = given.labels[cls.name], given.labels["SETBACKS"]
-        distances = distances_for(given.sources(cls.name), given.text("SETBACKS"), *labels)
-        return cls(labels[0], distances) if distances else None
-
-    def requests(self) -> list[Request]:
-        return [Request(s, None, d.positions, may_be_empty=True) for s, d in self.distances.items()]
-
-    def argument(self, scene: Scene) -> object:
-        return [(layer.shapes, lengths) for _, layer, lengths in self.mapped(scene)]
-
-    def mapped(self, scene: Scene) -> list[tuple[str, Layer, Floats | None]]:
-        layers = scene.layers(*self.distances)
-        return [("Avoided", x, x.lengths(self.distances[x.source], "setback")) for x in layers]
+    def stated(self, scene: Scene) -> list[str]:
+        return [
+            f"Not inside “{x.source.name}”"
+            if self.distances[x.source] == Distance()
+            else f"{self._amount(scene, x).capitalize()} or more from “{x.source.name}”"
+            for x in scene.layers(*self.distances)
+        ]
 
     def check(self, scene: Scene, sites: Places, feedback: Feedback) -> list[Compliance]:
         rows, length = [], scene.units.length
@@ -157,7 +207,7 @@ class Avoid(Rule):
             source, setback = layer.source, self.distances[layer.source]
             asked = f"a setback of {length(setback.length)}"
             if setback.positions:
-                asked = f"setbacks from its field “{source.fields.at(*setback.positions).name()}”"
+                asked = f"setbacks from {self._amount(scene, layer)}"
             elif not setback.length:
                 asked = "no setback: not inside"
                 if not layer.has_polygons:
@@ -190,17 +240,6 @@ class Avoid(Rule):
             return f"take “{name}” out of {self.label}"
         return f"lower the setback of “{name}” to {scene.units.typed(value, math.floor)} at most"
 
-    def holding(self, scene: Scene, site: Location) -> list[str]:
-        layers, numbers = (
-            scene.layers(*self.distances),
-            {c.layer for c in site.contacts if c.side == "avoid"},
-        )
-        return [
-            f"the setback of “{x.source.name}” (AVOID)"
-            for k, x in enumerate(layers)
-            if k in numbers
-        ]
-
 
 @dataclass(frozen=True)
 class MinClearance(Rule):
@@ -216,8 +255,10 @@ class MinClearance(Rule):
 
     @classmethod
     def parse(cls, given: Given) -> Rule | None:
-        length = given.number(cls.name)
-        return cls(given.labels[cls.name], length) if length else None
+        if not (length := given.number(cls.name)):
+            return None
+        given.need_protected(given.labels[cls.name])
+        return cls(given.labels[cls.name], length)
 
     def argument(self, scene: Scene) -> object:
         return self.length
@@ -262,17 +303,188 @@ class MaxReach(Rule):
     def argument(self, scene: Scene) -> object:
         return self.length
 
-    def check(self, scene: Scene, sites: Places, feedback: Feedback) -> list[Compliance]:
-        return []
-
     def advice(self, scene: Scene, layer: int | None, value: float) -> str:
         reach = scene.units.length(value, math.ceil)
         return f"raise {self.label}: the smallest possible reach is {reach}"
 
 
-RULES: tuple[type[Rule], ...] = Allowed, Avoid, MinClearance, MaxReach
+@dataclass(frozen=True)
+class Near(DistanceRule):
+    name, entries, legend, noun = "NEAR", "WITHIN", "To be near", "distance"
+
+    @staticmethod
+    def definitions() -> list[P.Definition]:
+        return [
+            P.layers(
+                "NEAR",
+                tr("Layers to be near"),
+                tr("A site must lie within a distance of some feature of each, such as a road."),
+            ),
+            P.text(
+                "WITHIN",
+                tr("Greatest distances in metres, such as 500; 2 km"),
+                tr("For each layer to be near, written as the setbacks are. 0 means inside."),
+            ),
+        ]
+
+    def requests(self) -> list[Request]:
+        return [Request(s, None, distance.positions) for s, distance in self.distances.items()]
+
+    def extent(self, layers: Mapping[Source, Layer]) -> Floats | None:
+        return common([layers[s].bounds(self._lengths(layers[s])) for s in self.distances])
+
+    def argument(self, scene: Scene) -> object:
+        for layer in scene.layers(*self.distances):
+            if not (layer.has_polygons or self._lengths(layer).any()):
+                raise layer.source.error(
+                    "has no polygons to be inside of. Give it a distance in "
+                    f"{scene.label('WITHIN')}."
+                )
+        return super().argument(scene)
+
+    def stated(self, scene: Scene) -> list[str]:
+        return [
+            f"Inside “{x.source.name}”"
+            if self.distances[x.source] == Distance()
+            else f"Within {self._amount(scene, x)} of “{x.source.name}”"
+            for x in scene.layers(*self.distances)
+        ]
+
+    def check(self, scene: Scene, sites: Places, feedback: Feedback) -> list[Compliance]:
+        rows, length = [], scene.units.length
+        for number, layer in enumerate(scene.layers(*self.distances) * bool(len(sites))):
+            near = scene.distances(sites, number, "near")
+            row = (near.tightest_distance - near.setback).argmax()
+            feature, achieved = (
+                layer.name_of(near.tightest[row]),
+                length(near.tightest_distance[row]),
+            )
+            feedback.say(f"{self.stated(scene)[number]}: {feature} is at {achieved}.")
+            required = f"at most {length(near.setback[row])}" if near.setback[row] else "inside"
+            rows.append(Compliance(f"Near “{layer.source.name}”", feature, required, achieved))
+        return rows
+
+    def advice(self, scene: Scene, layer: int | None, value: float) -> str:
+        name = scene.layers(*self.distances)[layer or 0].source.name
+        if not value:
+            return f"take “{name}” out of {self.label}"
+        return f"raise the distance of “{name}” to {scene.units.typed(value, math.ceil)}"
 
 
-def rule_definitions(*kinds: type[Rule]) -> list[P.Definition]:
-    """Of these kinds, or of all."""
-    return [*(d for kind in kinds or RULES for d in kind.definitions()), P.work_crs()]
+@dataclass(frozen=True)
+class Rasters(Rule):
+    name = "RASTERS"
+    ranges: dict[Source, Ranges]
+
+    @staticmethod
+    def definitions() -> list[P.Definition]:
+        return [
+            P.layers(
+                "RASTERS",
+                tr("Rasters"),
+                tr(
+                    "A site's cell must have a fit value in the first band of each, such as a "
+                    "slope. Cells without data are unlawful."
+                ),
+                P.RASTERS,
+            ),
+            P.text(
+                "RANGES",
+                tr("Fit values, such as ..5; 12 18 23..25"),
+                tr(
+                    "For each raster, in order or by name as in slope=..5: values and ranges, "
+                    "separated by spaces. The ends are included."
+                ),
+            ),
+        ]
+
+    @classmethod
+    def parse(cls, given: Given) -> Rule | None:
+        sources, labels = given.sources(cls.name), (given.labels[cls.name], given.labels["RANGES"])
+        entries = zip(sources, pair_entries(given.text("RANGES"), sources, *labels), strict=True)
+        ranges = {source: parse_ranges(source, entry, labels[1]) for source, entry in entries}
+        return cls(labels[0], ranges) if ranges else None
+
+    def requests(self) -> list[Request]:
+        return list(map(Request, self.ranges))
+
+    def derived(self, scene: Scene, feedback: Feedback) -> list[Layer]:
+        return [scene.fit_cells(source, ranges, feedback) for source, ranges in self.ranges.items()]
+
+    def argument(self, scene: Scene) -> object:
+        return [layer.shapes for layer in scene.layers(*self.ranges)]
+
+    def stated(self, scene: Scene) -> list[str]:
+        return [
+            f"“{source.name}” is {ranges_text(ranges)}" for source, ranges in self.ranges.items()
+        ]
+
+    def check(self, scene: Scene, sites: Places, feedback: Feedback) -> list[Compliance]:
+        return [
+            Compliance(f"Values of “{s.name}”", "", ranges_text(r), "in range")
+            for s, r in self.ranges.items()
+        ]
+
+    def holding(self, scene: Scene, site: Location) -> list[str]:
+        return [self.label]
+
+    def advice(self, scene: Scene, layer: int | None, value: float) -> str:
+        name = list(self.ranges)[layer or 0].name
+        return f"widen the values of “{name}”, or take it out of {self.label}"
+
+    def mapped(self, scene: Scene) -> list[tuple[str, Layer, Floats | None]]:
+        return [
+            ("Fit cells", layer, np.zeros(len(layer.shapes)))
+            for layer in scene.layers(*self.ranges)
+        ]
+
+
+@dataclass(frozen=True)
+class MinArea(Rule):
+    name = "MIN_AREA"
+    area: float
+
+    @staticmethod
+    def definitions() -> list[P.Definition]:
+        explanation = tr(
+            "A site must lie in a connected patch of lawful land that is at least this large, "
+            "within one allowed feature."
+        )
+        return [P.decimal("MIN_AREA", tr("Minimum area, in m²"), explanation, 0, 0)]
+
+    @classmethod
+    def parse(cls, given: Given) -> Rule | None:
+        area = given.number(cls.name)
+        return cls(given.labels[cls.name], area) if area else None
+
+    def argument(self, scene: Scene) -> object:
+        return self.area
+
+    def stated(self, scene: Scene) -> list[str]:
+        return [f"{self.label} of {scene.units.area(self.area)}"]
+
+    def check(self, scene: Scene, sites: Places, feedback: Feedback) -> list[Compliance]:
+        return [Compliance(self.label, "", f"at least {scene.units.area(self.area)}", "kept")]
+
+    def advice(self, scene: Scene, layer: int | None, value: float) -> str:
+        return f"lower {self.label} to {scene.units.length(value, math.floor)}²"
+
+
+# The first so many stand in the dialogs' main part.
+RULES: tuple[type[Rule], ...] = Allowed, Avoid, MinClearance, MaxReach, Near, Rasters, MinArea
+IN_FRONT = 4
+
+
+def rule_definitions(in_front: int = IN_FRONT) -> list[P.Definition]:
+    return [
+        *(
+            d if k < in_front else P.advanced(d)
+            for k, kind in enumerate(RULES)
+            for d in kind.definitions()
+        ),
+        P.work_crs(),
+    ]
+
+
+def common(boxes: list[Floats]) -> Floats:
+    return np.append(np.max(boxes, axis=0)[:2], np.min(boxes, axis=0)[2:])

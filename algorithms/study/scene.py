@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
+import shapely
 from qgis.core import QgsProcessingException
 
 from ...solver import Land, Study
@@ -21,8 +22,12 @@ from ..plane.projecting import project
 from ..plane.repair import repaired
 from ..plane.transforms import Transforms, crs_name
 from ..reading.layers import Layer, check_source, read_layer
+from ..reading.ranges import Ranges
+from ..reading.rasters import Raster
 from ..reading.sources import Request, Source
 from ..text import Units
+from .cells import fit_cells
+from .rules import common
 from .settings import Settings
 
 
@@ -41,29 +46,36 @@ def read_scene(
     settings: Settings, requests: Sequence[Request], transforms: Transforms, feedback: Feedback
 ) -> Scene:
     """Fails on whatever can be seen to be wrong before any reading."""
+    rasters = {r.source: Raster(r.source).footprint() for r in requests if r.source.is_raster}
     for request in requests:
         check_source(request, feedback)
     layers, marks = [], np.cumsum([0, *(max(r.source.count, 1) for r in requests)], dtype=float)
     for number, request in enumerate(requests):
         with feedback.progress.stage(*(0.75 * marks[number : number + 2] / marks[-1])):
-            layers.append(read_layer(request, feedback))
+            layers.append(rasters.get(request.source) or read_layer(request, feedback))
     with feedback.progress.stage(0.75, 1):
         layers = [
             repaired(x, feedback) for x in with_crs(layers, transforms, feedback) if len(x.shapes)
         ]
+        if not layers:
+            raise QgsProcessingException(
+                "All the layers are empty. Check their filters and selections."
+            )
         plane = choose_plane(layers, transforms, settings.work_crs, settings.labels["WORK_CRS"])
         return lay_out(settings, layers, plane, feedback)
 
 
 def lay_out(settings: Settings, layers: Sequence[Layer], plane: Plane, feedback: Feedback) -> Scene:
     """The outputs are in the first layer's CRS."""
-    return Scene(
+    scene = Scene(
         settings,
         {layer.source: layer for layer in layers},
         {layer.source: project(layer, plane, feedback) for layer in layers},
         plane,
         Drawing(plane, layers[0], any(x.crs != plane.crs for x in layers), feedback),
     )
+    derived = {x.source: x for rule in settings.rules for x in rule.derived(scene, feedback)}
+    return replace(scene, on_plane=scene.on_plane | derived, footprints=(*scene.on_plane.values(),))
 
 
 @dataclass(frozen=True)
@@ -75,6 +87,7 @@ class Scene:
     on_plane: dict[Source, Layer]
     plane: Plane
     drawing: Drawing
+    footprints: tuple[Layer, ...] = ()  # the layers on the plane, with each raster as its outline
 
     @property
     def units(self) -> Units:
@@ -90,19 +103,18 @@ class Scene:
 
     @cached_property
     def protected(self) -> list[Layer]:
-        sources = self.settings.sources
-        return self.layers(*sources["PROTECTED"], *sources["ALSO_PROTECTED"])
+        return self.given("PROTECTED") + self.given("ALSO_PROTECTED")
 
     @cached_property
     def parcels(self) -> Layer | None:
         """The allowed land with one shape for each feature, as a shortlist counts features."""
-        return next((x.by_feature() for x in self.layers(*self.settings.sources["ALLOWED"])), None)
+        return next((x.by_feature() for x in self.given("ALLOWED")), None)
 
     @cached_property
     def land(self) -> Land:
         rules: dict[str, Any] = {r.name.lower(): r.argument(self) for r in self.settings.rules}
         return Land(
-            np.concatenate([layer.shapes for layer in self.protected]),
+            np.concatenate([layer.shapes for layer in self.protected]) if self.protected else None,
             progress=self.plane.transforms.progress.reach,
             scale=None if self.plane.centre is None else self.plane.scale,
             **rules,
@@ -114,6 +126,48 @@ class Scene:
     def layers(self, *sources: Source) -> list[Layer]:
         return [self.on_plane[source] for source in sources if source in self.on_plane]
 
+    def given(self, parameter: str) -> list[Layer]:
+        return self.layers(*self.settings.sources.get(parameter, ()))
+
+    def extent(self) -> Floats:
+        """Of all the inputs, with the land round those that a site must be near."""
+        boxes = [layer.bounds() for layer in self.footprints]
+        boxes += [
+            box for rule in self.settings.rules if (box := rule.extent(self.on_plane)) is not None
+        ]
+        return np.append(np.min(boxes, axis=0)[:2], np.max(boxes, axis=0)[2:])
+
+    def fit_cells(self, raster: Source, ranges: Ranges, feedback: Feedback) -> Layer:
+        settings, land = self.settings, None
+        boxes = [box for rule in settings.rules if (box := rule.extent(self.on_plane)) is not None]
+        # The maximum reach cuts neither patches, nor all that is shown as lawful.
+        if (
+            settings.max_reach is not None
+            and "MIN_AREA" not in settings.changed
+            and "LAWFUL" not in settings.outputs
+        ):
+            boxes.append(self.demand.bounds(settings.max_reach))
+        if boxes:
+            west, south, east, north = common(boxes)
+            land = (
+                shapely.box(west, south, east, north)
+                if west <= east and south <= north
+                else shapely.Polygon()
+            )
+            if self.parcels and len(boxes) == 1:
+                land = shapely.geometrycollections(self.parcels.shapes)
+            if proposed := self.given("SITES"):  # they are judged wherever they are
+                land = shapely.GeometryCollection(
+                    [
+                        *shapely.get_parts(land),
+                        shapely.MultiPoint(proposed[0].bounds().reshape(2, 2)),
+                    ]
+                )
+        narrow = f"{self.label('ALLOWED')} or {self.label('NEAR')}"
+        return fit_cells(
+            self.as_read[raster], ranges, land, self.plane, self.units, narrow, feedback
+        )
+
     def study(self, members: Indices | slice = slice(None)) -> Study:
         return self.land.study(
             as_xy(self.demand.shapes[members]),
@@ -122,8 +176,8 @@ class Scene:
             cover_percent=self.settings.cover_percent,
         )
 
-    def distances(self, sites: Places, layer: int | None = None) -> Distances:
-        return self.land.distances(as_xy(sites), layer)
+    def distances(self, sites: Places, layer: int | None = None, rule: str = "avoid") -> Distances:
+        return self.land.distances(as_xy(sites), layer, rule=rule)
 
     def least_length(self, site: complex, contact: Floats) -> float:
         """On the plane or on the ground, whichever is less."""
@@ -145,7 +199,7 @@ class Scene:
         """Like `drawing.points`, for sites that must not go missing."""
         drawn, labels = self.drawing.points(places), self.settings.labels
         if not np.isfinite(drawn).all():
-            away = self.units.length(np.abs(places - self.demand.outermost()[0][0]).max())
+            away = self.units.length(np.abs(places - self.footprints[0].outermost()[0][0]).max())
             raise QgsProcessingException(
                 f"A site lies {away} from the demand, beyond what {crs_name(self.drawing.crs)} can "
                 f"show. Keep it nearer with {labels['MAX_REACH']} or {labels['ALLOWED']}."

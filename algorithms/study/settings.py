@@ -11,7 +11,7 @@ from ..plane.choosing import check_work_crs
 from ..reading.sources import POINTS, Request, Source
 from ..writing.destinations import Output
 from .given import Given, Setting
-from .goals import GOALS, Goal
+from .goals import GOALS, MARGIN, REACH, Goal
 from .rules import RULES, Rule
 
 # Outputs that keep every row of an input, and so may add their fields to its table.
@@ -42,6 +42,26 @@ class Settings:
         return f"{self.labels['GOAL']} “{goal.title}”"
 
 
+def _demand_request(given: Given, demand: Source) -> Request:
+    fields = (given.field(name, demand) for name in ("WEIGHT_FIELD", "GROUP_FIELD"))
+    return Request(
+        demand,
+        POINTS,
+        tuple(position for position in fields if position is not None),
+        keeps_features=given.has("ASSIGNED") or given.has("LEFT_OUT"),
+        cure="Run Centroids on it to serve their middles, or Extract vertices to cover them whole.",
+    )
+
+
+def _protected_requests(given: Given) -> list[Request]:
+    first, more = given.sources("PROTECTED"), given.sources("ALSO_PROTECTED")
+    cure = f"To count them, add the layer to {given.labels.get('ALSO_PROTECTED')} too."
+    requests = [Request(source, polygons_first=True, cure=cure) for source in first]
+    return requests + [
+        Request(source, may_be_empty=bool(first) or k > 0) for k, source in enumerate(more)
+    ]
+
+
 def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
     labels, goal = given.labels, GOALS[given.choice("GOAL")]
     kinds = {name: definition.type() for name, definition in given.definitions.items()}
@@ -53,6 +73,10 @@ def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
             f"The goal “{goal.title}” needs a {labels['MAX_REACH']}. Give one, or choose another "
             "goal."
         )
+    if goal is MARGIN and not _protected_requests(given):
+        goal = REACH
+    elif goal.pushes:
+        given.need_protected(f"The goal “{goal.title}”")
     if work_crs := given.crs("WORK_CRS"):
         check_work_crs(work_crs, labels["WORK_CRS"])
     outputs = {
@@ -67,28 +91,11 @@ def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
         for name, d in given.definitions.items()
         if d.isDestination() and given.has(name)
     }
-    (demand,), rules = sources["DEMAND"], tuple(filter(None, (kind.parse(given) for kind in RULES)))
-    weight, group = (given.field(name, demand) for name in ("WEIGHT_FIELD", "GROUP_FIELD"))
-    requests = [
-        Request(
-            demand,
-            POINTS,
-            tuple(position for position in (weight, group) if position is not None),
-            keeps_features=not {"ASSIGNED", "LEFT_OUT"}.isdisjoint(outputs),
-            cure="Run Centroids on it to serve their middles, "
-            "or Extract vertices to cover them whole.",
-        ),
-        *(
-            Request(
-                source,
-                polygons_first=True,
-                cure=f"To count them, add the layer to {labels['ALSO_PROTECTED']} too.",
-            )
-            for source in sources["PROTECTED"]
-        ),
-        *(Request(source, may_be_empty=True) for source in sources["ALSO_PROTECTED"]),
-        *(request for rule in rules for request in rule.requests()),
-    ]
+    rules, weight = tuple(filter(None, (kind.parse(given) for kind in RULES))), None
+    requests = [request for rule in rules for request in rule.requests()]
+    if demand := given.source("DEMAND"):
+        weight = given.field("WEIGHT_FIELD", demand)
+        requests = [_demand_request(given, demand), *_protected_requests(given), *requests]
     return Settings(
         algorithm,
         title,

@@ -95,7 +95,7 @@ def lawful_table(
     rows = [row for row, land in enumerate(lands) if not land.is_empty]
     if not rows:
         feedback.warn(f"{scene.label('LAWFUL')} is empty: no area obeys all the rules.")
-    elif not scene.parcels and scene.settings.max_reach is None:
+    elif scene.settings.changed.isdisjoint(("ALLOWED", "NEAR", "RASTERS", "MAX_REACH")):
         feedback.say(f"{scene.label('LAWFUL')} has no end, and is shown as far as the inputs go.")
     columns = {
         F.AREA: [lands[row].area for row in rows],

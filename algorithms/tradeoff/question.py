@@ -38,6 +38,7 @@ class Asked(Question):
 
     @classmethod
     def parse(cls, given: Given) -> Asked:
+        given.need_protected("The trade-off")
         greatest = given.number("MAX_CLEARANCE")
         if greatest is not None and greatest < (given.number("MIN_CLEARANCE") or 0):
             raise QgsProcessingException(

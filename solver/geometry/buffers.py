@@ -1,4 +1,4 @@
-"""Cuts a region, widened by its setbacks, out of some land. What is left is never too near.
+"""Overlays land with the buffer of a region, so that what is left keeps the distance truly.
 
 GEOS's buffer of a whole shape will not do: it smooths away bends of up to 1% of the distance,
 and can turn a narrow hole inside out. So only short, open runs without such bends are buffered.
@@ -19,49 +19,64 @@ from .arrays import (
     offset_to_segment,
     ranges,
 )
+from .overlay import Pieces, dissolved, overlay, pieces_of
 from .region import Region
-from .shapes import areas, dilated
+from .shapes import dilated
 from .tolerances import ADVISED, SEARCHED
 
 SMOOTHED_BY_GEOS = 0.011  # just over the share of the distance that it ignores
 MANY_RUNS = 2000  # from which a first cut by a sample pays
 
 
-def clear_of(land: Shapes, region: Region, setbacks: Floats, accuracy: float) -> Shapes:
-    """`setbacks` has one for each part. The cut is within 0.1% of it, and within `accuracy`."""
-    progress = region.progress
-    # A run is widened by two slacks: one for the chords of its arcs, half for its simplification.
-    slack = float(np.clip(accuracy / 4 / (setbacks.max() or 1), SEARCHED, ADVISED / 3))
+def buffered(
+    land: Pieces, region: Region, distances: Floats, accuracy: float, inside: bool
+) -> Pieces:
+    """The land within the distances of the region's parts, or else beyond them all.
+
+    The cut errs on the safe side, by at most 0.1% of a distance and at most `accuracy`.
+    """
+    progress, tree = region.progress, shapely.STRtree(land.shape)
+    room = distances * np.array([[-1], [-1], [1], [1]]) * 1.01
+    near = np.unique(tree.query(shapely.box(*(np.array(region.part_bounds) + room)))[0])
+    if not len(near):
+        return land[: 0 if inside else None]
+    # Borders that polygons share need no buffer, so those of one distance are merged first.
+    values, owners = np.unique(distances[near], return_inverse=True)
+    valid = progress.call(shapely.make_valid, region.parts[near])
+    merged = dissolved(pieces_of(valid, owners), progress)
+    thin = np.flatnonzero(shapely.area(valid) == 0)
+    outlines = Region(np.append(merged.shape, valid[thin]), progress)
+    distances = values[np.append(merged.owner, owners[thin])][outlines.part_source]
+    # A run gives way by a slack for the chords of its arcs, and a little for its simplification.
+    slack = float(np.clip(accuracy / 4 / (distances.max() or 1), SEARCHED, 0.7 * ADVISED))
     steps = int(np.ceil(0.375 * np.pi / np.arccos(1 / (1 + slack))))  # chords span 1.5 steps
-    runs, distances = _runs_near(land, region, setbacks, slack)
-    distances = distances * (1 + 2 * slack) + region.sliver
+    runs, widths = _runs_near(land.shape, outlines, distances, slack / 4, region.sliver)
+    widths = widths * (1 - slack / 4) if inside else widths * (1 + 1.25 * slack) + region.sliver
+
+    def buffers(rows: Indices, around: Pieces) -> Shapes:
+        hits = shapely.STRtree(around.shape).query(runs[rows], "dwithin", widths[rows])[0]
+        batches = np.array_split(rows[np.unique(hits)], len(hits) // MANY_RUNS + 1)
+        return np.concatenate(
+            progress.map(lambda b: shapely.buffer(runs[b], widths[b], quad_segs=steps), batches)
+        )
+
+    if inside:
+        return overlay(
+            land, np.append(merged.shape, buffers(np.arange(len(runs)), land)), True, progress
+        )
+    # With a buffer round it, a polygon needs no dilating to close the cracks beside it.
+    bare, polygons = values[merged.owner] <= region.sliver, merged.shape.copy()
+    polygons[bare] = progress.call(dilated, polygons[bare], region.sliver)
+    land = overlay(land, polygons[bare], False, progress)
     # A sparse sample goes first: with a wide setback it leaves little for the rest to do.
     waves = (np.arange(len(runs)) % np.array([[16], [256]]) > 0).sum(axis=0)
     for wave in members_of(waves * (len(runs) > MANY_RUNS), 3):
-        rows, hit = shapely.STRtree(land).query(runs[wave], "dwithin", distances[wave])
-        used, rows = np.unique(wave[rows], return_inverse=True)
-        widened = progress.call(shapely.buffer, runs[used], distances[used], quad_segs=steps)
-        land = _without(land, hit, widened[rows], region)
-    polygons = region.parts[region.is_area]
-    hit, rows = shapely.STRtree(polygons).query(land)
-    used, rows = np.unique(rows, return_inverse=True)
-    return _without(land, hit, progress.call(dilated, polygons[used], region.sliver)[rows], region)
-
-
-def _without(land: Shapes, hit: Indices, cuts: Shapes, region: Region) -> Shapes:
-    def cut(rows: range) -> None:
-        for row in rows:
-            if len(own[row]):
-                left[row] = shapely.difference(land[row], shapely.union_all(cuts[own[row]]))
-
-    left, own = land.copy(), members_of(hit, len(land))
-    for start in range(0, len(land), 100):
-        region.progress.call(cut, range(len(land))[start : start + 100])
-    return areas(left)
+        land = overlay(land, buffers(wave, land), False, progress)
+    return overlay(land, polygons[~bare], False, progress)
 
 
 def _runs_near(
-    land: Shapes, region: Region, setbacks: Floats, slack: float
+    land: Shapes, region: Region, setbacks: Floats, slack: float, least: float
 ) -> tuple[Shapes, Floats]:
     """The region's edges near the land, as lines that GEOS buffers truly, with their setbacks."""
     pad, boxes = setbacks[region.part_of(region.leaf_start)], region.leaves
@@ -70,7 +85,7 @@ def _runs_near(
         boxes.west - room, boxes.south - room, boxes.east + room, boxes.north + room
     )
     leaves = np.unique(shapely.STRtree(land).query(windows)[0])
-    leaves = leaves[pad[leaves] > region.sliver]
+    leaves = leaves[pad[leaves] > least]
     if not len(leaves):
         return np.empty(0, object), np.empty(0)
     sizes, pad = region.leaf_size[leaves] + 1, pad[leaves]

@@ -41,7 +41,9 @@ def areas(shapes: Shapes | list[shapely.Geometry] | shapely.Geometry) -> Shapes:
     return parts[shapely.area(parts) > 0]
 
 
-def multipolygon(shapes: Shapes | shapely.Geometry) -> shapely.MultiPolygon:
+def multipolygon(
+    shapes: Shapes | list[shapely.Geometry] | shapely.Geometry,
+) -> shapely.MultiPolygon:
     return shapely.MultiPolygon(list(areas(shapes)))
 
 

@@ -14,6 +14,7 @@ from ..geometry.tolerances import FEASIBLE, PROVED
 from ..progress import Progress
 from .demand import Demand
 from .goals import MARGIN, Goal, V, margin
+from .patches import MinArea
 from .rules import Inside, Known, MaxReach, Rule, Setback
 from .share import Share
 
@@ -85,6 +86,16 @@ class Problem:
     def allowed(self) -> Region | None:
         inside = (rule for rule in self.land_rules if isinstance(rule, Inside))
         return next((rule.region for rule in inside if rule.name == "allowed"), None)
+
+    @property
+    def min_area(self) -> MinArea | None:
+        return next((rule for rule in self.land_rules if isinstance(rule, MinArea)), None)
+
+    @property
+    def parcels(self) -> Region | None:
+        """The allowed features, without their patches that are too small."""
+        patches = self.min_area
+        return patches.region if self.allowed and isinstance(patches, Inside) else self.allowed
 
     @property
     def min_clearance(self) -> float:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from ..geometry.arrays import Places
 from ..geometry.region import Region
 from ..geometry.tolerances import ADVISED
+from ..model.patches import MinArea
 from ..model.problem import Problem
 from ..model.rules import Rule
 from ..results import Location, Relaxation
@@ -20,7 +21,7 @@ MOST_WORK = 30_000  # places measured for one step of advice: about half a secon
 def what_to_relax(problem: Problem) -> Location:
     if problem.goal.counts_weight and problem.share:
         problem = replace(problem, share=problem.share.needing(0))  # any one point will do
-    values = [(rule, rule.relaxed(Searches(problem.without(rule)))) for rule in problem.rules]
+    values = [(rule, rule.relaxed(_without(problem, rule))) for rule in problem.rules]
 
     def of(name: str) -> list[float | None]:
         return [value for rule, value in values if rule.name == name]
@@ -34,11 +35,20 @@ def what_to_relax(problem: Problem) -> Location:
     )
 
 
-@dataclass(frozen=True)
+def _without(problem: Problem, rule: Rule) -> Searches:
+    patches = problem.min_area
+    if patches and rule in patches.implied:
+        return Searches(problem.without(rule).without(patches), patches, False)
+    return Searches(problem.without(rule))
+
+
+@dataclass
 class Searches:
-    """Answers what a rule asks about the other rules."""
+    """Answers what a rule asks about the other rules. The patches of `min_area` depend on it."""
 
     problem: Problem
+    min_area: MinArea | None = None
+    is_exact: bool = True
 
     def least_reach(self) -> float | None:
         nearest = nearest_site(self.problem)
@@ -55,7 +65,10 @@ class Searches:
         return clearance * (clearance > region.sliver + problem.tolerance), found.best.place
 
     def admit(self, *rules: Rule) -> bool:
-        problem = replace(self.problem, land_rules=(*self.problem.land_rules, *rules))
+        rules = *self.problem.land_rules, *rules
+        if self.min_area and rules:
+            rules += self.min_area.patches.rebuilt(rules).rule(self.min_area.least)
+        problem = replace(self.problem, land_rules=rules)
         return not problem.is_confined or bool(nearest_site(problem, any_site=True))
 
 

@@ -17,6 +17,20 @@ from .unbounded import separable_points
 
 
 def best_site(problem: Problem) -> Location:
+    """The least area is only as accurate as an outline, so it is left out if it can be."""
+    if (patches := problem.min_area) is None:
+        return _best_site(problem)
+    if (found := _best_site(problem.without(patches))).x is None:
+        return found
+    place = np.array([site_of(found)])
+    if not patches.is_broken(place, patches.breaches(place).depth, problem.tolerance)[0]:
+        return replace(found, allowed_index=allowed_index(problem, site_of(found)))
+    if (found := _best_site(problem)).x is None or patches.name in found.binding:
+        return found
+    return replace(found, binding=(*found.binding, patches.name))
+
+
+def _best_site(problem: Problem) -> Location:
     free, judge = (
         _without_rules(problem),
         problem.land_only if problem.goal.counts_weight else problem,
@@ -38,7 +52,7 @@ def search(problem: Problem) -> Found | None:
 
 def merit_of(problem: Problem, found: Location) -> float:
     """Extended to results without a site, so that all can be compared."""
-    if found.margin is None:
+    if found.r_plus is None:
         return np.inf if found.status == "unbounded" else -np.inf
     return float(problem.goal.merit(found.r_plus, found.r_minus, found.covered))
 

@@ -65,7 +65,7 @@ def describe_found(problem: Problem, found: Found) -> Location:
 
 
 def allowed_index(problem: Problem, site: complex) -> int | None:
-    allowed = problem.allowed
+    allowed = problem.parcels
     if allowed is None:
         return None
     holder = allowed.holder(site)

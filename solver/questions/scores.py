@@ -9,7 +9,7 @@ import numpy as np
 
 from ..geometry.arrays import Floats, Places, as_xy
 from ..model.problem import Measurements, Problem
-from ..model.rules import Setback, names_of
+from ..model.rules import DistanceRule, names_of
 from ..optimum.best import merit_of
 from ..results import Distances, Location, Scores
 
@@ -26,11 +26,14 @@ def score(problem: Problem, best: Location, sites: Places) -> Scores:
     broken = np.zeros((len(sites), len(rules)), bool)
     for column, rule in enumerate(rules):
         broken[:, column] = rule.is_broken(sites, at.depth[:, column], problem.tolerance)
+    if problem.min_area:  # unlawful land is in no patch, which says nothing new
+        implied = [rules.index(rule) for rule in problem.min_area.implied]
+        broken[:, rules.index(problem.min_area)] &= ~broken[:, implied].any(axis=1)
     lawful, merits = broken.sum(axis=1) == 0, problem.goal.merit(at.reach, at.clearance, covered)
     order = np.lexsort((-at.clearance, at.reach, -merits))
     rank = np.empty(len(sites), int)
     rank[order[np.argsort(~lawful[order], kind="stable")]] = np.arange(1, len(sites) + 1)
-    loss = (np.nan if best.margin is None else merit_of(problem, best)) - merits
+    loss = (np.nan if best.x is None else merit_of(problem, best)) - merits
     farthest, reaching = np.full(len(sites), -1), ~np.isnan(at.far)
     farthest[reaching] = problem.demand.source_of(at.far[reaching])
     patterns, pattern = (
@@ -54,7 +57,7 @@ def score(problem: Problem, best: Location, sites: Places) -> Scores:
     )
 
 
-def distances(rule: Setback, sites: Places) -> Distances:
+def distances(rule: DistanceRule, sites: Places) -> Distances:
     region, near = rule.region, rule.region.proximity(sites)
     edge, inside = rule.offset.depths(sites, near).edge, near.holder >= 0
     nearest = np.where(inside, near.holder, region.source_of(near.edge))

@@ -22,9 +22,9 @@ FEW_PARCELS = 64  # up to which bounding each first does not pay
 
 def runners_up(problem: Problem, best: Location, size: int) -> list[Location]:
     """The best site, then the best without the polygons that hold it, and so on."""
-    allowed = problem.allowed
-    if allowed is None or best.x is None:
+    if (allowed := problem.parcels) is None or best.x is None:
         return []
+    problem = problem.within(None, "min_area")
     found, left, prospects = [best], np.ones(len(allowed.parts), bool), _prospects(problem, allowed)
     while len(found) < size:
         left &= ~np.isin(allowed.part_source, _holders(problem, allowed, found[-1]))

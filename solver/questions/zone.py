@@ -12,10 +12,12 @@ import shapely
 
 from ..geometry.arrays import Places, Shapes
 from ..geometry.hull import hull_shape
+from ..geometry.overlay import dissolved, pieces_of
 from ..geometry.shapes import areas, multipolygon
 from ..geometry.tolerances import DRAWN
 from ..model.goals import MARGIN
 from ..model.outline import ConvexSet
+from ..model.patches import in_turn
 from ..model.problem import Problem
 from ..model.rules import OUTWARD
 from ..optimum.best import merit_of
@@ -59,10 +61,9 @@ def lawful_land(
     """The lawful part of this land, or of all."""
     if land is None and not problem.is_confined:
         land = np.array([_surroundings(problem)])
-    for rule in sorted(problem.rules, key=lambda rule: not rule.confines):
-        if land is None or len(land):
-            land = rule.lawful_area(land, accuracy)
-    return multipolygon(problem.progress.call(shapely.union_all, land))
+    start = None if land is None else pieces_of(land)
+    left = [start, *(left for _, left in in_turn(problem.rules, start, accuracy))][-1]
+    return multipolygon(dissolved(pieces_of(left.shape), problem.progress).shape if left else [])
 
 
 def _near_margin(problem: Problem, site: complex, size: float, floor: float) -> Shapes:
@@ -79,7 +80,10 @@ def _near_margin(problem: Problem, site: complex, size: float, floor: float) -> 
 
 def _surroundings(problem: Problem) -> shapely.Polygon:
     """Lawful land without end is shown as far as the inputs go, and a setback and a bit beyond."""
-    boxes = [problem.region.bounds, *(r.bounds - OUTWARD * r.distance for r in problem.rules)]
+    boxes = [
+        problem.region.bounds,
+        *(r.bounds - OUTWARD * r.distance for r in problem.rules if not r.implied),
+    ]
     bounds = shapely.total_bounds(
         [*shapely.box(*np.transpose(boxes)), hull_shape(problem.demand.corners)]
     )

@@ -19,7 +19,7 @@ from ..geometry.squares import square_over
 from ..geometry.tolerances import SEARCHED, TINY
 from .pool import crossings, near_pairs
 from .search import harder
-from .task import Allocation, Sites, Task, clusters, merged, squared_distances
+from .task import NO_SITES, Allocation, Sites, Task, clusters, merged, squared_distances
 
 MOST_ENTRIES = 1_000_000  # pairs of a disc and a point, which every round must add up
 SQUARES = 24_000  # that stand for all lawful sites
@@ -141,7 +141,8 @@ class LagrangianBound:
         low, high = xy.min(axis=0), xy.max(axis=0)
         if not land.is_confined:
             bounds = np.append(np.minimum(bounds[:2], low), np.maximum(bounds[2:], high))
-        squares = square_over(bounds, land.tolerance)
+        if not len(squares := square_over(bounds, land.tolerance)):
+            return NO_SITES, 0.0
         tree = shapely.STRtree(shapely.points(as_xy(task.points)))
 
         def nearest(places: Places) -> Indices:

@@ -29,7 +29,7 @@ HOMES, RESERVES, PARCELS, SHORTLIST = (
     str(EXAMPLES / f"{name}.geojson") for name in ("homes", "reserves", "parcels", "shortlist")
 )
 EVERY_LAYER = ("COVER_CIRCLE", "CLEAR_CIRCLE", "CANDIDATES", "CONTACTS", "ZONE", "PIECES")
-MAIN_LAYER = {"tradeoff": "SITES", "scoresites": "SCORED"}
+MAIN_LAYER = {"tradeoff": "SITES", "scoresites": "SCORED", "findland": "LAND"}
 
 
 def layer(kind, shapes, crs="", title="test", /, **columns):

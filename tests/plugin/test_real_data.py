@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import shapely
+from pytest import approx
 from qgis.core import QgsProcessingException, QgsVectorLayer
 from running import (
     EVERY_LAYER,
@@ -117,3 +118,14 @@ def test_sites_in_swellendam_are_lawful(data, allowed, algorithm, output, option
             farms = [farm["shape"] for farm in rows(data(allowed))]
             place = shapely.Point(transformed(site, "EPSG:4326", data(allowed).crs()))
             assert shapely.distance(place, farms).min() <= 0.001
+
+
+def test_suitable_buildings_in_swellendam(data):
+    path = data("training_data").source()
+    near = [f"{path}|layername={name}" for name in ("roads", "schools", "restaurants")]
+    study = {"ALLOWED": f"{path}|layername=buildings", "NEAR": near}
+    study["WITHIN"] = "schools=1 km; roads=50; restaurants=500"
+    assert run("findland", **study)["AREA"] == approx(286_000, abs=500)
+    assert run("findland", **study, MIN_AREA=100)["COUNT"] == approx(966, abs=3)
+    whole = run("findland", **study, MIN_SHARE=100).rows("LAND")
+    assert len({row["allowed_id"] for row in whole}) == approx(1124, abs=3)

@@ -14,6 +14,7 @@ PARTS = (
     "solver",
     "layers",
     "rules",
+    "district",
     "several",
     "decisions",
     "scaling",

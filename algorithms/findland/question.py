@@ -1,0 +1,136 @@
+"""Answers pushpull:findland: the patches of lawful land, and what each rule takes away."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import shapely
+from qgis.core import QgsProcessingException
+
+from ...solver.results import Loss, Patch
+from ..feedback import Feedback
+from ..report import page
+from ..report.map import map_of_land
+from ..study import fields as F
+from ..study.findings import warn_if_idle
+from ..study.given import Given
+from ..study.question import Outcome, Question
+from ..study.scene import Scene
+from ..text import counted, percent
+from ..writing.copies import with_attributes
+from ..writing.tables import POLYGON, Columns, OutputTable, shape_table
+
+MOST_LISTED = 10  # patches in the report's table
+
+
+@dataclass(frozen=True)
+class Asked(Question):
+    min_share: float
+
+    @classmethod
+    def parse(cls, given: Given) -> Asked:
+        layers = "ALLOWED", "AVOID", "NEAR", "RASTERS"
+        if not any(map(given.sources, layers)):
+            raise QgsProcessingException(
+                "There is no land to search. Give one of "
+                f"{', '.join(given.labels[n] for n in layers)}."
+            )
+        return cls(given.number("MIN_SHARE") or 0.0)
+
+    def answer(self, scene: Scene, feedback: Feedback) -> Outcome:
+        reason = f"without {scene.label('ALLOWED')}"
+        warn_if_idle(scene.settings, feedback, "MIN_SHARE", scene.parcels is not None, reason)
+        feedback.say(scene.plane.describe())
+        extent = scene.extent()
+        with feedback.progress.stage(0, 0.6):
+            patches = scene.land.patches(self.min_share, extent=extent)
+        losses = cache(lambda: scene.land.losses(self.min_share, extent=extent))
+        area, conclusion = sum(patch.area for patch in patches), "No land obeys all the rules."
+        if patches:
+            conclusion = (
+                f"Found {counted(len(patches), 'patch', 'patches')} of suitable land, "
+                f"{scene.units.area(area)} in all. The largest has "
+                f"{scene.units.area(patches[0].area)}."
+            )
+        else:
+            feedback.warn(_advice(scene, losses()))
+
+        def report() -> str:
+            return _report(scene, feedback, conclusion, patches, losses())
+
+        values: dict[str, object] = {"COUNT": len(patches), "AREA": float(area)}
+        return Outcome(conclusion, [_land(scene, feedback, patches)], report, values)
+
+
+def _land(scene: Scene, feedback: Feedback, patches: Sequence[Patch]) -> OutputTable:
+    columns: Columns = {
+        F.RANK: range(1, len(patches) + 1),
+        F.AREA: [patch.area for patch in patches],
+        F.SHARE: [patch.share for patch in patches],
+        F.ALLOWED_ID: [scene.allowed_id(patch.allowed_index) for patch in patches],
+    }
+    drawn = scene.drawing.shapes([patch.polygon for patch in patches])
+    table = shape_table("LAND", POLYGON, scene.drawing.crs, drawn, columns)
+    if (parcels := scene.parcels) is None:
+        return table
+    features = [parcels.features[parcels.rows[patch.allowed_index or 0]] for patch in patches]
+    return with_attributes(table, parcels.source, features, feedback)
+
+
+def _name(scene: Scene, loss: Loss) -> str:
+    if loss.rule == "min_share":
+        return scene.label("MIN_SHARE")
+    return scene.settings.rule(loss.rule).stated(scene)[loss.layer or 0]
+
+
+def _advice(scene: Scene, losses: Sequence[Loss]) -> str:
+    if cures := [_name(scene, loss) for loss in losses if loss.is_to_blame]:
+        return f"No land obeys all the rules. To get some, relax one of these: {'; '.join(cures)}."
+    worst = [_name(scene, loss) for loss in sorted(losses, key=lambda loss: -loss.alone)]
+    return (
+        "No land obeys all the rules, and no one rule is to blame. Relax several, the costliest "
+        f"first: {'; '.join(worst)}."
+    )
+
+
+def _report(
+    scene: Scene,
+    feedback: Feedback,
+    conclusion: str,
+    patches: Sequence[Patch],
+    losses: Sequence[Loss],
+) -> str:
+    area, parcels, listed = scene.units.area, scene.parcels, patches[:MOST_LISTED]
+    rules = [(_name(scene, x), area(x.alone), area(x.in_turn), area(x.left)) for x in losses]
+    middles = shapely.get_coordinates(shapely.point_on_surface([p.polygon for p in listed])) @ [
+        1,
+        1j,
+    ]
+    rows = [
+        (
+            rank,
+            parcels.name_of(patch.allowed_index or 0) if parcels else "",
+            area(patch.area),
+            percent(patch.share) if parcels else "",
+            *place,
+        )
+        for rank, (patch, place) in enumerate(
+            zip(listed, scene.coordinates(middles), strict=True), 1
+        )
+    ]
+    return page.page(
+        scene,
+        feedback.cautions,
+        "Suitable land",
+        conclusion,
+        map_of_land(scene, [patch.polygon for patch in patches], middles),
+        page.section(
+            "What each rule takes away", page.table(["Rule", "Alone", "In turn", "Left"], rules)
+        ),
+        page.section(
+            "The largest patches",
+            page.table(["Rank", "Parcel", "Area", "Lawful share", "X", "Y"], rows, texts=2),
+        ),
+    )
