@@ -46,7 +46,11 @@ class Units:
     name: str
 
     def length(self, value: float | None, rounding: Callable[[float], float] = round) -> str:
-        return "–" if value is None else f"{number(value, rounding)} {self.name}"
+        return (
+            "–"
+            if value is None or not math.isfinite(value)
+            else f"{number(value, rounding)} {self.name}"
+        )
 
     def area(self, value: float | None) -> str:
         return f"{self.length(value)}²"

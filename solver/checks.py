@@ -51,7 +51,7 @@ def one_or_each(values: ArrayLike, name: str, count: int) -> Floats | float:
     return number(values, name) if np.ndim(values) == 0 else amounts(values, name, count)
 
 
-def places(points: ArrayLike, name: str, allow_empty: bool = False) -> Places:
+def places(points: object, name: str, allow_empty: bool = False) -> Places:
     try:
         xy = np.asarray(points, dtype=float)
     except (TypeError, ValueError) as error:
@@ -72,6 +72,12 @@ def protected(region: Region | None, asked: str) -> Region:
     if region is None:
         raise ValueError(f"{asked} needs a clearance, and so protected shapes: give polygons")
     return region
+
+
+def are_shapes(given: object) -> bool:
+    first = given.flat[0] if isinstance(given, np.ndarray) and given.size else given
+    first = first[0] if isinstance(first, Sequence) and first else first
+    return isinstance(first, shapely.Geometry)
 
 
 def pairs(layers: Layers, name: str) -> list[tuple[Geometries, ArrayLike]]:

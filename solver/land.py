@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +12,14 @@ import shapely
 from numpy.typing import ArrayLike
 
 from . import checks
+from .areas.demand import AreaDemand
+from .areas.study import AreaStudy
 from .checks import Geometries, Layers
 from .geometry.arrays import as_xy
 from .geometry.pieces import decompose
 from .geometry.region import Region
 from .model.demand import Demand
-from .model.goals import GOALS, MARGIN, REACH
+from .model.goals import GOALS, MARGIN, REACH, Goal
 from .model.patches import Patches
 from .model.problem import Problem
 from .model.rules import OUTWARD, DistanceRule, Nowhere, Rule, Setback, land_rules
@@ -44,7 +48,8 @@ class Land:
     Without `polygons` there is no clearance, and the goal margin means the shortest reach.
 
     `progress` is called with the share of the current question that is done; if it returns a
-    true value, `Cancelled` is raised. Bad input raises `ValueError`.
+    true value, `Cancelled` is raised. `warn` is told where a cap on work cuts an outline short.
+    Bad input raises `ValueError`.
     """
 
     def __init__(
@@ -57,9 +62,14 @@ class Land:
         avoid: Layers = (),
         progress: Callback | None = None,
         min_area: float | None = None,
+        warn: Callable[[str], object] = warnings.warn,
         **more: Any,
     ) -> None:
-        self._progress, self._scale, self._region = Progress(progress), more.get("scale"), None
+        self._progress, self._scale, self._region = (
+            Progress(progress, warn=warn),
+            more.get("scale"),
+            None,
+        )
         if polygons is not None:
             self._region = Region(checks.shapes(polygons, "polygons"), self._progress, "polygons")
         self._max_reach = None if max_reach is None else checks.number(max_reach, "max_reach")
@@ -92,19 +102,19 @@ class Land:
 
     def study(
         self,
-        points: ArrayLike,
+        points: ArrayLike | Geometries,
         *,
         goal: str = "margin",
         weights: ArrayLike | None = None,
         cover_percent: float = 100.0,
     ) -> Study:
         """The questions about one demand: `points`, an (n, 2) array, each of weight 1 by default.
+        It may be polygons instead, each with its weight, by default its area, spread evenly.
 
         The reach is the least radius that holds `cover_percent` of the weight. The `goal` is the
         best "margin", the shortest "reach", the most "coverage" of the weight within `max_reach`
         or the greatest "clearance". Ties go to the shorter reach, then the greater clearance.
         """
-        places = checks.places(points, "points")
         fraction = checks.number(cover_percent, "cover_percent", most=100) / 100
         if fraction == 0:
             raise ValueError("cover_percent must be above 0")
@@ -115,6 +125,12 @@ class Land:
         aim = REACH if self._region is None and GOALS[goal] is MARGIN else GOALS[goal]
         if aim.pushes:
             checks.protected(self._region, f"the goal {goal}")
+        if checks.are_shapes(points):
+            shapes = checks.shapes(points, "points", polygons_only=True)
+            given = None if weights is None else checks.amounts(weights, "weights", len(shapes))
+            areas = AreaDemand(shapes, given, self._progress)
+            return AreaStudy(self._problem(areas.outline, aim), areas, fraction)
+        places = checks.places(points, "points")
         amounts = (
             np.ones(len(places))
             if weights is None
@@ -130,12 +146,7 @@ class Land:
         )
         partial = fraction < 1 or GOALS[goal].counts_weight
         share = Share(demand, amounts[counted], fraction, self._progress) if partial else None
-        region = self._region or WholePlane(complex(places[0]), self._progress)
-        return Study(
-            Problem(demand, region, self._rules, self._max_reach, aim, share),
-            places,
-            amounts,
-        )
+        return Study(self._problem(demand, aim, share), places, amounts)
 
     def distances(
         self, sites: ArrayLike, layer: int | None = None, *, rule: str = "avoid"
@@ -160,6 +171,10 @@ class Land:
         if not (self._min_area and self._given):
             return self._given
         return self._given + Patches(self._given, self._progress, self._scale).rule(self._min_area)
+
+    def _problem(self, demand: Demand, goal: Goal, share: Share | None = None) -> Problem:
+        region = self._region or WholePlane(complex(demand.corners[0]), self._progress)
+        return Problem(demand, region, self._rules, self._max_reach, goal, share)
 
     def _suitability(self, extent: ArrayLike | None) -> Suitability:
         if extent is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
@@ -23,8 +24,10 @@ class Cancelled(Exception):
 class Progress:
     """Tells the callback the share of work done, which never goes back."""
 
-    def __init__(self, callback: Callback | None = None) -> None:
-        self._callback = callback
+    def __init__(
+        self, callback: Callback | None = None, *, warn: Callable[[str], object] = warnings.warn
+    ) -> None:
+        self._callback, self.warn = callback, warn
         self._low, self._high, self._done = 0.0, 1.0, 0.0
         self._reported, self._questions = time.monotonic(), 0
 

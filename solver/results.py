@@ -61,6 +61,7 @@ class Relaxation:
     rule: str
     layer: int | None
     value: float
+    is_tightest: bool = True  # false if the search was cut short, so that less may do
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,20 @@ class Candidates:
     exhaustive: bool = True
 
 
+@dataclass(frozen=True)
+class Part:
+    """What a `facility` serves of the demand polygon `index`, or for -1 what none does.
+
+    `distance` is that of its farthest point from the facility, or from the one next to it.
+    """
+
+    index: int
+    facility: int
+    polygon: shapely.MultiPolygon
+    weight: float
+    distance: float
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """Several facilities: the new ones, then the `existing` ones in their given order.
@@ -136,7 +151,8 @@ class Plan:
     `bound`, in the goal's measure, nor the margin `upper_bound`; under `max_reach`, none has
     fewer than `least_count`. `proved` says that the plan meets its bound or, for `no_site`, that
     there is no plan. `stranded` then lists the demand points that no lawful site can reach.
-    A plan with `spare` fewer new facilities was found to do as well.
+    A plan with `spare` fewer new facilities was found to do as well. Polygons as demand come
+    in `parts`, and each is assigned to the facility that serves most of it.
     """
 
     status: Status
@@ -154,6 +170,7 @@ class Plan:
     bound: float | None = None
     proved: bool = False
     spare: int = 0
+    parts: tuple[Part, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -196,6 +213,7 @@ class Scores:
     covered: Floats = field(default_factory=lambda: np.empty(0))
     breaks: tuple[tuple[str, ...], ...] = ()
     breached: Mask = field(default_factory=lambda: np.empty((0, 0), bool))
+    rim: Floats = field(default_factory=lambda: np.empty((0, 2)))  # x and y, where the reach ends
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from . import checks
 from .enumeration.candidates import best_candidates
 from .geometry.arrays import Floats, Places
-from .model.goals import REACH
-from .model.problem import Problem
+from .model.goals import MARGIN, REACH
+from .model.problem import Measurements, Problem
 from .model.unprotected import WholePlane, without_clearance
 from .optimum.advice import what_to_relax
 from .optimum.best import best_site, merit_of
@@ -21,7 +21,7 @@ from .optimum.binding import describe_found
 from .optimum.free import site_of
 from .optimum.share_search import best_lawful
 from .questions.outliers import find_outliers
-from .questions.scores import score
+from .questions.scores import measure_sites, score
 from .questions.shortlist import runners_up
 from .questions.tradeoff import trace
 from .questions.zone import lawful_land, zone_around, zone_limit
@@ -30,6 +30,7 @@ from .results import (
     Candidates,
     Location,
     Outliers,
+    Part,
     Plan,
     Scores,
     Tradeoff,
@@ -62,7 +63,11 @@ class Study:
         """The lawful sites that are no worse than `zone_limit`. Empty if there is no best site."""
         tolerance = checks.number(tolerance, "tolerance")
         with self._progress.question():
-            return zone_around(self._problem, self._best, tolerance)
+            return zone_around(
+                self._served if self._problem.goal is MARGIN else self._problem,
+                self._best,
+                tolerance,
+            )
 
     def zone_limit(self, tolerance: float = 5.0) -> float:
         """The best site's measure, worse by `tolerance` per cent: of r+² + r−² for the margin."""
@@ -85,13 +90,11 @@ class Study:
         """The best site in each of the best allowed polygons. No site is listed twice."""
         problem, size = self._problem, checks.whole(size, "size", 1)
         with self._progress.question():
-            top = merit_of(problem, self._best)
+            top, listed = merit_of(problem, self._best), runners_up(problem, self._best, size)
+            others = list(map(self._with_left_out, listed[1:]))
             return tuple(
-                Alternative(
-                    self._shown(self._with_left_out(found)),
-                    max(top - merit_of(problem, found), 0.0),
-                )
-                for found in runners_up(problem, self._best, size)
+                Alternative(self._shown(found), max(top - merit_of(problem, found), 0.0))
+                for found in listed[:1] + others
             )
 
     def score_sites(self, sites: ArrayLike) -> Scores:
@@ -101,7 +104,7 @@ class Study:
             with self._progress.stage(0, 0.2):
                 best = self._advised
             with self._progress.stage(0.2, 1):
-                scores = score(self._problem, self._shown(best), places)
+                scores = score(self._problem, self._shown(best), places, self._measure)
         if self._protected:
             return scores
         nothing = np.full(len(places), np.nan)
@@ -147,7 +150,7 @@ class Study:
         standing = checks.places(existing, "existing", allow_empty=True)
         how = checks.whole(seed, "seed", 0), checks.whole(effort, "effort", 1)
         with self._progress.question():
-            plan = make_plan(self._problem, self._points, self._weights, count, standing, *how)
+            plan = self._plan(count, standing, *how)
         if self._protected or plan.status == "no_site":
             return plan
         new, old = (tuple(map(self._shown, some)) for some in (plan.facilities, plan.existing))
@@ -172,6 +175,10 @@ class Study:
         with self._progress.question():
             return find_outliers(self._served.demand, self._progress)
 
+    def left_out_parts(self, x: float, y: float, reach: float) -> tuple[Part, ...]:
+        """Of polygons as demand, what lies beyond this reach of a site."""
+        return ()
+
     @cached_property
     def _best(self) -> Location:
         return self._with_left_out(best_site(self._problem))
@@ -185,6 +192,12 @@ class Study:
         if self._best.r_plus is None:
             return self._problem
         return self._problem.covered_by(site_of(self._best), self._best.r_plus)
+
+    def _plan(self, count: int | None, existing: Places, seed: int, effort: int) -> Plan:
+        return make_plan(self._problem, self._points, self._weights, count, existing, seed, effort)
+
+    def _measure(self, sites: Places) -> tuple[Measurements, Floats]:
+        return measure_sites(self._problem, sites)
 
     def _shown(self, found: Location) -> Location:
         return found if self._protected else without_clearance(found)

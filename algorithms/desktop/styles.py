@@ -19,13 +19,14 @@ from qgis.core import (
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
 from ..colours import BLUE, GREEN, GREY, ORANGE, PALETTE, PINK, RED, SKY, YELLOW
 from ..study import fields as F
 from ..text import tr
-from ..writing.tables import OutputTable
+from ..writing.tables import POLYGON, OutputTable
 
 # From the bottom of the map to the top.
 STACK = [
@@ -33,12 +34,13 @@ STACK = [
     "LAWFUL",
     "LAND",
     "ZONE",
+    "LINES",
+    "ASSIGNED",
+    "LEFT_OUT",
     "COVER_CIRCLE",
     "CLEAR_CIRCLE",
     "CONTACTS",
     "CANDIDATES",
-    "ASSIGNED",
-    "LEFT_OUT",
     "SITES",
     "SCORED",
     "SHORTLIST",
@@ -55,6 +57,7 @@ class LayerStyle:
 
     def __init__(self, table: OutputTable) -> None:
         self.output, self._names, self._crs = table.output, table.names, table.crs
+        self._is_areal = QgsWkbTypes.flatType(QgsWkbTypes.singleType(table.wkb_type)) == POLYGON
         self._count = len(table.geometries)
         self._unit = " m" if table.crs.isValid() else ""
         self._facilities = set(table.column(F.FACILITY)) if F.FACILITY in table.names else set()
@@ -115,12 +118,8 @@ class LayerStyle:
             ), None
         if output == "ASSIGNED":
             numbers = sorted(self._facilities - {None})
-            classes = [
-                (n, _marker(PALETTE[n % 7], 2.2), f"{F.FACILITY.label} {n}") for n in numbers
-            ]
-            classes += [(0, _marker(GREY, 2.2, "cross2"), tr("Left out"))] * (
-                None in self._facilities
-            )
+            classes = [(n, self._served(n), f"{F.FACILITY.label} {n}") for n in numbers]
+            classes += [(0, self._left_out(), tr("Left out"))] * (None in self._facilities)
             return (f"coalesce({column(F.FACILITY)}, 0)", classes), None
         if output == "FACILITY" and F.EXISTING in self._names:
             classes = [(0, _star(RED), tr("New")), (1, _star(GREY), tr("Existing"))]
@@ -137,12 +136,19 @@ class LayerStyle:
         return {
             "SITES": (_marker(RED, 2.6), column(F.SITE)),
             "SHORTLIST": (_marker(RED, 3.6, "diamond"), f"if({rank} > 1, {rank}, NULL)"),
-            "LEFT_OUT": (_marker(RED, 2.6, "cross2"), None),
+            "LEFT_OUT": (self._left_out(), None),
             "ZONE": (_fill(ORANGE, 130, 0.3), None),
             "LAWFUL": (_fill(YELLOW, 80, 0.2), None),
             "LAND": (_fill(ORANGE, 170, 0.3), f"if({rank} <= {FEW}, {rank}, NULL)"),
             "PIECES": (_fill(GREY, 40, 0.15), None),
         }[output]
+
+    def _served(self, facility: int) -> QgsSymbol:
+        colour = PALETTE[facility % len(PALETTE)]
+        return _fill(colour, 110, 0.2) if self._is_areal else _marker(colour, 2.2)
+
+    def _left_out(self) -> QgsSymbol:
+        return _fill(RED, 170, 0.2) if self._is_areal else _marker(RED, 2.6, "cross2")
 
     def _column(self, field: F.Field) -> str:
         return QgsExpression.quotedColumnRef(self._names.get(field, field.name))

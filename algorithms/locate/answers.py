@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...solver import Location, Study
-from ...solver.geometry.arrays import Floats, Indices, members_of
+from ...solver.geometry.arrays import Indices, members_of
 from ..feedback import Feedback
 from ..plane.plane import TRUE_ENOUGH
 from ..reading.sources import is_null
 from ..study.findings import contact_lines
 from ..study.goals import Goal
+from ..study.portions import Portions, left_out_by
 from ..study.scene import Scene, lay_out, places_of
 from ..text import text_of
 
@@ -104,15 +105,11 @@ def worst_of(answers: list[Answer], goal: Goal) -> Answer:
     return min(answers, key=merit)
 
 
-def left_out_by(scene: Scene, answers: list[Answer]) -> tuple[Indices, Floats, list[Answer]]:
-    """The points beyond the reach, their distances, and whose each is."""
-    owners = [answer for answer in answers for _ in answer.location.left_out]
-    points = np.concatenate([a.members[list(a.location.left_out)] for a in answers])
-    return (
-        points,
-        np.abs(scene.demand.shapes[points] - places_of([a.location for a in owners])),
-        owners,
-    )
+def left_out_of(scene: Scene, answers: list[Answer]) -> tuple[Portions, list[Answer]]:
+    """The demand beyond the reach, and whose each portion is."""
+    each = [left_out_by(scene, a.study, a.location, a.members) for a in answers]
+    owners = [answer for answer, some in zip(answers, each, strict=True) for _ in range(len(some))]
+    return each[0].join(*each[1:]), owners
 
 
 def _sort_key(value: object) -> tuple[bool, float, str]:

@@ -11,7 +11,7 @@ from ..report.map import Mark, map_of
 from ..study.rules import Compliance
 from ..study.scene import Scene, places_of
 from ..text import percent
-from .answers import left_out_by
+from .answers import left_out_of
 from .tables import Tables
 
 
@@ -41,8 +41,8 @@ def report_of(
             star=False,
         ),
     ]
-    points, distances, _ = left_out_by(scene, tables.answers)
-    parts = [map_of(scene, marks, points)]
+    lost = left_out_of(scene, tables.answers)[0]
+    parts = [map_of(scene, marks, lost)]
     if found:
         proved = (
             "No lawful site is better." if all(f.proved for f in found) else "See the warnings."
@@ -58,7 +58,7 @@ def report_of(
         if scene.parcels and not grouped:  # its row comes first
             parcel = scene.parcels.name_of(found[0].allowed_index or 0)
             compliance = [replace(compliance[0], feature=parcel), *compliance[1:]]
-        parts += [page.rules_section(compliance), page.left_out_section(scene, points, distances)]
+        parts += [page.rules_section(compliance), page.left_out_section(scene, lost)]
     if grouped and found:
         places = scene.coordinates(places_of(found))
         rows = [

@@ -13,10 +13,11 @@ from ...solver.results import Alternative
 from ..feedback import Feedback
 from ..study import fields as F
 from ..study.goals import MARGIN
+from ..study.portions import portion_table
 from ..study.scene import Scene, places_of
 from ..study.tables import area_table, circle_tables, lawful_table, radii, rule_names, site_table
 from ..text import counted, number
-from ..writing.copies import copy_of_points, with_attributes
+from ..writing.copies import with_attributes
 from ..writing.tables import (
     LINE,
     POINT,
@@ -27,7 +28,7 @@ from ..writing.tables import (
     shape_table,
     table_of,
 )
-from .answers import Answer, Options, left_out_by
+from .answers import Answer, Options, left_out_of
 
 T = TypeVar("T")
 SLOW = "CANDIDATES", "SHORTLIST", "ZONE", "LAWFUL", "PIECES"
@@ -120,15 +121,10 @@ class Tables:
         return shape_table("CONTACTS", LINE, self._crs, drawn, columns, self.group_field)
 
     def _left_out(self) -> OutputTable:
-        points, distances, owners = left_out_by(self._scene, self.answers)
-        columns = {F.DISTANCE: distances} | self._groups(owners)
-        return copy_of_points(
-            self._feedback,
-            "LEFT_OUT",
-            self._scene.as_read[self._scene.demand.source],
-            columns,
-            points,
-            self.group_field,
+        lost, owners = left_out_of(self._scene, self.answers)
+        columns = {F.DISTANCE: lost.distance} | self._groups(owners)
+        return portion_table(
+            self._scene, self._feedback, "LEFT_OUT", lost, columns, self.group_field
         )
 
     def _candidates(self) -> OutputTable:

@@ -66,8 +66,8 @@ def _options() -> list[parameters.Definition]:
         source(
             "EXISTING",
             tr("Existing facilities"),
-            POINTS,
             tr("They stay where they are, lawful or not, and serve the demand that suits them."),
+            POINTS,
             optional=True,
         ),
         whole("SEED", tr("Random seed"), tr("Another seed tries other plans."), 0, 0),
@@ -98,10 +98,10 @@ def _outputs() -> list[parameters.Definition]:
         sink(
             "ASSIGNED",
             tr("Assigned demand"),
-            POINTS,
+            parameters.ANY_GEOMETRY,
             tr(
-                "The demand points with their attributes, their facility and their distance to "
-                "it. Both are empty for those left out."
+                "The demand with its attributes, its facility and its distance. Both are empty for "
+                "what is left out. Polygons are cut into the parts that each facility serves."
             ),
         ),
         parameters.lawful_land(),

@@ -93,7 +93,7 @@ def _warn(scene: Scene, feedback: Feedback, plan: Plan, count: int | None) -> No
         )
     sites, near = (
         places_of(plan.facilities),
-        1e-7 * np.abs(scene.demand.shapes - scene.demand.shapes[0]).max(),
+        1e-7 * np.ptp(scene.demand.bounds().reshape(2, 2), axis=0).max(),
     )
     if crowded := [
         k for k, site in enumerate(sites, 1) if (np.abs(sites - site) <= near).sum() > 1

@@ -18,12 +18,12 @@ from ..report.map import Mark, map_of
 from ..study import fields as F
 from ..study.findings import check_sites, contact_lines, warn_of_idle_aims
 from ..study.given import Given
+from ..study.portions import Portions, portion_table
 from ..study.question import Outcome, Question
 from ..study.rules import Compliance
 from ..study.scene import Scene, places_of
 from ..study.tables import circle_tables, lawful_table, radii, rule_names, site_table
 from ..text import number, percent
-from ..writing.copies import copy_of_points
 from ..writing.tables import Columns, OutputTable
 from .log import log_plan
 
@@ -87,7 +87,7 @@ def _tables(scene: Scene, feedback: Feedback, plan: Plan) -> list[OutputTable]:
     everyone, new = plan.facilities + plan.existing, len(plan.facilities)
     numbers, served = (
         range(1, len(everyone) + 1),
-        np.bincount(plan.assignment + 1, minlength=len(everyone) + 1)[1:],
+        np.bincount(_portions(scene, plan).facility + 1, minlength=len(everyone) + 1)[1:],
     )
     standing = [fid for layer in scene.given("EXISTING") for fid in layer.ids.tolist()]
     columns: Columns = {
@@ -106,16 +106,26 @@ def _tables(scene: Scene, feedback: Feedback, plan: Plan) -> list[OutputTable]:
     tables = [site_table(scene, "FACILITY", everyone, columns)]
     tables += circle_tables(scene, everyone, {F.FACILITY: numbers})
     if "ASSIGNED" in scene.settings.outputs:
-        labels = plan.assignment if everyone else np.full(len(scene.demand.shapes), -1)
-        distances = np.abs(scene.demand.shapes - np.append(places_of(everyone), np.nan)[labels])
+        portions = _portions(scene, plan)
         assigned: Columns = {
-            F.FACILITY: [k + 1 or None for k in labels.tolist()],
-            F.DISTANCE: distances,
+            F.FACILITY: [k + 1 or None for k in portions.facility.tolist()],
+            F.DISTANCE: np.where(portions.facility < 0, np.nan, portions.distance),
         }
-        tables.append(
-            copy_of_points(feedback, "ASSIGNED", scene.as_read[scene.demand.source], assigned)
-        )
+        tables.append(portion_table(scene, feedback, "ASSIGNED", portions, assigned))
     return tables
+
+
+def _portions(scene: Scene, plan: Plan) -> Portions:
+    if plan.parts:
+        return Portions.of_parts(plan.parts)
+    index, sites = np.arange(len(scene.demand.shapes)), places_of(plan.facilities + plan.existing)
+    if not len(sites):
+        return Portions.whole(scene, index, 0 * index - 1, np.nan * index)
+    points, lost = scene.demand.shapes, plan.assignment < 0
+    away = np.where(lost, np.inf, np.abs(points - sites[plan.assignment]))
+    for site in sites:
+        away[lost] = np.minimum(away[lost], np.abs(points[lost] - site))
+    return Portions.whole(scene, index, plan.assignment, away)
 
 
 def _report(
@@ -126,13 +136,14 @@ def _report(
         plan.facilities + plan.existing,
         len(plan.facilities),
     )
+    portions = _portions(scene, plan)
     if not everyone:
         return page.page(
             scene,
             feedback.cautions,
             title,
             conclusion,
-            map_of(scene, [], np.array(plan.stranded, int)),
+            map_of(scene, [], portions[list(plan.stranded)]),
         )
     sites, numbers, reaches = (
         places_of(everyone),
@@ -143,10 +154,6 @@ def _report(
         Mark("New facility", sites[:new], labels=numbers[:new], reaches=reaches[:new]),
         Mark("Existing facility", sites[new:], GREY, numbers[new:], reaches[new:]),
     ]
-    left = np.flatnonzero(plan.assignment < 0)
-    distances = np.full(len(left), np.inf)
-    for site in sites:
-        distances = np.minimum(distances, np.abs(scene.demand.shapes[left] - site))
     rows = [
         (
             f"{k}{' (existing)' * (k > new)}",
@@ -165,7 +172,7 @@ def _report(
         feedback.cautions,
         title,
         conclusion,
-        map_of(scene, marks, left),
+        map_of(scene, marks, portions),
         page.section(
             "Facilities",
             page.table(
@@ -173,5 +180,5 @@ def _report(
             ),
         ),
         page.rules_section(compliance),
-        page.left_out_section(scene, left, distances),
+        page.left_out_section(scene, portions[portions.facility < 0]),
     )

@@ -25,7 +25,7 @@ from .entries import Distance
 from .fetching import MOST_FEATURES, Reader, too_large
 from .files import layers_in
 from .numerals import TWO_READINGS, numbers_in
-from .sources import POINTS, POLYGONS, Request, Source, is_null
+from .sources import LINES, POINTS, POLYGONS, Request, Source, is_null
 
 MOST_WEIGHT = 1e300  # in all; beyond it, sums and percentages overflow
 
@@ -60,7 +60,9 @@ class Layer:
         return replace(self, shapes=self.shapes[kept], rows=self.rows[kept], valid=self.valid[kept])
 
     def by_feature(self) -> Layer:
-        """With one multipolygon for each feature."""
+        """With one multipolygon for each feature. Points stay as they are."""
+        if self.is_points:
+            return self
         rows, first, owners = np.unique(self.rows, return_index=True, return_inverse=True)
         if len(rows) == len(self.rows):
             return self
@@ -78,6 +80,12 @@ class Layer:
 
     def name_of(self, shape: int) -> str:
         return self.source.name_of(int(self.feature_ids[self.rows[shape]]))
+
+    def inner_points(self) -> Places:
+        """A polygon stands for a point inside it."""
+        if self.is_points:
+            return self.shapes
+        return as_complex(shapely.get_coordinates(shapely.point_on_surface(self.shapes)))
 
     def lengths(self, distance: Distance, what: str) -> Floats:
         """One for each shape."""
@@ -99,14 +107,17 @@ class Layer:
         return amounts
 
     def weights(self, position: int | None) -> Floats:
-        """One for each point. A multipoint's is split among its points."""
-        amounts = (
-            np.ones(len(self.feature_ids)) if position is None else self.amounts(position, "weight")
-        )
-        weights = amounts[self.rows] / np.bincount(self.rows)[self.rows]
+        """One for each shape, by default 1 or its area. A multipoint's points share one."""
+        sizes = np.ones(len(self.rows)) if self.is_points else shapely.area(self.shapes)
+        weights = sizes if position is None else self.amounts(position, "weight")[self.rows]
+        weights = weights / np.bincount(self.rows)[self.rows]
+        if (flat := (sizes == 0) & ((weights > 0) | (position is None))).any():
+            raise self.source.error(
+                f"has no area in {self.source.names_of(self.ids[flat])}. Correct or delete them."
+            )
         if not weights.any():
             raise self.source.error(
-                "has a weight of 0 for every point. Choose another weight field."
+                "has a weight of 0 for every feature. Choose another weight field."
             )
         if weights.max() > MOST_WEIGHT / len(weights):
             raise self.source.error(
@@ -148,6 +159,7 @@ def check_source(request: Request, feedback: Feedback) -> None:
 def _warn_of_other_layers(feedback: Feedback, request: Request, path: Path) -> None:
     kinds = {
         POINTS: (ogr.wkbPoint, ogr.wkbMultiPoint),
+        LINES: (ogr.wkbLineString, ogr.wkbMultiLineString),
         POLYGONS: (ogr.wkbPolygon, ogr.wkbMultiPolygon),
     }
     source, wanted = (
@@ -220,12 +232,14 @@ def _of_wanted_kind(feedback: Feedback, layer: Layer, request: Request) -> Layer
         shapely.get_dimensions(layer.shapes),
         request.dimension,
     )
-    if request.polygons_first and (dimensions == POLYGONS).any():
+    instead = request.or_polygons and not (dimensions == wanted).any()
+    if (request.polygons_first or instead) and (dimensions == POLYGONS).any():
         wanted = POLYGONS
     if wanted is None:
         return layer
-    kind, strays = "points" if wanted == POINTS else "polygons", dimensions != wanted
+    kind, strays = ("points", "lines", "polygons")[wanted], dimensions != wanted
     if strays.any() and strays.all():
+        kind += " or polygons" * request.or_polygons
         cure = request.cure or f"Choose a layer of {kind}."
         found = QgsWkbTypes.displayString(source.wkb_type)
         raise source.error(f"holds no {kind}: its geometry type is {found}. {cure}")

@@ -119,6 +119,7 @@ class Request:
     keeps_features: bool = False
     may_be_empty: bool = False
     polygons_first: bool = False  # where there are polygons, they alone are kept
+    or_polygons: bool = False  # they are kept instead, where nothing has the dimension
     cure: str = ""
 
 

@@ -11,9 +11,10 @@ from itertools import cycle
 import numpy as np
 import shapely
 
-from ...solver.geometry.arrays import Floats, Indices, Places, Shapes, as_complex, as_xy, run_starts
+from ...solver.geometry.arrays import Floats, Places, Shapes, as_complex, as_xy, run_starts
 from ...solver.geometry.shapes import single_parts
-from ..colours import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY
+from ..colours import BLUE, GREEN, GREY, NAVY, ORANGE, PALETTE, PINK, RED, SKY
+from ..study.portions import Portions
 from ..study.scene import Scene
 from ..text import number
 
@@ -36,7 +37,7 @@ class Mark:
     star: bool = True
 
 
-def map_of(scene: Scene, marks: Sequence[Mark], left_out: Indices | None = None) -> str:
+def map_of(scene: Scene, marks: Sequence[Mark], portions: Portions | None = None) -> str:
     """The first mark lies on top."""
     marks, demand = [mark for mark in marks if len(mark.places)], scene.demand
     shown = [as_complex(demand.bounds().reshape(2, 2))]
@@ -49,9 +50,25 @@ def map_of(scene: Scene, marks: Sequence[Mark], left_out: Indices | None = None)
         )
         shown += [mark.places + radii * (1 + 1j), mark.places - radii * (1 + 1j)]
     canvas = _with_inputs(scene, np.concatenate(shown))
-    canvas.dots(demand.shapes, f"Demand: {demand.source.name}", "#1b2a41")
-    if left_out is not None and len(left_out):
-        canvas.dots(demand.shapes[left_out], "Left out", ORANGE, bold=True)
+    title = f"Demand: {demand.source.name}"
+    if demand.is_points:
+        canvas.dots(demand.shapes, title, NAVY)
+    else:
+        canvas.shapes(demand.shapes, title, f"{NAVY}18", NAVY)
+    if portions:
+        if not demand.is_points:
+            for k, colour in enumerate(PALETTE):
+                served = portions[
+                    (portions.facility >= 0) & ((portions.facility + 1) % len(PALETTE) == k)
+                ]
+                canvas.shapes(
+                    served.shape, "Served, in a colour for each facility", f"{colour}66", colour
+                )
+        lost = portions.shape[portions.facility < 0]
+        if not demand.is_points:
+            canvas.shapes(lost, "Left out", f"{RED}aa", RED)
+        elif len(lost):
+            canvas.dots(lost, "Left out", ORANGE, bold=True)
     for mark in reversed(marks):
         canvas.sites(mark)
     return canvas.finished()
@@ -69,13 +86,9 @@ def map_of_land(scene: Scene, patches: Sequence[shapely.Polygon], largest: Place
 
 
 def _with_inputs(scene: Scene, shown: Places) -> _Map:
-    mapped = [
-        entry
-        for rule in scene.settings.rules
-        for entry in rule.mapped(scene)
-        if len(entry[1].shapes)
-    ]
-    canvas, colours = _Map(scene, shown, len(scene.protected) + 2 * len(mapped) + 2), cycle(BANDS)
+    mapped = [entry for rule in scene.settings.rules for entry in rule.mapped(scene)]
+    layers = len(scene.protected) + 2 * len(mapped) + 2 + 3 * (not scene.footprints[0].is_points)
+    canvas, colours = _Map(scene, shown, layers), cycle(BANDS)
     for title, layer, widths in mapped:
         line = "#b09a70" if widths is None else next(colours)
         fill = "#eadfc8" if widths is None else f"{line}55"
@@ -101,6 +114,8 @@ class _Map:
         """Setbacks are drawn as wide, round strokes. What is too small or too much becomes dots."""
         self._scene.plane.transforms.progress.poll()
         parts, sources = single_parts(shapes)
+        if not len(parts):
+            return
         widths = (
             np.zeros(len(parts))
             if setbacks is None

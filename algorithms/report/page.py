@@ -9,8 +9,8 @@ from itertools import islice
 
 import numpy as np
 
-from ...solver.geometry.arrays import Floats, Indices
 from ..plane.transforms import crs_name
+from ..study.portions import Portions
 from ..study.rules import Compliance
 from ..study.scene import Scene
 from ..text import counted, number, percent
@@ -92,23 +92,27 @@ def rules_section(compliance: Sequence[Compliance]) -> str:
     return section("Rules", content if rows else paragraph("No rule was set."))
 
 
-def left_out_section(scene: Scene, points: Indices, distances: Floats) -> str:
-    if not len(points):
+def left_out_section(scene: Scene, lost: Portions) -> str:
+    if not len(lost):
         return section("Who is left out", paragraph("Nobody: all the demand is within reach."))
-    weights, source = scene.weights, scene.demand.source
-    lost, shown = weights[points].sum(), np.lexsort((-distances, -weights[points]))[:MOST_LEFT_OUT]
-    text = (
-        f"{counted(len(points), 'demand point')}, with a weight of {number(lost)} out of "
-        f"{number(weights.sum())}. That leaves {percent(100 - 100 * lost / weights.sum())} covered."
+    total, weight = scene.weights.sum(), lost.weight.sum()
+    shown = lost[np.lexsort((-lost.distance, -lost.weight))[:MOST_LEFT_OUT]]
+    who = (
+        counted(len(lost), "demand point")
+        if scene.demand.is_points
+        else f"All or part of {counted(len(lost), 'polygon')}"
     )
-    ids = scene.demand.ids[points[shown]]
+    text = (
+        f"{who}, with a weight of {number(weight)} out of {number(total)}. That leaves "
+        f"{percent(100 - 100 * weight / total)} covered."
+    )
     rows = zip(
-        map(source.name_of, ids),
-        map(number, weights[points[shown]]),
-        map(scene.units.length, distances[shown]),
+        map(scene.demand.name_of, shown.index),
+        map(number, shown.weight),
+        map(scene.units.length, shown.distance),
         strict=True,
     )
-    more = small(f"These are the {len(shown)} that weigh most.") if len(shown) < len(points) else ""
+    more = small(f"These are the {len(shown)} that weigh most.") if len(shown) < len(lost) else ""
     return section(
         "Who is left out", paragraph(text), table(["Demand", "Weight", "Distance"], rows), more
     )

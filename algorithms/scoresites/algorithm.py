@@ -25,7 +25,7 @@ class ScoreSites(Algorithm):
     def declarations(self) -> list[parameters.Definition | parameters.OutputValue]:
         return [
             *parameters.scene(),
-            source("SITES", tr("Proposed sites"), POINTS, tr("The places to compare.")),
+            source("SITES", tr("Proposed sites"), tr("The places to compare."), POINTS),
             *parameters.aim(4),
             *rule_definitions(),
             sink(

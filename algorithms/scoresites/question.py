@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from ...solver import Location, Scores
-from ...solver.geometry.arrays import as_xy
+from ...solver.geometry.arrays import as_complex, as_xy
 from ..feedback import Feedback
 from ..reading.layers import Layer
 from ..reading.sources import POINTS, Request, Source
@@ -21,14 +21,13 @@ from ..study.findings import (
     warn_of_idle_aims,
 )
 from ..study.given import Given
+from ..study.portions import left_out_by, portion_table
 from ..study.question import Outcome, Question
 from ..study.scene import Scene
 from ..study.tables import lawful_table, rule_names
 from ..text import counted, number
 from ..writing.copies import copy_of_points
 from ..writing.tables import Columns, OutputTable
-
-TIE = 1 + 1e-9  # points as far as the farthest that is covered, but for rounding, are covered too
 
 
 @dataclass(frozen=True)
@@ -45,12 +44,17 @@ class Asked(Question):
     def answer(self, scene: Scene, feedback: Feedback) -> Outcome:
         warn_of_idle_aims(scene, feedback)
         proposed, sites = scene.as_read[self.proposed], scene.on_plane[self.proposed].shapes
-        study, points = scene.study(), scene.demand.shapes
+        study = scene.study()
         with feedback.progress.stage(0, 0.8):
             scores = study.score_sites(as_xy(sites))
-        first, farthest = (
-            int(scores.rank.argmin()),
-            np.where(scores.farthest < 0, sites, points[scores.farthest]),
+        first, farthest = int(scores.rank.argmin()), as_complex(scores.rim)
+        site = Location(
+            "found",
+            sites[first].real,
+            sites[first].imag,
+            r_plus=scores.r_plus[first],
+            r_minus=scores.r_minus[first] if scene.protected else None,
+            covered=float(scores.covered[first]),
         )
         judged = scores.lawful if scores.lawful.any() else scores.rank == 1
         check_sites(
@@ -58,14 +62,13 @@ class Asked(Question):
         )
         tables = [_scored(scene, feedback, proposed, scores)]
         if "LEFT_OUT" in scene.settings.outputs:
-            away, demand = np.abs(points - sites[first]), scene.as_read[scene.demand.source]
-            beyond = np.flatnonzero(away > scores.r_plus[first] * TIE)
+            lost = left_out_by(scene, study, site)
             tables.append(
-                copy_of_points(feedback, "LEFT_OUT", demand, {F.DISTANCE: away[beyond]}, beyond)
+                portion_table(scene, feedback, "LEFT_OUT", lost, {F.DISTANCE: lost.distance})
             )
         if "LAWFUL" in scene.settings.outputs:
             tables.append(lawful_table(scene, feedback, [study.lawful()], {}))
-        conclusion = _conclusion(scene, feedback, proposed, scores, first)
+        conclusion = _conclusion(scene, feedback, proposed, scores, site)
         return Outcome(conclusion, tables, values={"COVERED": scores.covered[first]})
 
 
@@ -96,9 +99,9 @@ def _scored(scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores) -
 
 
 def _conclusion(
-    scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores, first: int
+    scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores, site: Location
 ) -> str:
-    loss = ""
+    first, loss = int(scores.rank.argmin()), ""
     if scores.best.status == "unbounded":
         feedback.warn(f"{unbounded_warning(scene.settings)} Until then, loss is empty.")
     elif scores.best.status == "no_site":
@@ -108,12 +111,6 @@ def _conclusion(
             f" It loses {scene.settings.goal.amount(scores.loss[first], scene.units)} against the "
             "best lawful site anywhere."
         )
-    site = Location(
-        "found",
-        r_plus=scores.r_plus[first],
-        r_minus=scores.r_minus[first] if scene.protected else None,
-        covered=scores.covered[first],
-    )
     return (
         f"Scored {counted(len(scores.rank), 'site')}, {number(int(scores.lawful.sum()))} of them "
         f"lawful. The first is {proposed.name_of(first)}, with {measures(scene.units, site)}.{loss}"

@@ -145,6 +145,11 @@ def inside_warning(scene: Scene, location: Location, who: str = "The site") -> s
 
 def no_site_warning(scene: Scene, location: Location) -> str:
     rules, found = scene.settings.rules, reversed(location.relaxations)
-    cures = [scene.settings.rule(one.rule).advice(scene, one.layer, one.value) for one in found]
+    doubt = " (that does give a site, but may be too low: the search for more was cut short)"
+    cures = [
+        scene.settings.rule(one.rule).advice(scene, one.layer, one.value)
+        + doubt * (not one.is_tightest)
+        for one in found
+    ]
     several = f"relax more than one of {', '.join(rule.label for rule in rules)}"
     return f"No site obeys the rules. To get one, {'; or '.join(cures or [several])}."

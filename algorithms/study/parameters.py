@@ -59,10 +59,14 @@ def advanced(definition: Definition) -> Definition:
 
 
 def source(
-    name: str, label: str, kind: QgsProcessing.SourceType, explanation: str, optional: bool = False
+    name: str,
+    label: str,
+    explanation: str,
+    *kinds: QgsProcessing.SourceType,
+    optional: bool = False,
 ) -> Definition:
     return explained(
-        QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional), explanation
+        QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional), explanation
     )
 
 
@@ -132,19 +136,23 @@ def scene() -> list[Definition]:
     return [
         source(
             "DEMAND",
-            tr("Demand points"),
+            tr("Demand points, or polygons"),
+            tr(
+                "The places to serve: points such as homes, or polygons such as a town or its "
+                "census tracts."
+            ),
             POINTS,
-            tr("The places to serve, such as homes or villages."),
+            POLYGONS,
         ),
         source(
             "PROTECTED",
             tr("Protected features"),
-            ANY_GEOMETRY,
             tr(
                 "Polygons, lines or points that push the site away, such as reserves. Invalid "
                 "polygons are repaired and named in the log. Without any, the best site is that of "
                 "shortest reach."
             ),
+            ANY_GEOMETRY,
             optional=True,
         ),
         advanced(
@@ -172,7 +180,10 @@ def aim(goals: int) -> list[Definition]:
     weights = demand_field(
         "WEIGHT_FIELD",
         tr("Weight field"),
-        tr("A number for each demand point, such as its population. Without it, each counts 1."),
+        tr(
+            "A number for each demand feature, such as its population. Without it, a point counts "
+            "1 and a polygon its area."
+        ),
     )
     share = decimal(
         "COVER_PERCENT",
@@ -224,8 +235,8 @@ def left_out() -> Definition:
     return sink(
         "LEFT_OUT",
         tr("Demand left out"),
-        POINTS,
-        tr("The demand points beyond the reach, with their attributes and distance."),
+        ANY_GEOMETRY,
+        tr("The points, or the parts of polygons, beyond the reach, with their attributes."),
         on=False,
     )
 

@@ -100,7 +100,7 @@ class Allowed(Rule):
             "A facility must stand in one of these polygons, such as parcels for sale. Leave "
             "it empty to allow any place."
         )
-        return [P.source("ALLOWED", tr("Allowed land"), P.POLYGONS, explanation, optional=True)]
+        return [P.source("ALLOWED", tr("Allowed land"), explanation, P.POLYGONS, optional=True)]
 
     @classmethod
     def parse(cls, given: Given) -> Rule | None:

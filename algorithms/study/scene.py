@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -73,6 +73,7 @@ def lay_out(settings: Settings, layers: Sequence[Layer], plane: Plane, feedback:
         {layer.source: project(layer, plane, feedback) for layer in layers},
         plane,
         Drawing(plane, layers[0], any(x.crs != plane.crs for x in layers), feedback),
+        feedback.warn,
     )
     derived = {x.source: x for rule in settings.rules for x in rule.derived(scene, feedback)}
     return replace(scene, on_plane=scene.on_plane | derived, footprints=(*scene.on_plane.values(),))
@@ -87,15 +88,16 @@ class Scene:
     on_plane: dict[Source, Layer]
     plane: Plane
     drawing: Drawing
+    warn: Callable[[str], None]
     footprints: tuple[Layer, ...] = ()  # the layers on the plane, with each raster as its outline
 
     @property
     def units(self) -> Units:
         return Units("m" if self.plane.crs.isValid() else "map units")
 
-    @property
+    @cached_property
     def demand(self) -> Layer:
-        return self.on_plane[self.settings.sources["DEMAND"][0]]
+        return self.on_plane[self.settings.sources["DEMAND"][0]].by_feature()
 
     @cached_property
     def weights(self) -> Floats:
@@ -117,6 +119,7 @@ class Scene:
             np.concatenate([layer.shapes for layer in self.protected]) if self.protected else None,
             progress=self.plane.transforms.progress.reach,
             scale=None if self.plane.centre is None else self.plane.scale,
+            warn=self.warn,
             **rules,
         )
 
@@ -169,8 +172,9 @@ class Scene:
         )
 
     def study(self, members: Indices | slice = slice(None)) -> Study:
+        shapes = self.demand.shapes[members]
         return self.land.study(
-            as_xy(self.demand.shapes[members]),
+            as_xy(shapes) if self.demand.is_points else shapes,
             goal=self.settings.goal.name,
             weights=self.weights[members],
             cover_percent=self.settings.cover_percent,

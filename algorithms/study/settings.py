@@ -5,11 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessing,
+    QgsProcessingException,
+    QgsWkbTypes,
+)
 
 from ..plane.choosing import check_work_crs
 from ..reading.sources import POINTS, Request, Source
 from ..writing.destinations import Output
+from . import parameters as P
 from .given import Given, Setting
 from .goals import GOALS, MARGIN, REACH, Goal
 from .rules import RULES, Rule
@@ -49,7 +55,9 @@ def _demand_request(given: Given, demand: Source) -> Request:
         POINTS,
         tuple(position for position in fields if position is not None),
         keeps_features=given.has("ASSIGNED") or given.has("LEFT_OUT"),
-        cure="Run Centroids on it to serve their middles, or Extract vertices to cover them whole.",
+        or_polygons=True,
+        cure="To serve lines along their whole length, run Buffer on them with a small distance, "
+        "such as 1 m, and give the polygons.",
     )
 
 
@@ -60,6 +68,15 @@ def _protected_requests(given: Given) -> list[Request]:
     return requests + [
         Request(source, may_be_empty=bool(first) or k > 0) for k, source in enumerate(more)
     ]
+
+
+def _geometry_kind(given: Given, output: P.Definition) -> QgsProcessing.SourceType | None:
+    """One that may have any is a copy of the demand."""
+    kind, demand = getattr(output, "dataType", lambda: None)(), given.source("DEMAND")
+    if kind != P.ANY_GEOMETRY or demand is None:
+        return kind
+    areal = QgsWkbTypes.geometryType(demand.wkb_type) == QgsWkbTypes.GeometryType.PolygonGeometry
+    return P.POLYGONS if areal else P.POINTS
 
 
 def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
@@ -85,7 +102,7 @@ def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
             labels[name],
             d.description(),
             *given.output(name),
-            getattr(d, "dataType", lambda: None)(),
+            _geometry_kind(given, d),
             given.source(SUCCESSORS.get(name, "")),
         )
         for name, d in given.definitions.items()

@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsProcessingException
 
 from ...solver import Tradeoff
-from ...solver.geometry.arrays import as_xy
+from ...solver.geometry.arrays import as_complex, as_xy
 from ..colours import BLUE
 from ..feedback import Feedback
 from ..report import page
@@ -54,7 +54,7 @@ class Asked(Question):
             curve = study.tradeoff(self.steps, self.max_clearance)
         sites = places_of(curve.sites)
         scores = study.score_sites(as_xy(sites)) if len(sites) else None
-        farthest = scene.demand.shapes[scores.farthest] if scores else sites
+        farthest = as_complex(scores.rim) if scores else sites
         compliance = check_sites(scene, feedback, sites, (sites, farthest))
         columns: Columns = {
             F.SITE: range(1, len(sites) + 1),

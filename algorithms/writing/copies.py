@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import (
@@ -100,6 +101,24 @@ def copy_of_points(
     return with_attributes(
         table, layer.source, [layer.features[row] for row in rows.tolist()], feedback
     )
+
+
+def copy_of_polygons(
+    feedback: Feedback, table: OutputTable, layer: Layer, rows: Indices, complete: bool
+) -> OutputTable:
+    """The table with the attributes of the features at these `rows`. If it is to be `complete`,
+    the other features follow, with empty new fields."""
+    features = [layer.features[row] for row in rows.tolist()]
+    others = [
+        layer.features[row] for row in np.setdiff1d(range(len(layer.features) * complete), rows)
+    ]
+    shapes = [feature.geometry().coerceToType(table.wkb_type) for feature in others]
+    table = replace(
+        table,
+        geometries=[*table.geometries, *(next(iter(found), QgsGeometry()) for found in shapes)],
+        values=[column + [None] * len(others) for column in table.values],
+    )
+    return with_attributes(table, layer.source, features + others, feedback)
 
 
 def _can_be_fid(keys: list[object]) -> bool:

@@ -99,9 +99,10 @@ def check_destinations(
 def check_rows(destination: Destination, layer: Layer) -> None:
     """For an output that has every row of the layer, once that has been read."""
     counts = np.bincount(layer.rows, minlength=len(layer.feature_ids))
-    if destination.extends and counts.max() > 1:
+    if destination.extends and (counts.max() > 1 or not layer.is_points):
+        kind = "multi-part features" if layer.is_points else "polygons"
         raise destination.error(
-            f"it is the table of {layer.source.role}, whose multi-part features need a row for "
+            f"it is the table of {layer.source.role}, whose {kind} need a row for "
             "each part. Choose another table."
         )
     if destination.driver and not counts.all():

@@ -12,6 +12,7 @@ from ..geometry.arrays import (
     Indices,
     Mask,
     Places,
+    as_xy,
     dot,
     ranges,
     run_starts,
@@ -30,7 +31,7 @@ from .triples import MOST_CONDITIONS, circles_in
 FEW_CONDITIONS = 5  # their ten triples cost less than a split
 FEW_BOXES, SHORT_LIST, MANY_TIES = 10, 64, 500  # up to which a cell is listed, solved, kept
 BATCH_CELLS, BATCH_EDGES = 4096, 150_000  # bound the memory and the wait for Cancel
-WAVES, GOLDEN = [1024 * 4**k for k in range(8)], (5**0.5 - 1) / 2
+WAVES, GOLDEN = [1024 * 2**k for k in range(14)], (5**0.5 - 1) / 2
 
 
 class CellSearch:
@@ -57,7 +58,19 @@ class CellSearch:
         if floor == -np.inf:
             return cells
         probes = self._ranking.outskirts()
-        return trimmed(cells, np.unique(probes + self._region.nearest(probes)[1]), floor)
+        cells = trimmed(cells, np.unique(probes + self._region.nearest(probes)[1]), floor)
+        if not len(cells):
+            return cells
+        # Those that crowd round one place can share its list of edges, and need no search.
+        middle = complex(*np.median(as_xy(cells.corners.ravel()), axis=0))
+        away = np.abs(cells.corners - middle).max(axis=1)
+        radius = np.quantile(away, 0.9) + self._problem.tolerance
+        reach = self._region.distance_to_edge(middle) + 2 * radius
+        edges = np.sort(self._region.within(np.array([middle]), np.array([reach]))[1])
+        if len(edges) > SHORT_LIST or self._region.holder(middle) >= 0:
+            return cells
+        first = self._with_lists(cells[:1], 0 * edges, edges).first
+        return replace(cells, first=0 * cells.first + first, count=len(edges) * (away <= radius))
 
     def _exhaust(self, queue: Cells, budget: int) -> bool:
         whole = True

@@ -77,8 +77,9 @@ def run_starts(owners: Indices) -> Indices:
 
 def run_minimum(values: Array, owners: Indices) -> Array:
     """For each value, the least of its run."""
-    starts = run_starts(owners)
-    return np.repeat(np.minimum.reduceat(values, starts), np.diff(starts, append=len(values)))
+    starts, run = run_starts(owners), np.zeros(len(values), np.intp)
+    run[starts[1:]] = 1
+    return np.minimum.reduceat(values, starts)[run.cumsum()]  # older numpy repeats slowly
 
 
 def run_argmin(values: Array, owners: Indices) -> Indices:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..progress import Progress
-from .arrays import Floats, Indices, Mask, Pairs, Places, Table, ranges, square
+from .arrays import Floats, Indices, Mask, Pairs, Places, Table, square
 
 BRANCHES = 8  # wide, as each level costs a round of numpy calls
 MOST_PAIRS = 40_000  # in one step: bounds the memory and the wait for Cancel
@@ -105,9 +105,10 @@ def descend(
         if level == 0:
             yield queries, nodes
         else:
-            children = np.minimum(sizes[level - 1] - nodes * BRANCHES, BRANCHES)
+            children = nodes[:, None] * BRANCHES + np.arange(BRANCHES)
+            real = children < sizes[level - 1]
             stack.append(
-                (level - 1, np.repeat(queries, children), ranges(nodes * BRANCHES, children))
+                (level - 1, np.broadcast_to(queries[:, None], real.shape)[real], children[real])
             )
 
 

@@ -19,7 +19,7 @@ from .arrays import (
     offset_to_segment,
     ranges,
 )
-from .overlay import Pieces, dissolved, overlay, pieces_of
+from .overlay import Pieces, dissolved, overlay, pieces_of, tiled
 from .region import Region
 from .shapes import dilated
 from .tolerances import ADVISED, SEARCHED
@@ -54,7 +54,8 @@ def buffered(
     widths = widths * (1 - slack / 4) if inside else widths * (1 + 1.25 * slack) + region.sliver
 
     def buffers(rows: Indices, around: Pieces) -> Shapes:
-        hits = shapely.STRtree(around.shape).query(runs[rows], "dwithin", widths[rows])[0]
+        tiles = around.shape if len(rows) < MANY_RUNS else tiled(around.shape, progress)
+        hits = shapely.STRtree(tiles).query(runs[rows], "dwithin", widths[rows])[0]
         batches = np.array_split(rows[np.unique(hits)], len(hits) // MANY_RUNS + 1)
         return np.concatenate(
             progress.map(lambda b: shapely.buffer(runs[b], widths[b], quad_segs=steps), batches)

@@ -35,16 +35,21 @@ def overlay(land: Pieces, others: Shapes, inside: bool, progress: Progress) -> P
     """The parts of the land that are inside the other polygons, or else outside them all."""
     tree = shapely.STRtree(others)
     shared = np.bincount(tree.query(land.shape)[1], minlength=len(others)) > SHARED_BY
-    if (large := shared & (shapely.get_num_coordinates(others) > TILE_VERTICES)).any():
-        others = np.concatenate([others[~large], *progress.map(_tiles, others[large])])
+    if (shapely.get_num_coordinates(others[shared]) > TILE_VERTICES).any():
+        others = np.append(others[~shared], tiled(others[shared], progress))
         tree = shapely.STRtree(others)
     rows, near = tree.query(land.shape)
     shapely.prepare(others)
     covered = np.zeros(len(land), bool)
     covered[rows[progress.call(shapely.covers, others[near], land.shape[rows])]] = True
     rows, near = rows[~covered[rows]], near[~covered[rows]]
-    meets = progress.call(shapely.intersects, others[near], land.shape[rows])
-    shapely.destroy_prepared(others)  # their indexes are not safe on two threads
+    pairs = np.array([others[near], land.shape[rows]], object)
+    larger, smaller = np.take_along_axis(
+        pairs, np.argsort(-shapely.get_num_coordinates(pairs), 0), 0
+    )
+    shapely.prepare(larger)
+    meets = progress.call(shapely.intersects, larger, smaller)
+    shapely.destroy_prepared(np.append(others, larger))  # their indexes are not safe on two threads
     rows, near = rows[meets], near[meets]
     own, cut = members_of(rows, len(land)), np.unique(rows)
     operation = shapely.intersection if inside else shapely.difference
@@ -58,6 +63,12 @@ def overlay(land: Pieces, others: Shapes, inside: bool, progress: Progress) -> P
     batches = np.split(cut, np.flatnonzero(np.diff(load // BATCH)) + 1)
     left[cut] = np.concatenate(progress.map(work, batches))
     return pieces_of(left, land.owner)
+
+
+def tiled(polygons: Shapes, progress: Progress) -> Shapes:
+    """The same ground, in polygons of few vertices that overlap a little."""
+    large = shapely.get_num_coordinates(polygons) > TILE_VERTICES
+    return np.concatenate([polygons[~large], *progress.map(_tiles, polygons[large])])
 
 
 def dissolved(land: Pieces, progress: Progress) -> Pieces:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
+import shapely
 
-from .arrays import Floats, Places, Table
+from .arrays import Floats, Places, Shapes, Table
 
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
 HORIZON = 1e5  # times a scene's size; farther out, rounding cannot tell contacts apart
@@ -22,6 +23,10 @@ class Squares(Table):
     @property
     def radius(self) -> Floats:
         return self.half * 2**0.5
+
+    def polygons(self) -> Shapes:
+        x, y, half = self.centre.real, self.centre.imag, self.half
+        return shapely.box(x - half, y - half, x + half, y + half)
 
     def quartered(self: S) -> S:
         """A subclass's other columns are handed down."""

@@ -13,7 +13,6 @@ from ..geometry.arrays import (
     Floats,
     Places,
     Shapes,
-    as_xy,
     cross,
     dot,
     offset_to_segment,
@@ -23,13 +22,14 @@ from ..geometry.arrays import (
 )
 from ..geometry.region import Region
 from ..geometry.shapes import areas
-from ..geometry.squares import square_over
+from ..geometry.squares import Squares, square_over
 from ..geometry.tolerances import ADVISED, DRAWN, PROVED, TINY
 from ..progress import Progress
 from .demand import Demand
 from .share import Share
 
-MOST_SQUARES = 12_000  # along the outline of a share
+MOST_SQUARES = 30_000  # along the outline of a share, which take about a second
+MOST_DOUBT = 0.02  # of the area, that may be missing without a warning
 
 
 @dataclass(frozen=True)
@@ -110,21 +110,36 @@ def _exit_circle(from_centre: Places, directions: Places, radius: float) -> Floa
     return np.maximum(np.sqrt(np.maximum(ahead**2 + radius**2 - square(from_centre), 0)) - ahead, 0)
 
 
-def reaching_share(share: Share, reach: float, bounds: Floats, progress: Progress) -> Shapes:
-    """The places with the share within the reach. They are not convex, so squares pave them."""
+def reaching_share(
+    share: Share, reach: float, bounds: Floats, land: Shapes | None, progress: Progress
+) -> Shapes:
+    """The places with the share within the reach, as far as they meet the land."""
     if not len(root := square_over(bounds, 0.0)):
         return np.empty(0, object)
     # On a lattice of powers of two, the sides of neighbouring squares coincide exactly.
-    origin, half = complex(root.centre[0]), 2.0 ** np.ceil(np.log2(root.half[0] + TINY))
-    squares, paved = square_over(np.array([-half, -half, half, half]), 0.0), []
+    half, tree = (
+        2.0 ** np.ceil(np.log2(root.half[0] + TINY)),
+        shapely.STRtree(land if land is not None else []),
+    )
+    origin = 2 * half * np.round(root.centre / (2 * half))
+    squares, paved = Squares(origin, np.array([2 * half])).quartered(), [np.empty(0, object)]
     while (
         0 < len(squares) <= MOST_SQUARES and squares.radius[0] > DRAWN * reach / 2 + PROVED * half
     ):
+        if land is not None:
+            squares = squares[np.unique(tree.query(squares.polygons())[0])]
         radii = reach + np.outer(squares.radius, [-1, 1])
-        surely, perhaps = (share.within(origin + squares.centre, radii) >= share.needed).T
-        corner = squares.half[surely] * (1 + 1j)
-        low, high = squares.centre[surely] - corner, squares.centre[surely] + corner
-        paved.append(shapely.box(low.real, low.imag, high.real, high.imag))
+        surely, perhaps = (share.within(squares.centre, radii) >= share.needed).T
+        paved.append(squares[surely].polygons())
         squares = squares[perhaps & ~surely].quartered()
-    union = progress.call(shapely.union_all, np.concatenate([np.empty(0, object), *paved]))
-    return areas(shapely.transform(shapely.simplify(union, 0), lambda xy: xy + as_xy(origin)))
+    union = progress.call(shapely.union_all, np.concatenate(paved))
+    if (
+        len(squares) > MOST_SQUARES
+        and (doubt := float(4 * squares.half @ squares.half)) > MOST_DOUBT * union.area
+    ):
+        progress.warn(
+            "The land from which the share is within reach is so intricate that its outline was "
+            f"cut short: up to {doubt / (doubt + union.area):.0%} of it may be missing, along its "
+            "edges."
+        )
+    return areas(shapely.simplify(union, 0))

@@ -17,7 +17,7 @@ from ..geometry.region import Region
 from ..geometry.scale import Scale
 from ..geometry.tolerances import ADVISED, DISTINCT
 from ..progress import Progress
-from .rules import OUTWARD, Inside, Nowhere, OtherRules, Rule, Setback, bisect
+from .rules import OUTWARD, Inside, MaxReach, Nowhere, OtherRules, Rule, Setback, bisect
 
 
 def in_turn(
@@ -25,7 +25,14 @@ def in_turn(
 ) -> Iterator[tuple[Rule, Pieces]]:
     """Each rule with the land that it leaves. Those that cut most for least work go first."""
     needed = [rule for rule in rules if not any(rule in other.implied for other in rules)]
-    for rule in sorted(needed, key=lambda rule: (not rule.confines, rule.distance > 0)):
+    for rule in sorted(
+        needed,
+        key=lambda rule: (
+            not rule.confines,
+            isinstance(rule, MaxReach),
+            rule.distance > 1e4 * rule.noise,
+        ),
+    ):
         if land is None or len(land):
             land = rule.lawful_area(land, accuracy)
         yield rule, land

@@ -55,6 +55,14 @@ class Measurements(Table):
         return Depths(self.depth[:, rule], self.tightest[:, rule], self.held_by[:, rule])
 
 
+@dataclass
+class WorkCap:
+    """The most places that a search for mere advice may measure."""
+
+    most: int
+    was_reached: bool = False
+
+
 @dataclass(frozen=True)
 class Problem:
     """With a `share`, only that much of the demand needs to be within the reach."""
@@ -65,7 +73,7 @@ class Problem:
     max_reach: float | None = None
     goal: Goal = MARGIN
     share: Share | None = None
-    most_work: float = np.inf  # places that a search for mere advice may measure
+    cap: WorkCap | None = None
     least_reach: float = 0.0  # it is known that no lawful site has less
 
     @property

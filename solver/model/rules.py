@@ -330,7 +330,9 @@ class MaxReach(Rule):
         if self._share is not None:
             box = self.bounds if land is None else shapely.total_bounds(land.shape)
             box = np.append(np.maximum(box, self.bounds)[:2], np.minimum(box, self.bounds)[2:])
-            own = reaching_share(self._share, limit, box, demand.progress)
+            own = reaching_share(
+                self._share, limit, box, None if land is None else land.shape, demand.progress
+            )
         elif limit > demand.radius:
             own = areas(
                 hull_shape(ConvexSet(demand, limit, demand.centre, limit, 2 * limit).outline())

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..geometry.arrays import Places
 from ..geometry.region import Region
 from ..geometry.tolerances import ADVISED
 from ..model.patches import MinArea
-from ..model.problem import Problem
+from ..model.problem import Problem, WorkCap
 from ..model.rules import Rule
 from ..results import Location, Relaxation
 from .clearance import greatest_clearance
@@ -21,7 +21,8 @@ MOST_WORK = 30_000  # places measured for one step of advice: about half a secon
 def what_to_relax(problem: Problem) -> Location:
     if problem.goal.counts_weight and problem.share:
         problem = replace(problem, share=problem.share.needing(0))  # any one point will do
-    values = [(rule, rule.relaxed(_without(problem, rule))) for rule in problem.rules]
+    searches = {rule: _without(problem, rule) for rule in problem.rules}
+    values = [(rule, rule.relaxed(others)) for rule, others in searches.items()]
 
     def of(name: str) -> list[float | None]:
         return [value for rule, value in values if rule.name == name]
@@ -31,7 +32,11 @@ def what_to_relax(problem: Problem) -> Location:
         least_reach=next(iter(of("max_reach")), None),
         most_clearance=next(iter(of("min_clearance")), None),
         most_setbacks=tuple(of("avoid")),
-        relaxations=tuple(Relaxation(r.name, r.layer, v) for r, v in values if v is not None),
+        relaxations=tuple(
+            Relaxation(r.name, r.layer, v, not searches[r].cap.was_reached)
+            for r, v in values
+            if v is not None
+        ),
     )
 
 
@@ -49,6 +54,7 @@ class Searches:
     problem: Problem
     min_area: MinArea | None = None
     is_exact: bool = True
+    cap: WorkCap = field(default_factory=lambda: WorkCap(MOST_WORK))
 
     def least_reach(self) -> float | None:
         nearest = nearest_site(self.problem)
@@ -58,7 +64,7 @@ class Searches:
         """From this region, within 0.1%, and where. Among thousands of equal gaps it is the best
         seen, as the proof would visit them all."""
         others = tuple(_renamed(rule) for rule in self.problem.land_rules)
-        problem = replace(self.problem, region=region, land_rules=others, most_work=MOST_WORK)
+        problem = replace(self.problem, region=region, land_rules=others, cap=self.cap)
         if (found := greatest_clearance(problem, ADVISED / 2)) is None:
             return None
         clearance = float(found.best.clearance[0])

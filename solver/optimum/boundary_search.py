@@ -66,7 +66,8 @@ class _Search:
         self._measure(np.array([self._problem.demand.centre]))
         while (len(self._cells) or len(self._curves)) and not (any_site and self._incumbent.best):
             self._problem.progress.tick()
-            if self._work > self._problem.most_work:
+            if (cap := self._problem.cap) and self._work > cap.most:
+                cap.was_reached = True
                 break
             if len(self._cells):
                 self._step_cells()

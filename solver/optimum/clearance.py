@@ -55,7 +55,7 @@ def parcel_squares(allowed: Region) -> Squares:
 
 def _search(problem: Problem, accuracy: float) -> tuple[Found | None, Problem]:
     """Also gives the problem without the allowed polygons that cannot hold the answer."""
-    if (first := nearest_site(replace(problem, most_work=np.inf), any_site=True)) is None:
+    if (first := nearest_site(replace(problem, cap=None), any_site=True)) is None:
         return None, problem
     best, high, hopeful_parcels = _climb(problem, first, accuracy**1.5)
     if (allowed := problem.allowed) and len(hopeful_parcels) and hopeful_parcels[0] >= 0:
@@ -106,7 +106,7 @@ def _climb(
         top = float(best.clearance[0])
         # A square as large as the clearance tells little, so all such go on while that is cheap.
         going = (8 * cells.radius > top) & (top > 0)
-        going &= work < min(MOST_CELLS, problem.most_work) / 4
+        going &= work < (problem.cap.most if problem.cap else MOST_CELLS) / 4
         going[leading] = True
         going &= (bound > top * (1 + accuracy)) & (cells.radius > smallest)
         bounds.append(bound[~going])

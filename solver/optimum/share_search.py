@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..geometry.arrays import Floats, Mask
+from ..geometry.hull import circle_centres
 from ..geometry.tolerances import PROVED, SEARCHED, TIE
 from ..model.goals import REACH, margin
 from ..model.problem import Found, Measurements, Problem
@@ -15,6 +16,8 @@ from .coverage import MostCovered
 from .full_cover import full_cover_optimum
 from .incumbent import Incumbent
 from .square_search import MANY_CELLS, Cells, SquareSearch, roots
+
+FEW_POINTS = 200  # up to which all their triples can be tried
 
 
 def best_lawful(problem: Problem, any_site: bool = False) -> Found | None:
@@ -51,6 +54,7 @@ class BestShare(SquareSearch):
     def __init__(self, problem: Problem, share: Share) -> None:
         super().__init__(problem, share)
         self._incumbent, self._any_site = Incumbent(problem), False
+        self._least = 0.0  # a reach that only the sites which were offered fall short of
 
     def run(self, cells: Cells, any_site: bool = False) -> Found | None:
         self._any_site, share = any_site, self._share
@@ -70,6 +74,8 @@ class BestShare(SquareSearch):
 
     def _bounded(self, cells: Cells, lawful: Mask) -> Cells:
         problem, demand, incumbent = self._problem, self._problem.demand, self._incumbent
+        if len(cells) > MANY_CELLS and len(self._share.points) <= FEW_POINTS and not self._least:
+            self._offer_least_circles(cells)
         # Only the margin needs the protected land at every centre.
         at = problem.land_only.measure(cells.centre) if problem.goal.pushes else None
         away = np.abs(cells.centre - demand.centre)
@@ -95,6 +101,16 @@ class BestShare(SquareSearch):
             self.polish(complex(cells.centre[worth[reach[worth].argmin()]]))
         return replace(cells, bound=np.minimum(bound, cells.bound), tiebreak=tiebreak)
 
+    def _offer_least_circles(self, cells: Cells) -> None:
+        """Round its least value the reach can be so flat that no square is ruled out."""
+        share, seen = self._share, cells.centre
+        places = circle_centres(
+            share.points, np.abs(share.farthest(seen) - seen).min() * (1 + PROVED)
+        )
+        reach = np.abs(share.farthest(places) - places)
+        self._least = float(reach.min()) * (1 + 8 * TIE) + 8 * self._problem.noise
+        self._incumbent.offer(self._problem.measure(places[reach <= self._least]))
+
     def _bound_by_one(self, cells: Cells, at: Measurements) -> Floats:
         """Where no site in a square can do without the farthest point, that sets the margin's
         slope. This ends the search on a plateau, which the steepest slope never would."""
@@ -108,7 +124,7 @@ class BestShare(SquareSearch):
     def _bound(self, cells: Cells, at: Measurements | None, reach: Floats) -> Floats:
         """Given that the reach at the centres is at least `reach`."""
         problem, demand, radius = self._problem, self._problem.demand, cells.radius
-        least = np.maximum(reach - radius, 0)
+        least = np.maximum(reach - radius, self._least)
         bound = -least
         if at is not None:
             slope = 2 * (np.abs(at.contact - demand.centre) + demand.radius)

@@ -84,13 +84,12 @@ class SquareSearch:
             np.zeros(len(cells), bool),
             len(self._solved),
         )
-        failures = 0
-        for _ in range(4 + min(200, 400_000 // len(self._share.points))):
-            if (
-                failures > 3
-                or len(self._solved) > solves + SOLVES_PER_ROUND
-                or not (left & ~tried).any()
-            ):
+        failures, count = 0, len(self._share.points)
+        # Under rules, one solve takes as long as bounding very many squares for few points.
+        few = self._problem.rules and count < MANY_CELLS
+        most = 2 + len(cells) // MANY_CELLS + count // 100 if few else SOLVES_PER_ROUND
+        for _ in range(4 + min(200, 400_000 // count)):
+            if failures > 3 or len(self._solved) > solves + most or not (left & ~tried).any():
                 break
             row = int((left & ~tried).argmax())
             centre, tried[row] = complex(cells.centre[row]), True

@@ -16,7 +16,15 @@ WORTH_SAYING = 0.75  # of the reach, once they are left out
 
 def find_outliers(demand: Demand, progress: Progress) -> Outliers | None:
     rest, rim = demand.points, demand.corners
-    if len(rest) < FEWEST_POINTS or (len(rim) > 3 and not _among(rim, demand, progress)):
+    if len(rest) < FEWEST_POINTS:
+        return None
+    # Of three samples, one has neither of two points.
+    samples = (rim[k :: 3 * (len(rim) // 300 + 1)] for k in range(3))
+    if len(rim) > 3 * FEWEST_POINTS and all(
+        Demand(some, progress).radius >= WORTH_SAYING * demand.radius for some in samples
+    ):
+        return None
+    if len(rim) > 3 and not _among(rim, demand, progress):
         return None
     # Without two points, the hull's corners are among those of its three outer layers.
     for _ in range(2):

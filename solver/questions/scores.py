@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Places, as_xy
+from ..geometry.arrays import Floats, Places, as_xy, unit
 from ..model.problem import Measurements, Problem
 from ..model.rules import DistanceRule, names_of
 from ..optimum.best import merit_of
@@ -16,11 +17,16 @@ from ..results import Distances, Location, Scores
 BATCH = 5000  # sites, between which Cancel is heard
 
 
-def score(problem: Problem, best: Location, sites: Places) -> Scores:
+def score(
+    problem: Problem,
+    best: Location,
+    sites: Places,
+    measure: Callable[[Places], tuple[Measurements, Floats]],
+) -> Scores:
     batches = []
     for start in range(0, len(sites), BATCH):
         with problem.progress.stage(start / len(sites), min((start + BATCH) / len(sites), 1)):
-            batches.append(_measure(problem, sites[start : start + BATCH]))
+            batches.append(measure(sites[start : start + BATCH]))
     at = batches[0][0].join(*(measured for measured, _ in batches[1:]))
     covered, rules = np.concatenate([c for _, c in batches]), problem.rules
     broken = np.zeros((len(sites), len(rules)), bool)
@@ -54,6 +60,7 @@ def score(problem: Problem, best: Location, sites: Places) -> Scores:
         covered,
         tuple(names[code] for code in pattern.ravel().tolist()),
         broken[:, np.array([rule.name == "avoid" for rule in rules], bool)],
+        as_xy(sites + at.reach * unit(np.where(reaching, at.far, sites) - sites)),
     )
 
 
@@ -67,7 +74,7 @@ def distances(rule: DistanceRule, sites: Places) -> Distances:
     return Distances(nearest, distance, tightest, np.abs(offset), setback, as_xy(sites + offset))
 
 
-def _measure(problem: Problem, sites: Places) -> tuple[Measurements, Floats]:
+def measure_sites(problem: Problem, sites: Places) -> tuple[Measurements, Floats]:
     """The measured, and the percentage of the weight that each site covers."""
     share = problem.share
     if share is None:

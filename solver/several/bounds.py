@@ -15,8 +15,10 @@ import numpy as np
 import shapely
 
 from ..geometry.arrays import Floats, Indices, Mask, Places, as_xy, run_starts
-from ..geometry.squares import square_over
+from ..geometry.squares import Squares, square_over
 from ..geometry.tolerances import SEARCHED, TINY
+from ..model.demand import Demand
+from ..model.share import Share
 from .pool import crossings, near_pairs
 from .search import harder
 from .task import NO_SITES, Allocation, Sites, Task, clusters, merged, squared_distances
@@ -24,7 +26,8 @@ from .task import NO_SITES, Allocation, Sites, Task, clusters, merged, squared_d
 MOST_ENTRIES = 1_000_000  # pairs of a disc and a point, which every round must add up
 SQUARES = 24_000  # that stand for all lawful sites
 MOST_PAIRED = 8  # facilities, up to which solving all pairs of spread points pays
-LATTICE, ON_LATTICE = 12, 3500  # a disc's radius over the lattice's blur; the most points
+LATTICE, ON_LATTICE = 12, 5000  # a disc's radius over the lattice's blur; the most points
+MANY_POINTS = 1000  # from which the multipliers of a share are checked, and not the discs widened
 ROUNDS = 240  # of multipliers for one threshold
 TESTS = 6  # thresholds tried, which finds the bound to about 0.5%
 HOPELESS = 0.6  # of the reach; a bound that is farther off is not worth the search
@@ -36,6 +39,11 @@ class Verdict:
 
     least_count: int
     most_weight: float
+
+
+@dataclass(frozen=True)
+class _Discs(Squares):
+    reach: Floats
 
 
 class LagrangianBound:
@@ -66,6 +74,8 @@ class LagrangianBound:
         served, points, weights = float(weights @ ~left), points[left], weights[left]
         if not len(points):
             return Verdict(0, served)
+        if task.partial and len(points) > max(MANY_POINTS, _affordable(points, radius)):
+            return self._judge_dense(threshold, count)
         disc, point = self._discs(points, threshold, moved)
         reached = np.bincount(point, minlength=len(points)) > 0
         weights = weights * reached
@@ -86,6 +96,45 @@ class LagrangianBound:
             if least > count + SEARCHED and not task.partial:
                 break
         return Verdict(int(np.ceil(least - SEARCHED)), most)
+
+    def _judge_dense(self, threshold: float, count: int) -> Verdict:
+        """Among many points, discs that are widened to stand for their neighbours give a weak bound.
+        So the multipliers are fitted to some true discs, and only checked against all others."""
+        task, points, weights = self._task, self._task.points, self._task.weights
+        for place, reach in zip(task.standing, task.radii(task.existing, threshold), strict=True):
+            weights = weights * (np.abs(points - place) > reach)
+        points, weights, served = (
+            points[weights > 0],
+            weights[weights > 0],
+            float((task.weights - weights).sum()),
+        )
+        sites, blur = self._squares or (Sites(points[:1], np.zeros(1)), np.inf)
+        radii = task.radii(sites, threshold)
+        centres, radii = sites.place[radii > 0], radii[radii > 0] + task.problem.tolerance
+        if not len(centres) or not len(points):
+            return Verdict(0 if served >= task.needed else len(task.points) + 1, served)
+        if blur > radii.max() / 4:
+            blur = radii.max() / LATTICE
+            centres = _lattice(points, radii.max() + blur, blur)
+            radii = np.full(len(centres), radii.max())
+        labels = clusters(points, ON_LATTICE)
+        coarse, sums, _ = merged(points, weights, ON_LATTICE)
+        held = task.problem.progress.call(
+            near_pairs, centres[:: len(centres) // 50 + 1], coarse, radii.max()
+        )[0]
+        most = int(MOST_ENTRIES / 2 / (len(held) / min(len(centres), 50) + 1))
+        order = np.argsort(-radii, kind="stable")
+        some = order[np.unique(clusters(centres[order], most), return_index=True)[1]]
+        disc, point = task.problem.progress.call(
+            near_pairs, centres[some], coarse, radii[some] + blur / 4
+        )
+        *_, (fitted, _) = _iterate(task, disc, point, sums, max(count, 1))
+        multipliers = weights * (fitted / sums)[labels]
+        share = Share(Demand(points, task.problem.progress), multipliers, 1, task.problem.progress)
+        top = _fullest(share, _Discs(centres, np.full(len(centres), blur / 2**0.5), radii))
+        unclaimed = served + float((weights - multipliers).sum())
+        least = int(np.ceil((task.needed - unclaimed) / top - SEARCHED))
+        return Verdict(max(least, 0), min(unclaimed + count * top, float(task.weights.sum())))
 
     def _sample(self, radius: float) -> tuple[Places, Floats, float]:
         """Few enough points that all their discs can be listed; their weights, and how far off."""
@@ -160,6 +209,20 @@ class LagrangianBound:
         return sites[hopeful], blur
 
 
+def _fullest(share: Share, discs: _Discs) -> float:
+    """No disc with its centre in one of the squares holds more weight. By branch and bound."""
+    floor = TINY
+    for _ in range(5):
+        true, most = share.within(
+            discs.centre, np.column_stack([discs.reach, discs.reach + discs.radius])
+        ).T
+        floor = max(floor, true.max())
+        if not 0 < (most > floor).sum() <= SQUARES:
+            break
+        discs = discs[most > floor].quartered()
+    return float(max(floor, most.max()))
+
+
 def _affordable(points: Places, radius: float) -> int:
     """How many of the points may have a disc listed for each of their crossings."""
     some, others = (points[:: len(points) // count + 1] for count in (200, 5000))
@@ -184,7 +247,7 @@ def _iterate(
     its weight. The sharper the contrast between full and less full, the nearer to the optimum.
     """
     starts, size = run_starts(disc), len(weights)
-    sizes = np.diff(starts, append=len(disc))
+    disc = np.searchsorted(disc[starts], disc)
     multipliers, drift = weights.copy(), np.zeros(size)
     for number in range(ROUNDS):
         task.problem.progress.poll()
@@ -192,13 +255,13 @@ def _iterate(
         top = float(loads.max())
         if number % 16 == 15 and not task.partial:
             fullest = np.zeros(size)
-            np.maximum.at(fullest, point, np.repeat(loads, sizes))
+            np.maximum.at(fullest, point, loads[disc])
             yield multipliers / fullest, 1.0
         else:
             yield multipliers, top
         sharpness = 8 * 24 ** (number / ROUNDS)
         uses = (loads / top) ** sharpness
-        crowding = np.bincount(point, np.repeat(uses / uses.sum(), sizes), size)
+        crowding = np.bincount(point, (uses / uses.sum())[disc], size)
         fair = 1 / count if task.partial else multipliers @ crowding / multipliers.sum()
         drift = 0.85 * drift + np.clip(np.log(fair / (crowding + TINY)), -3, 3) / sharpness
         multipliers = np.maximum(multipliers * np.exp(drift), SEARCHED**2 * multipliers.max())
@@ -222,7 +285,7 @@ def value_bound(task: Task, relaxation: LagrangianBound, best: Allocation, count
             bound, high = min(bound, asked), part
         else:
             low = part
-        if high <= SEARCHED or high - low < max(0.005, high / 8) or low > HOPELESS:
+        if high <= SEARCHED or high - low < max(0.005, high / 12) or low > HOPELESS:
             break
         # The discs needed grow about as the inverse square of their radius.
         guess = 1 - (1 - low) * ((least + 1) / (count + 2)) ** 0.5

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Places
+from ..geometry.arrays import Floats, Mask, Places
 from ..geometry.tolerances import SEARCHED
 from ..model.goals import REACH
 from ..model.problem import Problem
@@ -38,31 +38,34 @@ def make_plan(
     task = Task(
         replace(problem, goal=REACH, share=None), distinct, amounts, needed, existing, Work()
     )
-    planner = _Planner(problem, task, np.random.default_rng(seed), effort)
-    if problem.land_only.is_confined and not nearest_site(problem.land_only, any_site=True):
-        count = 0 if len(existing) else count
-        if not len(existing) and problem.max_reach is None:
-            return _no_plan(proved=True)
-    best = planner.run(None if count is None else min(count, len(distinct)))
+    planner = Planner(problem, task, np.random.default_rng(seed), effort)
+    best = planner.run(count)
     if best is None:
         lost = np.flatnonzero(np.isin(points, distinct[planner.lost]) & (weights > 0))
-        return _no_plan(planner.impossible, planner.least_count, tuple(lost.tolist()))
+        return no_plan(planner.impossible, planner.least_count, tuple(lost.tolist()))
     with problem.progress.stage(0.7, 0.8):
         plan, best = finish(planner.task, best, problem, points, weights)
     with problem.progress.stage(0.8, 1):
         return planner.judged(plan, best, count)
 
 
-def _no_plan(proved: bool, least: int | None = None, lost: tuple[int, ...] = ()) -> Plan:
+def no_plan(proved: bool, least: int | None = None, lost: tuple[int, ...] = ()) -> Plan:
     return Plan(
         "no_site", (), (), np.empty(0, int), least_count=least, stranded=lost, proved=proved
     )
 
 
-class _Planner:
+class Planner:
     def __init__(
-        self, problem: Problem, task: Task, generator: np.random.Generator, effort: int
+        self,
+        problem: Problem,
+        task: Task,
+        generator: np.random.Generator,
+        effort: int,
+        exact: bool = True,
     ) -> None:
+        """Unless `exact`, one facility is sought by the heuristic too."""
+        self._wants_exact = exact
         self._problem, self.task, self._generator, self._effort = problem, task, generator, effort
         self._search = Search(task, generator, effort)
         self.lost = np.zeros(len(task.points), bool)
@@ -73,6 +76,12 @@ class _Planner:
 
     def run(self, count: int | None) -> Allocation | None:
         problem, start = self._problem, None
+        if problem.land_only.is_confined and not nearest_site(problem.land_only, any_site=True):
+            self.impossible = not len(self.task.standing)
+            if self.impossible and problem.max_reach is None:
+                return None
+            count = count if self.impossible else 0
+        count = count and min(count, len(self.task.points))
         if problem.max_reach is not None:
             with problem.progress.stage(0, 0.35):
                 most = problem.goal.counts_weight and count is not None
@@ -83,12 +92,21 @@ class _Planner:
             sites = start.sites if start else NO_SITES
             if problem.goal.pushes:
                 sites = self._turn_to_margin(start)
-            if count == 1 and self.task.partial and not len(self.task.standing):
+            if (
+                count == 1
+                and self._wants_exact
+                and self.task.partial
+                and not len(self.task.standing)
+            ):
                 sites = self._single() or sites
             self._search.allow(count or len(sites), 1 if start is None else 0.5)
             return self._search.improved(
                 self._search.filled(sites, len(sites) if count is None else count)
             )
+
+    @property
+    def active(self) -> Mask:
+        return self._search.active
 
     def judged(self, plan: Plan, best: Allocation, count: int | None) -> Plan:
         task, search, goal = self.task, self._search, self._problem.goal
@@ -148,7 +166,7 @@ class _Planner:
         task = self.task = replace(self.task, needed=0.0)
         search = Search(task, self._generator, self._effort)
         search.allow(count)
-        if count == 1 and not len(task.standing):
+        if count == 1 and self._wants_exact and not len(task.standing):
             found = best_lawful(self._problem)
             best = task.serve(Sites(found.best.place, np.zeros(1)) if found else NO_SITES)
             self._most_weight = found.bound / 100 * float(task.weights.sum()) if found else 0.0

@@ -7,11 +7,16 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Floats, Indices, Pairs, Places, as_xy, square, unit
+from ..geometry.arrays import Floats, Indices, Pairs, Places, as_complex, as_xy, square, unit
+from ..geometry.overlay import pieces_of
+from ..model.patches import in_turn
 from ..model.problem import Problem
+from ..model.rules import OUTWARD
 from .task import NO_SITES, Sites, Task
 
 MOST_CROSSINGS = 60_000  # in one pool, all of which must be checked against the rules
+FEW_ITEMS = 2000  # edges of all rules, up to which outlining the lawful land is quick
+FEW_POINTS = 200  # of which each can afford a search for its nearest lawful site
 SURVEY = 16_000  # places on a grid over the land
 MOST_EDGES = 64  # boxes of edges near one point, beyond which the survey must do
 
@@ -61,11 +66,26 @@ def survey(task: Task) -> Sites:
     for rule in filter(lambda rule: rule.confines, rules):
         curves = rule.curves(rule.items[:: len(rule.items) // SURVEY + 1])[0]
         places += [grid_over(rule.bounds, SURVEY // 4), curves.at(curves.low)]
+    if rules and task.hull is None and sum(len(rule.items) for rule in rules) < FEW_ITEMS:
+        places.append(_on_patches(task, around))
     if task.push:
         places.append(_on_ridges(problem, grid_over(around, min(8 * len(task.points), SURVEY))))
     sites = task.lawful_sites(np.concatenate(places))
     # Where nothing pushes or is barred, the crossings do better.
     return sites if sites.gain.any() or task.hull is None or len(rules) > 1 else NO_SITES
+
+
+def _on_patches(task: Task, around: Floats) -> Places:
+    """A patch that is smaller than the grid's step may lie wholly inside the points' circles."""
+    room = task.max_reach if task.max_reach < np.inf else np.ptp(around.reshape(2, 2), axis=0).max()
+    window = pieces_of(
+        np.array([shapely.box(*(around + OUTWARD * (room + task.problem.widest_setback)))])
+    )
+    patches = [left for _, left in in_turn(task.problem.land_rules, window)][-1].shape
+    corners = shapely.get_coordinates(shapely.simplify(patches, shapely.length(patches) / 300))
+    return as_complex(
+        np.vstack([corners, shapely.get_coordinates(shapely.point_on_surface(patches))])
+    )
 
 
 def _on_ridges(problem: Problem, places: Places) -> Places:
@@ -99,8 +119,12 @@ class Pool:
             places = crossings(points, radius, task.problem.tolerance / 2)
             places = np.append(places, _on_boundary(task.problem, points, radius))
             task.work.done += 10 * len(points) + len(places)
-            if len(places) > MOST_CROSSINGS + len(points):
-                chosen = generator.choice(len(places), MOST_CROSSINGS, replace=False)
+            # A dense share gains little from the crossings of its coarse copy.
+            most = MOST_CROSSINGS // (
+                6 if task.partial and len(task.points) > 2 * len(points) else 1
+            )
+            if len(places) > most + len(points):
+                chosen = generator.choice(len(places), most, replace=False)
                 places = np.append(points, places[chosen])
         sites = known.join(task.lawful_sites(places))
         sites = sites[sites.gain >= threshold]
@@ -116,11 +140,18 @@ class Pool:
             np.abs(self._sites.place[strip] - place) <= self._radii[strip]
         )
         task.work.done += (strip.stop - strip.start) / 100
-        if len(rows) or task.partial:
+        if len(rows) or (task.partial and not self._may_be_reached(place)):
             return self._sites[strip.start + rows], self._radii[strip.start + rows]
         best = task.best_for(self._points[[point]])[0]
         best = best[np.abs(best.place - place) <= task.radii(best, self._threshold)]
         return best, task.radii(best, self._threshold)
+
+    def _may_be_reached(self, place: complex) -> bool:
+        """A share can do without any one point, so the exact search must be worth its time."""
+        task, radius = self._task, min(max(-self._threshold, 0) ** 0.5, self._task.max_reach)
+        task.work.done += 500
+        near = task.problem.land_breach(np.array([place]))[0] <= radius
+        return bool(near) and not task.push and len(task.points) < FEW_POINTS
 
 
 def _on_boundary(problem: Problem, points: Places, radius: float) -> Places:

@@ -41,7 +41,9 @@ class Search:
 
     def allow(self, count: int, share: float = 1.0) -> None:
         """Grant the work for the next step: more for a large task."""
-        size = min(max(len(self.task.points) / 2000, count / 100, 1), 2.5)
+        size = min(
+            max(len(self.task.points) / (6000 if self.task.partial else 2000), count / 100, 1), 2.5
+        )
         self.task.work.grant(share * self._effort * size * WORK_PER_EFFORT)
 
     def filled(self, sites: Sites, count: int) -> Allocation:

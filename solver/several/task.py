@@ -101,8 +101,12 @@ class Task:
         if not (land.rules or self.push):
             return Sites(places, np.zeros(len(places)))
         self.work.done += 1000 + 14 * len(places)
-        at = land.measure(places)
-        return Sites(places, self.push * at.clearance**2)[land.lawful(at)]
+        if self.push:
+            at = land.measure(places)
+            return Sites(places, at.clearance**2)[land.lawful(at)]
+        for rule in land.rules:
+            places = places[rule.breaches(places).depth <= land.tolerance]
+        return Sites(places, np.zeros(len(places)))
 
     def radii(self, sites: Sites, threshold: float) -> Floats:
         """How far each site serves; negative if it serves nobody."""
@@ -180,7 +184,7 @@ class Task:
             settled = settled and bool(ruled.lawful(ruled.at(site))[0])
         if settled and np.abs(demand.corners - site).max() <= self.max_reach + part.tolerance:
             return Sites(np.array([site]), np.array([clearance**2])), bound
-        self.work.done += 25_000
+        self.work.done += 40_000
         if (found := search_boundary(part)) is None:
             return NO_SITES, -np.inf
         bound = found.bound if self.push else -(found.bound**2)

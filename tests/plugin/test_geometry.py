@@ -112,7 +112,12 @@ def test_invalid_polygons_lose_no_ground(invalid, covered):
         ("PROTECTED", lambda: polygons([]), "is empty"),
         ("ALLOWED", lambda: polygons([]), "is empty"),
         ("DEMAND", lambda: layer("Point", [None]), "only null or empty"),
-        ("DEMAND", lambda: polygons([f"POLYGON ({SOUTH})"]), "Run Centroids on it"),
+        ("DEMAND", lambda: layer("LineString", ["LINESTRING (0 0, 1 1)"]), "run Buffer on them"),
+        (
+            "DEMAND",
+            lambda: polygons(["POLYGON ((0 0, 1 1, 2 2, 0 0))"]),
+            "has no area in 1 feature",
+        ),
         ("ALLOWED", lambda: layer("LineString", ["LINESTRING (0 0, 1 1)"]), "holds no polygons"),
         ("DEMAND", lambda: layer("None", [None]), "has no geometry"),
         ("DEMAND", lambda: points([(0, 0), (1, float("inf"))]), "not finite numbers in 1 feature"),

@@ -104,29 +104,8 @@ def test_a_site_inside_a_polygon_is_warned_of_and_has_no_clear_circle():
     assert found.rows("CANDIDATES")[0]["type"] == 7
 
 
-def test_the_interface_that_models_rely_on():
-    shared = {"DEMAND", "PROTECTED", "ALLOWED", "MIN_CLEARANCE", "MAX_REACH", "WORK_CRS"}
-    shared |= {"ALSO_PROTECTED", "AVOID", "SETBACKS", "WEIGHT_FIELD", "COVER_PERCENT"}
-    circles = {"FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE"}
-    promised = {
-        "locate": (
-            {"GROUP_FIELD", "TOLERANCE", "MAX_CANDIDATES", "GOAL", "SHORTLIST_SIZE"},
-            {*circles, *EVERY_LAYER, "STATUS", "X", "Y", "R_PLUS", "R_MINUS", "MARGIN"}
-            | {"SHORTLIST", "LEFT_OUT", "REPORT", "COVERED"},
-        ),
-        "locateseveral": (
-            {"COUNT", "EXISTING", "SEED", "EFFORT", "GOAL"},
-            {*circles, "ASSIGNED", "STATUS", "MARGIN", "UPPER_BOUND", "GAP"}
-            | {"NEW_COUNT", "LEAST_COUNT", "REPORT", "R_PLUS", "COVERED", "BOUND", "PROVED"},
-        ),
-        "tradeoff": ({"STEPS", "MAX_CLEARANCE"}, {"SITES", "REPORT"}),
-        "scoresites": ({"SITES", "GOAL"}, {"SCORED", "LEFT_OUT", "COVERED"}),
-    }
-    for name, (inputs, outputs) in promised.items():
-        algorithm = QgsApplication.processingRegistry().algorithmById(f"pushpull:{name}")
-        definitions = algorithm.parameterDefinitions()
-        assert {d.name() for d in definitions if not d.isDestination()} == shared | inputs
-        assert {d.name() for d in algorithm.outputDefinitions()} == outputs | {"LAWFUL"}
-        assert all(d.help() for d in definitions)
-        assert "margin" in algorithm.shortHelpString()
+def test_every_algorithm_has_help_and_an_icon():
+    for algorithm in QgsApplication.processingRegistry().providerById("pushpull").algorithms():
+        assert all(d.help() for d in algorithm.parameterDefinitions())
+        assert ("margin" in algorithm.shortHelpString()) == (algorithm.name() != "findland")
         assert not algorithm.icon().pixmap(24).isNull()

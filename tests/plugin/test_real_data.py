@@ -82,8 +82,11 @@ def test_every_file_runs_or_gets_a_fitting_message(data, path):
     found = locate(*EVERY_LAYER, DEMAND=demand, PROTECTED=protected)
     assert len(found.rows("FACILITY")) == (found["STATUS"] != "unbounded")
     assert found.rows("CONTACTS")
-    with pytest.raises(QgsProcessingException, match=f"“{path.stem}” holds no"):
-        locate(DEMAND=spots if is_demand else source, PROTECTED=box, ALLOWED=source)
+    if any(row["shape"] and row["shape"].area for row in rows(source)):
+        assert locate(DEMAND=source)["COVERED"] == 100
+    else:
+        with pytest.raises(QgsProcessingException, match=f"“{path.stem}” holds no"):
+            locate(DEMAND=spots if is_demand else source, PROTECTED=box, ALLOWED=source)
 
 
 def test_the_damaged_file_is_refused_and_what_is_left_of_it_runs(data, tmp_path):

@@ -38,7 +38,7 @@ def test_fields_keep_their_order_and_defaults_give_the_released_answers(release,
     for output, layer in then["layers"].items():
         width = len(layer["fields"])
         assert now["layers"][output]["fields"][:width] == layer["fields"]
-        closeness = 2e-3 if output == "ZONE" else 1e-6
+        closeness = {"ZONE": 2e-3, "LAWFUL": 1e-4}.get(output, 1e-6)  # their outlines' accuracy
         expected = [approx(v, closeness, 0.1) if type(v) is float else v for v in layer["first"]]
         assert now["layers"][output]["first"][:width] == expected
 

@@ -16,6 +16,7 @@ PARTS = (
     "rules",
     "district",
     "several",
+    "covering",
     "decisions",
     "scaling",
     "awkward",

@@ -1,0 +1,160 @@
+"""Improves sites for polygons, measuring on the polygons themselves. Both ways are heuristics.
+
+To cover all, each site moves to the best place for its cell, from many starts (Suzuki and Drezner's
+Voronoi method). To cover a part, the sites climb the gradient of the covered weight.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geometry.arrays import Floats, Places, turns
+from ..geometry.hull import enclosing_circle
+from ..geometry.tolerances import SINGULAR
+from ..several.task import Sites, Task
+from .demand import AreaDemand
+from .partition import Partition
+
+TRIAL_ROUNDS = 14  # after which a start that lags by more than HOPEFUL is dropped
+HOPEFUL = 0.05  # of the squared reach
+MOST_ROUNDS, STALLED = 150, 3e-5  # a descent ends after so many rounds, or one that gains so little
+OVERSHOOT = 1.7  # of each move, which about halves the rounds that are needed
+MOST_IDLE = 60  # starts without a gain, after which more are not worth the time
+RIM = turns(96)  # where the density is read, round a disc
+FIRST_STEP, LAST_STEP = 0.08, 0.001  # of the radius
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The new `sites`, and with the existing ones their cells and true reaches.
+
+    The `value` is the covered weight, or the worst facility's r−² − r+², with r− = 0 for the reach.
+    """
+
+    sites: Sites
+    partition: Partition
+    radii: Floats
+    value: float
+
+
+class Covering:
+    """It needs so much weight covered; or, without `needed`, the most within the maximum reach."""
+
+    def __init__(self, task: Task, demand: AreaDemand, needed: float | None) -> None:
+        self.task, self._demand, self._needed = task, demand, needed
+        self.is_whole = needed is not None and needed >= demand.total * (1 - SINGULAR)
+
+    def measure(self, sites: Sites) -> Layout:
+        """The value is −∞ if the maximum reach cannot be kept."""
+        task, everyone = self.task, sites.join(self.task.existing)
+        gains, limit = everyone.gain, task.max_reach + task.problem.tolerance
+        powers = gains
+        if task.push and limit < np.inf and np.isfinite(value := task.serve(sites).value):
+            powers = np.minimum(gains - value, limit**2)
+        partition = Partition(self._demand, everyone.place, powers)
+        task.work.done += (
+            700 + 130 * len(gains) + 2 * partition.cut_vertices + 8 * len(partition.piece)
+        )
+        radii = np.minimum(partition.reaches, limit)
+        if self._needed is None:
+            return Layout(sites, partition, radii, float(partition.held(radii).sum()))
+        if self.is_whole:
+            enough = (radii == partition.reaches).all()
+        elif enough := partition.held(radii).sum() >= self._needed:
+            longest, top = radii, gains.max()
+
+            def radii_at(drop: float) -> Floats:
+                return np.minimum(np.sqrt(np.maximum(gains - top + drop**2, 0)), longest)
+
+            radii = radii_at(
+                partition.least(
+                    radii_at,
+                    self._needed,
+                    float((top - gains + radii**2).max()) ** 0.5 * (1 + SINGULAR),
+                )
+            )
+            task.work.done += 5000 + 4 * partition.cut_vertices
+        worst = (gains - radii**2)[radii > 0].min(initial=np.inf)
+        return Layout(sites, partition, radii, float(worst) if enough else -np.inf)
+
+    def improved(self, best: Layout, generator: np.random.Generator | None = None) -> Layout:
+        """With a generator, from random starts too."""
+        if not len(best.sites):
+            return best
+        if not self.is_whole:
+            return self._climbed(best)
+        best, idle = self._descended(best), 0
+        while generator and len(best.sites) > 1 and idle < MOST_IDLE and self.task.has_time():
+            moved = generator.permutation(len(best.sites))[: len(best.sites) if idle % 2 else 1]
+            places = best.sites.place.copy()
+            places[moved] = generator.choice(self.task.points, len(moved))
+            start = self.measure(Sites(places, best.sites.gain))
+            found = self._descended(start, best, lawful=False)
+            gained = found.value > best.value + 10 * STALLED * abs(best.value)
+            best, idle = (
+                max(best, found, key=lambda layout: layout.value),
+                0 if gained else idle + 1,
+            )
+        return best
+
+    def _descended(self, now: Layout, rival: Layout | None = None, lawful: bool = True) -> Layout:
+        task, best = self.task, now if lawful or rival is None else rival
+        free, last = not (task.problem.rules or task.push), -np.inf
+        for number in range(MOST_ROUNDS):
+            sites = now.sites[np.arange(len(now.sites))]
+            for k, corners in enumerate(now.partition.corners()[: len(sites)]):
+                if free and len(corners):
+                    step = enclosing_circle(corners)[0] - sites.place[k]
+                    sites.place[k] += step * (
+                        OVERSHOOT if now.value > last and len(sites) > 1 else 1
+                    )
+                    task.work.done += 100
+                elif found := task.best_for(
+                    corners if len(corners) else now.partition.far_corners()[:1]
+                )[0]:
+                    sites.place[k], sites.gain[k] = found.place[0], found.gain[0]
+                elif not lawful:
+                    return best
+            last, now = now.value, self.measure(sites)
+            best, size = (
+                max(best, now, key=lambda layout: layout.value),
+                float(now.radii.max() ** 2),
+            )
+            lags = (
+                rival
+                and number >= TRIAL_ROUNDS
+                and now.value < rival.value - HOPEFUL * size * TRIAL_ROUNDS / number
+            )
+            if (
+                lags
+                or now.value == last
+                or abs(now.value - last) < STALLED * size
+                or not task.has_time()
+            ):
+                break
+        return best
+
+    def _climbed(self, best: Layout) -> Layout:
+        step, count = FIRST_STEP, len(best.sites)
+        while step > LAST_STEP and np.isfinite(best.value) and self.task.has_time():
+            radii, centres = best.radii, best.partition.sites
+            moves = np.array([self._pull(centres, radii, k) for k in range(count)])
+            moves *= step * radii[:count] / (np.abs(moves).max() or 1.0)
+            lawful, sites = (
+                self.task.lawful_sites(best.sites.place + moves),
+                best.sites[np.arange(count)],
+            )
+            rows = np.isin(best.sites.place + moves, lawful.place)
+            sites.place[rows], sites.gain[rows] = lawful.place, lawful.gain
+            found = self.measure(sites)
+            best, step = (found, 1.2 * step) if found.value > best.value else (best, step / 2)
+        return best
+
+    def _pull(self, centres: Places, radii: Floats, number: int) -> complex:
+        """The gradient: the density along the part of a disc's rim that no other disc holds."""
+        rim, others = centres[number] + radii[number] * RIM, np.arange(len(centres)) != number
+        alone = (np.abs(rim[:, None] - centres[others]) > radii[others]).all(axis=1)
+        self.task.work.done += 1000
+        return complex(self._demand.density_at(rim[alone]) @ RIM[alone])
