@@ -4,4 +4,4 @@
 def classFactory(iface: object) -> object:
     from .plugin import PushPullPlugin
 
-    return PushPullPlugin()
+    return PushPullPlugin(iface)

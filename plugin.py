@@ -1,17 +1,23 @@
-"""Adds the Processing provider and its translation to QGIS, and takes them away again."""
+"""Adds the Processing provider, its translation and a menu to QGIS, and takes them away again."""
 
 from __future__ import annotations
 
 import sys
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
+from qgis.PyQt.QtWidgets import QAction
+
+MENU = "Push-Pull Location"
 
 
 class PushPullPlugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
         self._provider: object = None
+        self._action: QAction | None = None
         self._translator = QTranslator()
 
     def initProcessing(self) -> None:
@@ -30,8 +36,24 @@ class PushPullPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        from .algorithms.text import tr
+
+        if self._iface:
+            self._action = action = QAction(tr("Open the example project"))
+            action.triggered.connect(self._open_example)
+            self._iface.addPluginToMenu(MENU, action)
+
+    def _open_example(self) -> None:
+        from .algorithms.desktop.example import fill_with_example
+
+        if self._iface.newProject(True):  # which offers to save the one that is open
+            fill_with_example(QgsProject.instance())
+            self._iface.mapCanvas().zoomToFullExtent()
 
     def unload(self) -> None:
+        if self._action is not None:
+            self._iface.removePluginMenu(MENU, self._action)
+            self._action = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("pushpull")
             self._provider = None

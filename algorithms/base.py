@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from qgis import utils
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -17,13 +18,15 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .dependency import install_problem
-from .desktop.suggesting import remember_inputs, suggest_inputs
+from .desktop.announcing import Announcement
+from .desktop.suggesting import on_desktop, remember_inputs, suggest_inputs
 from .study.given import Given
 from .study.parameters import Definition, OutputValue, paragraphs
 from .text import tr
 
 PLUGIN = Path(__file__).parent.parent
 ICONS, MANUAL = PLUGIN / "icons", PLUGIN / "docs" / "manual.html"
+Work = Callable[..., "tuple[dict[str, object], Announcement | None]"]
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -32,7 +35,8 @@ class Algorithm(QgsProcessingAlgorithm):
     title: str
     summary: str
     explanation: tuple[str, ...]
-    _work: Callable[..., dict[str, object]] | str | None = None
+    _work: Work | str | None = None
+    _announcement: Announcement | None = None
 
     def declarations(self) -> list[Definition | OutputValue]:
         raise NotImplementedError
@@ -109,14 +113,23 @@ class Algorithm(QgsProcessingAlgorithm):
         work, self._work = self._work, None
         if callable(work):
             try:
-                return work(context, feedback or QgsProcessingFeedback())
+                results, self._announcement = work(context, feedback or QgsProcessingFeedback())
+                return results
             except QgsProcessingException as error:
                 work = str(error)
         # QGIS never frees a traceback that reaches it, nor the data and open files in its frames.
         del self, parameters, context, feedback
         raise QgsProcessingException(work)
 
-    def _parsed(self, given: Given) -> Callable[..., dict[str, object]]:
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: object
+    ) -> dict[str, object]:
+        announcement, self._announcement = self._announcement, None
+        if announcement and utils.iface and on_desktop():
+            announcement.show()
+        return {}  # which keeps the run's results
+
+    def _parsed(self, given: Given) -> Work:
         from .run import run  # these need shapely
         from .study.settings import parse_settings
 

@@ -1,4 +1,4 @@
-"""Whether shapely is there, and the command that installs it. Nothing is ever installed here."""
+"""Whether shapely and SciPy are there, and how to install them. Nothing is ever installed here."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import os
 import re
 import shlex
 import sys
-from functools import cache, partial
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -25,26 +25,45 @@ def install_problem() -> str | None:
             f"{sys.version_info[0]}.{sys.version_info[1]}. Upgrade QGIS: its current installers "
             "bring a newer Python."
         )
-    folder = str(Path(QgsApplication.qgisSettingsDirPath()) / "python")
-    advise = partial(install_advice, sys.platform, os.environ.get("FLATPAK_ID"), folder)
     needs = "Push-Pull Location needs the Python package shapely 2.0 or later"
     try:
         shapely, kept_apart = _import_shapely()
     except ImportError as error:
-        return f"{needs}, and it cannot be loaded ({error}). {advise()}"
+        return f"{needs}, and it cannot be loaded ({error}). {_advice()}"
     if _release(shapely.__version__) < (2, 0):
-        return f"{needs}, and this QGIS has {shapely.__version__}. {advise()}"
+        return f"{needs}, and this QGIS has {shapely.__version__}. {_advice()}"
     major, minor, _ = shapely.geos_version
     geos = 10_000 * major + 100 * minor
     if geos < OLDEST_GEOS:
-        return f"{needs} with GEOS 3.10 or later, and this one has {major}.{minor}. {advise()}"
+        return f"{needs} with GEOS 3.10 or later, and this one has {major}.{minor}. {_advice()}"
     if not kept_apart and Qgis.geosVersionInt() < SHARED_GEOS <= geos:
         return (
             f"{needs}, built for this QGIS's GEOS {Qgis.geosVersion()}: the one installed would "
             "crash it. Building needs a C compiler and the GEOS headers (libgeos-dev). "
-            + advise("--no-binary shapely ")
+            + _advice("--no-binary shapely ")
         )
     return None
+
+
+def scipy_problem() -> str | None:
+    """As `install_problem`, for the one algorithm that needs SciPy."""
+    needs = "This algorithm needs the Python package SciPy 1.10 or later"
+    advice = _advice(wanted=scipy_requirement(import_module("numpy").__version__))
+    try:
+        if _release(version := import_module("scipy").__version__) < (1, 10):
+            return f"{needs}, and this QGIS has {version}. {advice}"
+        import_module("scipy.optimize")
+    except ImportError as error:
+        return f"{needs}, and it cannot be loaded ({error}). {advice}"
+    return None
+
+
+def scipy_requirement(numpy_version: str) -> str:
+    """Each release of SciPy runs with only a few of numpy."""
+    for least, wanted in (((2, 3), ">=1.16"), ((2, 0), "==1.15.*"), ((1, 23), "==1.13.*")):
+        if _release(numpy_version) >= least:
+            return f"scipy{wanted}"
+    return "scipy==1.10.*"
 
 
 def shapely_requirement(numpy_version: str) -> str:
@@ -78,10 +97,17 @@ def _import_shapely() -> tuple[ModuleType, bool]:
         sys.setdlopenflags(flags)
 
 
-def install_advice(platform: str, flatpak: str | None, folder: str, options: str = "") -> str:
+def _advice(options: str = "", wanted: str = "") -> str:
+    folder = str(Path(QgsApplication.qgisSettingsDirPath()) / "python")
+    return install_advice(sys.platform, os.environ.get("FLATPAK_ID"), folder, options, wanted)
+
+
+def install_advice(
+    platform: str, flatpak: str | None, folder: str, options: str = "", wanted: str = ""
+) -> str:
     """The profile's `python` folder comes first on QGIS's path and needs no administrator."""
     # --no-deps keeps the numpy that QGIS was built with.
-    wanted = shapely_requirement(import_module("numpy").__version__)
+    wanted = wanted or shapely_requirement(import_module("numpy").__version__)
     arguments = f'-m pip install --upgrade --no-deps {options}--target {{}} "{wanted}"'
     if platform == "win32":
         where, command = "the OSGeo4W Shell", "python " + arguments.format(f'"{folder}"')

@@ -16,15 +16,22 @@ class Feedback:
         # A method of ours would make a cycle, and leave QGIS's objects to be freed on any thread.
         self.progress, self.say, self._log = Progress(partial(_show, log)), log.pushInfo, log
         self.cautions: dict[str, None] = {}  # an ordered set, for the report
+        self.warnings = 0
+        self.advice = ""  # how to get an answer, where there is none
 
     def note(self, message: str) -> None:
         """Less than a warning, but a reader of the report should know."""
         self.cautions[message] = None
         self.say(message)
 
+    def advise(self, message: str) -> None:
+        self.advice = self.advice or message
+        self.warn(message)
+
     def warn(self, message: str) -> None:
         if message not in self.cautions:
             self.cautions[message] = None
+            self.warnings += 1
             self._log.pushWarning(message)
 
 

@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .base import ICONS
+from .choosesites.algorithm import ChooseSites
 from .findland.algorithm import FindLand
 from .locate.algorithm import Locate
 from .locateseveral.algorithm import LocateSeveral
@@ -27,5 +28,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(self.svgIconPath())
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (FindLand, Locate, LocateSeveral, Tradeoff, ScoreSites):
+        for algorithm in (FindLand, Locate, LocateSeveral, ChooseSites, Tradeoff, ScoreSites):
             self.addAlgorithm(algorithm())

@@ -49,7 +49,7 @@ class Units:
         return (
             "–"
             if value is None or not math.isfinite(value)
-            else f"{number(value, rounding)} {self.name}"
+            else f"{number(value, rounding)} {self.name}".rstrip()
         )
 
     def area(self, value: float | None) -> str:

@@ -12,6 +12,7 @@ from .functions import (
     tradeoff,
     zone,
 )
+from .given_sites import choose_sites, choose_sites_for_polygons
 from .land import Land
 from .progress import Cancelled, Progress
 from .results import Candidates, Location, Plan, Scores, Tradeoff
@@ -28,6 +29,8 @@ __all__ = [
     "Study",
     "Tradeoff",
     "candidates",
+    "choose_sites",
+    "choose_sites_for_polygons",
     "convex_pieces",
     "locate",
     "locate_several",

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import shapely
@@ -15,6 +15,7 @@ from .geometry.arrays import Floats, Places, Shapes, as_complex
 from .geometry.region import Region
 from .geometry.shapes import MULTIPOLYGON, POLYGON
 
+T = TypeVar("T")
 Geometries: TypeAlias = "Iterable[shapely.Geometry] | shapely.Geometry"
 Layers: TypeAlias = "Sequence[tuple[Geometries, ArrayLike]]"
 
@@ -44,6 +45,47 @@ def amounts(values: ArrayLike, name: str, count: int) -> Floats:
         raise ValueError(f"{name} must be {count} numbers, not of shape {found.shape}")
     if len(wrong := np.flatnonzero(~np.isfinite(found) | (found < 0))):
         raise ValueError(f"{name}[{wrong[0]}] is {found[wrong[0]]}: give a number of 0 or more")
+    return found
+
+
+def weights(values: ArrayLike | None, count: int) -> Floats:
+    found = np.ones(count) if values is None else amounts(values, "weights", count)
+    if not found.any():
+        raise ValueError("all weights are 0: give some point a weight")
+    if found.max() > 1e300 / count:
+        raise ValueError("the weights are too large to add up: divide them by one number")
+    return found
+
+
+def fraction(cover_percent: object) -> float:
+    if not (percent := number(cover_percent, "cover_percent", most=100)):
+        raise ValueError("cover_percent must be above 0")
+    return percent / 100
+
+
+def goal(name: object, goals: Mapping[str, T]) -> T:
+    if not isinstance(name, str) or name not in goals:
+        raise ValueError(f"goal must be one of {', '.join(goals)}, not {name!r}")
+    return goals[name]
+
+
+def costs(values: ArrayLike) -> Floats:
+    """With infinity for NaN. A large matrix in single precision is not copied."""
+    try:
+        found = np.ascontiguousarray(
+            values, np.float32 if getattr(values, "dtype", 0) == np.float32 else float
+        )
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"costs must be a matrix of numbers: {error}") from None
+    if found.ndim != 2 or not found.size:
+        raise ValueError(
+            f"costs must have rows of demand and columns of sites, not shape {found.shape}"
+        )
+    if np.isnan(found.min()):
+        found = np.where(np.isnan(found), found.dtype.type(np.inf), found)
+    if found.min() < 0:
+        row, column = np.argwhere(found < 0)[0]
+        raise ValueError(f"costs[{row}, {column}] is {found[row, column]}: give 0 or more")
     return found
 
 

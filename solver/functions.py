@@ -81,11 +81,12 @@ def locate_several(
     existing: ArrayLike = (),
     seed: int = 0,
     effort: int = DEFAULT_EFFORT,
+    curve: bool = False,
     **more: Any,
 ) -> Plan:
     """`count` new facilities or, without it, as few as bring the demand within `max_reach`."""
     return _study(points, polygons, **more).locate_several(
-        count, existing=existing, seed=seed, effort=effort
+        count, existing=existing, seed=seed, effort=effort, curve=curve
     )
 
 

@@ -15,7 +15,7 @@ from . import checks
 from .areas.demand import AreaDemand
 from .areas.study import AreaStudy
 from .checks import Geometries, Layers
-from .geometry.arrays import as_xy
+from .geometry.arrays import Mask, as_xy
 from .geometry.pieces import decompose
 from .geometry.region import Region
 from .model.demand import Demand
@@ -26,7 +26,7 @@ from .model.rules import OUTWARD, DistanceRule, Nowhere, Rule, Setback, land_rul
 from .model.share import Share
 from .model.unprotected import WholePlane
 from .progress import Callback, Progress
-from .questions.scores import distances
+from .questions.scores import broken_rules, distances
 from .questions.suitability import Suitability
 from .results import (
     Distances,
@@ -115,36 +115,24 @@ class Land:
         best "margin", the shortest "reach", the most "coverage" of the weight within `max_reach`
         or the greatest "clearance". Ties go to the shorter reach, then the greater clearance.
         """
-        fraction = checks.number(cover_percent, "cover_percent", most=100) / 100
-        if fraction == 0:
-            raise ValueError("cover_percent must be above 0")
-        if not isinstance(goal, str) or goal not in GOALS:
-            raise ValueError(f"goal must be one of {', '.join(GOALS)}, not {goal!r}")
-        if GOALS[goal].counts_weight and self._max_reach is None:
+        fraction, asked = checks.fraction(cover_percent), checks.goal(goal, GOALS)
+        if asked.counts_weight and self._max_reach is None:
             raise ValueError(f"the goal {goal} needs max_reach")
-        aim = REACH if self._region is None and GOALS[goal] is MARGIN else GOALS[goal]
+        aim = REACH if self._region is None and asked is MARGIN else asked
         if aim.pushes:
             checks.protected(self._region, f"the goal {goal}")
         if checks.are_shapes(points):
             shapes = checks.shapes(points, "points", polygons_only=True)
-            given = None if weights is None else checks.amounts(weights, "weights", len(shapes))
+            given = None if weights is None else checks.weights(weights, len(shapes))
             areas = AreaDemand(shapes, given, self._progress)
             return AreaStudy(self._problem(areas.outline, aim), areas, fraction)
         places = checks.places(points, "points")
-        amounts = (
-            np.ones(len(places))
-            if weights is None
-            else checks.amounts(weights, "weights", len(places))
-        )
-        if not amounts.any():
-            raise ValueError("all weights are 0: give some point a weight")
-        if amounts.max() > 1e300 / len(amounts):
-            raise ValueError("the weights are too large to add up: divide them by one number")
+        amounts = checks.weights(weights, len(places))
         counted = slice(None) if amounts.all() else np.flatnonzero(amounts)
         demand = Demand(
             places[counted], self._progress, None if isinstance(counted, slice) else counted
         )
-        partial = fraction < 1 or GOALS[goal].counts_weight
+        partial = fraction < 1 or asked.counts_weight
         share = Share(demand, amounts[counted], fraction, self._progress) if partial else None
         return Study(self._problem(demand, aim, share), places, amounts)
 
@@ -159,6 +147,17 @@ class Land:
             rules = [Setback("", checks.protected(self._region, "distances"), 0.0)]
         with self._progress.question():
             return distances(rules[layer or 0], places)
+
+    def breaks(self, sites: ArrayLike) -> dict[str, Mask]:
+        """For each rule on the land, by name: which of the `sites`, an (n, 2) array, break it."""
+        places = checks.places(sites, "sites")
+        with self._progress.question():
+            problem = self._problem(Demand(places, self._progress), REACH).land_only
+            broken, names = (
+                broken_rules(problem, problem.measure(places)),
+                [r.name for r in problem.rules],
+            )
+        return {name: broken @ np.array([n == name for n in names]) for name in names}
 
     def convex_pieces(self) -> list[shapely.Polygon]:
         """Convex polygons with disjoint interiors that make up the protected polygons."""

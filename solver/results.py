@@ -98,6 +98,8 @@ class Location:
     covered: float | None = None
     left_out: tuple[int, ...] = ()
     relaxations: tuple[Relaxation, ...] = ()
+    mean: float | None = None  # of its trips, in a choice among given sites
+    unruled: Location | None = None  # the best site without the rules, if they cost anything
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,21 @@ class Part:
     distance: float
 
 
+@dataclass(frozen=True)
+class CurvePoint:
+    """What was found for so many new facilities, and the `bound` in the goal's measure.
+
+    If they cannot keep the maximum reach, it has the shortest reach, and no other goal's measure.
+    """
+
+    count: int
+    r_plus: float | None
+    covered: float | None
+    margin: float | None
+    mean: float | None
+    bound: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """Several facilities: the new ones, then the `existing` ones in their given order.
@@ -153,6 +170,10 @@ class Plan:
     there is no plan. `stranded` then lists the demand points that no lawful site can reach.
     A plan with `spare` fewer new facilities was found to do as well. Polygons as demand come
     in `parts`, and each is assigned to the facility that serves most of it.
+
+    In a choice among given sites, `chosen` has the number of each new facility's site. `trips` has
+    each point's cost from its facility, or else from the nearest, and `mean` their weighted mean
+    over those that are served. No site at all has a cost to the `unreachable` points.
     """
 
     status: Status
@@ -171,6 +192,11 @@ class Plan:
     proved: bool = False
     spare: int = 0
     parts: tuple[Part, ...] = ()
+    chosen: tuple[int, ...] = ()
+    mean: float | None = None
+    trips: Floats = field(default_factory=lambda: np.empty(0))
+    unreachable: tuple[int, ...] = ()
+    curve: tuple[CurvePoint, ...] = ()
 
 
 @dataclass(frozen=True)

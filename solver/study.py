@@ -35,7 +35,9 @@ from .results import (
     Scores,
     Tradeoff,
 )
+from .several.curve import with_curve
 from .several.plan import DEFAULT_EFFORT, make_plan
+from .several.work import Effort
 
 
 class Study:
@@ -86,11 +88,16 @@ class Study:
                 problem if within_reach and not problem.goal.counts_weight else problem.land_only
             )
 
-    def shortlist(self, size: int = 5) -> tuple[Alternative, ...]:
-        """The best site in each of the best allowed polygons. No site is listed twice."""
+    def shortlist(self, size: int = 5, *, spacing: float = 0.0) -> tuple[Alternative, ...]:
+        """The best site in each of the best allowed polygons that keeps the `spacing` from the
+        better ones. No site is listed twice."""
+        spacing = checks.number(spacing, "spacing")
         problem, size = self._problem, checks.whole(size, "size", 1)
         with self._progress.question():
-            top, listed = merit_of(problem, self._best), runners_up(problem, self._best, size)
+            top, listed = (
+                merit_of(problem, self._best),
+                runners_up(problem, self._best, size, spacing),
+            )
             others = list(map(self._with_left_out, listed[1:]))
             return tuple(
                 Alternative(self._shown(found), max(top - merit_of(problem, found), 0.0))
@@ -133,28 +140,39 @@ class Study:
         existing: ArrayLike = (),
         seed: int = 0,
         effort: int = DEFAULT_EFFORT,
+        curve: bool = False,
     ) -> Plan:
         """`count` new facilities that, with the `existing` ones, do best for the goal.
 
         Without `count`, as few as can be found that bring the share within `max_reach`. The
         search is a heuristic, whose time grows with `effort`; each facility's site is exact for
         its points. For the margin without `allowed`, sites stay in the hull of the inputs.
+        With `curve`, the plan also tells what fewer would do.
         """
         if not self._problem.goal.pulls:
             raise ValueError("several facilities take the goal margin, reach or coverage")
+        count = None if count is None else checks.whole(count, "count", 0) or None
         if count is None and self._problem.max_reach is None:
             raise ValueError(
                 "give count, or max_reach to find the fewest facilities that cover all"
             )
-        count = None if count is None else checks.whole(count, "count", 1)
         standing = checks.places(existing, "existing", allow_empty=True)
-        how = checks.whole(seed, "seed", 0), checks.whole(effort, "effort", 1)
+        seed, level = checks.whole(seed, "seed", 0), checks.whole(effort, "effort", 1)
+
+        def planned(count: int | None, share: float, free: bool) -> Plan:
+            plan = self._plan(count, standing, seed, Effort(level, share), free)
+            if self._protected or plan.status == "no_site":
+                return plan
+            new, old = (tuple(map(self._shown, some)) for some in (plan.facilities, plan.existing))
+            return replace(plan, status="found", facilities=new, existing=old, margin=None)
+
         with self._progress.question():
-            plan = self._plan(count, standing, *how)
-        if self._protected or plan.status == "no_site":
-            return plan
-        new, old = (tuple(map(self._shown, some)) for some in (plan.facilities, plan.existing))
-        return replace(plan, status="found", facilities=new, existing=old, margin=None)
+            with self._progress.stage(0, 0.3 if curve else 1):
+                plan = planned(count, 1.0, False)
+            with self._progress.stage(0.3, 1):
+                return (
+                    with_curve(plan, self._problem.goal, planned, self._progress) if curve else plan
+                )
 
     def nearest(self, at_most: float | None = None) -> Location | None:
         """The lawful site of shortest reach, whatever the goal, if its reach is `at_most` that."""
@@ -193,8 +211,12 @@ class Study:
             return self._problem
         return self._problem.covered_by(site_of(self._best), self._best.r_plus)
 
-    def _plan(self, count: int | None, existing: Places, seed: int, effort: int) -> Plan:
-        return make_plan(self._problem, self._points, self._weights, count, existing, seed, effort)
+    def _plan(
+        self, count: int | None, existing: Places, seed: int, effort: Effort, free: bool
+    ) -> Plan:
+        """If `free`, for the shortest reach with no maximum."""
+        problem = self._problem.for_shortest_reach() if free else self._problem
+        return make_plan(problem, self._points, self._weights, count, existing, seed, effort)
 
     def _measure(self, sites: Places) -> tuple[Measurements, Floats]:
         return measure_sites(self._problem, sites)

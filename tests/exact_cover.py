@@ -80,3 +80,14 @@ def _middle(points):
     shape = shapely.multipoints(points)
     circle = shapely.minimum_bounding_circle(shape)
     return np.reshape((shape if circle.is_empty else circle).bounds, (2, 2)).mean(axis=0)
+
+
+# Of the OR-Library's p-median cases: the least sum of trips, and the shortest longest trip.
+ORLIB = {1: (5819, 127), 5: (1355, 48), 6: (7824, 84), 10: (1255, 20)}
+ORLIB |= {13: (4374, 36), 20: (1789, 13), 26: (9917, 38), 40: (5128, 13)}
+
+
+def read_orlib(path):
+    """The numbers of nodes and facilities, and each edge's length: of repeated edges the last."""
+    (nodes, _, count), *rows = np.array(path.read_text().split(), int).reshape(-1, 3).tolist()
+    return nodes, count, {(min(a, b) - 1, max(a, b) - 1): length for a, b, length in rows if a != b}

@@ -1,6 +1,7 @@
 """The roads between the folders."""
 
 import ast
+import re
 
 import pytest
 from package import ROOT
@@ -19,7 +20,7 @@ LAYERS = {
         "enumeration questions several",
         "study choosing",
         "areas",
-        "land",
+        "given_sites land",
         "functions",
         "__init__",
     ],
@@ -57,13 +58,18 @@ def test_the_algorithms_use_only_the_solvers_public_names():
     }
 
 
-def test_the_solver_needs_neither_qgis_nor_scipy():
-    assert not {module.split(".")[0] for module, _ in imports("solver")} & {
-        "qgis",
-        "osgeo",
-        "scipy",
-        "algorithms",
-    }
+def test_the_solver_needs_no_qgis_and_only_the_choice_needs_scipy():
+    def packages(folder):
+        return [module.split(".")[0] for module, _ in imports(folder)]
+
+    assert not set(packages("solver")) & {"qgis", "osgeo", "algorithms"}
+    for package, folder in (("solver", "choosing"), ("algorithms", "choosesites")):
+        assert (
+            packages(package).count("scipy") == packages(f"{package}/{folder}").count("scipy") > 0
+        )
+    assert not re.search(
+        r"(?m)^(from|import) scipy", "".join(p.read_text() for p in (ROOT / "solver").rglob("*.py"))
+    )
 
 
 @pytest.mark.parametrize("package", LAYERS)

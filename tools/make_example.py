@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import shapely
+from osgeo import osr
 from package import ROOT
 
 ORIGIN = np.array([512_000, 5_632_000])
@@ -94,6 +96,37 @@ def main() -> None:
     along = np.linspace(-4500, 4500, 61)
     course = np.column_stack([along, -170 + 0.42 * along + 170 * np.sin(along / 520)])
     write("river", [(shapely.LineString(course), {"name": "River Wend"})])
+
+    town = shapely.MultiPoint([home for home, _ in homes]).convex_hull.buffer(260, 3)
+    write("town", [(town & patch(50, 0, 2100, 1700), {"name": "Wendham"})])
+    write("roads", roads(shapely.LineString(course)))
+    write_slope()
+
+
+def roads(river: shapely.LineString) -> list[tuple[shapely.Geometry, dict[str, Any]]]:
+    """A bent grid, of which only two main roads cross the river."""
+    nodes = 500.0 * np.moveaxis(np.mgrid[-6:7, -6:7], 0, -1) + random.normal(0, 70, (13, 13, 2))
+    rows = []
+    for grid, mains in ((nodes, (2, 11)), (nodes.swapaxes(0, 1), (3, 8))):
+        for number, street in enumerate(grid):
+            for link in map(shapely.LineString, pairwise(street)):
+                is_main = number in mains
+                if (is_main and grid is nodes) or not (
+                    link.intersects(river) or (not is_main and random.random() < 0.2)
+                ):
+                    rows.append((link, {"maxspeed": 70 if is_main else 30}))
+    return rows
+
+
+def write_slope() -> None:
+    """In degrees, on cells of 100 m."""
+    y, x = np.mgrid[45:-45:-1, -45:45] / 10
+    slope = 5 + 4 * np.sin(1.3 * x + 1) * np.cos(1.1 * y - 0.4) + 2 * np.sin(2.3 * y + x)
+    west, south = ORIGIN - 4500
+    head = f"ncols 90\nnrows 90\nxllcorner {west}\nyllcorner {south}\ncellsize 100"
+    np.savetxt(ROOT / "examples" / "slope.asc", slope.clip(0), "%.0f", header=head, comments="")
+    (crs := osr.SpatialReference()).ImportFromEPSG(32633)
+    (ROOT / "examples" / "slope.prj").write_text(crs.ExportToWkt() + "\n")
 
 
 if __name__ == "__main__":

@@ -5,16 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import (
-    QgsFillSymbol,
     QgsLayerTree,
     QgsLayerTreeModel,
     QgsLegendRenderer,
     QgsLegendSettings,
     QgsLegendStyle,
-    QgsLineSymbol,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
-    QgsMarkerSymbol,
     QgsRectangle,
     QgsRenderContext,
     QgsVectorLayer,
@@ -23,26 +20,13 @@ from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
 
 WIDTH, HEIGHT, LEGEND = 760, 640, 230
-INPUT_STYLES = {
-    "homes": (QgsMarkerSymbol, {"color": "#1b2a41", "size": "1.4", "outline_style": "no"}),
-    "households": (QgsMarkerSymbol, {"color": "#1b2a41", "size": "1.4", "outline_style": "no"}),
-    "schools": (QgsMarkerSymbol, {"name": "triangle", "color": "#cc79a7", "size": "3.2"}),
-    "river": (QgsLineSymbol, {"color": "#56b4e9", "width": "0.7"}),
-    "reserves": (QgsFillSymbol, {"color": "#a8c686", "outline_color": "#5c8040"}),
-    "parcels": (QgsFillSymbol, {"color": "#e8dcc5", "outline_color": "#b09a70"}),
-}
-
-
-def example_layer(path: Path) -> QgsVectorLayer:
-    layer, (symbol, style) = QgsVectorLayer(str(path), path.stem, "ogr"), INPUT_STYLES[path.stem]
-    layer.renderer().setSymbol(symbol.createSimple(style))
-    return layer
 
 
 def render_map(
     inputs: list[Path], outputs: dict[str, Path], picture: Path, zoom: float = 0.85
 ) -> None:
     """`inputs` are examples, the demand first. `outputs` are GeoPackages, with their style."""
+    from pushpull.algorithms.desktop.example import example_layer
     from pushpull.algorithms.desktop.styles import STACK
 
     below = [example_layer(path) for path in inputs]

@@ -18,6 +18,7 @@ SHIPPED_FOLDERS = {
     "icons": "*.svg",
     "i18n": "*.qm",
     "docs": "*.png",
+    "examples": "*.*",
 }
 MANUAL = Path("docs") / "manual.html"
 

@@ -11,9 +11,8 @@ from package import ROOT
 
 def source_texts() -> list[str]:
     """The argument of every call of `tr`, which has to be a literal."""
-    trees = (
-        ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / "algorithms").rglob("*.py")
-    )
+    paths = ROOT / "plugin.py", *(ROOT / "algorithms").rglob("*.py")
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in paths)
     calls = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call))
     return sorted(
         {ast.literal_eval(call.args[0]) for call in calls if getattr(call.func, "id", "") == "tr"}

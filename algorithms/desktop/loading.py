@@ -20,10 +20,10 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
+from ..reading.basemap import RESULT
 from ..writing.destinations import Output
 from ..writing.tables import OutputTable
 from .styles import STACK, LayerStyle
-from .suggesting import RESULT
 
 # QGIS ignores a post-processor that Python no longer refers to.
 _pending: set[_PostProcessor] = set()

@@ -83,6 +83,8 @@ class LayerStyle:
             symbols, label = self._drawing()
             if isinstance(symbols, tuple):
                 categories = [QgsRendererCategory(*entry) for entry in symbols[1]]
+                for category in categories[1:] if self.output == "CANDIDATES" else ():
+                    category.setRenderState(False)  # thousands would bury the map
                 layer.setRenderer(QgsCategorizedSymbolRenderer(symbols[0], categories))
             else:
                 layer.setRenderer(QgsSingleSymbolRenderer(symbols))
@@ -121,6 +123,12 @@ class LayerStyle:
             classes = [(n, self._served(n), f"{F.FACILITY.label} {n}") for n in numbers]
             classes += [(0, self._left_out(), tr("Left out"))] * (None in self._facilities)
             return (f"coalesce({column(F.FACILITY)}, 0)", classes), None
+        if output == "LINES":
+            classes = [
+                (n, _line(PALETTE[n % len(PALETTE)], "0.25", "solid"), f"{F.FACILITY.label} {n}")
+                for n in sorted(self._facilities)
+            ]
+            return (column(F.FACILITY), classes), None
         if output == "FACILITY" and F.EXISTING in self._names:
             classes = [(0, _star(RED), tr("New")), (1, _star(GREY), tr("Existing"))]
             return (f"if({column(F.EXISTING)}, 1, 0)", classes), column(F.FACILITY)
@@ -203,8 +211,8 @@ def _marker(colour: str, size: float, shape: str = "circle") -> QgsMarkerSymbol:
     )
 
 
-def _line(colour: str) -> QgsLineSymbol:
-    return QgsLineSymbol.createSimple({"color": colour, "width": "0.5", "line_style": "dash"})
+def _line(colour: str, width: str = "0.5", style: str = "dash") -> QgsLineSymbol:
+    return QgsLineSymbol.createSimple({"color": colour, "width": width, "line_style": style})
 
 
 def _label(layer: QgsVectorLayer, expression: str, on_rim: bool) -> None:

@@ -13,9 +13,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QThread
 
+from ..reading.basemap import RESULT
 from ..reading.sources import Source
 
-RESULT = "pushpull/output"  # the custom property that marks our layers
 KINDS = QgsWkbTypes.GeometryType
 SUGGESTED = {"DEMAND": KINDS.PointGeometry, "PROTECTED": KINDS.PolygonGeometry}
 _last_used: dict[str, str] = {}
@@ -25,14 +25,14 @@ def remember_inputs(sources: Mapping[str, list[Source]]) -> None:
     _last_used.update({name: s.layer_id for name in SUGGESTED for s in sources.get(name, ())})
 
 
-def _on_desktop() -> bool:
+def on_desktop() -> bool:
     main = QThread.currentThread() == QgsApplication.instance().thread()
     return main and QgsApplication.platform() == "desktop"
 
 
 def suggest_inputs(definition: QgsProcessingParameterDefinition) -> None:
     """The last run's layer, or else the topmost of the usual kind."""
-    if (name := definition.name()) not in SUGGESTED or not _on_desktop():
+    if (name := definition.name()) not in SUGGESTED or not on_desktop():
         return
     layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
     layers = [x for x in layers if isinstance(x, QgsVectorLayer) and not x.customProperty(RESULT)]

@@ -47,6 +47,6 @@ class FindLand(Algorithm):
                 ),
                 optional=False,
             ),
-            parameters.report(),
+            *parameters.report(),
             *parameters.values(COUNT=tr("Number of patches"), AREA=tr("Area")),
         ]

@@ -22,7 +22,7 @@ from ..text import counted, percent
 from ..writing.copies import with_attributes
 from ..writing.tables import POLYGON, Columns, OutputTable, shape_table
 
-MOST_LISTED = 10  # patches in the report's table
+MOST_LISTED = 8  # patches in the report's table
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Asked(Question):
                 f"{scene.units.area(patches[0].area)}."
             )
         else:
-            feedback.warn(_advice(scene, losses()))
+            feedback.advise(_advice(scene, losses()))
 
         def report() -> str:
             return _report(scene, feedback, conclusion, patches, losses())
@@ -111,26 +111,29 @@ def _report(
     rows = [
         (
             rank,
-            parcels.name_of(patch.allowed_index or 0) if parcels else "",
+            scene.parcel_name(patch.allowed_index),
+            position,
             area(patch.area),
             percent(patch.share) if parcels else "",
-            *place,
         )
-        for rank, (patch, place) in enumerate(
-            zip(listed, scene.coordinates(middles), strict=True), 1
+        for rank, (patch, position) in enumerate(
+            zip(listed, scene.positions(middles), strict=True), 1
         )
     ]
-    return page.page(
-        scene,
-        feedback.cautions,
-        "Suitable land",
-        conclusion,
+    largest = page.short_table(
+        "The largest patches",
+        ["Rank", "Parcel", "Latitude and longitude", "Area", "Lawful share"],
+        rows,
+        3,
+    )
+    taken = page.short_table(
+        "What each rule takes away", ["Rule", "Alone", "In turn", "Left"], rules, 1
+    )
+    decision = [
         map_of_land(scene, [patch.polygon for patch in patches], middles),
-        page.section(
-            "What each rule takes away", page.table(["Rule", "Alone", "In turn", "Left"], rules)
-        ),
-        page.section(
-            "The largest patches",
-            page.table(["Rank", "Parcel", "Area", "Lawful share", "X", "Y"], rows, texts=2),
-        ),
+        largest[0],
+        taken[0],
+    ]
+    return page.page(
+        scene, feedback.cautions, "Suitable land", conclusion, decision, [largest[1], taken[1]]
     )

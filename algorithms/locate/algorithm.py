@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..base import Algorithm
 from ..study import parameters
-from ..study.parameters import LINES, POINTS, POLYGONS, advanced, decimal, demand_field, sink, whole
+from ..study.parameters import LINES, POINTS, POLYGONS, advanced, decimal, field, sink, whole
 from ..study.rules import rule_definitions
 from ..text import tr
 
@@ -15,8 +15,8 @@ class Locate(Algorithm):
     explanation = (
         tr(
             "Finds the best site for one facility, such as a siren, mast or depot. Choose "
-            "the two layers and press Run; all else is optional. Populations and the share "
-            "to cover are among the advanced parameters."
+            "the demand and what to protect, and press Run; all else is optional. Further rules, "
+            "such as a slope or a road nearby, are among the advanced parameters."
         ),
         tr(
             "<b>Best margin</b> suits a siren, which should be heard by all and spare the "
@@ -51,7 +51,7 @@ class Locate(Algorithm):
 
 def _options() -> list[parameters.Definition]:
     return [
-        demand_field(
+        field(
             "GROUP_FIELD",
             tr("One facility for each value of"),
             tr(
@@ -87,6 +87,12 @@ def _options() -> list[parameters.Definition]:
             5,
             1,
         ),
+        parameters.length(
+            "SHORTLIST_SPACING",
+            tr("Spacing of the shortlist"),
+            tr("Each entry keeps this far from the better ones. Metres in scripts."),
+            0,
+        ),
     ]
 
 
@@ -99,7 +105,7 @@ def _outputs() -> list[parameters.Definition]:
             tr("The best site, with its reach, clearance and margin."),
             optional=False,
         ),
-        parameters.report(),
+        *parameters.report(),
         *parameters.circles(),
         sink(
             "CANDIDATES",

@@ -27,6 +27,7 @@ class Options:
     tolerance: float
     max_candidates: int
     shortlist_size: int
+    shortlist_spacing: float
 
 
 @dataclass(frozen=True)

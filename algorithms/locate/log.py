@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,15 +20,16 @@ from ..study.scene import Scene, places_of
 from ..text import counted, number
 from .answers import Answer
 
+SAME_SITE = 0.01  # of the reach: entries of the shortlist that are nearer offer no real choice
 MOST_HINTED = 20  # groups, beside the worst, that are checked for a silly site
 
 
 def log_findings(scene: Scene, feedback: Feedback, answers: list[Answer], worst: Answer) -> None:
     for position, answer in enumerate(answers):
         for warning in filter(None, _warnings(scene, answer.location)):
-            feedback.warn(answer.about(warning))
+            (feedback.advise if answer.location.x is None else feedback.warn)(answer.about(warning))
         if scene.settings.rules and answer.location.x is not None:
-            feedback.say(answer.about(_rules_sentence(scene, answer.location)))
+            feedback.say(answer.about(rules_sentence(scene, answer.location)))
         if position < MOST_HINTED or answer is worst:
             _offer_nearer_site(scene, feedback, answer)
             _name_outliers(scene, feedback, answer)
@@ -60,6 +62,22 @@ def conclusion_of(scene: Scene, answers: list[Answer], worst: Answer) -> str:
         f"Found a site for {number(sited)} of {counted(len(answers), 'group')}. Group {worst.name} "
         f"fares worst. {_conclusion(scene, worst.location)}"
     )
+
+
+def suggest_spacing(
+    scene: Scene, feedback: Feedback, answer: Answer, listed: list[Location]
+) -> None:
+    sites, reach = places_of(listed), answer.location.r_plus or 0.0
+    for rank in range(1, len(sites)):
+        if (gaps := np.abs(sites[:rank] - sites[rank])).min() < SAME_SITE * reach:
+            feedback.note(
+                answer.about(
+                    f"Ranks {gaps.argmin() + 1} and {rank + 1} of the shortlist are only "
+                    f"{scene.units.length(round(gaps.min(), 2))} apart. For sites that really "
+                    f"differ, set {scene.label('SHORTLIST_SPACING')}."
+                )
+            )
+            return
 
 
 def _warnings(scene: Scene, found: Location) -> list[str | None]:
@@ -115,7 +133,7 @@ def _name_outliers(scene: Scene, feedback: Feedback, answer: Answer) -> None:
     )
 
 
-def _rules_sentence(scene: Scene, found: Location) -> str:
+def rules_sentence(scene: Scene, found: Location) -> str:
     where = ""
     if scene.parcels and found.allowed_index is not None:
         where = f"The site is in allowed {scene.parcels.name_of(found.allowed_index)}. "
@@ -130,7 +148,11 @@ def _rules_sentence(scene: Scene, found: Location) -> str:
     if found.cost == math.inf:
         return f"{bound}; without rules the {scene.settings.goal.name} is unbounded."
     cost = scene.settings.goal.amount(found.cost, scene.units)
-    return f"{bound}, at a cost of {cost} against the free optimum."
+    text = f"{bound}, at a cost of {cost} against the free optimum."
+    if free := found.unruled:
+        free = free if scene.protected else replace(free, r_minus=None)
+        text += f" Without rules, the best site would have {measures(scene.units, free)}."
+    return text
 
 
 def _conclusion(scene: Scene, found: Location) -> str:

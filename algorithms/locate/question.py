@@ -26,8 +26,9 @@ class Asked(Question):
             given.field("GROUP_FIELD", given.sources("DEMAND")[0]),
             given.number("TOLERANCE"),
         )
-        sizes = map(given.integer, ("MAX_CANDIDATES", "SHORTLIST_SIZE"))
-        return cls(Options(group, tolerance or 0.0, *sizes))
+        most, size = map(given.integer, ("MAX_CANDIDATES", "SHORTLIST_SIZE"))
+        spacing = given.number("SHORTLIST_SPACING") or 0.0
+        return cls(Options(group, tolerance or 0.0, most, size, spacing))
 
     def answer(self, scene: Scene, feedback: Feedback) -> Outcome:
         settings, group = scene.settings, self.options.group_field
@@ -36,6 +37,7 @@ class Asked(Question):
             ("TOLERANCE", "ZONE"),
             ("MAX_CANDIDATES", "CANDIDATES"),
             ("SHORTLIST_SIZE", "SHORTLIST"),
+            ("SHORTLIST_SPACING", "SHORTLIST"),
         ):
             shown = output in settings.outputs or (
                 output == "SHORTLIST" and "REPORT" in settings.outputs

@@ -5,14 +5,25 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
+from ...solver import Location
 from ..colours import ORANGE
 from ..report import page
-from ..report.map import Mark, map_of
+from ..report.canvas import Mark
+from ..report.map import map_of
 from ..study.rules import Compliance
 from ..study.scene import Scene, places_of
 from ..text import percent
-from .answers import left_out_of
+from .answers import Answer, left_out_of, worst_of
+from .log import rules_sentence
 from .tables import Tables
+
+ROLES = {
+    "demand": "Farthest demand",
+    "protected": "Nearest protected",
+    "avoid": "At its setback",
+    "near": "At its greatest distance",
+}
+HEADS = "Latitude and longitude", "Reach", "Clearance", "Covered"
 
 
 def report_of(
@@ -23,77 +34,72 @@ def report_of(
     compliance: list[Compliance],
 ) -> str:
     found, grouped = [answer.location for answer in tables.sited], tables.group_field is not None
-    listed = (
-        tables.shortlisted
-        if scene.parcels and (not grouped or "SHORTLIST" in scene.settings.outputs)
-        else []
-    )
-    others = [(rank, entry.location) for _, rank, entry in listed if rank > 1]
+    shows_list = scene.parcels and (not grouped or "SHORTLIST" in scene.settings.outputs)
+    listed = tables.shortlisted if shows_list else []
+    others = {rank: entry.location for _, rank, entry in listed if rank > 1 and not grouped}
     names = [answer.name for answer in tables.sited] if grouped else [1] * bool(others)
     radii = [f.r_plus or 0.0 for f in found], [f.r_minus or 0.0 for f in found]
     marks = [
         Mark("Best site", places_of(found), labels=names, reaches=radii[0], clearances=radii[1]),
-        Mark(
-            "Shortlist, by rank",
-            places_of([f for _, f in others]),
-            ORANGE,
-            [rank for rank, _ in others],
-            star=False,
-        ),
+        Mark("Shortlist, by rank", places_of([*others.values()]), ORANGE, [*others], star=False),
     ]
     lost = left_out_of(scene, tables.answers)[0]
-    parts = [map_of(scene, marks, lost)]
+    decision, appendix = [map_of(scene, marks, lost)], []
     if found:
-        proved = (
-            "No lawful site is better." if all(f.proved for f in found) else "See the warnings."
-        )
-        parts.insert(
-            0,
-            page.paragraph(
-                f"The goal was “{scene.settings.goal.title}”. {proved} The reach is the distance "
-                "to the farthest demand point covered, and the clearance that to the nearest "
-                "protected feature."
-            ),
-        )
-        if scene.parcels and not grouped:  # its row comes first
-            parcel = scene.parcels.name_of(found[0].allowed_index or 0)
-            compliance = [replace(compliance[0], feature=parcel), *compliance[1:]]
-        parts += [page.rules_section(compliance), page.left_out_section(scene, lost)]
-    if grouped and found:
-        places = scene.coordinates(places_of(found))
-        rows = [
-            (
-                name,
-                scene.units.length(f.r_plus),
-                scene.units.length(f.r_minus),
-                percent(f.covered),
-                *place,
+        goal, worst = scene.settings.goal, worst_of(tables.sited, scene.settings.goal).location
+        value = getattr(worst, goal.measure)
+        bound = None if worst.gap is None or grouped else value + goal.sign * worst.gap
+        proved = all(f.proved for f in found)
+        decision.insert(0, page.proof(goal, scene.units, "site", value, bound, proved))
+        if grouped:
+            rows = [_row(scene, answer.name, answer.location) for answer in tables.sited]
+            short, whole = page.short_table("Groups", ["Group", "Parcel", *HEADS], rows, 3)
+            decision, appendix = [*decision, short], [whole]
+        else:
+            decision = [_where(scene, worst), *decision, _why(scene, tables.sited[0])]
+            if scene.parcels:  # its row comes first
+                parcel = scene.parcel_name(worst.allowed_index)
+                compliance = [replace(compliance[0], feature=parcel), *compliance[1:]]
+        if listed:
+            shown = listed[: page.MOST_ROWS]
+            rows = [_row(scene, a.about(str(rank)), entry.location) for a, rank, entry in shown]
+            appendix.append(
+                page.section("Shortlist", page.table(["Rank", "Parcel", *HEADS], rows, 3))
             )
-            for name, f, place in zip(names, found, places, strict=True)
+        appendix += [
+            page.rules_section(compliance),
+            page.left_out_section(scene, lost, scene.units),
         ]
-        parts.append(
-            page.section(
-                "Groups", page.table(["Group", "Reach", "Clearance", "Covered", "X", "Y"], rows)
-            )
-        )
-    if listed:
-        parts.insert(-2, _shortlist(scene, tables))
-    return page.page(scene, cautions, "The best site for a facility", conclusion, *parts)
-
-
-def _shortlist(scene: Scene, tables: Tables) -> str:
-    entries, rows = tables.shortlisted[: page.MOST_ROWS], []
-    places = scene.coordinates(places_of([entry.location for _, _, entry in entries]))
-    for (answer, rank, entry), place in zip(entries, places, strict=True):
-        found, source = entry.location, scene.settings.sources["ALLOWED"][0]
-        parcel = source.name_of(scene.allowed_id(found.allowed_index) or 0)
-        figures = (
-            scene.units.length(found.r_plus),
-            scene.units.length(found.r_minus),
-            percent(found.covered),
-        )
-        rows.append((answer.about(str(rank)), parcel, *figures, *place))
-    return page.section(
-        "Shortlist",
-        page.table(["Rank", "Parcel", "Reach", "Clearance", "Covered", "X", "Y"], rows, texts=2),
+    return page.page(
+        scene, cautions, "The best site for a facility", conclusion, decision, appendix
     )
+
+
+def _where(scene: Scene, site: Location) -> str:
+    parcel, position = scene.parcel_name(site.allowed_index), scene.positions(places_of([site]))[0]
+    terms = "The reach is the distance to the farthest demand that is covered"
+    terms += ", and the clearance that to the nearest protected feature" * bool(scene.protected)
+    return page.paragraph(
+        f"It lies {f'in the parcel {parcel}, ' * bool(parcel)}at {position}. {terms}."
+    )
+
+
+def _why(scene: Scene, answer: Answer) -> str:
+    rows = []
+    for contact in answer.location.contacts:
+        layer, index = scene.contact_layer(contact, answer.members)
+        feature = f"{layer.name_of(index)} of “{layer.source.name}”"
+        rows.append((ROLES[contact.side], feature, scene.units.length(contact.distance)))
+    held = page.table(
+        ["What holds the site", "Feature", "Distance"],
+        [*dict.fromkeys(rows)][: page.ROWS_ON_PAGE_ONE],
+        2,
+    )
+    rules = rules_sentence(scene, answer.location) if scene.settings.rules else "No rule was set."
+    return page.section("Why here", page.paragraph(rules), held)
+
+
+def _row(scene: Scene, name: object, site: Location) -> tuple[object, ...]:
+    lengths = map(scene.units.length, (site.r_plus, site.r_minus))
+    position = scene.positions(places_of([site]))[0]
+    return name, scene.parcel_name(site.allowed_index), position, *lengths, percent(site.covered)

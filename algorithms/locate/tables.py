@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
-from ...solver.results import Alternative
+from ...solver.results import Alternative, Contact
 from ..feedback import Feedback
 from ..study import fields as F
 from ..study.goals import MARGIN
@@ -29,6 +29,7 @@ from ..writing.tables import (
     table_of,
 )
 from .answers import Answer, Options, left_out_of
+from .log import suggest_spacing
 
 T = TypeVar("T")
 SLOW = "CANDIDATES", "SHORTLIST", "ZONE", "LAWFUL", "PIECES"
@@ -57,12 +58,13 @@ class Tables:
     @cached_property
     def shortlisted(self) -> list[tuple[Answer, int, Alternative]]:
         """Each alternative, with its group's answer and its rank."""
-        size = self._options.shortlist_size
-        return [
-            (a, *entry)
-            for a in self._each(self.sited)
-            for entry in enumerate(a.study.shortlist(size), 1)
-        ]
+        size, spacing, entries = self._options.shortlist_size, self._options.shortlist_spacing, []
+        for answer in self._each(self.sited):
+            listed = answer.study.shortlist(size, spacing=spacing)
+            entries += [(answer, rank, entry) for rank, entry in enumerate(listed, 1)]
+            if not spacing:
+                suggest_spacing(self._scene, self._feedback, answer, [e.location for e in listed])
+        return entries
 
     def _groups(self, owners: Sequence[Answer | None]) -> dict[F.Field, list[object]]:
         if self.group_field is None:
@@ -87,31 +89,28 @@ class Tables:
         scene, rows = self._scene, []
         for answer in self.answers:
             found = answer.location
-            ends: list[tuple[object, str, int, int | None, float, float]] = [
-                (((found.x, found.y), (c.x, c.y)), c.side, c.index, c.layer, c.distance, c.weight)
-                for c in found.contacts
+            ends: list[tuple[object, Contact]] = [
+                (((found.x, found.y), (c.x, c.y)), c) for c in found.contacts
             ]
             if gap := found.separation:
                 ends += [
-                    (gap.demand_line, "demand", gap.demand_index, None, gap.width, np.nan),
-                    (gap.protected_line, "protected", gap.protected_index, None, gap.width, np.nan),
+                    (gap.demand_line, Contact("demand", gap.demand_index, 0, 0, gap.width, np.nan)),
+                    (
+                        gap.protected_line,
+                        Contact("protected", gap.protected_index, 0, 0, gap.width, np.nan),
+                    ),
                 ]
-            for line, side, index, which, distance, weight in ends:
-                if which is not None:
-                    layer = scene.given(side.upper())[which]
-                elif side == "demand":
-                    layer, index = scene.demand, answer.members[index]
-                else:
-                    layer, index = scene.protected_shape(index)
+            for line, c in ends:
+                layer, index = scene.contact_layer(c, answer.members)
                 rows.append(
                     (
                         line,
                         answer,
                         layer.source.name[:254],
-                        side,
+                        c.side,
                         layer.ids[index],
-                        distance,
-                        weight,
+                        c.distance,
+                        c.weight,
                     )
                 )
         lines, owners, names, *others = zip(*rows, strict=True) if rows else [()] * 7

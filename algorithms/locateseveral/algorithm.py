@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..base import Algorithm
+from ..plans import parameters as plans
 from ..study import parameters
-from ..study.parameters import POINTS, advanced, sink, source, whole
 from ..study.rules import rule_definitions
 from ..text import tr
 
@@ -31,78 +31,27 @@ class LocateSeveral(Algorithm):
     )
 
     def declarations(self) -> list[parameters.Definition | parameters.OutputValue]:
-        count = whole(
-            "COUNT",
-            tr("Number of new facilities"),
-            tr("Existing ones do not count. Clear it to find the fewest within the maximum reach."),
-            None,
-            1,
-        )
-        count.setGuiDefaultValueOverride(2)
         return [
             *parameters.scene(),
-            count,
-            *parameters.aim(3),
+            plans.count(),
+            *parameters.aim(3, suggested=1),
             *rule_definitions(),
-            *map(advanced, _options()),
-            *_outputs(),
+            *plans.options(),
+            plans.facilities(
+                tr(
+                    "The new and the existing facilities, numbered, with reach, clearance and the "
+                    "weight served."
+                )
+            ),
+            *parameters.report(),
+            *parameters.circles(),
+            plans.assigned(),
+            parameters.lawful_land(),
+            plans.curve(),
+            *plans.values(),
             *parameters.values(
-                STATUS=tr("Status"),
                 MARGIN=tr("Margin of the worst facility"),
                 UPPER_BOUND=tr("Margin that no plan beats"),
                 GAP=tr("Gap to that margin"),
-                NEW_COUNT=tr("Number of new facilities"),
-                LEAST_COUNT=tr("Lower bound on the number needed"),
-                R_PLUS=tr("Longest reach"),
-                COVERED=tr("Covered (%)"),
-                BOUND=tr("Bound in the goal's measure"),
-                PROVED=tr("Proved best, or impossible"),
             ),
         ]
-
-
-def _options() -> list[parameters.Definition]:
-    return [
-        source(
-            "EXISTING",
-            tr("Existing facilities"),
-            tr("They stay where they are, lawful or not, and serve the demand that suits them."),
-            POINTS,
-            optional=True,
-        ),
-        whole("SEED", tr("Random seed"), tr("Another seed tries other plans."), 0, 0),
-        whole(
-            "EFFORT",
-            tr("Search effort"),
-            tr("Twice the effort searches up to twice as long."),
-            10,
-            1,
-        ),
-    ]
-
-
-def _outputs() -> list[parameters.Definition]:
-    return [
-        sink(
-            "FACILITY",
-            tr("Facilities"),
-            POINTS,
-            tr(
-                "The new and the existing facilities, numbered, with reach, clearance and the "
-                "weight served."
-            ),
-            optional=False,
-        ),
-        parameters.report(),
-        *parameters.circles(),
-        sink(
-            "ASSIGNED",
-            tr("Assigned demand"),
-            parameters.ANY_GEOMETRY,
-            tr(
-                "The demand with its attributes, its facility and its distance. Both are empty for "
-                "what is left out. Polygons are cut into the parts that each facility serves."
-            ),
-        ),
-        parameters.lawful_land(),
-    ]

@@ -6,179 +6,146 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from qgis.core import QgsProcessingException
 
 from ...solver import Plan
-from ...solver.geometry.arrays import as_xy
-from ..colours import GREY
+from ...solver.geometry.arrays import Floats, as_xy
 from ..feedback import Feedback
-from ..reading.sources import POINTS, Request, Source
+from ..plans.log import log_plan
+from ..plans.question import Options, Sited, portions_of
+from ..plans.report import report_of
+from ..plans.tables import facility_columns, plan_tables
+from ..reading.sources import POINTS, Request
 from ..report import page
-from ..report.map import Mark, map_of
 from ..study import fields as F
-from ..study.findings import check_sites, contact_lines, warn_of_idle_aims
+from ..study.findings import (
+    check_sites,
+    contact_lines,
+    inside_warning,
+    no_site_warning,
+    warn_of_idle_aims,
+)
 from ..study.given import Given
-from ..study.portions import Portions, portion_table
+from ..study.goals import MARGIN, REACH
 from ..study.question import Outcome, Question
-from ..study.rules import Compliance
 from ..study.scene import Scene, places_of
-from ..study.tables import circle_tables, lawful_table, radii, rule_names, site_table
-from ..text import number, percent
-from ..writing.tables import Columns, OutputTable
-from .log import log_plan
+from ..study.tables import circle_tables, lawful_table, rule_names, site_table
+from ..text import listed
+from ..writing.tables import Columns
+
+MOST_NAMED = 5  # facilities on protected land that get a warning each
+MUCH_SHORTER = 0.75  # of the reach
+MOST_COMPARED = 100  # facilities, beyond which a second plan takes too long for a hint
 
 
 @dataclass(frozen=True)
 class Asked(Question):
-    count: int | None
-    existing: list[Source]
-    seed: int
-    effort: int
+    options: Options
 
     @classmethod
     def parse(cls, given: Given) -> Asked:
-        if not given.integer("COUNT") and not given.has("MAX_REACH"):
-            raise QgsProcessingException(
-                f"Give the {given.labels['COUNT']}, or a {given.labels['MAX_REACH']} to find the "
-                "fewest that will do."
-            )
-        how = given.integer("SEED"), given.integer("EFFORT")
-        return cls(given.integer("COUNT") or None, given.sources("EXISTING"), *how)
+        return cls(Options.parse(given))
 
     def requests(self) -> list[Request]:
-        return [Request(source, POINTS, may_be_empty=True) for source in self.existing]
+        return [Request(source, POINTS, may_be_empty=True) for source in self.options.existing]
 
     def answer(self, scene: Scene, feedback: Feedback) -> Outcome:
-        warn_of_idle_aims(scene, feedback, self.count is None, weights_shown=True)
-        study, existing = scene.study(), [as_xy(x.shapes) for x in scene.layers(*self.existing)]
-        with feedback.progress.stage(0, 0.9):
+        options, study = self.options, scene.study()
+        warn_of_idle_aims(scene, feedback, options.count is None, weights_shown=True)
+        existing = as_xy(np.concatenate([[], *(x.shapes for x in scene.given("EXISTING"))]))
+        with feedback.progress.stage(0, 0.8):
             plan = study.locate_several(
-                self.count, existing=next(iter(existing), ()), seed=self.seed, effort=self.effort
+                options.count,
+                existing=existing,
+                seed=options.seed,
+                effort=options.effort,
+                curve=options.curve,
             )
+        everyone = plan.facilities + plan.existing
+        names = [scene.parcel_name(found.allowed_index) for found in everyone[: page.MOST_ROWS]]
+        sited = Sited(plan, options, portions_of(scene, plan), scene.units, names)
         lines = contact_lines(plan.facilities, "demand"), contact_lines(plan.facilities)
         compliance = check_sites(scene, feedback, places_of(plan.facilities), *lines)
-        conclusion, tables = (
-            log_plan(scene, feedback, plan, self.count),
-            _tables(scene, feedback, plan),
-        )
+        _warn_of_sites(scene, feedback, plan)
+        with feedback.progress.stage(0.8, 0.9):
+            _offer_shorter_reach(scene, feedback, plan, existing, options.seed)
+        conclusion = log_plan(scene, feedback, sited, partial(_no_land, scene))
+        own: Columns = {
+            F.GAP: [found.gap for found in everyone],
+            F.BINDING: [rule_names(found.binding) for found in everyone],
+            F.ALLOWED_ID: [scene.allowed_id(found.allowed_index) for found in everyone],
+        }
+        columns = facility_columns(scene, sited, [None] * len(plan.facilities), own)
+        tables = [
+            site_table(scene, "FACILITY", everyone, columns),
+            *plan_tables(scene, feedback, sited),
+        ]
+        tables += circle_tables(scene, everyone, {F.FACILITY: range(1, len(everyone) + 1)})
         if "LAWFUL" in scene.settings.outputs:
             tables.append(lawful_table(scene, feedback, [study.lawful(within_reach=False)], {}))
-        values: dict[str, object] = {
-            "STATUS": plan.status,
+        values = sited.values() | {
             "MARGIN": plan.margin,
             "UPPER_BOUND": plan.upper_bound,
             "GAP": plan.gap,
-            "NEW_COUNT": len(plan.facilities),
-            "LEAST_COUNT": plan.least_count,
-            "R_PLUS": plan.reach,
-            "COVERED": plan.covered,
-            "BOUND": plan.bound,
-            "PROVED": plan.proved,
         }
-        return Outcome(
-            conclusion,
-            tables,
-            partial(_report, scene, feedback, plan, conclusion, compliance),
-            values,
+        report = partial(report_of, scene, feedback.cautions, sited, conclusion, compliance)
+        return Outcome(conclusion, tables, report, values)
+
+
+def _no_land(scene: Scene) -> str:
+    if scene.settings.max_reach is None:
+        return no_site_warning(scene, scene.study().locate())
+    return (
+        "No plan obeys the rules: relax "
+        f"{' or '.join(rule.label for rule in scene.settings.rules)}."
+    )
+
+
+def _offer_shorter_reach(
+    scene: Scene, feedback: Feedback, plan: Plan, existing: Floats, seed: int
+) -> None:
+    if (
+        scene.settings.goal is not MARGIN
+        or not plan.reach
+        or not 0 < len(plan.facilities) <= MOST_COMPARED
+    ):
+        return
+    other = scene.study(goal=REACH).locate_several(
+        len(plan.facilities), existing=existing, seed=seed, effort=1
+    )
+    if other.reach is not None and other.reach < MUCH_SHORTER * plan.reach:
+        clearance = scene.units.length(
+            min((found.r_minus or 0.0 for found in other.facilities), default=None)
+        )
+        feedback.warn(
+            f"A much shorter reach is to be had: about {scene.units.length(other.reach)} in place "
+            f"of {scene.units.length(plan.reach)}, at a least clearance of about {clearance}. To "
+            f"get it, choose {scene.settings.choose(REACH)}."
         )
 
 
-def _tables(scene: Scene, feedback: Feedback, plan: Plan) -> list[OutputTable]:
-    everyone, new = plan.facilities + plan.existing, len(plan.facilities)
-    numbers, served = (
-        range(1, len(everyone) + 1),
-        np.bincount(_portions(scene, plan).facility + 1, minlength=len(everyone) + 1)[1:],
-    )
-    standing = [fid for layer in scene.given("EXISTING") for fid in layer.ids.tolist()]
-    columns: Columns = {
-        F.FACILITY: numbers,
-        F.EXISTING: [k > new for k in numbers],
-        F.SOURCE_ID: [None] * new + standing[: len(plan.existing)],
-        F.SERVED: served,
-        F.STATUS: [None if found.r_plus is None else found.status for found in everyone],
-        **radii(everyone),
-        F.GAP: [found.gap for found in everyone],
-        F.BINDING: [rule_names(found.binding) for found in everyone],
-        F.ALLOWED_ID: [scene.allowed_id(found.allowed_index) for found in everyone],
-        F.WEIGHT_SERVED: plan.served,
-        F.COVERED: [found.covered for found in everyone],
-    }
-    tables = [site_table(scene, "FACILITY", everyone, columns)]
-    tables += circle_tables(scene, everyone, {F.FACILITY: numbers})
-    if "ASSIGNED" in scene.settings.outputs:
-        portions = _portions(scene, plan)
-        assigned: Columns = {
-            F.FACILITY: [k + 1 or None for k in portions.facility.tolist()],
-            F.DISTANCE: np.where(portions.facility < 0, np.nan, portions.distance),
-        }
-        tables.append(portion_table(scene, feedback, "ASSIGNED", portions, assigned))
-    return tables
-
-
-def _portions(scene: Scene, plan: Plan) -> Portions:
-    if plan.parts:
-        return Portions.of_parts(plan.parts)
-    index, sites = np.arange(len(scene.demand.shapes)), places_of(plan.facilities + plan.existing)
-    if not len(sites):
-        return Portions.whole(scene, index, 0 * index - 1, np.nan * index)
-    points, lost = scene.demand.shapes, plan.assignment < 0
-    away = np.where(lost, np.inf, np.abs(points - sites[plan.assignment]))
-    for site in sites:
-        away[lost] = np.minimum(away[lost], np.abs(points[lost] - site))
-    return Portions.whole(scene, index, plan.assignment, away)
-
-
-def _report(
-    scene: Scene, feedback: Feedback, plan: Plan, conclusion: str, compliance: list[Compliance]
-) -> str:
-    title, everyone, new = (
-        "Sites for several facilities",
-        plan.facilities + plan.existing,
-        len(plan.facilities),
-    )
-    portions = _portions(scene, plan)
-    if not everyone:
-        return page.page(
-            scene,
-            feedback.cautions,
-            title,
-            conclusion,
-            map_of(scene, [], portions[list(plan.stranded)]),
+def _warn_of_sites(scene: Scene, feedback: Feedback, plan: Plan) -> None:
+    numbered = list(enumerate(plan.facilities, 1))
+    inside = [(k, found) for k, found in numbered if found.r_minus == 0]
+    for k, found in inside[:MOST_NAMED]:
+        feedback.warn(inside_warning(scene, found, f"Facility {k}") or "")
+    if inside[MOST_NAMED:]:
+        feedback.warn(
+            f"Facilities {listed(k for k, _ in inside[MOST_NAMED:])} lie on protected land too."
         )
-    sites, numbers, reaches = (
-        places_of(everyone),
-        range(1, len(everyone) + 1),
-        [f.r_plus or 0.0 for f in everyone],
-    )
-    marks = [
-        Mark("New facility", sites[:new], labels=numbers[:new], reaches=reaches[:new]),
-        Mark("Existing facility", sites[new:], GREY, numbers[new:], reaches[new:]),
-    ]
-    rows = [
-        (
-            f"{k}{' (existing)' * (k > new)}",
-            number(weight),
-            percent(f.covered),
-            scene.units.length(f.r_plus),
-            scene.units.length(f.r_minus),
-            *place,
+    if held := [k for k, found in numbered if "hull" in found.binding]:
+        feedback.warn(
+            "The convex hull of the demand and the protected land holds back "
+            f"{'facilities' if held[1:] else 'facility'} {listed(held)}, which would gain by "
+            f"moving farther out. To choose where sites may go, give {scene.label('ALLOWED')}."
         )
-        for k, f, weight, place in zip(
-            numbers, everyone, plan.served, scene.coordinates(sites), strict=True
-        )
-    ]
-    return page.page(
-        scene,
-        feedback.cautions,
-        title,
-        conclusion,
-        map_of(scene, marks, portions),
-        page.section(
-            "Facilities",
-            page.table(
-                ["Facility", "Weight served", "Share", "Reach", "Clearance", "X", "Y"], rows
-            ),
-        ),
-        page.rules_section(compliance),
-        page.left_out_section(scene, portions[portions.facility < 0]),
+    sites, near = (
+        places_of(plan.facilities),
+        1e-7 * np.ptp(scene.demand.bounds().reshape(2, 2), axis=0).max(),
     )
+    if crowded := [
+        k for k, site in enumerate(sites, 1) if (np.abs(sites - site) <= near).sum() > 1
+    ]:
+        feedback.warn(
+            f"Facilities {listed(crowded)} share their site with another, as no other lawful "
+            f"place is better. A lower {scene.label('COUNT')} would do as well."
+        )

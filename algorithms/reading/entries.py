@@ -30,7 +30,9 @@ def distances_for(
     sources: Sequence[Source], text: str, layers: str, label: str
 ) -> dict[Source, Distance]:
     """`layers` and `label` are what messages call the sources and the text."""
-    entries = zip(sources, pair_entries(text, sources, layers, label), strict=True)
+    entries = zip(
+        sources, pair_entries(text, [source.name for source in sources], layers, label), strict=True
+    )
     return {source: _distance(source, entry, label) for source, entry in entries}
 
 
@@ -38,20 +40,26 @@ def unquoted(text: str) -> str:
     return text[1:-1].replace(text[0] * 2, text[0]) if re.fullmatch(QUOTED, text) else text
 
 
+def quoted(name: str) -> str:
+    """As an entry must have it."""
+    plain = name and name == name.strip() and not re.search("[;=\"'“]", name)
+    return name if plain else '"' + name.replace('"', '""') + '"'
+
+
 def split_entries(text: str) -> list[tuple[str, str]]:
     """Each entry's name, or "", and its value."""
     return [(unquoted(name), value) for name, value in ENTRY.findall(text + ";")[:-1]]
 
 
-def pair_entries(text: str, sources: Sequence[Source], layers: str, label: str) -> list[str]:
-    """One value for each layer."""
+def pair_entries(text: str, sources: Sequence[str], layers: str, label: str) -> list[str]:
+    """One value for each of the layers, which are given by name."""
     if not sources:
         if text.strip("; "):
             raise QgsProcessingException(
                 f"{label} is given, but {layers} is empty. Choose the layers, or clear it."
             )
         return []
-    entries, names = split_entries(text), listed(f"“{source.name}”" for source in sources)
+    entries, names = split_entries(text), listed(f"“{source}”" for source in sources)
     if any(name for name, _ in entries):
         return _by_name([entry for entry in entries if any(entry)], sources, label, names)
     values = [value for _, value in entries]
@@ -74,7 +82,7 @@ def pair_entries(text: str, sources: Sequence[Source], layers: str, label: str) 
 
 
 def _by_name(
-    entries: list[tuple[str, str]], sources: Sequence[Source], label: str, names: str
+    entries: list[tuple[str, str]], sources: Sequence[str], label: str, names: str
 ) -> list[str]:
     values: dict[int, str] = {}
     for name, value in entries:
@@ -83,8 +91,8 @@ def _by_name(
                 f"{label} names the layer of some entries, but not that of “{value}”. Name all or "
                 "none."
             )
-        matches = [k for k, source in enumerate(sources) if source.name == name] or [
-            k for k, source in enumerate(sources) if source.name.casefold() == name.casefold()
+        matches = [k for k, source in enumerate(sources) if source == name] or [
+            k for k, source in enumerate(sources) if source.casefold() == name.casefold()
         ]
         if len(matches) > 1:
             raise QgsProcessingException(
@@ -100,7 +108,9 @@ def _by_name(
         values[matches[0]] = value
     for k, source in enumerate(sources):
         if k not in values:
-            raise source.error(f"has no entry in {label}. Add one, as in {source.name}=0.")
+            raise QgsProcessingException(
+                f"The layer “{source}” has no entry in {label}. Add one, as in {source}=0."
+            )
     return [values[k] for k in range(len(sources))]
 
 

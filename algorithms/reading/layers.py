@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -224,6 +225,22 @@ def read_layer(request: Request, feedback: Feedback) -> Layer:
     layer = found if plain else _of_wanted_kind(feedback, found, request)
     _account_for(feedback, found, layer, request.may_be_empty)
     return layer
+
+
+def read_columns(
+    source: Source, positions: tuple[int, ...], feedback: Feedback
+) -> list[list[object]]:
+    """The values of some fields, from a table that need have no geometry."""
+    if source.count > MOST_FEATURES:
+        raise too_large(source)
+    if source.origins[0][0] == "delimitedtext":
+        _check_delimited_text(feedback, source, source.origins[0][1])
+    reader = Reader(Request(source, positions=positions), feedback)
+    deque(reader.batches(), maxlen=0)
+    if not reader.ids:
+        raise source.error("is empty. Check its filter and selection, or choose another layer.")
+    feedback.say(f"{source.role}: “{source.name}”, {counted(len(reader.ids), 'row')}.")
+    return [reader.values[position] for position in positions]
 
 
 def _of_wanted_kind(feedback: Feedback, layer: Layer, request: Request) -> Layer:

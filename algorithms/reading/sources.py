@@ -204,6 +204,16 @@ def take_raster(value: object, role: str, context: QgsProcessingContext) -> Sour
     )
 
 
+def name_of_layer(value: str, context: QgsProcessingContext) -> str:
+    """As its source will have it."""
+    layer = QgsProcessingUtils.mapLayerFromString(value, context, True)
+    return (
+        _public_name(layer, value not in (layer.id(), layer.name()))
+        if layer
+        else public_text(value)
+    )
+
+
 def _refuse_unless(kind: type, layer: Any, value: object, role: str) -> None:
     if isinstance(layer, QgsMapLayer) and layer.isValid() and issubclass(type(layer), kind):
         return

@@ -35,6 +35,7 @@ class ScoreSites(Algorithm):
                 tr("The proposed sites, in their own CRS, with their attributes and scores."),
                 optional=False,
             ),
+            *parameters.report(),
             parameters.left_out(),
             parameters.lawful_land(),
             *parameters.values(COVERED=tr("Covered (%)")),

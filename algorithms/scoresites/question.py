@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import compress
 
 import numpy as np
@@ -28,6 +29,7 @@ from ..study.tables import lawful_table, rule_names
 from ..text import counted, number
 from ..writing.copies import copy_of_points
 from ..writing.tables import Columns, OutputTable
+from .report import report_of
 
 
 @dataclass(frozen=True)
@@ -57,19 +59,24 @@ class Asked(Question):
             covered=float(scores.covered[first]),
         )
         judged = scores.lawful if scores.lawful.any() else scores.rank == 1
-        check_sites(
+        compliance = check_sites(
             scene, feedback, sites[judged], (sites[judged], farthest[judged]), (sites, farthest)
         )
         tables = [_scored(scene, feedback, proposed, scores)]
+        lost = cache(lambda: left_out_by(scene, study, site))
         if "LEFT_OUT" in scene.settings.outputs:
-            lost = left_out_by(scene, study, site)
             tables.append(
-                portion_table(scene, feedback, "LEFT_OUT", lost, {F.DISTANCE: lost.distance})
+                portion_table(scene, feedback, "LEFT_OUT", lost(), {F.DISTANCE: lost().distance})
             )
         if "LAWFUL" in scene.settings.outputs:
             tables.append(lawful_table(scene, feedback, [study.lawful()], {}))
         conclusion = _conclusion(scene, feedback, proposed, scores, site)
-        return Outcome(conclusion, tables, values={"COVERED": scores.covered[first]})
+
+        def report() -> str:
+            on_plane, rows = scene.on_plane[self.proposed], compliance * bool(scores.lawful.any())
+            return report_of(scene, feedback.cautions, conclusion, on_plane, scores, lost(), rows)
+
+        return Outcome(conclusion, tables, report, {"COVERED": scores.covered[first]})
 
 
 def _scored(scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores) -> OutputTable:

@@ -11,7 +11,7 @@ from ...solver.geometry.arrays import Places
 from ..feedback import Feedback
 from ..plane.plane import TRUE_ENOUGH
 from ..text import Units, percent
-from .goals import COVERAGE, MARGIN, REACH
+from .goals import COVERAGE, MARGIN, MEAN, REACH
 from .rules import Compliance
 from .scene import Scene, places_of
 from .settings import Settings
@@ -106,11 +106,17 @@ def warn_of_idle_aims(
             f"Without {settings.labels['PROTECTED']} there is no clearance, so the best margin "
             "means the shortest reach."
         )
+    warn_if_idle(settings, feedback, "TITLE", "REPORT" in settings.outputs, "without a report")
     if settings.goal.counts_weight:
         warn_if_idle(
             settings, feedback, "COVER_PERCENT", fewest, f"under {settings.choose(COVERAGE)}"
         )
-    weighed = settings.goal.counts_weight or settings.cover_percent < 100 or not scene.weights.all()
+    weighed = (
+        settings.goal is MEAN
+        or settings.goal.counts_weight
+        or settings.cover_percent < 100
+        or not scene.weights.all()
+    )
     reason = f"while {settings.labels['COVER_PERCENT']} is 100, as every point must then be covered"
     warn_if_idle(
         settings, feedback, "WEIGHT_FIELD", weighed, "on the sites " * weights_shown + reason

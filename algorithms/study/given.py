@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsMapLayer,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -17,6 +18,7 @@ from qgis.core import (
 )
 
 from ..reading.addresses import public_address
+from ..reading.basemap import visible_layers
 from ..reading.sources import Source, evaluated, take_raster, take_source
 
 OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional
@@ -130,6 +132,11 @@ class Given:
 
     def source(self, name: str) -> Source | None:
         return next(iter(self.sources(name)), None)
+
+    def basemap(self) -> tuple[QgsMapLayer, ...]:
+        """The project's visible layers, but for the inputs that were taken."""
+        inputs = {source.layer_id for sources in self._sources.values() for source in sources}
+        return visible_layers(self._context.project(), inputs)
 
     def need_protected(self, what: str) -> None:
         if not (self.has("PROTECTED") or self.sources("ALSO_PROTECTED")):

@@ -53,4 +53,5 @@ CLEARANCE = Goal(
     "no plan has a clearance over {bound}",
     True,
 )
-GOALS = MARGIN, REACH, COVERAGE, CLEARANCE
+MEAN = Goal("mean", tr("Least mean distance"), "mean", -1, "no plan has a mean trip under {bound}")
+GOALS = MARGIN, REACH, COVERAGE, CLEARANCE, MEAN

@@ -6,6 +6,7 @@ One that has a default is optional, as a saved model is invalid without all the 
 from __future__ import annotations
 
 from qgis.core import (
+    Qgis,
     QgsProcessing,
     QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
@@ -29,10 +30,13 @@ from ..text import tr
 from .goals import GOALS
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
+TABLE = QgsProcessing.SourceType.TypeVector
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 RASTERS = QgsProcessing.SourceType.TypeRaster
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+
+WIDGET_BEFORE = 34100  # the first QGIS that our widget was not run on; 4.4 would not load it
 
 TERMS = tr(
     "<b>Reach</b> (r+) is the distance from a site to the farthest demand point that it covers. "
@@ -95,6 +99,15 @@ def text(name: str, label: str, explanation: str) -> Definition:
     return explained(QgsProcessingParameterString(name, label, optional=True), explanation)
 
 
+def entries(name: str, layers: str, label: str, explanation: str) -> Definition:
+    """A text with an entry for each layer of the parameter `layers`."""
+    definition = text(name, label, explanation)
+    if Qgis.QGIS_VERSION_INT < WIDGET_BEFORE:
+        wrapper = f"{__package__.rpartition('.')[0]}.desktop.pairing.PairsWrapper"
+        definition.setMetadata({"widget_wrapper": {"class": wrapper, "layers": layers}})
+    return definition
+
+
 def values(**labels: str) -> list[OutputValue]:
     """The single values for models."""
     kinds = {"STATUS": QgsProcessingOutputString, "PROVED": QgsProcessingOutputBoolean}
@@ -118,17 +131,19 @@ def whole(name: str, label: str, explanation: str, default: int | None, least: i
     )
 
 
-def decimal(name: str, label: str, explanation: str, default: float, *limits: float) -> Definition:
+def decimal(
+    name: str, label: str, explanation: str, default: float | None, *limits: float
+) -> Definition:
     kind = QgsProcessingParameterNumber.Type.Double
     definition = QgsProcessingParameterNumber(name, label, kind, default, True, *limits)
     definition.setMetadata({"widget_wrapper": {"decimals": 2}})
     return explained(definition, explanation)
 
 
-def demand_field(name: str, label: str, explanation: str) -> Definition:
+def field(name: str, label: str, explanation: str, of: str = "DEMAND") -> Definition:
     kind = QgsProcessingParameterField.DataType.Any  # numbers often come as text
     return explained(
-        QgsProcessingParameterField(name, label, None, "DEMAND", kind, optional=True), explanation
+        QgsProcessingParameterField(name, label, None, of, kind, optional=True), explanation
     )
 
 
@@ -168,16 +183,18 @@ def scene() -> list[Definition]:
     ]
 
 
-def aim(goals: int) -> list[Definition]:
-    """With the first so many goals to choose from, if any."""
+def aim(goals: int, default: int = 0, suggested: int | None = None) -> list[Definition]:
+    """With the first so many goals to choose from, if any. The dialog may suggest another."""
     goal = QgsProcessingParameterEnum(
-        "GOAL", tr("Goal"), [goal.title for goal in GOALS[:goals]], False, 0, True
+        "GOAL", tr("Goal"), [goal.title for goal in GOALS[:goals]], False, default, True
     )
+    if suggested is not None:
+        goal.setGuiDefaultValueOverride(suggested)
     explained(
         goal,
         tr("What makes a site best. Ties go to the shorter reach, then the greater clearance."),
     )
-    weights = demand_field(
+    weights = field(
         "WEIGHT_FIELD",
         tr("Weight field"),
         tr(
@@ -196,7 +213,7 @@ def aim(goals: int) -> list[Definition]:
         0.01,
         100,
     )
-    return [goal] * (goals > 0) + [advanced(weights), advanced(share)]
+    return [goal] * (goals > 0) + [weights, share]
 
 
 def work_crs() -> Definition:
@@ -241,14 +258,13 @@ def left_out() -> Definition:
     )
 
 
-def report() -> Definition:
-    definition = QgsProcessingParameterFileDestination(
+def report() -> list[Definition]:
+    title = text("TITLE", tr("Title of the report"), tr("Such as the name of the scheme."))
+    page = QgsProcessingParameterFileDestination(
         "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
     )
-    return explained(
-        definition,
-        tr(
-            "One page with the answer, a map and the settings, for any web browser and for "
-            "printing."
-        ),
+    explanation = tr(
+        "The decision on one page, with a map, and an appendix. For any web browser and for "
+        "printing."
     )
+    return [advanced(title), explained(page, explanation)]

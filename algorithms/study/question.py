@@ -19,7 +19,7 @@ class Outcome:
 
     conclusion: str
     tables: list[OutputTable]
-    report: Callable[[], str] = str
+    report: Callable[[], str]
     values: dict[str, object] = field(default_factory=dict)
 
 

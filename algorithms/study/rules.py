@@ -6,7 +6,7 @@ The declarations load without shapely, so the geometry is left to the scene.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -53,6 +53,10 @@ class Rule:
         raise NotImplementedError
 
     def requests(self) -> list[Request]:
+        return []
+
+    def pairs(self) -> list[str]:
+        """Each layer with its value, as they were understood."""
         return []
 
     def extent(self, layers: Mapping[Source, Layer]) -> Floats | None:
@@ -141,6 +145,17 @@ class DistanceRule(Rule):
         distances = distances_for(given.sources(cls.name), given.text(cls.entries), *labels)
         return cls(labels[0], distances) if distances else None
 
+    def pairs(self) -> list[str]:
+        return [
+            f"“{source.name}” = "
+            + (
+                f"its field “{source.fields.at(*d.positions).name()}”"
+                if d.positions
+                else f"{d.length:.10g}" + " m" * source.crs.isValid()
+            )
+            for source, d in self.distances.items()
+        ]
+
     def argument(self, scene: Scene) -> object:
         return [(layer.shapes, lengths) for _, layer, lengths in self.mapped(scene)]
 
@@ -182,13 +197,13 @@ class Avoid(DistanceRule):
                     "that they do not push it."
                 ),
             ),
-            P.text(
+            P.entries(
                 "SETBACKS",
-                tr("Setbacks in metres, such as 300; 100"),
+                "AVOID",
+                tr("Setbacks in metres, such as 300 or 0.5 km"),
                 tr(
-                    "For each layer to avoid, separated by semicolons: a length such as 300 or "
-                    "0.5 km, or a field of that layer. Give them in order, or by name as in "
-                    "river=100. One entry serves all. Empty or 0 means not inside."
+                    "For each layer to avoid: a length, or a field of that layer. Empty or 0 means "
+                    "not inside. In a single text box, write river=100; schools=300."
                 ),
             ),
         ]
@@ -320,9 +335,10 @@ class Near(DistanceRule):
                 tr("Layers to be near"),
                 tr("A site must lie within a distance of some feature of each, such as a road."),
             ),
-            P.text(
+            P.entries(
                 "WITHIN",
-                tr("Greatest distances in metres, such as 500; 2 km"),
+                "NEAR",
+                tr("Greatest distances in metres, such as 500 or 2 km"),
                 tr("For each layer to be near, written as the setbacks are. 0 means inside."),
             ),
         ]
@@ -388,12 +404,13 @@ class Rasters(Rule):
                 ),
                 P.RASTERS,
             ),
-            P.text(
+            P.entries(
                 "RANGES",
-                tr("Fit values, such as ..5; 12 18 23..25"),
+                "RASTERS",
+                tr("Fit values, such as ..5 or 12 18 23..25"),
                 tr(
-                    "For each raster, in order or by name as in slope=..5: values and ranges, "
-                    "separated by spaces. The ends are included."
+                    "For each raster: values and ranges, separated by spaces. The ends are "
+                    "included. In a single text box, write slope=..5; cover=12 18."
                 ),
             ),
         ]
@@ -401,12 +418,16 @@ class Rasters(Rule):
     @classmethod
     def parse(cls, given: Given) -> Rule | None:
         sources, labels = given.sources(cls.name), (given.labels[cls.name], given.labels["RANGES"])
-        entries = zip(sources, pair_entries(given.text("RANGES"), sources, *labels), strict=True)
+        names = [source.name for source in sources]
+        entries = zip(sources, pair_entries(given.text("RANGES"), names, *labels), strict=True)
         ranges = {source: parse_ranges(source, entry, labels[1]) for source, entry in entries}
         return cls(labels[0], ranges) if ranges else None
 
     def requests(self) -> list[Request]:
         return list(map(Request, self.ranges))
+
+    def pairs(self) -> list[str]:
+        return [f"“{source.name}” = {ranges_text(r)}" for source, r in self.ranges.items()]
 
     def derived(self, scene: Scene, feedback: Feedback) -> list[Layer]:
         return [scene.fit_cells(source, ranges, feedback) for source, ranges in self.ranges.items()]
@@ -470,18 +491,14 @@ class MinArea(Rule):
         return f"lower {self.label} to {scene.units.length(value, math.floor)}²"
 
 
-# The first so many stand in the dialogs' main part.
 RULES: tuple[type[Rule], ...] = Allowed, Avoid, MinClearance, MaxReach, Near, Rasters, MinArea
-IN_FRONT = 4
 
 
-def rule_definitions(in_front: int = IN_FRONT) -> list[P.Definition]:
+def rule_definitions(
+    in_front: Collection[type[Rule]] = (Allowed, Avoid, MaxReach),
+) -> list[P.Definition]:
     return [
-        *(
-            d if k < in_front else P.advanced(d)
-            for k, kind in enumerate(RULES)
-            for d in kind.definitions()
-        ),
+        *(d if kind in in_front else P.advanced(d) for kind in RULES for d in kind.definitions()),
         P.work_crs(),
     ]
 

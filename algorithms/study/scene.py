@@ -13,7 +13,7 @@ from qgis.core import QgsProcessingException
 
 from ...solver import Land, Study
 from ...solver.geometry.arrays import Floats, Indices, Places, as_xy
-from ...solver.results import Distances
+from ...solver.results import Contact, Distances
 from ..feedback import Feedback
 from ..plane.choosing import choose_plane, with_crs
 from ..plane.drawing import Drawing
@@ -27,6 +27,7 @@ from ..reading.rasters import Raster
 from ..reading.sources import Request, Source
 from ..text import Units
 from .cells import fit_cells
+from .goals import Goal
 from .rules import common
 from .settings import Settings
 
@@ -171,11 +172,11 @@ class Scene:
             self.as_read[raster], ranges, land, self.plane, self.units, narrow, feedback
         )
 
-    def study(self, members: Indices | slice = slice(None)) -> Study:
+    def study(self, members: Indices | slice = slice(None), goal: Goal | None = None) -> Study:
         shapes = self.demand.shapes[members]
         return self.land.study(
             as_xy(shapes) if self.demand.is_points else shapes,
-            goal=self.settings.goal.name,
+            goal=(goal or self.settings.goal).name,
             weights=self.weights[members],
             cover_percent=self.settings.cover_percent,
         )
@@ -209,6 +210,26 @@ class Scene:
                 f"show. Keep it nearer with {labels['MAX_REACH']} or {labels['ALLOWED']}."
             )
         return drawn
+
+    def positions(self, places: Places) -> list[str]:
+        """Latitude and longitude, or off the Earth X and Y."""
+        if self.plane.centre is None:
+            return list(map(", ".join, self.coordinates(places)))
+        return [
+            f"{abs(z.imag):.5f}° {'NS'[z.imag < 0]}, {abs(z.real):.5f}° {'EW'[z.real < 0]}"
+            for z in self.plane.to_lonlat(places).tolist()
+        ]
+
+    def parcel_name(self, index: int | None) -> str:
+        return "" if index is None or self.parcels is None else self.parcels.name_of(index)
+
+    def contact_layer(self, contact: Contact, members: Indices | None = None) -> tuple[Layer, int]:
+        """With the position in it. `members` are the demand's shapes that the study was given."""
+        if contact.layer is not None:
+            return self.given(contact.side.upper())[contact.layer], contact.index
+        if contact.side == "demand":
+            return self.demand, contact.index if members is None else members[contact.index]
+        return self.protected_shape(contact.index)
 
     def coordinates(self, places: Places) -> list[tuple[str, str]]:
         """As text, in the demand's CRS."""

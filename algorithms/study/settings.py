@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsMapLayer,
     QgsProcessing,
     QgsProcessingException,
     QgsWkbTypes,
@@ -40,6 +41,8 @@ class Settings:
     cover_percent: float
     max_reach: float | None
     work_crs: QgsCoordinateReferenceSystem | None
+    report_title: str
+    basemap: tuple[QgsMapLayer, ...]  # copies of the project's layers, for the report
 
     def rule(self, name: str) -> Rule:
         return next(rule for rule in self.rules if rule.name == name.upper())
@@ -49,7 +52,9 @@ class Settings:
 
 
 def _demand_request(given: Given, demand: Source) -> Request:
-    fields = (given.field(name, demand) for name in ("WEIGHT_FIELD", "GROUP_FIELD"))
+    fields = (
+        given.field(name, demand) for name in ("WEIGHT_FIELD", "GROUP_FIELD", "DEMAND_ID_FIELD")
+    )
     return Request(
         demand,
         POINTS,
@@ -79,15 +84,21 @@ def _geometry_kind(given: Given, output: P.Definition) -> QgsProcessing.SourceTy
     return P.POLYGONS if areal else P.POINTS
 
 
+def limit_label(given: Given) -> str:
+    """Of the parameter that limits a trip: where that is no length, MAX_COST."""
+    in_minutes = given.has("SPEED_FIELD") or given.has("DEFAULT_SPEED")
+    return given.labels["MAX_COST" if in_minutes or given.has("COSTS") else "MAX_REACH"]
+
+
 def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
     labels, goal = given.labels, GOALS[given.choice("GOAL")]
     kinds = {name: definition.type() for name, definition in given.definitions.items()}
     sources = {
         name: given.sources(name) for name in kinds if kinds[name] in ("source", "multilayer")
     }
-    if goal.counts_weight and not given.has("MAX_REACH"):
+    if goal.counts_weight and not (given.has("MAX_REACH") or given.has("MAX_COST")):
         raise QgsProcessingException(
-            f"The goal “{goal.title}” needs a {labels['MAX_REACH']}. Give one, or choose another "
+            f"The goal “{goal.title}” needs a {limit_label(given)}. Give one, or choose another "
             "goal."
         )
     if goal is MARGIN and not _protected_requests(given):
@@ -128,4 +139,6 @@ def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
         given.number("COVER_PERCENT") or 100.0,
         given.number("MAX_REACH"),
         work_crs,
+        given.text("TITLE"),
+        given.basemap() if "REPORT" in outputs else (),
     )

@@ -54,6 +54,6 @@ class Tradeoff(Algorithm):
                 tr("The site of smallest reach for each clearance."),
                 optional=False,
             ),
-            parameters.report(),
+            *parameters.report(),
             parameters.lawful_land(),
         ]

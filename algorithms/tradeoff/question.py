@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from qgis.core import QgsProcessingException
@@ -13,7 +14,9 @@ from ...solver.geometry.arrays import as_complex, as_xy
 from ..colours import BLUE
 from ..feedback import Feedback
 from ..report import page
-from ..report.map import Mark, map_of
+from ..report.canvas import Mark
+from ..report.chart import Chart
+from ..report.map import map_of
 from ..study import fields as F
 from ..study.findings import (
     check_sites,
@@ -28,7 +31,6 @@ from ..study.scene import Scene, places_of
 from ..study.tables import lawful_table, radii, site_table
 from ..text import counted, number
 from ..writing.tables import Columns
-from .chart import chart
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Asked(Question):
 
 def _conclusion(scene: Scene, feedback: Feedback, curve: Tradeoff) -> str:
     if not curve.sites:
-        feedback.warn(no_site_warning(scene, curve.best))
+        feedback.advise(no_site_warning(scene, curve.best))
         return "There is no trade-off: no site obeys the rules."
     first, last = curve.sites[0], curve.sites[-1]
     if last.r_minus < curve.max_clearance and not np.isclose(last.r_minus, curve.max_clearance):
@@ -93,7 +95,7 @@ def _report(
 ) -> str:
     title, sites, unit = "Reach against clearance", places_of(curve.sites), scene.units.name
     if not curve.sites:
-        return page.page(scene, feedback.cautions, title, conclusion, map_of(scene, []))
+        return page.page(scene, feedback.cautions, title, conclusion, [map_of(scene, [])])
     best = "No site has the best margin: it grows without end away from the protected land."
     marks = [
         Mark("Sites, numbered as in the table", sites, BLUE, range(1, len(sites) + 1), star=False)
@@ -101,27 +103,48 @@ def _report(
     if curve.best.x is not None:
         best = f"The best-margin site has {measures(scene.units, curve.best)}."
         marks.append(Mark("Best margin", places_of([curve.best])))
-    heads = ["Site", f"Clearance ({unit})", f"Reach ({unit})", f"Extra reach ({unit})", "X", "Y"]
+    heads = [
+        "Site",
+        "Latitude and longitude",
+        f"Clearance ({unit})",
+        f"Reach ({unit})",
+        f"Extra reach ({unit})",
+    ]
     rows = [
-        [k, *map(number, (site.r_minus, site.r_plus, site.r_plus - curve.sites[0].r_plus)), *place]
-        for k, (site, place) in enumerate(
-            zip(curve.sites, scene.coordinates(sites), strict=True), 1
+        [
+            k,
+            position,
+            *map(number, (site.r_minus, site.r_plus, site.r_plus - curve.sites[0].r_plus)),
+        ]
+        for k, (site, position) in enumerate(
+            zip(curve.sites, scene.positions(sites), strict=True), 1
         )
     ]
-    return page.page(
-        scene,
-        feedback.cautions,
-        title,
-        conclusion,
-        chart(curve, unit),
-        page.paragraph(
-            "Each dot is the lawful site with the smallest reach (the distance to the farthest "
-            "demand point covered) for its clearance (the distance to the nearest protected "
-            f"feature). Its line marks the lesser clearances that it also meets. {best}"
-        ),
-        map_of(scene, marks),
+    explanation = (
+        "Each dot is the lawful site with the smallest reach (the distance to the farthest "
+        "demand point covered) for its clearance (the distance to the nearest protected "
+        f"feature). Its line marks the lesser clearances that it also meets. {best}"
+    )
+    decision = [_chart(curve, unit), page.paragraph(explanation), map_of(scene, marks)]
+    appendix = [
         page.section(
-            "Sites", page.table(heads, rows), page.small("Extra reach is counted from site 1.")
+            "Sites", page.table(heads, rows, 2), page.small("Extra reach is counted from site 1.")
         ),
         page.rules_section(compliance) if compliance else "",
-    )
+    ]
+    return page.page(scene, feedback.cautions, title, conclusion, decision, appendix)
+
+
+def _chart(curve: Tradeoff, unit: str) -> str:
+    dots = [(site.r_minus, site.r_plus) for site in curve.sites]
+    best = [] if curve.best.x is None else [(curve.best.r_minus or 0.0, curve.best.r_plus or 0.0)]
+    clearances, reaches = map(list, zip(*dots, *best, strict=True))
+    chart = Chart(clearances, reaches, f"Clearance ({unit})", f"Reach ({unit})")
+    # A site also serves any lesser clearance. A line from dot to dot would promise sites between.
+    for (start, _), (x, y) in pairwise(dots):
+        chart.line([(start, y), (x, y)])
+    for k, dot in enumerate(dots):
+        chart.dot(dot, str(k + 1) * (k % (len(dots) // 30 + 1) == 0))
+    for dot in best:
+        chart.ring(dot, "best margin")
+    return chart.finished()

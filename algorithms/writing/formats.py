@@ -44,6 +44,8 @@ def why_unfit(
     """A format that we do not know well is tried on a sample, `blank` of geometry if need be."""
     if driver in TRUSTED and not blank:
         return None
+    if kind == KINDS.TypeVector:
+        return f"the format {driver} is not made for a table without geometry"
     shapes = {
         KINDS.TypeVectorPoint: "POINT (9.1 50.1)",
         KINDS.TypeVectorLine: "LINESTRING (9.1 50.1, 9.2 50.2)",
@@ -84,7 +86,7 @@ def fitted(table: OutputTable, driver: str, datums: QgsCoordinateTransformContex
         raise Unwritten(
             f"the format {driver} needs longitude and latitude, and the layers have no CRS"
         )
-    if driver in TABULAR:
+    if driver in TABULAR and table.wkb_type != QgsWkbTypes.Type.NoGeometry:
         table = _with_coordinates(table)
     if driver == "DXF":
         return replace(table, fields=[], values=[], names={})

@@ -57,27 +57,14 @@ class Covering:
         task.work.done += (
             700 + 130 * len(gains) + 2 * partition.cut_vertices + 8 * len(partition.piece)
         )
-        radii = np.minimum(partition.reaches, limit)
+        if (radii := partition.radii_for(self._needed, gains, limit)) is None:
+            return Layout(sites, partition, np.minimum(partition.reaches, limit), -np.inf)
         if self._needed is None:
             return Layout(sites, partition, radii, float(partition.held(radii).sum()))
-        if self.is_whole:
-            enough = (radii == partition.reaches).all()
-        elif enough := partition.held(radii).sum() >= self._needed:
-            longest, top = radii, gains.max()
-
-            def radii_at(drop: float) -> Floats:
-                return np.minimum(np.sqrt(np.maximum(gains - top + drop**2, 0)), longest)
-
-            radii = radii_at(
-                partition.least(
-                    radii_at,
-                    self._needed,
-                    float((top - gains + radii**2).max()) ** 0.5 * (1 + SINGULAR),
-                )
-            )
-            task.work.done += 5000 + 4 * partition.cut_vertices
-        worst = (gains - radii**2)[radii > 0].min(initial=np.inf)
-        return Layout(sites, partition, radii, float(worst) if enough else -np.inf)
+        task.work.done += (5000 + 4 * partition.cut_vertices) * (not self.is_whole)
+        return Layout(
+            sites, partition, radii, float((gains - radii**2)[radii > 0].min(initial=np.inf))
+        )
 
     def improved(self, best: Layout, generator: np.random.Generator | None = None) -> Layout:
         """With a generator, from random starts too."""
@@ -86,7 +73,12 @@ class Covering:
         if not self.is_whole:
             return self._climbed(best)
         best, idle = self._descended(best), 0
-        while generator and len(best.sites) > 1 and idle < MOST_IDLE and self.task.has_time():
+        while (
+            generator
+            and len(best.sites) > 1
+            and idle < MOST_IDLE * self.task.work.thoroughness
+            and self.task.work.is_left()
+        ):
             moved = generator.permutation(len(best.sites))[: len(best.sites) if idle % 2 else 1]
             places = best.sites.place.copy()
             places[moved] = generator.choice(self.task.points, len(moved))
@@ -131,14 +123,14 @@ class Covering:
                 lags
                 or now.value == last
                 or abs(now.value - last) < STALLED * size
-                or not task.has_time()
+                or not task.work.is_left()
             ):
                 break
         return best
 
     def _climbed(self, best: Layout) -> Layout:
         step, count = FIRST_STEP, len(best.sites)
-        while step > LAST_STEP and np.isfinite(best.value) and self.task.has_time():
+        while step > LAST_STEP and np.isfinite(best.value) and self.task.work.is_left():
             radii, centres = best.radii, best.partition.sites
             moves = np.array([self._pull(centres, radii, k) for k in range(count)])
             moves *= step * radii[:count] / (np.abs(moves).max() or 1.0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from ..geometry.overlay import Pieces, pieces_of
 from ..geometry.shapes import single_parts, valid_area
 from ..model.demand import Demand
 from ..progress import Progress
+from ..results import Part
 
 JITTER = 0.1  # of a cut's position: on a lattice, sites would tie in their thousands
 
@@ -52,6 +54,18 @@ class AreaDemand:
         """The hulls' corners. Whatever is within reach of them is within reach of all."""
         xy, rows = shapely.get_coordinates(self.hulls, return_index=True)
         return Demand(as_complex(xy), self.progress, self.pieces.owner[rows])
+
+    def owners_near(self, places: Places) -> Indices:
+        return self.pieces.owner[self.tree.nearest(shapely.points(as_xy(places)))]
+
+    def assignment(self, parts: Sequence[Part]) -> Indices:
+        """For each polygon, the facility that serves most of it, or -1."""
+        found = np.full(len(self.weights), -1)
+        for part in sorted(
+            (part for part in parts if part.facility >= 0), key=lambda part: part.weight
+        ):
+            found[part.index] = part.facility
+        return found
 
     def density_at(self, places: Places) -> Floats:
         points = shapely.points(as_xy(places))

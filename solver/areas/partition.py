@@ -40,7 +40,7 @@ class Partition:
     """Its rows are the parts of the demand's pieces, each in the cell of one `facility`."""
 
     def __init__(self, demand: AreaDemand, sites: Places, weights: Floats) -> None:
-        self.demand, self.sites = demand, sites
+        self.demand, self.sites, self.powers = demand, sites, weights
         self.piece = np.arange(len(demand.pieces))
         self.facility, self.shapes, outlines = 0 * self.piece, demand.pieces.shape, demand.hulls
         self.cut_vertices = 0
@@ -67,12 +67,27 @@ class Partition:
             self._corners, np.searchsorted(self._corner_facility, np.arange(1, len(self.sites)))
         )
 
-    def far_corners(self) -> Places:
-        """The one that is worst served in each cell, from the worst cell down."""
-        order = np.argsort(-self._away, kind="stable")
-        return self._corners[
-            order[np.sort(np.unique(self._corner_facility[order], return_index=True)[1])]
-        ]
+    def far_corners(self, sectors: int = 1) -> Places:
+        """The one that is worst served in each sector of each cell, from the worst down."""
+        order, own = np.argsort(-self._away, kind="stable"), self._corner_facility
+        turn = np.angle(self._corners - self.sites[own]) / (2 * np.pi) + 0.5
+        labels = own * sectors + np.minimum(turn * sectors, sectors - 1).astype(int)
+        return self._corners[order[np.sort(np.unique(labels[order], return_index=True)[1])]]
+
+    def radii_for(self, needed: float | None, gains: Floats, limit: float) -> Floats | None:
+        """Those up to the limit that hold the weight with the best worst gain − radius², if any
+        do. Without a weight, they hold all they can."""
+        longest, top = np.minimum(self.reaches, limit), gains.max()
+        if needed is None or needed >= self.demand.total * (1 - SINGULAR):
+            return longest if needed is None or (longest == self.reaches).all() else None
+        if self.held(longest).sum() < needed:
+            return None
+
+        def radii_at(drop: float) -> Floats:
+            return np.minimum(np.sqrt(np.maximum(gains - top + drop**2, 0)), longest)
+
+        most = float((top - gains + longest**2).max()) ** 0.5 * (1 + SINGULAR)
+        return radii_at(self.least(radii_at, needed, most))
 
     def held(self, radii: Floats) -> Floats:
         """For each row, the weight within the radius of its facility."""

@@ -9,9 +9,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from ..geometry.arrays import Places, as_xy
+from ..geometry.arrays import Places
 from ..geometry.tolerances import SEARCHED, SINGULAR
 from ..model.goals import MARGIN, REACH
 from ..model.problem import Found, Problem
@@ -22,7 +21,8 @@ from ..several.bounds import LagrangianBound, value_bound
 from ..several.limits import within_hull
 from ..several.plan import Planner, no_plan
 from ..several.search import Search
-from ..several.task import Sites, Task, Work, clusters
+from ..several.task import Sites, Task, clusters
+from ..several.work import Effort, Work
 from .covering import Covering, Layout
 from .demand import AreaDemand
 
@@ -41,7 +41,7 @@ class AreaPlanner:
         fraction: float,
         existing: Places,
         seed: int,
-        effort: int,
+        effort: Effort,
     ) -> None:
         self._problem, self._demand, self._existing = problem, demand, existing
         self._generator, self._effort, self._fraction = (
@@ -130,7 +130,7 @@ class AreaPlanner:
             np.bincount(merged, weights).astype(float),
             needed,
             self._existing,
-            Work(),
+            Work(problem.progress, self._effort.share),
         )
 
     def _on_sample(
@@ -142,7 +142,7 @@ class AreaPlanner:
             replace(task.problem, goal=goal),
             task,
             self._generator,
-            max(self._effort // 3, 1),
+            max(self._effort.level // 3, 1) * self._effort.share,
             exact=False,
         )
         found = planner.run(count)
@@ -159,7 +159,7 @@ class AreaPlanner:
         self, covering: Covering, sites: Sites, share: float = 1.0, restarts: bool = True
     ) -> Layout:
         size = min(max(len(self._demand.pieces) / 1000, 1), 2)
-        covering.task.work.grant(share * size * self._effort * WORK_PER_EFFORT)
+        covering.task.work.grant(share * size * self._effort.amount * WORK_PER_EFFORT)
         generator = self._generator if restarts and len(sites) < 30 else None
         return covering.improved(covering.measure(sites), generator)
 
@@ -194,15 +194,7 @@ class AreaPlanner:
         return best
 
     def _impossible(self, count: int | None) -> Plan:
-        owners = (
-            np.unique(
-                self._demand.pieces.owner[
-                    self._demand.tree.nearest(shapely.points(as_xy(self._lost)))
-                ]
-            )
-            if len(self._lost)
-            else ()
-        )
+        owners = np.unique(self._demand.owners_near(self._lost))
         least = (
             None
             if self._failed is None or count is None
@@ -289,11 +281,7 @@ class AreaPlanner:
             if used[k]
         ]
         parts = tuple(replace(part, facility=int(numbers[part.facility])) for part in parts)
-        assignment, placed = np.full(len(self._demand.weights), -1), int(used[:new].sum())
-        for part in sorted(
-            (part for part in parts if part.facility >= 0), key=lambda part: part.weight
-        ):
-            assignment[part.index] = part.facility
+        assignment, placed = self._demand.assignment(parts), int(used[:new].sum())
         worst = min((f.margin for f in everyone if f.margin is not None), default=0.0)
         return Plan(
             status_of(worst),
@@ -317,9 +305,7 @@ class AreaPlanner:
             max_reach=self._problem.max_reach,
         ).serving(far)
         found = describe_found(part, Found(part.at(site), np.inf))
-        index = int(
-            self._demand.pieces.owner[self._demand.tree.nearest(shapely.points(as_xy(far)))[0]]
-        )
+        index = int(self._demand.owners_near(far)[0])
         contacts = tuple(
             replace(c, index=index) if c.side == "demand" else c for c in found.contacts
         )

@@ -23,7 +23,8 @@ from ..optimum.best import best_site, merit_of
 from ..optimum.binding import describe_found
 from ..optimum.free import site_of
 from ..results import Location, Outliers, Part, Plan, Step, Tradeoff, status_of
-from ..several.task import Sites, Task, Work
+from ..several.task import Sites, Task
+from ..several.work import Effort, Work
 from ..study import Study
 from .covering import Covering
 from .demand import AreaDemand
@@ -75,10 +76,11 @@ class AreaStudy(Study):
                 )
         return replace(curve, sites=tuple(reversed(kept))) if self._is_partial else curve
 
-    def _plan(self, count: int | None, existing: Places, seed: int, effort: int) -> Plan:
-        return AreaPlanner(self._whole, self._areas, self._fraction, existing, seed, effort).plan(
-            count
-        )
+    def _plan(
+        self, count: int | None, existing: Places, seed: int, effort: Effort, free: bool
+    ) -> Plan:
+        problem = self._whole.for_shortest_reach() if free else self._whole
+        return AreaPlanner(problem, self._areas, self._fraction, existing, seed, effort).plan(count)
 
     def _measure(self, sites: Places) -> tuple[Measurements, Floats]:
         if not self._is_partial:
@@ -166,7 +168,9 @@ class AreaStudy(Study):
             for c in found.contacts
             for end in [complex(site + reach * unit(np.array(complex(c.x, c.y) - site)))]
         )
-        found = replace(found, r_plus=reach, margin=value, covered=covered, gap=None, proved=False)
+        found = replace(
+            found, r_plus=reach, margin=value, covered=covered, gap=None, proved=False, unruled=None
+        )
         return replace(
             found, status=status_of(value), contacts=contacts, left_out=tuple(beyond.tolist())
         )
@@ -201,7 +205,7 @@ class AreaStudy(Study):
                 np.ones(len(whole.demand.corners)),
                 np.inf,
                 np.empty(0, complex),
-                Work(),
+                Work(problem.progress),
             )
             task.work.grant(CLIMB)
             covering = Covering(

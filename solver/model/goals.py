@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ..geometry.arrays import Floats
@@ -37,3 +37,5 @@ REACH = Goal("reach", lambda r, *_: -r, lambda r, *_: r, sign=-1)
 COVERAGE = Goal("coverage", lambda *m: m[2], lambda *m: m[2], counts_weight=True)
 CLEARANCE = Goal("clearance", lambda *m: m[1], lambda *m: m[1], pulls=False, pushes=True)
 GOALS = {goal.name: goal for goal in (MARGIN, REACH, COVERAGE, CLEARANCE)}
+# Only for a choice among given sites, where its measure is the mean trip.
+MEAN = replace(REACH, name="mean")

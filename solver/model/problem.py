@@ -13,7 +13,7 @@ from ..geometry.region import Proximity, Region
 from ..geometry.tolerances import FEASIBLE, PROVED
 from ..progress import Progress
 from .demand import Demand
-from .goals import MARGIN, Goal, V, margin
+from .goals import MARGIN, REACH, Goal, V, margin
 from .patches import MinArea
 from .rules import Inside, Known, MaxReach, Rule, Setback
 from .share import Share
@@ -150,6 +150,9 @@ class Problem:
         kept = tuple(other for other in self.land_rules if other is not rule)
         limit = self.max_reach if rule in self.land_rules else None
         return replace(self, land_rules=kept, max_reach=limit)
+
+    def for_shortest_reach(self) -> Problem:
+        return replace(self, goal=REACH, max_reach=None)
 
     def serving(self, points: Places) -> Problem:
         return replace(self, demand=Demand(points, self.progress), share=None)

@@ -43,7 +43,8 @@ def _best_site(problem: Problem) -> Location:
     if (found := search_boundary(problem) if concave else search(problem)) is None:
         return Location("no_site")
     held = describe_found(problem, found)
-    return replace(held, cost=max(merit_of(problem, free) - merit_of(problem, held), 0.0))
+    cost = max(merit_of(problem, free) - merit_of(problem, held), 0.0)
+    return replace(held, cost=cost, unruled=free if cost else None)
 
 
 def search(problem: Problem) -> Found | None:

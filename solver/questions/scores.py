@@ -8,7 +8,7 @@ from itertools import compress
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Places, as_xy, unit
+from ..geometry.arrays import Floats, Mask, Places, as_xy, unit
 from ..model.problem import Measurements, Problem
 from ..model.rules import DistanceRule, names_of
 from ..optimum.best import merit_of
@@ -29,12 +29,7 @@ def score(
             batches.append(measure(sites[start : start + BATCH]))
     at = batches[0][0].join(*(measured for measured, _ in batches[1:]))
     covered, rules = np.concatenate([c for _, c in batches]), problem.rules
-    broken = np.zeros((len(sites), len(rules)), bool)
-    for column, rule in enumerate(rules):
-        broken[:, column] = rule.is_broken(sites, at.depth[:, column], problem.tolerance)
-    if problem.min_area:  # unlawful land is in no patch, which says nothing new
-        implied = [rules.index(rule) for rule in problem.min_area.implied]
-        broken[:, rules.index(problem.min_area)] &= ~broken[:, implied].any(axis=1)
+    broken = broken_rules(problem, at)
     lawful, merits = broken.sum(axis=1) == 0, problem.goal.merit(at.reach, at.clearance, covered)
     order = np.lexsort((-at.clearance, at.reach, -merits))
     rank = np.empty(len(sites), int)
@@ -62,6 +57,18 @@ def score(
         broken[:, np.array([rule.name == "avoid" for rule in rules], bool)],
         as_xy(sites + at.reach * unit(np.where(reaching, at.far, sites) - sites)),
     )
+
+
+def broken_rules(problem: Problem, at: Measurements) -> Mask:
+    """With a row for each place, and a column for each rule."""
+    sites, rules = at.place, problem.rules
+    broken = np.zeros((len(sites), len(rules)), bool)
+    for column, rule in enumerate(rules):
+        broken[:, column] = rule.is_broken(sites, at.depth[:, column], problem.tolerance)
+    if problem.min_area:  # unlawful land is in no patch, which says nothing new
+        implied = [rules.index(rule) for rule in problem.min_area.implied]
+        broken[:, rules.index(problem.min_area)] &= ~broken[:, implied].any(axis=1)
+    return broken
 
 
 def distances(rule: DistanceRule, sites: Places) -> Distances:

@@ -11,6 +11,7 @@ from ..geometry.arrays import Floats, Indices, split_best
 from ..geometry.region import Region
 from ..geometry.tolerances import SAME_PLACE
 from ..model.problem import Problem
+from ..model.rules import Setback
 from ..optimum.best import search
 from ..optimum.binding import describe_found
 from ..optimum.clearance import parcel_squares
@@ -20,7 +21,7 @@ from ..results import Location
 FEW_PARCELS = 64  # up to which bounding each first does not pay
 
 
-def runners_up(problem: Problem, best: Location, size: int) -> list[Location]:
+def runners_up(problem: Problem, best: Location, size: int, spacing: float) -> list[Location]:
     """The best site, then the best without the polygons that hold it, and so on."""
     if (allowed := problem.parcels) is None or best.x is None:
         return []
@@ -28,6 +29,12 @@ def runners_up(problem: Problem, best: Location, size: int) -> list[Location]:
     found, left, prospects = [best], np.ones(len(allowed.parts), bool), _prospects(problem, allowed)
     while len(found) < size:
         left &= ~np.isin(allowed.part_source, _holders(problem, allowed, found[-1]))
+        if spacing:
+            better = Region(shapely.points([(site.x, site.y) for site in found]), problem.progress)
+            problem = problem.within(None, "spacing")
+            problem = replace(
+                problem, land_rules=(*problem.land_rules, Setback("spacing", better, spacing))
+            )
         with problem.progress.stage(len(found) / size, (len(found) + 1) / size):
             if (
                 following := _best_among(problem, allowed, np.flatnonzero(left), prospects)

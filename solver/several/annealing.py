@@ -26,7 +26,7 @@ def annealed(task: Task, best: Allocation, generator: np.random.Generator) -> Al
     trip = float(np.median(np.abs(task.points - sites.join(task.existing).place[best.labels])))
     rough = task.problem.land_rules and not task.push
     centred = partial(_roughly_centred, task) if rough else task.centred
-    while temperature > -QUENCH and task.has_time():
+    while temperature > -QUENCH and task.work.is_left():
         shake = (
             as_complex(generator.normal(size=(len(sites), 2)))
             * trip

@@ -30,6 +30,7 @@ LATTICE, ON_LATTICE = 12, 5000  # a disc's radius over the lattice's blur; the m
 MANY_POINTS = 1000  # from which the multipliers of a share are checked, and not the discs widened
 ROUNDS = 240  # of multipliers for one threshold
 TESTS = 6  # thresholds tried, which finds the bound to about 0.5%
+FIRST_GUESS = 0.15  # of the reach, by which a quick bound is likely to be off
 HOPELESS = 0.6  # of the reach; a bound that is farther off is not worth the search
 
 
@@ -98,7 +99,7 @@ class LagrangianBound:
         return Verdict(int(np.ceil(least - SEARCHED)), most)
 
     def _judge_dense(self, threshold: float, count: int) -> Verdict:
-        """Among many points, discs that are widened to stand for their neighbours give a weak bound.
+        """Among many points, discs that are widened to stand for others give a weak bound.
         So the multipliers are fitted to some true discs, and only checked against all others."""
         task, points, weights = self._task, self._task.points, self._task.weights
         for place, reach in zip(task.standing, task.radii(task.existing, threshold), strict=True):
@@ -203,7 +204,7 @@ class LagrangianBound:
             away = np.abs(sites.place - task.points[land.progress.call(nearest, sites.place)])
             useful = away - blur <= task.radii(sites, floor)
             hopeful = useful & land.lawful(at, within=blur)
-            if not 0 < hopeful.sum() <= SQUARES // 3:
+            if not 0 < hopeful.sum() <= SQUARES // 3 * task.work.thoroughness:
                 break
             squares = squares[hopeful].quartered()
         return sites[hopeful], blur
@@ -249,7 +250,8 @@ def _iterate(
     starts, size = run_starts(disc), len(weights)
     disc = np.searchsorted(disc[starts], disc)
     multipliers, drift = weights.copy(), np.zeros(size)
-    for number in range(ROUNDS):
+    rounds = round(ROUNDS * max(task.work.thoroughness, 0.2))
+    for number in range(rounds):
         task.problem.progress.poll()
         loads = np.add.reduceat(multipliers[point], starts)
         top = float(loads.max())
@@ -259,7 +261,7 @@ def _iterate(
             yield multipliers / fullest, 1.0
         else:
             yield multipliers, top
-        sharpness = 8 * 24 ** (number / ROUNDS)
+        sharpness = 8 * 24 ** (number / rounds)
         uses = (loads / top) ** sharpness
         crowding = np.bincount(point, (uses / uses.sum())[disc], size)
         fair = 1 / count if task.partial else multipliers @ crowding / multipliers.sum()
@@ -276,8 +278,8 @@ def value_bound(task: Task, relaxation: LagrangianBound, best: Allocation, count
     """No plan with `count` new facilities has a greater value."""
     bound = np.inf if task.partial else _bound_by_pairs(task, best, count)
     radius = float(np.median(task.radii(best.sites.join(task.existing), best.value)))
-    low, high, part = 0.0, 1.0, SEARCHED / 4
-    for _ in range(TESTS):
+    low, high, part = 0.0, 1.0, SEARCHED / 4 if task.work.thoroughness == 1 else FIRST_GUESS
+    for _ in range(TESTS if task.work.thoroughness == 1 else 2):
         asked, least = harder(task, best, part), count + 1
         if asked < bound:
             least = relaxation.judge(asked, count, radius * (1 - part)).least_count
@@ -317,7 +319,11 @@ def _bound_by_pairs(task: Task, best: Allocation, count: int) -> float:
             break
         spread.append(int(gaps.argmax()))
     bound = min(max(as_new(point), as_existing(point)) for point in spread)
-    if len(spread) == count + 1 and bound > harder(task, best, SEARCHED / 4):
+    if (
+        len(spread) == count + 1
+        and (task.work.thoroughness == 1 or count < 4)
+        and bound > harder(task, best, SEARCHED / 4)
+    ):
         pairs = (as_new(first, second) for first, second in combinations(spread, 2))
         bound = min(bound, max(*pairs, *map(as_existing, spread), -np.inf))
     return bound

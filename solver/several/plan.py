@@ -16,7 +16,8 @@ from .bounds import LagrangianBound, value_bound
 from .finish import finish
 from .limits import stranded, within_hull
 from .search import Search, harder
-from .task import NO_SITES, Allocation, Sites, Task, Work
+from .task import NO_SITES, Allocation, Sites, Task
+from .work import Effort, Work
 
 DEFAULT_EFFORT = 10
 
@@ -28,7 +29,7 @@ def make_plan(
     count: int | None,
     existing: Places,
     seed: int,
-    effort: int,
+    effort: Effort,
 ) -> Plan:
     """`points` and `weights` are the caller's, with any that weigh nothing."""
     # Sorted, so that the order of the input changes nothing.
@@ -36,9 +37,14 @@ def make_plan(
     amounts = np.bincount(merged, weights[weights > 0]).astype(float)
     needed = problem.share.needed if problem.share else np.inf
     task = Task(
-        replace(problem, goal=REACH, share=None), distinct, amounts, needed, existing, Work()
+        replace(problem, goal=REACH, share=None),
+        distinct,
+        amounts,
+        needed,
+        existing,
+        Work(problem.progress, effort.share),
     )
-    planner = Planner(problem, task, np.random.default_rng(seed), effort)
+    planner = Planner(problem, task, np.random.default_rng(seed), effort.amount)
     best = planner.run(count)
     if best is None:
         lost = np.flatnonzero(np.isin(points, distinct[planner.lost]) & (weights > 0))
@@ -61,7 +67,7 @@ class Planner:
         problem: Problem,
         task: Task,
         generator: np.random.Generator,
-        effort: int,
+        effort: float,
         exact: bool = True,
     ) -> None:
         """Unless `exact`, one facility is sought by the heuristic too."""
@@ -127,7 +133,7 @@ class Planner:
             bound = max(bound, plan.margin)
             plan = replace(plan, upper_bound=bound, gap=bound - plan.margin)
         spare = 0
-        if count is not None:
+        if count is not None and task.work.thoroughness == 1:
             search.allow(count, 0.1)
             same = best.value - (harder(task, best, SEARCHED) - best.value)
             spare = count - len(search.fewer(best, same, int(not len(task.standing)), 0.1).sites)

@@ -12,7 +12,8 @@ from ..geometry.overlay import pieces_of
 from ..model.patches import in_turn
 from ..model.problem import Problem
 from ..model.rules import OUTWARD
-from .task import NO_SITES, Sites, Task
+from .swaps import BLOCK, Block
+from .task import NO_SITES, Sites, Task, squared_distances
 
 MOST_CROSSINGS = 60_000  # in one pool, all of which must be checked against the rules
 FEW_ITEMS = 2000  # edges of all rules, up to which outlining the lawful land is quick
@@ -114,6 +115,7 @@ class Pool:
         generator: np.random.Generator,
     ) -> None:
         self._task, self._points, self._threshold = task, points, threshold
+        self._generator = generator
         radius, places = min(np.sqrt(max(-threshold, 0)), task.max_reach), points
         if radius > 0 and len(points):
             places = crossings(points, radius, task.problem.tolerance / 2)
@@ -132,7 +134,18 @@ class Pool:
         self._radii = task.radii(self._sites, threshold)
         self._x, self._widest = self._sites.place.real.copy(), self._radii.max(initial=0)
 
-    def covering(self, point: int) -> tuple[Sites, Floats]:
+    def block(self, point: int) -> Block:
+        (sites, radii), place = self._covering(point), self._points[point]
+        span = (np.abs(sites.place - place) + radii).max(initial=0)
+        around = np.flatnonzero(np.abs(self._points - place) <= span * 1.001)
+        if len(sites) * len(around) > 20 * BLOCK:
+            rows = self._generator.choice(len(sites), 20 * BLOCK // len(around) + 1, replace=False)
+            sites, radii = sites[rows], radii[rows]
+        covers = squared_distances(sites.place, self._points[around]) <= radii[:, None] ** 2
+        covers[:, around == point] = True
+        return Block(sites, around, covers)
+
+    def _covering(self, point: int) -> tuple[Sites, Floats]:
         """Where every point counts, there is such a site if any place is one."""
         task, place = self._task, self._points[point]
         strip = slice(*np.searchsorted(self._x, place.real + self._widest * np.array([-1, 1])))

@@ -17,7 +17,7 @@ def relocated(task: Task, best: Allocation) -> Allocation:
     for place in np.append(sites.place, task.existing.place):
         times += np.abs(points - place) <= reach
     number = idle = 0
-    while idle < len(sites) and task.has_time():
+    while idle < len(sites) and task.work.is_left():
         away = np.abs(points - sites.place[number])
         times -= away <= reach
         rest = np.flatnonzero((times == 0) & (away <= NEARBY * reach))

@@ -33,7 +33,7 @@ def harder(task: Task, allocation: Allocation, part: float) -> float:
 
 
 class Search:
-    def __init__(self, task: Task, generator: np.random.Generator, effort: int) -> None:
+    def __init__(self, task: Task, generator: np.random.Generator, effort: float) -> None:
         self.task, self._generator, self._effort = task, generator, effort
         self.survey, self._seen = survey(task), NO_SITES
         self.active: Mask = np.zeros(len(task.points), bool)
@@ -77,12 +77,12 @@ class Search:
             best = annealed(task, best, self._generator)
         for _ in range(30):
             last, best = best, task.polished(best)
-            if not (best.value > harder(task, last, 0.003) and self.task.has_time()):
+            if not (best.value > harder(task, last, 0.003) and self.task.work.is_left()):
                 break
         for part, patience in ASKS:
             while (
                 len(best.sites)
-                and self.task.has_time()
+                and self.task.work.is_left()
                 and (asked := harder(task, best, part)) > best.value
             ):
                 self._remember(best.sites)
@@ -102,9 +102,9 @@ class Search:
             cover, needed = self._cover(sites, threshold)
             if task.partial:
                 cover.grow(needed + round_ * (task.weights.sum() - task.needed) / 5)
-            elif not cover.complete(self._patience(cover, 0.1) if self.task.has_time() else 0):
+            elif not cover.complete(self._patience(cover, 0.1) if self.task.work.is_left() else 0):
                 cover.grow(np.inf)
-            allocation = task.serve(sites := cover.sites)
+            allocation = task.serve(sites := NO_SITES.join(*cover.sites))
             if self._meets(allocation, threshold):
                 return allocation
             if not task.partial and not self._add_worst(allocation, threshold):
@@ -124,7 +124,7 @@ class Search:
     ) -> Allocation:
         """Take facilities away, down to `least`, while the rest can close the gap."""
         step = max((len(best.sites) - least) // 8, 1)
-        while len(best.sites) > least and self.task.has_time():
+        while len(best.sites) > least and self.task.work.is_left():
             count = max(len(best.sites) - step, least)
             found = self._attempt(best.sites, threshold, patience if step == 1 else 0.1, count)
             if found is None and step == 1:
@@ -136,9 +136,9 @@ class Search:
         cover, _ = self._cover(NO_SITES, -np.inf, count)
         cover.grow(float(cover.weights.sum()) - self.task.weight_tolerance, count)
         for _ in range(4):
-            if self.task.has_time():
+            if self.task.work.is_left():
                 cover.gather(np.inf, self._patience(cover, 1.5))
-        best = self.task.serve(cover.sites)
+        best = self.task.serve(NO_SITES.join(*cover.sites))
         self.allow(len(best.sites) or 1)
         return relocated(self.task, best) if len(cover.weights) < len(self.task.points) else best
 
@@ -148,13 +148,13 @@ class Search:
         """A cover by `count` facilities or, failing that, a plan whose value is above `beat`."""
         task, best, short = self.task, None, 0.0
         self._activate(4 * count)
-        while self.task.has_time():
+        while self.task.work.is_left():
             cover, needed = self._cover(sites, threshold, count)
             while len(cover) > count:
                 cover.shrink()
             swaps = self._patience(cover, patience)
             done = cover.gather(needed + short, swaps) if task.partial else cover.complete(swaps)
-            allocation = task.serve(sites := cover.sites)
+            allocation = task.serve(sites := NO_SITES.join(*cover.sites))
             if self._meets(allocation, threshold):
                 return allocation
             moved = task.polished(allocation, min(beat, threshold))
@@ -186,8 +186,11 @@ class Search:
         for place, radius in zip(task.standing, task.radii(task.existing, threshold), strict=True):
             left &= np.abs(points - place) > radius
         pool = Pool(task, points[left], threshold, self.survey.join(self._seen), self._generator)
-        cover = Cover(task, points[left], weights[left], pool, self._generator)
-        cover.place(sites, task.radii(sites, threshold))
+        points = points[left]
+        outward = np.abs(points - points.sum() / max(len(points), 1))
+        cover = Cover(weights[left], outward, pool.block, task.work, self._generator)
+        for k, radius in enumerate(task.radii(sites, threshold)):
+            cover.place(sites[k : k + 1], np.abs(points - sites.place[k]) <= radius)
         return cover, task.needed - float(weights @ ~left)
 
     def _covered(self, allocation: Allocation, threshold: float) -> Mask:

@@ -7,73 +7,74 @@ When only a weight must be, the weights are the true ones and a bad swap is take
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Indices, Places, split_best
-from .pool import Pool
-from .task import Sites, Task, squared_distances
+from ..geometry.arrays import Floats, Indices, Mask, split_best
+from .work import Work
 
 BLOCK = 30_000  # entries kept for one point
 TEMPERATURE = 0.02  # the loss that is at first taken by chance, as a share of what one disc holds
+Disc = tuple[Any, Indices]  # a site, as one row of a block's, and the points that it covers
 
 
 @dataclass(frozen=True)
-class _Block:
+class Block:
     """The sites that cover one point, and which of the points around each covers."""
 
-    sites: Sites
+    sites: Any  # an array or a table
     around: Indices
-    covers: Floats
+    covers: Floats | Mask
 
 
 class Cover:
+    """`block_of` gives a point's block. Points of greater `remoteness` are covered first."""
+
     def __init__(
         self,
-        task: Task,
-        points: Places,
         weights: Floats,
-        pool: Pool,
+        remoteness: Floats,
+        block_of: Callable[[int], Block],
+        work: Work,
         generator: np.random.Generator,
     ) -> None:
-        self._task, self._points, self._pool, self._generator = task, points, pool, generator
-        self.weights = weights
-        self._blocks: dict[int, _Block] = {}
-        self._discs: list[tuple[complex, float, Indices]] = []
-        self._times = np.zeros(len(points), int)  # that each point is covered
-        self._owner = np.zeros(len(points), int)  # the sum of the numbers of its discs
-        self._reachable = np.ones(len(points), bool)
+        self.weights, self._remoteness, self._block_of = weights, remoteness, block_of
+        self._work, self._generator = work, generator
+        self._blocks: dict[int, Block] = {}
+        self._discs: list[Disc] = []
+        self._times = np.zeros(len(weights), int)  # that each point is covered
+        self._owner = np.zeros(len(weights), int)  # the sum of the numbers of its discs
+        self._reachable = np.ones(len(weights), bool)
         # Whole numbers, whose sums are the same however many threads add them.
-        self._marks = generator.integers(2**36, size=len(points)).astype(float)
+        self._marks = generator.integers(2**36, size=len(weights)).astype(float)
 
     def __len__(self) -> int:
         return len(self._discs)
 
     @property
-    def sites(self) -> Sites:
-        places, gains = ([disc[k] for disc in self._discs] for k in (0, 1))
-        return Sites(np.array(places, complex), np.array(gains, float))
+    def sites(self) -> list[Any]:
+        return [site for site, _ in self._discs]
 
     @property
     def held(self) -> float:
         return float(self.weights @ (self._times > 0))
 
-    def place(self, sites: Sites, radii: Floats) -> None:
-        self._task.work.done += len(sites) * (15 + len(self._points) / 100)
-        for place, gain, radius in zip(
-            sites.place.tolist(), sites.gain.tolist(), radii, strict=True
-        ):
-            self._put(
-                len(self), (place, gain, np.flatnonzero(np.abs(self._points - place) <= radius))
-            )
+    def place(self, site: Any, holds: Mask) -> None:
+        self._work.done += 15 + len(holds) / 100
+        self._put(len(self), (site, np.flatnonzero(holds)))
 
     def grow(self, needed: float, most: float = np.inf) -> None:
         """Add discs: for the outermost point if all must be covered, else the best of a sample."""
-        outward = np.abs(self._points - self._points.mean()) if len(self._points) else self.weights
         while len(self) < most and self.held < needed and len(open_ := self._open()):
-            self._task.problem.progress.poll()
-            tried = open_[[outward[open_].argmax()]] if needed == np.inf else self._drawn(open_, 8)
+            self._work.progress.poll()
+            tried = (
+                open_[[self._remoteness[open_].argmax()]]
+                if needed == np.inf
+                else self._drawn(open_, 8)
+            )
             blocks = [block for point in tried.tolist() if len((block := self._block(point)).sites)]
             gains = [
                 block.covers @ (self.weights * (self._times == 0))[block.around] for block in blocks
@@ -134,10 +135,10 @@ class Cover:
         alone = self._times == 1
         return np.bincount(self._owner[alone], self.weights[alone], len(self)).astype(float)
 
-    def _best_swap(self, block: _Block, kept: int) -> tuple[float, int, int]:
+    def _best_swap(self, block: Block, kept: int) -> tuple[float, int, int]:
         """The change in covered weight, the block's row, and the disc it replaces: not `kept`."""
-        self._task.problem.progress.poll()
-        self._task.work.done += 70 + block.covers.size / 600 + len(self._points) / 80
+        self._work.progress.poll()
+        self._work.done += 70 + block.covers.size / 600 + len(self.weights) / 80
         losses = self._losses()
         losses[kept : kept + 1] = np.inf
         times, weights = self._times[block.around], self.weights[block.around]
@@ -155,37 +156,29 @@ class Cover:
         row, column = divmod(int(best[self._generator.integers(len(best))]), len(near))
         return float(changes[row, column]), row, int(near[column])
 
-    def _put(self, number: int, disc: tuple[complex, float, Indices] | None) -> None:
+    def _put(self, number: int, disc: Disc | None) -> None:
         for sign, changed in ((-1, self._discs[number : number + 1]), (1, [disc] if disc else [])):
-            for _, _, members in changed:
+            for _, members in changed:
                 self._times[members] += sign
                 self._owner[members] += sign * number
         self._discs[number : number + 1] = [disc] if disc else []
 
-    def _block(self, point: int) -> _Block:
+    def _block(self, point: int) -> Block:
+        """Without sites that cover the same, and of very many only the fullest and a sample."""
         if point not in self._blocks:
-            sites, radii = self._pool.covering(point)
-            place = self._points[point]
-            span = (np.abs(sites.place - place) + radii).max(initial=0)
-            around = np.flatnonzero(np.abs(self._points - place) <= span * 1.001)
-            if len(sites) * len(around) > 20 * BLOCK:
-                rows = self._generator.choice(
-                    len(sites), 20 * BLOCK // len(around) + 1, replace=False
-                )
-                sites, radii = sites[rows], radii[rows]
-            covers = squared_distances(sites.place, self._points[around]) <= radii[:, None] ** 2
-            covers[:, around == point] = True
-            self._task.work.done += 100 + covers.size / 150 + len(self._points) / 100
+            block = self._block_of(point)
+            around, covers = block.around, block.covers
+            self._work.done += 100 + covers.size / 150 + len(self.weights) / 100
             rows = np.unique(covers @ self._marks[around], return_index=True)[1]
             if len(rows) > (most := max(BLOCK // len(around), 64)):
                 fullest, others = split_best(covers[rows] @ self.weights[around], most // 2)
                 rows = rows[
                     np.append(fullest, self._generator.choice(others, most // 2, replace=False))
                 ]
-            self._blocks[point] = _Block(sites[rows], around, covers[rows].astype(np.float32))
+            self._blocks[point] = Block(block.sites[rows], around, covers[rows].astype(np.float32))
             self._reachable[point] = len(rows) > 0
         return self._blocks[point]
 
 
-def _disc(block: _Block, row: int) -> tuple[complex, float, Indices]:
-    return block.sites.place[row], block.sites.gain[row], block.around[block.covers[row] > 0]
+def _disc(block: Block, row: int) -> Disc:
+    return block.sites[row : row + 1], block.around[block.covers[row] > 0]

@@ -15,6 +15,7 @@ from ..model.share import Share
 from ..optimum.boundary_search import search_boundary
 from ..optimum.share_search import best_lawful
 from ..optimum.simplex import estimate
+from .work import Work
 
 BATCH = 200_000  # scores held at a time
 
@@ -36,20 +37,6 @@ class Allocation:
     labels: Indices  # the new facilities are numbered first
     scores: Floats
     value: float
-
-
-class Work:
-    """Counts in about microseconds, but the same on every machine, so that results are too."""
-
-    def __init__(self) -> None:
-        self.done = self._start = self.limit = 0.0
-
-    def grant(self, amount: float) -> None:
-        self._start, self.limit = self.done, self.done + amount
-
-    @property
-    def spent(self) -> float:
-        return (self.done - self._start) / (self.limit - self._start)
 
 
 @dataclass(frozen=True)
@@ -91,10 +78,6 @@ class Task:
     def max_reach(self) -> float:
         limit = self.problem.max_reach
         return np.inf if limit is None else limit
-
-    def has_time(self) -> bool:
-        self.problem.progress.reach(self.work.spent)
-        return self.work.spent < 1
 
     def lawful_sites(self, places: Places) -> Sites:
         land = self.problem.land_only

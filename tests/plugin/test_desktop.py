@@ -3,6 +3,8 @@
 import re
 import shlex
 import xml.etree.ElementTree as ElementTree
+from base64 import b64decode
+from datetime import date
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
@@ -18,10 +20,12 @@ from qgis.core import (
     QgsApplication,
     QgsLayerTreeModel,
     QgsProcessingOutputLayerDefinition,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 from qgis.gui import QgsLayerTreeView
 from qgis.PyQt.QtCore import QTranslator
+from qgis.PyQt.QtGui import QColor, QImage
 from running import (
     EVERY_LAYER,
     EXAMPLES,
@@ -37,6 +41,7 @@ from running import (
     points,
     polygons,
     run,
+    transformed,
 )
 from translations import source_texts, translations_in
 
@@ -143,6 +148,7 @@ def test_far_and_unlawful_candidates_do_not_mislead(load):
         "Other lawful sites",
         "Breaks a rule",
     ]
+    assert [c.renderState() for c in candidates.renderer().categories()] == [True, False, False]
 
 
 @pytest.mark.parametrize("suffix", ["csv", "kml", "dxf", "shp", "gpkg"])
@@ -178,7 +184,7 @@ def test_a_geopackage_holds_the_style(tmp_path, place):
 def test_a_dialog_does_not_suggest_our_results(load, project, monkeypatch):
     from pushpull.algorithms.desktop import suggesting
 
-    monkeypatch.setattr(suggesting, "_on_desktop", lambda: True)
+    monkeypatch.setattr(suggesting, "on_desktop", lambda: True)
     inputs = [project.addMapLayer(QgsVectorLayer(path, "z")) for path in (HOMES, RESERVES)]
     load("locate", ["FACILITY", "COVER_CIRCLE"], **corridor())
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("pushpull:locate")
@@ -210,6 +216,18 @@ def test_the_report_says_what_a_committee_asks(tmp_path):
     assert [cells[str(row["rank"])][0][1:4] for row in found.rows("SHORTLIST")] == [
         row["parcel"] for row in found.rows("SHORTLIST")
     ]
+    decision = page.text[: page.text.index("Appendix")]
+    site = found.row("FACILITY")
+    longitude, latitude = transformed(site["shape"].coords[0], "EPSG:32633", "EPSG:4326")
+    assert f"(feature {site['allowed_id']}), at {latitude:.5f}° N, {longitude:.5f}° E" in decision
+    for words in (
+        "proved best",
+        "Without rules",
+        "Heron Marsh",
+        "Farthest demand",
+        date.today().isoformat(),
+    ):
+        assert words in decision
     assert re.search(r"\d kmN.*Avoided: river, with setbacks", page.text)
     again = {}
     for word in shlex.split(page.text[page.text.index("qgis_process") :])[4:-2]:
@@ -227,6 +245,8 @@ def test_the_report_says_what_a_committee_asks(tmp_path):
         ("locate", {"GROUP_FIELD": "name"}),
         ("locateseveral", {"COUNT": 2}),
         ("tradeoff", {}),
+        ("scoresites", {}),
+        ("choosesites", {"COUNT": 2}),
         ("locate", {"MAX_REACH": 0}),
     ],
 )
@@ -243,16 +263,38 @@ def test_users_text_stays_text(tmp_path, name, options):
         "AVOID": [avoided],
         "SETBACKS": "3",
         "COVER_PERCENT": 60,
+        "SITES": demand if "sites" in name else "memory:",
+        "TITLE": text,
     }
     page = Page(run(name, **scene | options, REPORT=str(tmp_path / "r.html"))["REPORT"])
     assert text in page.text
     assert not {"script", "link", "img", "src", "href"} & {*page.tags, *page.attributes}
     for picture in re.findall(
-        r"(?s)^<svg.*?</svg>\n(?=<[hps]|$)",
+        r"(?s)^<svg.*?</svg>\n(?=<[hps/]|$)",
         (tmp_path / "r.html").read_text(encoding="utf-8"),
         re.MULTILINE,
     ):
         assert ElementTree.fromstring(picture).tag == "svg"
+
+
+def test_only_visible_stored_layers_lie_behind_the_reports_map(project, tmp_path):
+    def behind():
+        found = locate(**EXAMPLE, REPORT=str(tmp_path / "r.html"))
+        if picture := re.search(
+            'base64,([^"]*)', Path(found["REPORT"]).read_text(encoding="utf-8")
+        ):
+            return QImage.fromData(b64decode(picture[1])).pixelColor(720, 500).hue()
+        return None
+
+    lake = project.addMapLayer(polygons([shapely.box(4e5, 5.6e6, 6e5, 5.7e6)], "EPSG:32633"))
+    lake.renderer().symbol().setColor(QColor("blue"))
+    assert behind() == approx(240, abs=3)
+    project.layerTreeRoot().findLayer(lake.id()).setItemVisibilityChecked(False)
+    tiles = QgsRasterLayer(
+        f"type=xyz&url={tmp_path.as_uri()}/{{z}}-{{x}}-{{y}}.png", "tiles", "wms"
+    )
+    assert project.addMapLayer(tiles).isValid()
+    assert behind() is None
 
 
 def test_the_map_of_a_crowded_scene_stays_small(tmp_path):
@@ -268,7 +310,9 @@ def test_the_map_of_a_crowded_scene_stays_small(tmp_path):
     assert Path(found["REPORT"]).stat().st_size < 1_500_000
 
 
-@pytest.mark.parametrize("name", ["locate", "locateseveral", "tradeoff", "scoresites"])
+@pytest.mark.parametrize(
+    "name", ["locate", "locateseveral", "tradeoff", "scoresites", "findland", "choosesites"]
+)
 def test_help_opens_the_shipped_manual_and_the_dialog_is_short(name):
     algorithm = QgsApplication.processingRegistry().algorithmById(f"pushpull:{name}")
     address = urlsplit(algorithm.helpUrl())

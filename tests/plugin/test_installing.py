@@ -68,8 +68,12 @@ def test_the_zip_keeps_the_repository_rules(archive, profile):
         ".qm",
         ".html",
         ".png",
+        ".geojson",
+        ".asc",
+        ".prj",
+        ".model3",
     }
-    assert not {"tests", "tools", "examples"} & {name.split("/")[1] for name in names}
+    assert not {"tests", "tools"} & {name.split("/")[1] for name in names}
     metadata = configparser.ConfigParser()
     metadata.read_string(archive.read("pushpull/metadata.txt").decode())
     general = metadata["general"]
@@ -99,6 +103,12 @@ def test_qgis_process_locates_with_every_output(profile, tmp_path, monkeypatch, 
     ("name", "options", "output", "count"),
     [
         ("locateseveral", {"COUNT": 3}, "FACILITY", 3),
+        (
+            "choosesites",
+            {"SITES": SHORTLIST, "ROADS": EXAMPLES / "roads.geojson", "COUNT": 2},
+            "FACILITY",
+            2,
+        ),
         ("tradeoff", {"STEPS": 2}, "SITES", 2),
         ("scoresites", {"SITES": SHORTLIST}, "SCORED", 5),
     ],
@@ -117,6 +127,16 @@ def test_without_shapely_it_loads_and_gives_the_command(profile, tmp_path):
     assert done.returncode != 0
     assert f'--no-deps --target {profile.plugins.parent} "shapely>=2.' in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_without_scipy_only_the_choice_among_sites_gives_a_command(profile, tmp_path):
+    (tmp_path / "scipy.py").write_text("raise ModuleNotFoundError('No module named scipy')")
+    env = profile.env | {"PYTHONPATH": f"{tmp_path}:{profile.env['PYTHONPATH']}"}
+    inputs = "--", f"DEMAND={HOMES}", "COUNT=1", f"FACILITY={tmp_path}/f.gpkg"
+    assert qgis_process("run", "pushpull:locateseveral", *inputs, env=env).returncode == 0
+    said = qgis_process("run", "pushpull:choosesites", *inputs, f"SITES={HOMES}", env=env).stderr
+    assert f'--no-deps --target {profile.plugins.parent} "scipy' in said
+    assert "Traceback" not in said
 
 
 def test_an_old_or_clashing_shapely_is_named(monkeypatch):

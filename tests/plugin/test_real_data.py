@@ -4,13 +4,22 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import shapely
+from exact_cover import ORLIB, read_orlib
+from headless import Profile
+from make_models import add_step, new_model
+from osgeo import gdal
+from package import copy_plugin
 from pytest import approx
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis import processing
+from qgis.analysis import QgsNativeAlgorithms
+from qgis.core import QgsApplication, QgsProcessingException, QgsVectorLayer
 from running import (
     EVERY_LAYER,
     geodesic,
+    layer,
     locate,
     points,
     polygons,
@@ -20,6 +29,7 @@ from running import (
     saved,
     transformed,
 )
+from scenes import UTM
 
 DATA = Path(os.environ.get("PUSHPULL_DATA", ""))
 pytestmark = pytest.mark.skipif("PUSHPULL_DATA" not in os.environ, reason="PUSHPULL_DATA not set")
@@ -132,3 +142,123 @@ def test_suitable_buildings_in_swellendam(data):
     assert run("findland", **study, MIN_AREA=100)["COUNT"] == approx(966, abs=3)
     whole = run("findland", **study, MIN_SHARE=100).rows("LAND")
     assert len({row["allowed_id"] for row in whole}) == approx(1124, abs=3)
+
+
+def test_swellendam_from_qgis_process_and_from_a_model(data, tmp_path):
+    path, profile = data("training_data").source(), Profile(tmp_path)
+    near = [f"{path}|layername={name}" for name in ("roads", "schools", "restaurants")]
+    study = {
+        "ALLOWED": f"{path}|layername=buildings",
+        "NEAR": near,
+        "WITHIN": "50;1000;500",
+        "MIN_AREA": 100,
+    }
+    copy_plugin(profile.plugins)
+    profile.enable()
+    answer = profile.run("pushpull:findland", **study, LAND=tmp_path / "land.gpkg")
+    model = new_model("study")
+    add_step(model, "pushpull:findland", study, {"LAND": "land"})
+    (output,) = model.destinationParameterDefinitions()
+    land = processing.run(model, {output.name(): "memory:"})[output.name()]
+    assert answer["results"]["COUNT"] == land.featureCount() == approx(966, abs=3)
+
+
+def test_gentle_slopes_in_swellendam(data, tmp_path):
+    heights, slopes = str(DATA / "swellendam" / "srtm_41_19.tif"), str(tmp_path / "slope.tif")
+    gdal.DEMProcessing(slopes, gdal.Warp("", heights, format="MEM", dstSRS="EPSG:32734"), "slope")
+    found = run("findland", ALLOWED=data("farms_33S"), RASTERS=[slopes], RANGES="..2", MIN_AREA=1e6)
+    raster, patches = gdal.Open(slopes), found.rows("LAND")
+    cells, to_cell = raster.ReadAsArray(), gdal.InvGeoTransform(raster.GetGeoTransform())
+    assert len(patches) > 5
+    for patch in patches:
+        place = transformed(patch["shape"].point_on_surface().coords[0], "EPSG:32733", "EPSG:32734")
+        column, row = gdal.ApplyGeoTransform(to_cell, *place)
+        assert 0 <= cells[int(row), int(column)] <= 2
+
+
+def text_layer(name):
+    (path,) = DATA.glob(f"*/{name}*.csv")
+    shape = "xField=long&yField=lat&crs=EPSG:4326"
+    return QgsVectorLayer(f"{path.absolute().as_uri()}?{shape}", name, "delimitedtext")
+
+
+@pytest.mark.parametrize(
+    ("asked", "value", "expected"),
+    [
+        ({"MAX_COST": 5000}, "NEW_COUNT", 8),
+        ({"MAX_COST": 5000, "COUNT": 4, "GOAL": 2}, "COVERED", 100 * 875_247 / 955_113),
+        ({"COUNT": 4}, "MEAN", 2982.127),
+        ({"COUNT": 4, "GOAL": 1}, "R_PLUS", 7403.064),
+    ],
+    ids=str,
+)
+def test_stores_in_san_francisco(asked, value, expected):
+    found = run(
+        "choosesites",
+        DEMAND=text_layer("SF_demand"),
+        SITES=text_layer("SF_store"),
+        COSTS=str(next(DATA.glob("*/SF_network*.csv"))),
+        COSTS_DEMAND_FIELD="DestinationName",
+        COSTS_SITE_FIELD="name",
+        COSTS_FIELD="distance",
+        DEMAND_ID_FIELD="NAME",
+        SITE_ID_FIELD="NAME",
+        WEIGHT_FIELD="POP2000",
+        **asked,
+    )
+    assert (found[value], found["PROVED"], found.log.warnings) == (
+        approx(expected, abs=6e-4),
+        True,
+        [],
+    )
+
+
+@pytest.mark.parametrize(("count", "covered"), [(20, 536), (100, 693)])
+def test_crimes_in_york(count, covered):
+    standing, others = text_layer("listed"), text_layer("listed")
+    standing.setSubsetString("grade = 'I'")
+    others.setSubsetString("grade <> 'I'")
+    scene = {"DEMAND": text_layer("crimes"), "SITES": others, "EXISTING": standing}
+    found = run("choosesites", **scene, COUNT=count, GOAL=2, MAX_REACH=100)
+    assert (18.14 * found["COVERED"], found["PROVED"]) == (approx(covered), True)
+
+
+@pytest.mark.parametrize("case", ORLIB)
+def test_the_or_library_along_roads(case):
+    """Each edge is a road of its own, whose speed makes its minutes the edge's length."""
+    nodes, count, edges = read_orlib(DATA / "orlib" / f"pmed{case}.txt")
+    places = np.random.default_rng(0).uniform(0, 9000, (nodes, 2)) + UTM
+    lines = shapely.linestrings(places[list(edges)])
+    speeds = 0.06 * shapely.length(lines) / list(edges.values())
+    spots, roads = (
+        points(places, "EPSG:32633"),
+        layer("LineString", lines, "EPSG:32633", v=speeds.tolist()),
+    )
+    scene = {"DEMAND": spots, "SITES": spots, "ROADS": roads, "SPEED_FIELD": "v", "COUNT": count}
+    mean, reach = run("choosesites", **scene), run("choosesites", **scene, GOAL=1)
+    assert (nodes * mean["MEAN"], reach["R_PLUS"]) == approx(ORLIB[case], rel=1e-6)
+    assert mean["BOUND"] >= 0.985 * mean["MEAN"]
+    assert reach["PROVED"]
+
+
+def test_road_distances_agree_with_qgis(data):
+    if not QgsApplication.processingRegistry().providerById("native"):
+        QgsApplication.processingRegistry().addProvider(QgsNativeAlgorithms())
+    roads = f"{data('training_data').source()}|layername=roads"
+    lines = [row["shape"] for row in rows(QgsVectorLayer(roads))]
+    vertices = shapely.get_coordinates(lines)
+    town = vertices[np.abs(vertices - (20.44, -34.03)).max(axis=1) < 0.015]
+    depot, *homes = np.random.default_rng(0).choice(town, 25)
+    scene = {"DEMAND": points(homes, "EPSG:4326", n=list(range(24))), "ROADS": roads}
+    found = run("choosesites", "ASSIGNED", **scene, SITES=points([depot], "EPSG:4326"), COUNT=1)
+    paths = {"INPUT": roads, "END_POINTS": scene["DEMAND"], "STRATEGY": 0, "OUTPUT": "memory:"}
+    start = "{},{} [EPSG:4326]".format(*depot)
+    native = processing.run("native:shortestpathpointtolayer", paths | {"START_POINT": start})
+    theirs = {
+        r["n"]: sum(map(geodesic, r["shape"].coords, r["shape"].coords[1:]))
+        for r in rows(native["OUTPUT"])
+        if r["shape"]
+    }
+    ours = {row["n"]: row["distance"] for row in found.rows("ASSIGNED") if row["n"] in theirs}
+    assert len(theirs) >= 20
+    assert ours == approx(theirs, rel=1e-4)

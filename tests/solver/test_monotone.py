@@ -60,7 +60,7 @@ def test_one_site(seed, goal):
         assert with_far.lawful().area == approx(own.lawful().area, rel=0.01, abs=0.01)
     if (zone := own.zone(20)).area > 0.05:
         assert zone.distance(Point(own.locate().x, own.locate().y)) < 0.05
-        assert (zone - own.lawful().buffer(0.02)).area < 1e-6
+        assert (zone - own.lawful()).area < 0.01 * zone.area
 
 
 @pytest.mark.parametrize("goal", ["margin", "reach", "coverage"])

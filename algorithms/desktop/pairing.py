@@ -1,0 +1,112 @@
+"""A dialog's widget that shows each chosen layer with its value beside it, such as its setback.
+
+The value stays the text `name=value; name=value`, so it does not depend on the layers' order.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingParameterDefinition,
+    QgsProject,
+)
+from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsProcessingGui
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
+
+from ..reading.entries import pair_entries, quoted
+from ..reading.sources import name_of_layer
+from .layer_lists import hide_results
+
+
+class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
+    """Processing gives it the parameter, the dialog, a cell, and the name of the `layers`."""
+
+    def __new__(
+        cls, definition: QgsProcessingParameterDefinition, dialog: QWidget, *cell: int, layers: str
+    ) -> Any:
+        if type(dialog).__name__ not in ("BatchAlgorithmDialog", "ModelerParametersDialog"):
+            return super().__new__(cls)
+        # There the layers differ from row to row, or are not known yet: the text box must do.
+        from processing.gui.wrappers import WidgetWrapperFactory
+
+        metadata = definition.metadata()
+        definition.setMetadata({})
+        try:
+            return WidgetWrapperFactory.create_wrapper(definition, dialog, *cell)
+        finally:
+            definition.setMetadata(metadata)
+
+    def __init__(
+        self, definition: QgsProcessingParameterDefinition, dialog: QWidget, *cell: int, layers: str
+    ) -> None:
+        super().__init__(definition, QgsProcessingGui.WidgetType.Standard, dialog)
+        self._parameter = layers
+        self._names: dict[str, str] = {}  # of the chosen layers, by their ids or sources
+        self._values: dict[str, str] = {}  # also of those that were unticked
+        self._unpaired: str | None = None  # a text that does not fit the layers, as it was given
+
+    def createWidget(self) -> QWidget:
+        self._form = QWidget()
+        QFormLayout(self._form).setContentsMargins(0, 0, 0, 0)
+        return self._form
+
+    def postInitialize(self, wrappers: list[Any]) -> None:
+        for wrapper in wrappers:
+            if wrapper.parameterDefinition().name() == self._parameter:
+                wrapper.widgetValueHasChanged.connect(self._follow)
+                self._follow(wrapper)
+        hide_results(self._form)
+
+    def setWidgetValue(self, value: object, context: QgsProcessingContext | None) -> None:
+        text = ";".join(
+            map(str, value if isinstance(value, list) else [value] * (value is not None))
+        )
+        try:
+            values = pair_entries(text, list(self._names.values()), "", "")
+            self._values, self._unpaired = dict(zip(self._names, values, strict=True)), None
+        except QgsProcessingException:
+            self._unpaired = text
+        self._draw()
+
+    def widgetValue(self) -> str:
+        names, values = (
+            list(self._names.values()),
+            [self._values.get(k, "").strip() for k in self._names],
+        )
+        if self._unpaired is not None:
+            return self._unpaired
+        if len(set(names)) < len(names):  # so only their order tells them apart
+            return "; ".join(values)
+        return "; ".join(
+            f"{quoted(name)}={value}" for name, value in zip(names, values, strict=True)
+        )
+
+    def _follow(self, layers: QgsAbstractProcessingParameterWidgetWrapper) -> None:
+        context = QgsProcessingContext()
+        context.setProject(QgsProject.instance())
+        self._names = {
+            str(v): name_of_layer(str(v), context) for v in layers.parameterValue() or ()
+        }
+        if self._unpaired is None:
+            self._draw()
+        else:
+            self.setWidgetValue(self._unpaired, context)
+
+    def _draw(self) -> None:
+        rows = self._form.layout()
+        while rows.rowCount():
+            rows.removeRow(0)
+        if self._unpaired is not None:
+            rows.addRow(edit := QLineEdit(self._unpaired))
+            edit.textChanged.connect(partial(setattr, self, "_unpaired"))
+        for key, name in self._names.items() if self._unpaired is None else ():
+            rows.addRow(label := QLabel(name), edit := QLineEdit(self._values.get(key, "")))
+            label.setTextFormat(Qt.TextFormat.PlainText)
+            edit.textChanged.connect(partial(self._values.__setitem__, key))
+        for widget in filter(None, (self._form, self.wrappedLabel())):
+            widget.setVisible(bool(rows.rowCount()))

@@ -1,0 +1,77 @@
+"""Copies of a project's visible layers, and a picture of them for the back of a map."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsMapLayer,
+    QgsMapRendererCustomPainterJob,
+    QgsMapSettings,
+    QgsProject,
+    QgsRectangle,
+)
+from qgis.PyQt.QtCore import QBuffer, QIODevice, QSize
+from qgis.PyQt.QtGui import QColor, QImage, QPainter
+
+from .addresses import is_remote
+
+RESULT = "pushpull/output"  # the custom property that marks our own layers
+# A web service would be asked for places that the user has not looked at.
+STORED = "ogr", "gdal", "memory", "delimitedtext", "spatialite", "gpx"
+SHARPNESS = 2  # pixels to each of the map's, for printing
+
+
+def visible_layers(project: QgsProject | None, skipped: Collection[str]) -> tuple[QgsMapLayer, ...]:
+    """From the top down, without those ids and our results. Only for the main thread."""
+    if project is None:
+        return ()
+    root = project.layerTreeRoot()
+    shown = {
+        layer.id()
+        for layer in root.checkedLayers()
+        if layer and root.findLayer(layer.id()).isVisible()
+    }
+    return tuple(
+        layer.clone()
+        for layer in root.layerOrder()
+        if layer.id() in shown
+        and layer.id() not in skipped
+        and not layer.customProperty(RESULT)
+        and layer.isValid()
+        and not getattr(layer, "vectorJoins", list)()  # a copy would read from the live layers
+        and (
+            layer.providerType() == "postgres"
+            or (layer.providerType() in STORED and not is_remote(layer.source()))
+        )
+    )
+
+
+def picture_of(
+    layers: Sequence[QgsMapLayer],
+    crs: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+    bounds: Sequence[float],
+    size: tuple[int, int],
+) -> str:
+    """As a data URL."""
+    settings = QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setDestinationCrs(crs)
+    settings.setTransformContext(context)
+    settings.setOutputSize(QSize(*size) * SHARPNESS)
+    settings.setOutputDpi(96 * SHARPNESS)
+    settings.setExtent(QgsRectangle(*bounds))
+    image = QImage(settings.outputSize(), QImage.Format.Format_RGB32)
+    image.setDotsPerMeterX(round(settings.outputDpi() / 0.0254))
+    image.setDotsPerMeterY(image.dotsPerMeterX())
+    image.fill(QColor("white"))
+    painter = QPainter(image)
+    QgsMapRendererCustomPainterJob(settings, painter).renderSynchronously()
+    painter.end()
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    image.save(buffer, "JPEG", 70)
+    return f"data:image/jpeg;base64,{buffer.data().toBase64().data().decode()}"
