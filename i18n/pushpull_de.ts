@@ -8,6 +8,10 @@
       <translation>&lt;b&gt;Beste Marge&lt;/b&gt; passt zu einer Sirene, die alle hören sollen und die Schutzgebiete schont. &lt;b&gt;Kürzeste Reichweite&lt;/b&gt; passt zu einem Depot, &lt;b&gt;meiste Nachfrage&lt;/b&gt; zu einem Mast fester Reichweite und &lt;b&gt;größter Abstand&lt;/b&gt; zu einer Deponie.</translation>
     </message>
     <message>
+      <source>&lt;b&gt;Least mean distance&lt;/b&gt; suits a depot, &lt;b&gt;shortest reach&lt;/b&gt; a fire station, and &lt;b&gt;most demand&lt;/b&gt; a fixed budget. The log says when the choice is proved best, and otherwise how far off it can be. It needs the Python package SciPy.</source>
+      <translation>&lt;b&gt;Geringste mittlere Entfernung&lt;/b&gt; passt zu einem Depot, &lt;b&gt;kürzeste Reichweite&lt;/b&gt; zu einer Feuerwache und &lt;b&gt;meiste Nachfrage&lt;/b&gt; zu einem festen Budget. Das Protokoll sagt, wann die Wahl nachweislich die beste ist, und sonst, wie weit sie davon entfernt sein kann. Das Python-Paket SciPy wird benötigt.</translation>
+    </message>
+    <message>
       <source>&lt;b&gt;Reach&lt;/b&gt; (r+) is the distance from a site to the farthest demand point that it covers. &lt;b&gt;Clearance&lt;/b&gt; (r−) is the distance to the nearest protected feature, 0 inside one. The &lt;b&gt;margin&lt;/b&gt; is r−² − r+²: the larger, the better.</source>
       <translation>Die &lt;b&gt;Reichweite&lt;/b&gt; (r+) ist die Entfernung von einem Standort zum fernsten versorgten Nachfragepunkt. Der &lt;b&gt;Abstand&lt;/b&gt; (r−) ist die Entfernung zum nächsten Schutzobjekt, 0 in seinem Inneren. Die &lt;b&gt;Marge&lt;/b&gt; ist r−² − r+²: je größer, desto besser.</translation>
     </message>
@@ -28,12 +32,36 @@
       <translation>Eine Anlage muss in einem dieser Polygone stehen, etwa in käuflichen Flurstücken. Leer lassen, um jeden Ort zuzulassen.</translation>
     </message>
     <message>
-      <source>A number for each demand point, such as its population. Without it, each counts 1.</source>
-      <translation>Eine Zahl je Nachfragepunkt, etwa die Einwohnerzahl. Ohne sie zählt jeder Punkt 1.</translation>
+      <source>A number for each demand feature, such as its population. Without it, a point counts 1 and a polygon its area.</source>
+      <translation>Eine Zahl je Nachfrageobjekt, etwa seine Einwohner. Ohne sie zählt ein Punkt 1 und ein Polygon seine Fläche.</translation>
+    </message>
+    <message>
+      <source>A polygon stands for a point inside it.</source>
+      <translation>Ein Polygon wird durch einen Punkt in seinem Inneren vertreten.</translation>
     </message>
     <message>
       <source>A projected CRS for all distances. Left empty, it is the demand layer's CRS if that is true to 0.5% over the data, and otherwise a projection centred on the data.</source>
       <translation>Ein projiziertes KBS für alle Entfernungen. Ohne Angabe gilt das KBS der Nachfrage, wenn es über den Daten auf 0,5 % genau ist, sonst eine auf die Daten zentrierte Projektion.</translation>
+    </message>
+    <message>
+      <source>A site must lie in a connected patch of lawful land that is at least this large, within one allowed feature.</source>
+      <translation>Ein Standort muss in einer zusammenhängenden zulässigen Teilfläche mindestens dieser Größe liegen, innerhalb eines erlaubten Objekts.</translation>
+    </message>
+    <message>
+      <source>A site must lie within a distance of some feature of each, such as a road.</source>
+      <translation>Ein Standort muss in der Nähe eines Objekts jedes dieser Layer liegen, etwa einer Straße.</translation>
+    </message>
+    <message>
+      <source>A site's cell must have a fit value in the first band of each, such as a slope. Cells without data are unlawful.</source>
+      <translation>Die Zelle eines Standorts muss im ersten Kanal jedes Rasters einen geeigneten Wert haben, etwa eine Hangneigung. Zellen ohne Daten sind unzulässig.</translation>
+    </message>
+    <message>
+      <source>A straight line from each demand point to its facility.</source>
+      <translation>Eine gerade Linie von jedem Nachfragepunkt zu seiner Anlage.</translation>
+    </message>
+    <message>
+      <source>A table of what 1, 2, 3 and more facilities achieve. The report then charts it.</source>
+      <translation>Eine Tabelle dessen, was 1, 2, 3 und mehr Anlagen erreichen. Der Bericht zeigt sie dann als Diagramm.</translation>
     </message>
     <message>
       <source>All lawful sites that are within the zone tolerance of the best.</source>
@@ -48,12 +76,20 @@
       <translation>Erlaubte Flächen</translation>
     </message>
     <message>
+      <source>Also list the results of earlier runs</source>
+      <translation>Auch Ergebnisse früherer Läufe auflisten</translation>
+    </message>
+    <message>
       <source>Another seed tries other plans.</source>
       <translation>Ein anderer Startwert probiert andere Pläne.</translation>
     </message>
     <message>
       <source>Area</source>
       <translation>Fläche</translation>
+    </message>
+    <message>
+      <source>As in OpenStreetMap: yes or 1 for the way that a road is drawn, -1 for against it, and no or empty for both.</source>
+      <translation>Wie in OpenStreetMap: yes oder 1 in Zeichenrichtung der Straße, -1 entgegen, no oder leer für beide Richtungen.</translation>
     </message>
     <message>
       <source>Assigned demand</source>
@@ -80,12 +116,20 @@
       <translation>KBS für die Messung</translation>
     </message>
     <message>
+      <source>Candidate sites</source>
+      <translation>Standortkandidaten</translation>
+    </message>
+    <message>
       <source>Candidates</source>
       <translation>Kandidaten</translation>
     </message>
     <message>
       <source>Charts the smallest reach that each clearance permits.</source>
       <translation>Zeigt die kleinste Reichweite, die jeder Abstand zulässt.</translation>
+    </message>
+    <message>
+      <source>Choose among candidate sites</source>
+      <translation>Unter Standortkandidaten wählen</translation>
     </message>
     <message>
       <source>Clear circle</source>
@@ -108,6 +152,10 @@
       <translation>Konvexe Teile</translation>
     </message>
     <message>
+      <source>Cost in the table</source>
+      <translation>Kosten in der Tabelle</translation>
+    </message>
+    <message>
       <source>Cost of the rules</source>
       <translation>Kosten der Regeln</translation>
     </message>
@@ -120,12 +168,20 @@
       <translation>Versorgt (%)</translation>
     </message>
     <message>
+      <source>Default speed, in km/h</source>
+      <translation>Standardgeschwindigkeit, in km/h</translation>
+    </message>
+    <message>
+      <source>Demand id in the table</source>
+      <translation>Nachfrage-ID in der Tabelle</translation>
+    </message>
+    <message>
       <source>Demand left out</source>
       <translation>Nicht versorgte Nachfrage</translation>
     </message>
     <message>
-      <source>Demand points</source>
-      <translation>Nachfragepunkte</translation>
+      <source>Demand points, or polygons</source>
+      <translation>Nachfragepunkte, oder Polygone</translation>
     </message>
     <message>
       <source>Distance</source>
@@ -134,6 +190,14 @@
     <message>
       <source>Divides the demand among several facilities and sites each of them.</source>
       <translation>Verteilt die Nachfrage auf mehrere Anlagen und sucht für jede den Standort.</translation>
+    </message>
+    <message>
+      <source>Each connected patch is one polygon, largest first. Use the result as the allowed land of the other algorithms. The report shows what each rule takes away.</source>
+      <translation>Jede zusammenhängende Teilfläche ist ein Polygon, die größte zuerst. Das Ergebnis kann in den anderen Algorithmen als erlaubte Flächen dienen. Der Bericht zeigt, was jede Regel wegnimmt.</translation>
+    </message>
+    <message>
+      <source>Each entry keeps this far from the better ones. Metres in scripts.</source>
+      <translation>Jeder Eintrag hält diesen Abstand zu den besseren. In Skripten Meter.</translation>
     </message>
     <message>
       <source>Each site is the best there is for its clearance. Sites that repeat, or that another beats on both counts, are left out, so there may be fewer sites than steps.</source>
@@ -152,8 +216,12 @@
       <translation>Bestehende Anlagen</translation>
     </message>
     <message>
-      <source>Existing ones do not count. Clear it to find the fewest within the maximum reach.</source>
-      <translation>Bestehende zählen nicht mit. Leeren, um die kleinste Anzahl innerhalb der größten Reichweite zu finden.</translation>
+      <source>Existing facilities need a field of the same name.</source>
+      <translation>Bestehende Anlagen brauchen ein Feld gleichen Namens.</translation>
+    </message>
+    <message>
+      <source>Existing ones do not count. Empty or 0 finds the fewest within the maximum reach.</source>
+      <translation>Bestehende zählen nicht mit. Leer oder 0 sucht die kleinste Anzahl innerhalb der größten Reichweite.</translation>
     </message>
     <message>
       <source>Facilities</source>
@@ -172,16 +240,48 @@
       <translation>Objekt-ID</translation>
     </message>
     <message>
-      <source>Finds the best site for one facility, such as a siren, mast or depot. Choose the two layers and press Run; all else is optional. Populations and the share to cover are among the advanced parameters.</source>
-      <translation>Findet den besten Standort für eine Anlage, etwa eine Sirene, einen Mast oder ein Depot. Die beiden Layer wählen und starten; alles andere ist optional. Einwohnerzahlen und der abzudeckende Anteil stehen bei den fortgeschrittenen Parametern.</translation>
+      <source>Find suitable land</source>
+      <translation>Geeignete Flächen finden</translation>
+    </message>
+    <message>
+      <source>Finds the best site for one facility, such as a siren, mast or depot. Choose the demand and what to protect, and press Run; all else is optional. Further rules, such as a slope or a road nearby, are among the advanced parameters.</source>
+      <translation>Findet den besten Standort für eine Anlage, etwa eine Sirene, einen Mast oder ein Depot. Wählen Sie die Nachfrage und die Schutzobjekte und starten Sie; alles andere ist optional. Weitere Regeln, etwa zur Hangneigung oder zur Nähe einer Straße, stehen unter den fortgeschrittenen Parametern.</translation>
     </message>
     <message>
       <source>Finds the best site near the demand and far from protected features.</source>
       <translation>Findet den besten Standort nahe der Nachfrage und fern von Schutzobjekten.</translation>
     </message>
     <message>
-      <source>For each layer to avoid, separated by semicolons: a length such as 300 or 0.5 km, or a field of that layer. Give them in order, or by name as in river=100. One entry serves all. Empty or 0 means not inside.</source>
-      <translation>Für jeden zu meidenden Layer, durch Semikolon getrennt: eine Länge wie 300 oder 0.5 km oder ein Feld dieses Layers. In der Reihenfolge der Layer oder mit Namen wie in river=100. Ein Eintrag gilt für alle. Leer oder 0 heißt: nicht innerhalb.</translation>
+      <source>Finds the land that keeps away from some layers, lies near others and has fit values in some rasters, such as slope or land cover. It needs no demand.</source>
+      <translation>Findet die Flächen, die Abstand zu einigen Layern halten, nahe an anderen liegen und in Rastern wie Hangneigung oder Bodenbedeckung geeignete Werte haben. Eine Nachfrage ist nicht nötig.</translation>
+    </message>
+    <message>
+      <source>Finds the patches of land that obey every rule.</source>
+      <translation>Findet die Teilflächen, die jede Regel einhalten.</translation>
+    </message>
+    <message>
+      <source>Fit values, such as ..5 or 12 18 23..25</source>
+      <translation>Geeignete Werte, etwa ..5 oder 12 18 23..25</translation>
+    </message>
+    <message>
+      <source>For each layer to avoid: a length, or a field of that layer. Empty or 0 means not inside. In a single text box, write river=100; schools=300.</source>
+      <translation>Je zu meidendem Layer: eine Länge oder ein Feld dieses Layers. Leer oder 0 heißt: nicht innerhalb. In einem einzelnen Textfeld schreiben Sie fluss=100; schulen=300.</translation>
+    </message>
+    <message>
+      <source>For each layer to be near, written as the setbacks are. 0 means inside.</source>
+      <translation>Je nahem Layer, geschrieben wie die Schutzabstände. 0 heißt: innerhalb.</translation>
+    </message>
+    <message>
+      <source>For each raster: values and ranges, separated by spaces. The ends are included. In a single text box, write slope=..5; cover=12 18.</source>
+      <translation>Je Raster: Werte und Bereiche, durch Leerzeichen getrennt. Die Grenzen zählen mit. In einem einzelnen Textfeld schreiben Sie neigung=..5; nutzung=12 18.</translation>
+    </message>
+    <message>
+      <source>For roads that have none of their own, and for the way from a point to its road.</source>
+      <translation>Für Straßen ohne eigene Angabe und für den Weg von einem Punkt zu seiner Straße.</translation>
+    </message>
+    <message>
+      <source>Gain from each facility</source>
+      <translation>Gewinn durch jede Anlage</translation>
     </message>
     <message>
       <source>Gap to that margin</source>
@@ -200,6 +300,10 @@
       <translation>Größter zu prüfender Abstand</translation>
     </message>
     <message>
+      <source>Greatest distances in metres, such as 500 or 2 km</source>
+      <translation>Größte Entfernungen in Metern, etwa 500 oder 2 km</translation>
+    </message>
+    <message>
       <source>Group</source>
       <translation>Gruppe</translation>
     </message>
@@ -212,12 +316,32 @@
       <translation>Wie viele erlaubte Flächen in die engere Wahl kommen.</translation>
     </message>
     <message>
+      <source>Id of the demand</source>
+      <translation>ID der Nachfrage</translation>
+    </message>
+    <message>
+      <source>Id of the sites</source>
+      <translation>ID der Standorte</translation>
+    </message>
+    <message>
+      <source>In place of roads: a row for each pair of demand and site. A missing pair is unreachable.</source>
+      <translation>Anstelle von Straßen: eine Zeile je Paar aus Nachfrage und Standort. Ein fehlendes Paar ist unerreichbar.</translation>
+    </message>
+    <message>
       <source>Lawful</source>
       <translation>Zulässig</translation>
     </message>
     <message>
       <source>Lawful land</source>
       <translation>Zulässiges Gebiet</translation>
+    </message>
+    <message>
+      <source>Lawful share of a parcel (%)</source>
+      <translation>Zulässiger Anteil eines Flurstücks (%)</translation>
+    </message>
+    <message>
+      <source>Lawful share of the parcel (%)</source>
+      <translation>Zulässiger Anteil des Flurstücks (%)</translation>
     </message>
     <message>
       <source>Layer</source>
@@ -228,12 +352,20 @@
       <translation>Zu meidende Layer</translation>
     </message>
     <message>
+      <source>Layers to be near</source>
+      <translation>Layer, die nahe sein sollen</translation>
+    </message>
+    <message>
       <source>Layers too near</source>
       <translation>Zu nahe Layer</translation>
     </message>
     <message>
       <source>Least margin</source>
       <translation>Kleinste Marge</translation>
+    </message>
+    <message>
+      <source>Least mean distance</source>
+      <translation>Geringste mittlere Entfernung</translation>
     </message>
     <message>
       <source>Left empty, the curve runs from the site of least reach to well past the best-margin site, or as far as the rules permit. Metres in scripts.</source>
@@ -246,6 +378,10 @@
     <message>
       <source>Lengths are ground metres in whatever CRS the layers come, or map units if they have none.</source>
       <translation>Längen sind Meter in der Natur, gleich in welchem KBS die Layer vorliegen, oder Karteneinheiten, wenn sie keines haben.</translation>
+    </message>
+    <message>
+      <source>Lines to the facilities</source>
+      <translation>Linien zu den Anlagen</translation>
     </message>
     <message>
       <source>Lines to the features that pin the facility; the weight says how hard. If the margin is unbounded, the two lines that separate the layers.</source>
@@ -284,12 +420,24 @@
       <translation>Marge, die kein Plan übertrifft</translation>
     </message>
     <message>
+      <source>Maximum cost, in minutes or the table's unit</source>
+      <translation>Höchste Kosten, in Minuten oder der Einheit der Tabelle</translation>
+    </message>
+    <message>
       <source>Maximum reach</source>
       <translation>Größte Reichweite</translation>
     </message>
     <message>
+      <source>Mean trip</source>
+      <translation>Mittlerer Weg</translation>
+    </message>
+    <message>
       <source>Measures and ranks sites that you already have in mind.</source>
       <translation>Misst und ordnet Standorte, die schon in Betracht kommen.</translation>
+    </message>
+    <message>
+      <source>Minimum area, in m²</source>
+      <translation>Mindestfläche, in m²</translation>
     </message>
     <message>
       <source>Minimum clearance</source>
@@ -332,16 +480,36 @@
       <translation>Anzahl neuer Anlagen</translation>
     </message>
     <message>
+      <source>Number of patches</source>
+      <translation>Anzahl der Teilflächen</translation>
+    </message>
+    <message>
       <source>One facility for each value of</source>
       <translation>Eine Anlage je Wert von</translation>
     </message>
     <message>
-      <source>One page with the answer, a map and the settings, for any web browser and for printing.</source>
-      <translation>Eine Seite mit Ergebnis, Karte und Einstellungen, für jeden Webbrowser und zum Drucken.</translation>
+      <source>One polygon for each patch, with its rank, its area and its parcel's attributes.</source>
+      <translation>Ein Polygon je Teilfläche, mit Rang, Größe und den Attributen ihres Flurstücks.</translation>
+    </message>
+    <message>
+      <source>One-way field</source>
+      <translation>Feld für Einbahnstraßen</translation>
+    </message>
+    <message>
+      <source>Only allowed features of which so much is lawful count. 100 asks for whole parcels.</source>
+      <translation>Es zählen nur erlaubte Objekte, von denen so viel zulässig ist. 100 verlangt ganze Flurstücke.</translation>
     </message>
     <message>
       <source>Only the best so many are written, for each group. The facility does not depend on it.</source>
       <translation>Nur so viele der besten werden geschrieben, je Gruppe. Der Standort hängt nicht davon ab.</translation>
+    </message>
+    <message>
+      <source>Open the example project</source>
+      <translation>Beispielprojekt öffnen</translation>
+    </message>
+    <message>
+      <source>Open the report</source>
+      <translation>Bericht öffnen</translation>
     </message>
     <message>
       <source>Other lawful sites</source>
@@ -350,6 +518,14 @@
     <message>
       <source>Parcels on the shortlist</source>
       <translation>Flurstücke in der engeren Wahl</translation>
+    </message>
+    <message>
+      <source>Picks some of your candidates, such as rooftops or plots on offer, and gives each demand point its facility. Give their number, or clear it and give a maximum reach to get the fewest.</source>
+      <translation>Wählt einige Ihrer Kandidaten aus, etwa Dächer oder angebotene Grundstücke, und weist jedem Nachfragepunkt seine Anlage zu. Geben Sie ihre Anzahl an, oder leeren Sie sie und geben Sie eine größte Reichweite an, um möglichst wenige zu erhalten.</translation>
+    </message>
+    <message>
+      <source>Picks the best few of your sites, by straight line, road or travel time.</source>
+      <translation>Wählt die besten Ihrer Standorte aus, nach Luftlinie, Straße oder Fahrzeit.</translation>
     </message>
     <message>
       <source>Piece</source>
@@ -368,8 +544,8 @@
       <translation>Versorgte Punkte</translation>
     </message>
     <message>
-      <source>Polygons, lines or points that push the site away, such as reserves. Invalid polygons are repaired and named in the log.</source>
-      <translation>Polygone, Linien oder Punkte, die den Standort abstoßen, etwa Schutzgebiete. Ungültige Polygone werden repariert und im Protokoll genannt.</translation>
+      <source>Polygons, lines or points that push the site away, such as reserves. Invalid polygons are repaired and named in the log. Without any, the best site is that of shortest reach.</source>
+      <translation>Polygone, Linien oder Punkte, die den Standort wegdrängen, etwa Schutzgebiete. Ungültige Polygone werden repariert und im Protokoll genannt. Ohne Schutzobjekte ist der Standort mit der kürzesten Reichweite der beste.</translation>
     </message>
     <message>
       <source>Proposed sites</source>
@@ -404,12 +580,20 @@
       <translation>Ordnet vorgeschlagene Standorte im Vergleich zum besten zulässigen.</translation>
     </message>
     <message>
+      <source>Rasters</source>
+      <translation>Raster</translation>
+    </message>
+    <message>
       <source>Reach</source>
       <translation>Reichweite</translation>
     </message>
     <message>
       <source>Report</source>
       <translation>Bericht</translation>
+    </message>
+    <message>
+      <source>Roads</source>
+      <translation>Straßen</translation>
     </message>
     <message>
       <source>Rules broken</source>
@@ -432,8 +616,8 @@
       <translation>Suchaufwand</translation>
     </message>
     <message>
-      <source>Setbacks in metres, such as 300; 100</source>
-      <translation>Schutzabstände in Metern, etwa 300; 100</translation>
+      <source>Setbacks in metres, such as 300 or 0.5 km</source>
+      <translation>Schutzabstände in Metern, etwa 300 oder 0.5 km</translation>
     </message>
     <message>
       <source>Share to cover (%)</source>
@@ -460,12 +644,40 @@
       <translation>Standort</translation>
     </message>
     <message>
+      <source>Site id in the table</source>
+      <translation>Standort-ID in der Tabelle</translation>
+    </message>
+    <message>
       <source>Sites that are pinned by several demand points or protected edges at once, ranked by margin. Rank 1 is the facility.</source>
       <translation>Standorte, die durch mehrere Nachfragepunkte oder Schutzkanten zugleich festgelegt sind, nach Marge geordnet. Rang 1 ist die Anlage.</translation>
     </message>
     <message>
+      <source>Spacing of the shortlist</source>
+      <translation>Mindestabstand in der engeren Wahl</translation>
+    </message>
+    <message>
+      <source>Speed field, in km/h</source>
+      <translation>Feld für die Geschwindigkeit, in km/h</translation>
+    </message>
+    <message>
       <source>Status</source>
       <translation>Status</translation>
+    </message>
+    <message>
+      <source>Such as minutes or metres.</source>
+      <translation>Etwa Minuten oder Meter.</translation>
+    </message>
+    <message>
+      <source>Such as the name of the scheme.</source>
+      <translation>Etwa der Name des Vorhabens.</translation>
+    </message>
+    <message>
+      <source>Suitable land</source>
+      <translation>Geeignete Flächen</translation>
+    </message>
+    <message>
+      <source>Table of costs</source>
+      <translation>Kostentabelle</translation>
     </message>
     <message>
       <source>The best site in each of the best allowed features, with the feature's attributes.</source>
@@ -476,6 +688,10 @@
       <translation>Der beste Standort mit Reichweite, Abstand und Marge.</translation>
     </message>
     <message>
+      <source>The chosen sites with their attributes, what each serves, and its longest and mean trip.</source>
+      <translation>Die gewählten Standorte mit ihren Attributen, der versorgten Nachfrage sowie dem längsten und dem mittleren Weg.</translation>
+    </message>
+    <message>
       <source>The circle of the clearance round a facility. It holds no protected feature.</source>
       <translation>Der Kreis des Abstands um eine Anlage. Er enthält kein Schutzobjekt.</translation>
     </message>
@@ -484,12 +700,16 @@
       <translation>Der Kreis der Reichweite um eine Anlage. Er enthält alle Nachfrage, die sie versorgt.</translation>
     </message>
     <message>
-      <source>The demand points beyond the reach, with their attributes and distance.</source>
-      <translation>Die Nachfragepunkte außerhalb der Reichweite, mit Attributen und Entfernung.</translation>
+      <source>The decision on one page, with a map, and an appendix. For any web browser and for printing.</source>
+      <translation>Die Entscheidung auf einer Seite, mit Karte, und ein Anhang. Für jeden Webbrowser und zum Drucken.</translation>
     </message>
     <message>
-      <source>The demand points with their attributes, their facility and their distance to it. Both are empty for those left out.</source>
-      <translation>Die Nachfragepunkte mit ihren Attributen, ihrer Anlage und der Entfernung dorthin. Bei nicht versorgten bleibt beides leer.</translation>
+      <source>The demand with its attributes, its facility and its distance. Both are empty for what is left out. Polygons are cut into the parts that each facility serves.</source>
+      <translation>Die Nachfrage mit ihren Attributen, ihrer Anlage und ihrer Entfernung. Bei Unversorgtem sind beide leer. Polygone werden in die Teile zerlegt, die jede Anlage versorgt.</translation>
+    </message>
+    <message>
+      <source>The ids in the table are matched with those in the layer.</source>
+      <translation>Die IDs in der Tabelle werden denen im Layer zugeordnet.</translation>
     </message>
     <message>
       <source>The land that obeys every rule.</source>
@@ -504,8 +724,12 @@
       <translation>Die zu vergleichenden Orte.</translation>
     </message>
     <message>
-      <source>The places to serve, such as homes or villages.</source>
-      <translation>Die zu versorgenden Orte, etwa Häuser oder Dörfer.</translation>
+      <source>The places to serve: points such as homes, or polygons such as a town or its census tracts.</source>
+      <translation>Die zu versorgenden Orte: Punkte wie Wohnhäuser oder Polygone wie eine Stadt oder ihre Zählbezirke.</translation>
+    </message>
+    <message>
+      <source>The points, or the parts of polygons, beyond the reach, with their attributes.</source>
+      <translation>Die Punkte oder Polygonteile außerhalb der Reichweite, mit ihren Attributen.</translation>
     </message>
     <message>
       <source>The proposed sites, in their own CRS, with their attributes and scores.</source>
@@ -544,8 +768,16 @@
       <translation>Sie bleiben, wo sie sind, ob zulässig oder nicht, und versorgen die Nachfrage, die zu ihnen passt.</translation>
     </message>
     <message>
+      <source>Title of the report</source>
+      <translation>Titel des Berichts</translation>
+    </message>
+    <message>
       <source>To avoided features</source>
       <translation>Zu gemiedenen Objekten</translation>
+    </message>
+    <message>
+      <source>To features to be near</source>
+      <translation>Zu Objekten, die nahe sein sollen</translation>
     </message>
     <message>
       <source>To protected features</source>
@@ -562,6 +794,14 @@
     <message>
       <source>Trade-off sites</source>
       <translation>Standorte der Abwägung</translation>
+    </message>
+    <message>
+      <source>Trips are straight lines unless you give &lt;b&gt;roads&lt;/b&gt;. With a speed they are minutes. The speed, a table of costs, and rules such as setbacks are among the advanced parameters.</source>
+      <translation>Wege sind Luftlinien, sofern Sie keine &lt;b&gt;Straßen&lt;/b&gt; angeben. Mit einer Geschwindigkeit werden sie in Minuten gemessen. Die Geschwindigkeit, eine Kostentabelle und Regeln wie Schutzabstände stehen unter den fortgeschrittenen Parametern.</translation>
+    </message>
+    <message>
+      <source>Trips run along these, from the site to the demand. They connect where they share a vertex.</source>
+      <translation>Auf ihnen verlaufen die Wege, vom Standort zur Nachfrage. Sie sind verbunden, wo sie einen Stützpunkt teilen.</translation>
     </message>
     <message>
       <source>Twice the effort searches up to twice as long.</source>
@@ -592,6 +832,14 @@
       <translation>Was einen Standort zum besten macht. Bei Gleichstand gewinnt die kürzere Reichweite, dann der größere Abstand.</translation>
     </message>
     <message>
+      <source>With a speed or a table of costs, it takes the place of the maximum reach.</source>
+      <translation>Mit einer Geschwindigkeit oder einer Kostentabelle tritt dies an die Stelle der größten Reichweite.</translation>
+    </message>
+    <message>
+      <source>With a speed, trips are measured in minutes.</source>
+      <translation>Mit einer Geschwindigkeit werden Wege in Minuten gemessen.</translation>
+    </message>
+    <message>
       <source>Worst value of the goal</source>
       <translation>Schlechtester Zielwert</translation>
     </message>
@@ -610,6 +858,10 @@
     <message>
       <source>Zone tolerance (%)</source>
       <translation>Zonentoleranz (%)</translation>
+    </message>
+    <message>
+      <source>Zoom to the site</source>
+      <translation>Zum Standort zoomen</translation>
     </message>
     <message>
       <source>facility,location,site,siting,siren,mast,depot,margin,reach,clearance,setback</source>

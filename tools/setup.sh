@@ -39,4 +39,7 @@ if ! cmp -s tools/setup.sh .venv/made-by || ! .venv/bin/python -c 'import shapel
 fi
 if [ "${1:-}" = bench ]; then
   .venv/bin/python -c 'import clarabel' 2>/dev/null || .venv/bin/pip install -q clarabel
+  # spopt needs a newer numpy than QGIS has.
+  [ -d .venv/spopt ] || .venv/bin/python -m venv .venv/spopt
+  .venv/spopt/bin/pip install -q 'spopt~=0.7.0' 'pulp~=3.0' highspy
 fi

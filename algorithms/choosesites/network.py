@@ -1,4 +1,4 @@
-"""Shortest trips along lines that connect where they share a vertex, by Dijkstra's method.
+"""Shortest trips along lines that connect where they share a vertex.
 
 All lines are laid end to end on one axis. The graph's nodes are the stops on it: the junctions, and
 where the sources join. Any other point lies between two stops, and is reached from one of them.
@@ -24,10 +24,11 @@ from ...solver.geometry.arrays import (
     dot,
     square,
 )
+from .graph import Edges, Graph
 
 SCRAP = 0.01  # of the whole length: a part that is shorter, and connects to nothing, is ignored
 DECIMALS = 4  # of a metre, to which vertices are compared
-NODES_AT_A_TIME = 600_000  # sources times nodes, as older SciPy holds up all other threads
+NODES_AT_A_TIME = 1_000_000  # sources times nodes, as older SciPy holds up all other threads
 
 
 @dataclass(frozen=True)
@@ -114,11 +115,10 @@ class Network:
             np.append(forward[line[k]], backward[line[k]]),
             np.diff(stops)[k] * paces[line[k]],
         )
-        graph = _graph(
+        edges = Edges(
             np.append(node[k], node[k + 1])[usable],
             np.append(node[k + 1], node[k])[usable],
             np.tile(lengths, 2)[usable],
-            node.max() + 1,
         )
 
         before, after = (
@@ -131,18 +131,10 @@ class Network:
         ahead[~forward[targets.line] & (before < after)] = np.inf
         behind[~backward[targets.line] & (before < after)] = np.inf
         origins = node[np.searchsorted(stops, sources.along)]
-        step = NODES_AT_A_TIME // max(graph.shape[0], len(ahead)) + 1
+        graph = Graph(edges, node.max() + 1, origins, self._progress)
+        step = NODES_AT_A_TIME // max(node.max(), len(ahead)) + 1
         for start in range(0, len(origins), step):
             self._progress.reach(start / len(origins))
-            trips = csgraph.dijkstra(graph, indices=origins[start : start + step])
-            costs[:, start : start + step] += np.minimum(
-                trips[:, node[before]] + ahead, trips[:, node[after]] + behind
-            ).T
-
-
-def _graph(tails: Indices, heads: Indices, lengths: Floats, size: int) -> csr_matrix:
-    """Of parallel edges the shortest, as SciPy would add them up."""
-    order = np.argsort(lengths, kind="stable")
-    kept = order[np.unique((tails * size + heads)[order], return_index=True)[1]]
-    ends = tails[kept].astype(np.int32), heads[kept].astype(np.int32)
-    return csr_matrix((lengths[kept], ends), (size, size))
+            trips = graph.trips_from(origins[start : start + step])
+            ways = trips[node[before]] + ahead[:, None], trips[node[after]] + behind[:, None]
+            costs[:, start : start + step] += np.minimum(*ways)

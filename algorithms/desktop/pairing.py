@@ -51,16 +51,16 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self._unpaired: str | None = None  # a text that does not fit the layers, as it was given
 
     def createWidget(self) -> QWidget:
-        self._form = QWidget()
-        QFormLayout(self._form).setContentsMargins(0, 0, 0, 0)
-        return self._form
+        form = QWidget()
+        QFormLayout(form).setContentsMargins(0, 0, 0, 0)
+        return form
 
     def postInitialize(self, wrappers: list[Any]) -> None:
         for wrapper in wrappers:
             if wrapper.parameterDefinition().name() == self._parameter:
                 wrapper.widgetValueHasChanged.connect(self._follow)
                 self._follow(wrapper)
-        hide_results(self._form)
+        hide_results(self.wrappedWidget())
 
     def setWidgetValue(self, value: object, context: QgsProcessingContext | None) -> None:
         text = ";".join(
@@ -98,7 +98,7 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
             self.setWidgetValue(self._unpaired, context)
 
     def _draw(self) -> None:
-        rows = self._form.layout()
+        rows = self.wrappedWidget().layout()
         while rows.rowCount():
             rows.removeRow(0)
         if self._unpaired is not None:
@@ -108,5 +108,5 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
             rows.addRow(label := QLabel(name), edit := QLineEdit(self._values.get(key, "")))
             label.setTextFormat(Qt.TextFormat.PlainText)
             edit.textChanged.connect(partial(self._values.__setitem__, key))
-        for widget in filter(None, (self._form, self.wrappedLabel())):
+        for widget in filter(None, (self.wrappedWidget(), self.wrappedLabel())):
             widget.setVisible(bool(rows.rowCount()))

@@ -49,7 +49,7 @@ def log_plan(scene: Scene, feedback: Feedback, sited: Sited, no_land: Callable[[
     if plan.bound is None:
         return text
     if meets_bound(scene, sited):
-        return f"{text} This plan is proved best."
+        return f"{text} The search is a heuristic, but this plan is proved best."
     verdict = goal.limit.format(
         value=units.area(plan.margin), bound=goal.amount(plan.bound, units, outwards=True)
     )

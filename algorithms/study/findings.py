@@ -11,7 +11,7 @@ from ...solver.geometry.arrays import Places
 from ..feedback import Feedback
 from ..plane.plane import TRUE_ENOUGH
 from ..text import Units, percent
-from .goals import COVERAGE, MARGIN, MEAN, REACH
+from .goals import COVERAGE, MARGIN, REACH
 from .rules import Compliance
 from .scene import Scene, places_of
 from .settings import Settings
@@ -111,8 +111,9 @@ def warn_of_idle_aims(
         warn_if_idle(
             settings, feedback, "COVER_PERCENT", fewest, f"under {settings.choose(COVERAGE)}"
         )
+    has_mean = "ROADS" in settings.labels  # a choice among sites, whose ties it settles
     weighed = (
-        settings.goal is MEAN
+        has_mean
         or settings.goal.counts_weight
         or settings.cover_percent < 100
         or not scene.weights.all()

@@ -105,16 +105,16 @@ def _report(
         marks.append(Mark("Best margin", places_of([curve.best])))
     heads = [
         "Site",
-        "Latitude and longitude",
         f"Clearance ({unit})",
         f"Reach ({unit})",
         f"Extra reach ({unit})",
+        "Latitude and longitude",
     ]
     rows = [
         [
             k,
-            position,
             *map(number, (site.r_minus, site.r_plus, site.r_plus - curve.sites[0].r_plus)),
+            position,
         ]
         for k, (site, position) in enumerate(
             zip(curve.sites, scene.positions(sites), strict=True), 1
@@ -128,7 +128,7 @@ def _report(
     decision = [_chart(curve, unit), page.paragraph(explanation), map_of(scene, marks)]
     appendix = [
         page.section(
-            "Sites", page.table(heads, rows, 2), page.small("Extra reach is counted from site 1.")
+            "Sites", page.table(heads, rows), page.small("Extra reach is counted from site 1.")
         ),
         page.rules_section(compliance) if compliance else "",
     ]

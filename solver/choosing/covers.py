@@ -10,14 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Indices, Mask, run_argmin
+from ..geometry.arrays import Floats, Indices, Mask, members_of, run_argmin
 from ..geometry.tolerances import SEARCHED, SINGULAR
+from ..several.multipliers import multipliers_for
 from ..several.swaps import Block, Cover
 from ..several.work import Work
 from .median import LARGE, Median, are_whole, batches
 from .programmes import best_cover, merged
 
 FEW_POINTS = 60  # all of which are active from the start
+MANY_POINTS = 700  # active ones, beyond which more swaps are not worth their time
 PATIENCE = 6  # swaps for each active point; four times as many before a proof is tried
 
 
@@ -95,51 +97,69 @@ class Covers:
                 sets = self._costs[rows] <= radii
                 if not (count and sets.any(axis=1).all()):
                     return Attempt(None, True)
-                if (found := self._swapped(sets, sites, count, prove)) is None and prove:
-                    if (verdict := self._proved(sets, count)).sites is None:
-                        return verdict
-                    found = verdict.sites
+                found = self._swapped(sets, sites, count, PATIENCE * min(len(rows), MANY_POINTS))
+                if found is None and prove:
+                    few, _, _, columns = merged(sets, np.ones(len(sets)))
+                    if self._is_too_many(few, count):
+                        return Attempt(None, True)
+                    found = self._swapped(
+                        sets, sites, count, 3 * PATIENCE * len(rows) * (len(rows) < MANY_POINTS)
+                    )
+                    if found is None:
+                        found, bound = best_cover(few, None, count, 0.0, self._work)
+                        if found is None:
+                            return Attempt(None, bound < 0)
+                        found = columns[found]
                 if found is None:
                     return Attempt()
-                sites = found
+                sites = found if self._active.all() else self._centred(found, rows, radii)
             sites = sites[:count]
             if not len(missed := np.flatnonzero(~self.served(sites, radii))):
                 return Attempt(sites)
             self._activate(missed, np.append(sites, self._standing), radii)
 
-    def _swapped(self, sets: Mask, start: Indices, count: int, patient: bool) -> Indices | None:
+    def _swapped(self, sets: Mask, start: Indices, count: int, swaps: int) -> Indices | None:
         by_site = np.ascontiguousarray(sets.T)
 
         def block_of(point: int) -> Block:
             covers = by_site[sites := np.flatnonzero(sets[point])]
             around = np.flatnonzero(covers.any(axis=0))
+            self._work.done += covers.size / 300
             return Block(sites, around, covers[:, around])
 
-        self._work.done += 300 + sets.size / 100
+        self._work.done += 300 + sets.size / 50
         cover = Cover(np.ones(len(sets)), -sets.sum(axis=1), block_of, self._work, self._generator)
         for k in range(len(start)):
             cover.place(start[k : k + 1], by_site[start[k]])
         while len(cover) > count:
             cover.shrink()
         cover.grow(np.inf, count)
-        swaps = PATIENCE * len(sets) * (4 if patient else 1)
         done = cover.complete(int(min(swaps, max(self._work.limit - self._work.done, 0) / 400)))
         return np.unique(cover.sites) if done else None
 
-    def _proved(self, sets: Mask, count: int) -> Attempt:
-        sets, weights, _, columns = merged(sets, np.ones(len(sets)))
-        found, bound = best_cover(sets, None, count, 0.0, self._work)
-        if found is not None or bound < 0:
-            return Attempt(None if found is None else columns[found], bound < 0)
-        ones, everywhere = np.ones(len(weights)), np.full(len(columns), np.inf)
-        with self._work.part(0.3):
-            median = Median(~sets, ones, ones, everywhere, self._work)
-            least = median.solved(columns[:0], count, np.arange(len(ones)), 0.5)[1]
-        return Attempt(None, least > 0)
+    def _centred(self, sites: Indices, rows: Indices, radii: Floats) -> Indices:
+        """With the most to spare for these points, so that few of the others are missed."""
+        beyond = np.where(radii < 0, np.inf, self._costs[rows] - radii)
+        for _ in range(3):
+            self._work.done += 30 * len(sites) + beyond.size / 200
+            own = members_of(beyond[:, sites].argmin(axis=1), len(sites))
+            sites = np.unique([beyond[some].max(axis=0).argmin() for some in own if len(some)])
+        return sites
+
+    def _is_too_many(self, sets: Mask, count: int) -> bool:
+        """Whether the Lagrangian bound shows that a cover needs more sites."""
+        site, point = np.nonzero(sets.T)
+        for multipliers, top in multipliers_for(
+            self._work, False, site, point, np.ones(len(sets)), count
+        ):
+            self._work.done += 60 + len(site) / 60
+            if multipliers.sum() > top * (count + SEARCHED):
+                return True
+        return False
 
     def _activate(self, missed: Indices, sites: Indices, radii: Floats) -> None:
-        """The worst served round each site, and as many again by chance."""
-        self._active[self._generator.choice(missed, min(len(missed), len(sites) + 1), False)] = True
+        """The worst served round each site, and a few by chance."""
+        self._active[self._generator.choice(missed, len(missed).bit_length() // 3 + 1)] = True
         if len(sites):
             beyond = self._costs[np.ix_(missed, sites)] - radii[sites]
             order = np.argsort(own := beyond.argmin(axis=1), kind="stable")

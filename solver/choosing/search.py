@@ -160,9 +160,11 @@ class Search:
         """The least mean of the shortest trips that make up the share."""
         free, weights = np.setdiff1d(range(len(self.limits)), self._standing), self._weights
         count, spare = min(count, len(free)), float(weights.sum()) - self.needed
-        partial = spare >= weights.min() - self._covers.tolerance
+        partial = bool(spare >= weights.min() - self._covers.tolerance)
         each = len(weights) * (count + 1 + 20 * partial) + 100
-        if comb(len(free), count) * each <= ENUMERATED * (self._work.limit - self._work.done) / 4:
+        if comb(len(free), count) * each <= int(
+            ENUMERATED * (self._work.limit - self._work.done) / 4
+        ):
             best = self._enumerated(free, count, each)
             bound = self._mean(best)
         else:
@@ -230,7 +232,7 @@ class Search:
             self._work.done += len(some) * each / ENUMERATED
             sites = np.array(some, int)
             trips = np.minimum(by_site[sites].min(axis=1, initial=np.inf), standing)
-            best.append(sites[self._means(trips).argmin()])
+            best.append(sites[self._means(trips).argmin()].copy())
         return min(best, key=self._mean)
 
     def _trips(self, sites: Indices) -> Floats:
@@ -286,12 +288,11 @@ class Search:
                     failed = asked + step(PROVED)
                 else:
                     best, high = sites, min(value(sites), asked)
-        doubted, at_top = np.inf, True
-        while (
-            high - low >= step(SEARCHED / 2) and doubted - low >= step(ROUGHLY) and work.is_left()
-        ):
+            # If the heuristic ran out of work, there is no hope to prove its result best.
+            doubted, at_top = np.inf if work.is_left() else high - step(SEARCHED), True
+        while high - low >= step(SEARCHED) and doubted - low >= step(ROUGHLY) and work.is_left():
             at_top = at_top and doubted >= high
-            asked = high - step(PROVED) if at_top else between(low, min(high, doubted))
+            asked = high - step(SEARCHED / 2) if at_top else between(low, min(high, doubted))
             found, at_top = attempt(asked, best, True), not at_top
             if found.sites is not None:
                 best, high = found.sites, min(value(found.sites), asked)

@@ -7,7 +7,6 @@ tried hold every set of points that a lawful site can.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -19,6 +18,7 @@ from ..geometry.squares import Squares, square_over
 from ..geometry.tolerances import SEARCHED, TINY
 from ..model.demand import Demand
 from ..model.share import Share
+from .multipliers import multipliers_for
 from .pool import crossings, near_pairs
 from .search import harder
 from .task import NO_SITES, Allocation, Sites, Task, clusters, merged, squared_distances
@@ -28,7 +28,6 @@ SQUARES = 24_000  # that stand for all lawful sites
 MOST_PAIRED = 8  # facilities, up to which solving all pairs of spread points pays
 LATTICE, ON_LATTICE = 12, 5000  # a disc's radius over the lattice's blur; the most points
 MANY_POINTS = 1000  # from which the multipliers of a share are checked, and not the discs widened
-ROUNDS = 240  # of multipliers for one threshold
 TESTS = 6  # thresholds tried, which finds the bound to about 0.5%
 FIRST_GUESS = 0.15  # of the reach, by which a quick bound is likely to be off
 HOPELESS = 0.6  # of the reach; a bound that is farther off is not worth the search
@@ -85,7 +84,9 @@ class LagrangianBound:
                 0 if task.partial and served >= task.needed else len(task.points) + 1, served
             )
         least, most = 0.0, served + float(weights.sum())
-        for multipliers, top in _iterate(task, disc, point, weights, max(count, 1)):
+        for multipliers, top in multipliers_for(
+            task.work, task.partial, disc, point, weights, max(count, 1)
+        ):
             if task.partial:
                 unclaimed = served + float((weights - multipliers).sum())
                 least, most = (
@@ -129,7 +130,7 @@ class LagrangianBound:
         disc, point = task.problem.progress.call(
             near_pairs, centres[some], coarse, radii[some] + blur / 4
         )
-        *_, (fitted, _) = _iterate(task, disc, point, sums, max(count, 1))
+        *_, (fitted, _) = multipliers_for(task.work, task.partial, disc, point, sums, max(count, 1))
         multipliers = weights * (fitted / sums)[labels]
         share = Share(Demand(points, task.problem.progress), multipliers, 1, task.problem.progress)
         top = _fullest(share, _Discs(centres, np.full(len(centres), blur / 2**0.5), radii))
@@ -237,41 +238,6 @@ def _lattice(points: Places, radius: float, blur: float) -> Places:
     span = np.arange(-int(radius / step) - 1, int(radius / step) + 2)
     nodes = np.unique(np.round((points - origin) / step))
     return origin + step * np.unique(np.unique(nodes[:, None] + span)[:, None] + 1j * span)
-
-
-def _iterate(
-    task: Task, disc: Indices, point: Indices, weights: Floats, count: int
-) -> Iterator[tuple[Floats, float]]:
-    """Ever better multipliers, each with the most that a disc holds at them.
-
-    A multiplier falls where the fullest discs crowd, and rises elsewhere: for a share, up to
-    its weight. The sharper the contrast between full and less full, the nearer to the optimum.
-    """
-    starts, size = run_starts(disc), len(weights)
-    disc = np.searchsorted(disc[starts], disc)
-    multipliers, drift = weights.copy(), np.zeros(size)
-    rounds = round(ROUNDS * max(task.work.thoroughness, 0.2))
-    for number in range(rounds):
-        task.problem.progress.poll()
-        loads = np.add.reduceat(multipliers[point], starts)
-        top = float(loads.max())
-        if number % 16 == 15 and not task.partial:
-            fullest = np.zeros(size)
-            np.maximum.at(fullest, point, loads[disc])
-            yield multipliers / fullest, 1.0
-        else:
-            yield multipliers, top
-        sharpness = 8 * 24 ** (number / rounds)
-        uses = (loads / top) ** sharpness
-        crowding = np.bincount(point, (uses / uses.sum())[disc], size)
-        fair = 1 / count if task.partial else multipliers @ crowding / multipliers.sum()
-        drift = 0.85 * drift + np.clip(np.log(fair / (crowding + TINY)), -3, 3) / sharpness
-        multipliers = np.maximum(multipliers * np.exp(drift), SEARCHED**2 * multipliers.max())
-        if task.partial:
-            drift[multipliers >= weights] = 0
-        multipliers = (
-            np.minimum(multipliers, weights) if task.partial else multipliers / multipliers.max()
-        )
 
 
 def value_bound(task: Task, relaxation: LagrangianBound, best: Allocation, count: int) -> float:

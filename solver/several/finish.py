@@ -17,6 +17,7 @@ from ..results import Location, Plan, status_of
 from .task import Allocation, Sites, Task, squared_distances
 
 MOST_ROUNDS, MOST_WORK = 20, 2_000_000  # of the last alternation, which as a rule ends in a few
+FEW_FACILITIES = 3  # of a quick plan: with more, the exact search is not worth its time
 
 
 def finish(
@@ -35,12 +36,18 @@ def finish(
     used = np.array([len(group) > 0 or k >= count for k, group in enumerate(groups)])
     assignment = np.where(assignment < 0, -1, (np.cumsum(used) - 1)[assignment])
 
-    new = []
+    new, quick = [], task.work.thoroughness < 1 and count > FEW_FACILITIES
+    clearances = task.problem.land_only.measure(
+        best.sites.place[: count * quick]
+    ).clearance.tolist()
     for number, group in enumerate(groups[:count]):
         task.problem.progress.reach(number / count)
         if len(group):
             part = replace(task.problem, demand=Demand(points[group], asked.progress, group))
-            new.append(_sited(part, complex(best.sites.place[number])))
+            site = complex(best.sites.place[number])
+            new.append(
+                _standing(site, clearances[number], points[group]) if quick else _sited(part, site)
+            )
     at = task.problem.measure(task.standing)
     pairs = zip(task.standing.tolist(), at.clearance.tolist(), groups[count:], strict=True)
     existing = [_standing(site, clearance, points[group]) for site, clearance, group in pairs]

@@ -22,7 +22,7 @@ from running import (
 from scipy.sparse.csgraph import floyd_warshall
 from shapely import LineString, box
 
-from pushpull.algorithms.choosesites import question
+from pushpull.algorithms.choosesites import graph, question
 
 X, Y, CRS = 500_000, 5_500_000, "EPSG:32633"
 TABLE = dict(zip(("COSTS_DEMAND_FIELD", "COSTS_SITE_FIELD", "COSTS_FIELD"), "abc", strict=True))
@@ -119,8 +119,9 @@ def test_a_bridge_is_no_junction_and_legs_count():
 
 @pytest.mark.parametrize("sites", [1, 9], ids=["from the sites", "from the demand"])
 @pytest.mark.parametrize("seed", range(4))
-def test_one_way_streets_and_speeds_against_all_shortest_paths(seed, sites):
+def test_one_way_streets_and_speeds_against_all_shortest_paths(seed, sites, monkeypatch):
     """The points lie on junctions and in the middles of streets, some of which are drawn twice."""
+    monkeypatch.setattr(graph, "FEW_SOURCES", 99 * (seed % 2))
     random, places = np.random.default_rng(seed), np.argwhere(np.ones((7, 7))) * 100
     streets = [
         (k, k + step, k + 2 * step)

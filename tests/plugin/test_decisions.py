@@ -1,5 +1,8 @@
 """pushpull:locateseveral, pushpull:tradeoff and pushpull:scoresites."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import shapely
 from pytest import approx
@@ -81,7 +84,10 @@ def test_the_tradeoff_and_its_report(tmp_path):
     assert [row[:3] for row in page.rows[1:7]] == [
         [f"{k + 1}", f"{200 + 10 * k}", f"{10 * k}"] for k in range(6)
     ]
-    assert "polyline" not in page.tags
+    steps = re.findall(
+        r'points="[\d.]+,([\d.]+) [\d.]+,([\d.]+)"', Path(found["REPORT"]).read_text()
+    )
+    assert [start == end for start, end in steps] == [True] * 5  # none slopes from dot to dot
     assert not {"script", "link", "img", "src", "href"} & {*page.tags, *page.attributes}
 
 

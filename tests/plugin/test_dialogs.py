@@ -78,7 +78,7 @@ def test_a_setback_stays_with_its_layer_through_reordering_and_history(dialog, i
 
     parameters = dialog.createProcessingParameters()
     assert sorted(parameters["SETBACKS"].split("; ")) == ["reserves=", "river=100", "schools=300"]
-    command = dialog.algorithm().asPythonCommand(parameters, dialog.processingContext())
+    command = dialog.algorithm().asPythonCommand(parameters, QgsProcessingContext())
     kept = {name: parameters[name] for name in ("DEMAND", "PROTECTED", "AVOID", "SETBACKS")}
     found = locate(**kept)
     schools = shapely.from_geojson((EXAMPLES / "schools.geojson").read_text())

@@ -150,6 +150,14 @@ def test_a_square_is_served_as_a_whole(asked, expected):
     assert shapely.area([part.polygon for part in plan.parts]).sum() == approx(1)
 
 
+@pytest.mark.parametrize("count", [9, 150, 300, 400])
+def test_choices_too_many_to_count_are_not_enumerated(count):
+    costs = np.abs(np.arange(300.0) - np.arange(300)[:, None])
+    plan = choose_sites(costs, count, effort=1)
+    assert len(plan.chosen) == min(count, 300)
+    assert plan.mean == approx({9: 8.33, 150: 0.5}.get(count, 0), rel=0.02)
+
+
 def test_cancel_and_bad_arguments():
     with pytest.raises(solver.Cancelled):
         choose_sites(np.ones((9, 9)), 2, progress=lambda _: True)

@@ -17,6 +17,8 @@ PARTS = (
     "district",
     "several",
     "covering",
+    "choosing",
+    "orlib",
     "decisions",
     "scaling",
     "awkward",

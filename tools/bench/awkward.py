@@ -44,14 +44,16 @@ class Watch(QgsProcessingFeedback):
 
 def watched(
     *outputs: str, name: str = "locate", **parameters: Any
-) -> tuple[list[float], list[str]]:
-    """Seconds in all; the longest waits for Cancel, for the bar and of the main thread."""
+) -> tuple[list[float], dict[str, Any]]:
+    """Seconds in all; the longest waits for Cancel, for the bar and of the main thread.
+
+    Also the results, with the `warnings`."""
     watch, beats = Watch(), [time.perf_counter()]
     with ThreadPoolExecutor(1) as pool:
         work = pool.submit(
             run,
             name,
-            *DEFAULT_LAYERS[: 4 if name == "locate" else 3],
+            *DEFAULT_LAYERS * (name == "locate"),
             *outputs,
             feedback=watch,
             **parameters,
@@ -59,10 +61,10 @@ def watched(
         while not work.done():
             time.sleep(0.02)
             beats.append(time.perf_counter())
-        work.result()
+        results = work.result()
     events = watch.looks, watch.moves, beats
     waits = [np.diff([beats[0], *times, beats[-1]]).max() for times in events]
-    return [beats[-1] - beats[0], *waits], watch.warnings
+    return [beats[-1] - beats[0], *waits], results | {"warnings": watch.warnings}
 
 
 def main() -> None:
@@ -71,8 +73,10 @@ def main() -> None:
         crs = "EPSG:4326" if "degrees" in name else "EPSG:32633"
         quarter, whole = (save_scene(*build(scale), crs) for scale in (0.25, 1))
         for outputs in ((), ("CANDIDATES",)):
-            (seconds, *waits), warnings = watched(*outputs, **whole)
+            (seconds, *waits), found = watched(*outputs, **whole)
             growth = seconds / watched(*outputs, **quarter)[0][0]
-            listed = "some missing" if any("missing" in text for text in warnings) else "yes"
+            listed = (
+                "some missing" if any("missing" in text for text in found["warnings"]) else "yes"
+            )
             cells = duration(seconds), f"{growth:.1f}×", *map(duration, waits)
             row(name, listed if outputs else "no", *cells)

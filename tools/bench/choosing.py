@@ -1,0 +1,103 @@
+"""A large choice among sites along roads, and what the curve of a plan costs."""
+
+from __future__ import annotations
+
+import re
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import shapely
+from headless import start_qgis
+
+AIMS = {
+    "least mean": {"COUNT": 20},
+    "shortest reach": {"COUNT": 20, "GOAL": 1},
+    "most within 3 km": {"COUNT": 20, "GOAL": 2, "MAX_REACH": 3000},
+}
+
+
+def streets() -> np.ndarray:
+    """100,000 segments of a bent grid over the demand."""
+    from . import scenes
+
+    x, y = np.mgrid[-1:1:225j, -1:1:225j] * scenes.DEMAND_RADIUS
+    nodes = scenes.xy(x + 1j * y) + np.random.default_rng(0).normal(0, 25, (225, 225, 2))
+    links = [np.stack([grid[:-1], grid[1:]], axis=2) for grid in (nodes, nodes.swapaxes(0, 1))]
+    return shapely.linestrings(np.reshape(links, (-1, 2, 2)))
+
+
+def at_scale(aim: str) -> None:
+    from . import scenes
+    from .awkward import watched
+    from .files import save
+    from .timing import duration, row
+
+    points = scenes.disc(52_000)
+    scene = {
+        "DEMAND": save(points[2000:], people=scenes.residents(50_000)),
+        "SITES": save(points[:2000]),
+    }
+    scene |= {"ROADS": save(streets()), "WEIGHT_FIELD": "people"}
+    (seconds, *waits), found = watched("FACILITY", name="choosesites", **scene, **AIMS[aim])
+    value = found[("R_PLUS", "COVERED", "MEAN")[AIMS[aim].get("GOAL", 3) - 1]]
+    peak = int(re.search(r"VmHWM:\D*(\d+)", Path("/proc/self/status").read_text())[1]) / 1e6
+    row(
+        aim,
+        duration(seconds),
+        f"{peak:.2f} GB",
+        f"{abs(found['BOUND'] / value - 1):.1%}",
+        duration(waits[0]),
+        duration(waits[2]),
+    )
+
+
+def main() -> None:
+    from . import scenes
+    from .files import run, save
+    from .timing import at_most, heading, ratio_heading, side_by_side
+
+    heading("Goal", "Time", "Memory", "Gap to the bound", "Cancel", "Main thread")
+    for aim in AIMS:
+        subprocess.run([sys.executable, "-m", "bench.choosing", aim], check=True)
+    print()
+    ratio_heading()
+    few, many, sites = (
+        save(scenes.disc(100)),
+        save(scenes.disc(2000)),
+        save(scenes.disc(2300)[2000:]),
+    )
+    for title, name, asked in (
+        ("100 points, 20 facilities", "locateseveral", {"DEMAND": few, "COUNT": 20}),
+        ("2,000 points, 20 facilities", "locateseveral", {"DEMAND": many, "COUNT": 20}),
+        (
+            "2,000 points, 8 for the most",
+            "locateseveral",
+            {"DEMAND": many, "COUNT": 8, "GOAL": 2, "MAX_REACH": 4000},
+        ),
+        (
+            "100 points, 20 of 300 sites",
+            "choosesites",
+            {"DEMAND": few, "SITES": sites, "COUNT": 20},
+        ),
+        (
+            "2,000 points, 20 of 300 sites",
+            "choosesites",
+            {"DEMAND": many, "SITES": sites, "COUNT": 20},
+        ),
+        (
+            "The same for the reach",
+            "choosesites",
+            {"DEMAND": many, "SITES": sites, "COUNT": 20, "GOAL": 1},
+        ),
+    ):
+        works = (partial(run, name, "FACILITY", *more, **asked) for more in ((), ("CURVE",)))
+        (alone, with_curve), _ = side_by_side(*works, rounds=1)
+        at_most(f"`CURVE`: {title}", with_curve, "without it", alone, 5)
+
+
+if __name__ == "__main__":
+    qgis = start_qgis()
+    at_scale(sys.argv[1])
