@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
 )
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QIcon
 
 from .dependency import install_problem
@@ -126,7 +127,9 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, object]:
         announcement, self._announcement = self._announcement, None
         if announcement and utils.iface and on_desktop():
-            announcement.show()
+            QTimer.singleShot(
+                0, partial(Announcement.show, announcement)
+            )  # so that it lies over “Task complete”
         return {}  # which keeps the run's results
 
     def _parsed(self, given: Given) -> Work:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from html import escape
+from textwrap import shorten
 
 from qgis import utils
 from qgis.core import (
@@ -15,13 +15,14 @@ from qgis.core import (
     QgsProject,
     QgsReferencedRectangle,
 )
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QLabel, QPushButton, QSizePolicy
 
 from ..reading.basemap import RESULT
 from ..text import counted, tr
 
+MOST_LETTERS = 400
 ROOM = 1.3  # round the answer, when the map is zoomed to it
 
 
@@ -41,19 +42,26 @@ class Announcement:
         for item in bar.items():
             if item.property(RESULT):
                 bar.popWidget(item)
-        text = f"{self.conclusion} {self.advice}" + f" The log has {counted(more, 'warning')}." * (
+        text = (self.advice or self.conclusion) + f" The log has {counted(more, 'warning')}." * (
             more > 0
         )
-        item = bar.createMessage(escape(text))
+        # The bar's own text box shows a line and a half.
+        label = QLabel(
+            shorten(text, MOST_LETTERS, placeholder=" …"),
+            wordWrap=True,
+            textFormat=Qt.TextFormat.PlainText,
+        )
+        label.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Minimum)
+        item = bar.createMessage(label)
         item.setProperty(RESULT, True)
         buttons = {
             tr("Zoom to the site"): self.extent and partial(_zoom, self.extent),
             tr("Open the report"): self.report
             and partial(QDesktopServices.openUrl, QUrl.fromLocalFile(self.report)),
         }
-        for label, action in buttons.items():
+        for title, action in buttons.items():
             if action:
-                item.layout().addWidget(button := QPushButton(label))
+                item.layout().addWidget(button := QPushButton(title))
                 button.clicked.connect(lambda _, action=action: action())
         bar.pushWidget(
             item, Qgis.MessageLevel.Warning if self.advice else Qgis.MessageLevel.Success, 0

@@ -97,7 +97,9 @@ class Presentation:
             if _height(other.layer()) > _height(layer)
         ]
         # A layer leaves the project with its last node, so the copy goes in first.
-        self._group.insertChildNode(max(higher, default=0), node.clone())
+        copy = node.clone()
+        copy.setExpanded(layer.customProperty(RESULT) not in ("ASSIGNED", "LINES"))  # long legends
+        self._group.insertChildNode(max(higher, default=0), copy)
         former = node.parent()
         former.removeChildNode(node)
 

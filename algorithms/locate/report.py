@@ -10,6 +10,7 @@ from ..colours import ORANGE
 from ..report import page
 from ..report.canvas import Mark
 from ..report.map import map_of
+from ..study.goals import CLEARANCE
 from ..study.rules import Compliance
 from ..study.scene import Scene, places_of
 from ..text import percent
@@ -85,8 +86,12 @@ def _where(scene: Scene, site: Location) -> str:
 
 
 def _why(scene: Scene, answer: Answer) -> str:
-    rows = []
-    for contact in answer.location.contacts:
+    goal, site, rows = scene.settings.goal, answer.location, []
+    holds = {
+        "demand": goal is not CLEARANCE or "max_reach" in site.binding,
+        "protected": goal.pushes or "min_clearance" in site.binding,
+    }
+    for contact in (contact for contact in site.contacts if holds.get(contact.side, True)):
         layer, index = scene.contact_layer(contact, answer.members)
         feature = f"{layer.name_of(index)} of “{layer.source.name}”"
         rows.append((ROLES[contact.side], feature, scene.units.length(contact.distance)))
@@ -96,7 +101,7 @@ def _why(scene: Scene, answer: Answer) -> str:
         2,
     )
     rules = rules_sentence(scene, answer.location) if scene.settings.rules else "No rule was set."
-    return page.section("Why here", page.paragraph(rules), held)
+    return page.section("Why here", page.paragraph(rules), held * bool(rows))
 
 
 def _row(scene: Scene, name: object, site: Location) -> tuple[object, ...]:

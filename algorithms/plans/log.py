@@ -12,6 +12,8 @@ from ..study.scene import Scene
 from ..text import counted, number, percent
 from .question import Sited
 
+HEURISTIC = " The search is a heuristic"
+
 
 def log_plan(scene: Scene, feedback: Feedback, sited: Sited, no_land: Callable[[], str]) -> str:
     """Gives the warnings, and returns the conclusion. `no_land` advises if the rules leave none."""
@@ -49,11 +51,11 @@ def log_plan(scene: Scene, feedback: Feedback, sited: Sited, no_land: Callable[[
     if plan.bound is None:
         return text
     if meets_bound(scene, sited):
-        return f"{text} The search is a heuristic, but this plan is proved best."
+        return f"{text}{HEURISTIC}, but this plan is proved best."
     verdict = goal.limit.format(
         value=units.area(plan.margin), bound=goal.amount(plan.bound, units, outwards=True)
     )
-    return f"{text} The search is a heuristic: {verdict}."
+    return f"{text}{HEURISTIC}: {verdict}."
 
 
 def value_of(plan: Plan, goal: Goal) -> float | None:

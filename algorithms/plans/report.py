@@ -14,7 +14,7 @@ from ..study.goals import CLEARANCE, REACH
 from ..study.rules import Compliance
 from ..study.scene import Scene, places_of
 from ..text import number, percent
-from .log import meets_bound, value_of
+from .log import HEURISTIC, meets_bound, value_of
 from .question import Sited
 
 TITLE = "Sites for several facilities"
@@ -78,9 +78,11 @@ def report_of(
     )
     short, whole = page.short_table("Facilities", heads, rows, 4)
     goal, verdict = scene.settings.goal, ""
+    conclusion = conclusion.partition(HEURISTIC)[0]  # the verdict says that in plainer words
     if plan.bound is not None:
+        what = "plan" if sited.options.count else f"placing of {number(new)}"
         verdict = page.proof(
-            goal, units, "plan", value_of(plan, goal), plan.bound, meets_bound(scene, sited)
+            goal, units, what, value_of(plan, goal), plan.bound, meets_bound(scene, sited)
         )
     chart, steps = _curve(scene, sited) if len(plan.curve) > 1 else ("", "")
     decision = [verdict, map_of(scene, [*marks, *others], portions, lines), short, chart]

@@ -11,7 +11,7 @@ import numpy as np
 from ..colours import BLUE, RED
 from ..text import number
 
-WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 720, 300, 100, 30, 36, 52
+WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 720, 260, 100, 30, 36, 52
 Dot = tuple[float, float]
 
 

@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 
 from ...solver.geometry.arrays import Places, Shapes, as_complex, as_xy
-from ..colours import NAVY, ORANGE, PALETTE, PINK, RED, SKY
+from ..colours import GREY, NAVY, ORANGE, PALETTE, PINK, PURPLE, RED, SKY
 from ..reading.basemap import picture_of
 from ..reading.layers import Layer
 from ..study.portions import Portions
 from ..study.scene import Scene
 from .canvas import HEIGHT, WIDTH, Canvas, Mark
 
-BANDS = PINK, SKY, "#8c6bb1", "#a6761d"
+BANDS = PINK, SKY, PURPLE, GREY
 NAME = 'font-size="11" font-style="italic" fill="#444"'
 MOST_NAMED, MOST_TRIED = 6, 40  # features of one layer; each try fetches one
 
@@ -72,7 +72,7 @@ def _with_inputs(scene: Scene, shown: Places, more_layers: int) -> Canvas:
     colours = cycle(BANDS)
     for title, layer, widths in mapped:
         line = "#b09a70" if widths is None else next(colours)
-        fill = "#eadfc8aa" if widths is None else f"{line}55"
+        fill = "#eadfc8aa" if widths is None else f"{line}33"
         canvas.shapes(layer.shapes, f"{title}: {layer.source.name}", fill, line, widths)
     for layer in scene.protected:
         canvas.shapes(layer.shapes, f"Protected: {layer.source.name}", "#b9d49ccc", "#5c8040")

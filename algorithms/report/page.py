@@ -39,7 +39,7 @@ th, td:first-child, .figure { overflow-wrap: normal }
 .figure { text-align: right } td.figure { white-space: nowrap }
 @media print {
   body { margin: 0; padding: 0 2px; max-width: none; font-size: 13px } table { font-size: 12px }
-  main { display: flex; flex-direction: column; max-height: 245mm } .answer { font-size: 14px }
+  main { display: flex; flex-direction: column; max-height: 260mm } .answer { font-size: 14px }
   main > * { flex: none } main > svg { flex: 0 1 auto; min-height: 45mm }
   main p, main ul { margin: .2em 0 } main h2 { margin: .6em 0 .1em }
   section { break-before: page; margin: 0 }
@@ -97,9 +97,9 @@ def proof(
         )
     if value is None or bound is None or not math.isfinite(bound):
         return paragraph(f"{text}This is the best {what} that was found. It is not proved best.")
-    gain = f"{number(100 * abs(bound - value) / (abs(value) or 1), math.ceil)}%"
+    gain = f"{number(math.ceil(1000 * abs(bound - value) / (abs(value) or 1)) / 10)}%"
     if goal.counts_weight:
-        gain = f"{number(abs(bound - value), math.ceil)} percentage points"
+        gain = f"{number(math.ceil(10 * abs(bound - value)) / 10)} percentage points"
     elif goal is MARGIN:
         gain = f"{goal.amount(abs(bound - value), units, True)} of margin"
     return paragraph(

@@ -163,10 +163,14 @@ def test_the_answer_or_the_advice_is_in_the_message_bar(project, monkeypatch, tm
         algorithm = QgsApplication.processingRegistry().createAlgorithmById("pushpull:locate")
         context = QgsProcessingContext()
         algorithm.run({"DEMAND": HOMES, "PROTECTED": RESERVES} | sinks | more, context, Log())
+        QgsApplication.processEvents()
         (item,) = bar.items()
-        return item.text(), {button.text(): button for button in item.findChildren(QPushButton)}
+        return item.widget().text(), {
+            button.text(): button for button in item.findChildren(QPushButton)
+        }
 
     locate(DEMAND=HOMES)
+    QgsApplication.processEvents()
     assert not bar.items()
     text, buttons = announced(REPORT=str(tmp_path / "r.html"))
     assert (text[:19], list(buttons)) == (
