@@ -76,10 +76,6 @@
       <translation>Erlaubte Flächen</translation>
     </message>
     <message>
-      <source>Also list the results of earlier runs</source>
-      <translation>Auch Ergebnisse früherer Läufe auflisten</translation>
-    </message>
-    <message>
       <source>Another seed tries other plans.</source>
       <translation>Ein anderer Startwert probiert andere Pläne.</translation>
     </message>
@@ -206,6 +202,10 @@
     <message>
       <source>Each site keeps its attributes and gains its measures, its &lt;i&gt;loss&lt;/i&gt; against the best lawful site anywhere, the rules that it &lt;i&gt;breaks&lt;/i&gt;, and its &lt;i&gt;rank&lt;/i&gt;, lawful sites first. The demand left out is that of the first. If a field name is taken, the new field gets a suffix such as _2.</source>
       <translation>Jeder Standort behält seine Attribute und erhält seine Maße, seinen Verlust (&lt;i&gt;loss&lt;/i&gt;) gegenüber dem besten zulässigen Standort, die verletzten Regeln (&lt;i&gt;breaks&lt;/i&gt;) und seinen Rang (&lt;i&gt;rank&lt;/i&gt;), zulässige zuerst. Die nicht versorgte Nachfrage ist die des ersten. Ist ein Feldname vergeben, erhält das neue Feld eine Endung wie _2.</translation>
+    </message>
+    <message>
+      <source>Earlier Results</source>
+      <translation>Frühere Ergebnisse</translation>
     </message>
     <message>
       <source>Existing</source>

@@ -9,8 +9,10 @@ from pathlib import Path
 PAGES = (
     "walkthrough",
     "algorithms",
+    "findland",
     "locate",
     "locateseveral",
+    "choosesites",
     "tradeoff",
     "scoresites",
     "layers",

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -22,35 +23,75 @@ SETBACKS = {
     "SETBACKS": "300; 100; 500",
 }
 DEPOT = {"GOAL": 1, "WEIGHT_FIELD": "residents", "COVER_PERCENT": 95}
-# The layers to draw, the demand first; the options; the outputs.
-MAPS = {
-    "siren": (("homes", "schools", "river", "reserves"), SETBACKS, (*PINNED, "LAWFUL")),
-    "depot": (("households", "reserves"), DEPOT, (*PINNED[:2], "LEFT_OUT")),
+SIREN = {"DEMAND": example("homes"), "PROTECTED": example("reserves"), **SETBACKS}
+LAND = {
+    "ALLOWED": example("parcels"),
+    "AVOID": [example("homes"), example("river")],
+    "SETBACKS": "500; 200",
 }
-COMMITTEE = {"DEMAND": example("homes"), "ALLOWED": example("parcels"), **SETBACKS}
+LAND |= {
+    "NEAR": example("roads"),
+    "WITHIN": 300,
+    "RASTERS": ROOT / "examples" / "slope.asc",
+    "RANGES": "..5",
+    "MIN_AREA": 50_000,
+}
+TOWN = {
+    "DEMAND": example("town"),
+    "GOAL": 1,
+    "MAX_REACH": 700,
+    "AVOID": example("schools"),
+    "SETBACKS": 300,
+}
+ROADS = {
+    "DEMAND": example("homes"),
+    "SITES": example("shortlist"),
+    "ROADS": example("roads"),
+    "SPEED_FIELD": "maxspeed",
+    "COUNT": 2,
+}
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as home:
-        profile, folder = Profile(Path(home)), Path(home)
+        profile, folder, numbers = Profile(Path(home)), Path(home), count()
         copy_plugin(profile.plugins)
         profile.enable()
 
-        def locate(**parameters: Any) -> None:
-            log = profile.run("pushpull:locate", PROTECTED=example("reserves"), **parameters)["log"]
+        def run(name: str, *wanted: str, **parameters: Any) -> dict[str, Path]:
+            outputs = {output: folder / f"{next(numbers)}.gpkg" for output in wanted}
+            log = profile.run(f"pushpull:{name}", **parameters, **outputs)["log"]
             print(*log["info"], *log.get("warning", ()), "", sep="\n")
+            return outputs
 
-        for name, (layers, options, wanted) in MAPS.items():
-            outputs = {output: folder / f"{name}_{output}.gpkg" for output in wanted}
-            locate(DEMAND=example(layers[0]), **options, **outputs)
-            render_map(
-                list(map(example, layers)),
-                outputs,
-                PICTURES / f"{name}.png",
-                0.85 if name == "siren" else 0.95,
-            )
-        locate(**COMMITTEE, FACILITY=folder / "site.gpkg", REPORT=folder / "report.html")
-        photograph(folder / "report.html", PICTURES / "report.png", 1270)
+        def draw(name: str, layers: str, outputs: dict[str, Path], zoom: float = 0.95) -> None:
+            render_map(list(map(example, layers.split())), outputs, PICTURES / f"{name}.png", zoom)
+
+        draw(
+            "siren", "homes schools river reserves", run("locate", *PINNED, "LAWFUL", **SIREN), 0.85
+        )
+        depot = {"DEMAND": example("households"), "PROTECTED": example("reserves"), **DEPOT}
+        draw("depot", "households reserves", run("locate", *PINNED[:2], "LEFT_OUT", **depot))
+        land = run("findland", "LAND", **LAND)
+        landfill = SIREN | {
+            "AVOID": [],
+            "SETBACKS": [],
+            "ALSO_PROTECTED": example("homes"),
+            "GOAL": 3,
+        }
+        site = run("locate", "FACILITY", "CLEAR_CIRCLE", **landfill, ALLOWED=land["LAND"])
+        draw("landfill", "homes river roads reserves parcels", land | site, 0.65)
+        draw("town", "town schools", run("locateseveral", *PINNED[:2], "ASSIGNED", **TOWN))
+        draw(
+            "roads",
+            "shortlist river roads",
+            run("choosesites", "FACILITY", "ASSIGNED", "LINES", **ROADS),
+            0.75,
+        )
+        run(
+            "locate", "FACILITY", **SIREN, ALLOWED=example("parcels"), REPORT=folder / "report.html"
+        )
+        photograph(folder / "report.html", PICTURES / "report.png", 1040)
 
 
 def photograph(page: Path, picture: Path, height: int) -> None:

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QLabel, QPushButton, QSizePolicy
+from qgis.PyQt.QtWidgets import QLabel, QPushButton
 
 from ..reading.basemap import RESULT
 from ..text import counted, tr
@@ -51,8 +51,8 @@ class Announcement:
             wordWrap=True,
             textFormat=Qt.TextFormat.PlainText,
         )
-        label.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Minimum)
-        item = bar.createMessage(label)
+        item = bar.createMessage("")
+        item.layout().addWidget(label, 1)
         item.setProperty(RESULT, True)
         buttons = {
             tr("Zoom to the site"): self.extent and partial(_zoom, self.extent),

@@ -6,7 +6,7 @@ from qgis.core import QgsProject
 from qgis.gui import QgsPanelWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QStandardItemModel
-from qgis.PyQt.QtWidgets import QListView, QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QDialogButtonBox, QListView, QWidget
 
 from ..reading.basemap import RESULT
 from ..text import tr
@@ -31,8 +31,8 @@ def _thin_out(panel: QWidget) -> None:
         if model.item(row).checkState() != Qt.CheckState.Checked
         and str(model.item(row).data(Qt.ItemDataRole.UserRole)) in ours
     ]
-    if taken:
-        panel.layout().addWidget(button := QPushButton(tr("Also list the results of earlier runs")))
+    if taken and (buttons := panel.findChild(QDialogButtonBox)):
+        button = buttons.addButton(tr("Earlier Results"), QDialogButtonBox.ButtonRole.ActionRole)
 
         def restore() -> None:
             for row in reversed(taken):

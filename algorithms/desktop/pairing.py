@@ -19,7 +19,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
 
 from ..reading.entries import pair_entries, quoted
-from ..reading.sources import name_of_layer
+from ..reading.sources import Names, names_of_layer
 from .layer_lists import hide_results
 
 
@@ -46,7 +46,7 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
     ) -> None:
         super().__init__(definition, QgsProcessingGui.WidgetType.Standard, dialog)
         self._parameter = layers
-        self._names: dict[str, str] = {}  # of the chosen layers, by their ids or sources
+        self._names: dict[str, Names] = {}  # of the chosen layers, by their ids or sources
         self._values: dict[str, str] = {}  # also of those that were unticked
         self._unpaired: str | None = None  # a text that does not fit the layers, as it was given
 
@@ -74,10 +74,8 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self._draw()
 
     def widgetValue(self) -> str:
-        names, values = (
-            list(self._names.values()),
-            [self._values.get(k, "").strip() for k in self._names],
-        )
+        names = [name for name, _ in self._names.values()]
+        values = [self._values.get(key, "").strip() for key in self._names]
         if self._unpaired is not None:
             return self._unpaired
         if len(set(names)) < len(names):  # so only their order tells them apart
@@ -90,7 +88,7 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         context = QgsProcessingContext()
         context.setProject(QgsProject.instance())
         self._names = {
-            str(v): name_of_layer(str(v), context) for v in layers.parameterValue() or ()
+            str(v): names_of_layer(str(v), context) for v in layers.parameterValue() or ()
         }
         if self._unpaired is None:
             self._draw()
@@ -104,7 +102,7 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         if self._unpaired is not None:
             rows.addRow(edit := QLineEdit(self._unpaired))
             edit.textChanged.connect(partial(setattr, self, "_unpaired"))
-        for key, name in self._names.items() if self._unpaired is None else ():
+        for key, (name, _) in self._names.items() if self._unpaired is None else ():
             rows.addRow(label := QLabel(name), edit := QLineEdit(self._values.get(key, "")))
             label.setTextFormat(Qt.TextFormat.PlainText)
             edit.textChanged.connect(partial(self._values.__setitem__, key))

@@ -122,7 +122,8 @@ class LayerStyle:
             numbers = sorted(self._facilities - {None})
             classes = [(n, self._served(n), f"{F.FACILITY.label} {n}") for n in numbers]
             classes += [(0, self._left_out(), tr("Left out"))] * (None in self._facilities)
-            return (f"coalesce({column(F.FACILITY)}, 0)", classes), None
+            # With coalesce, QGIS 3.22 does not fetch the field from a file, and draws nothing.
+            return (f"if({column(F.FACILITY)} IS NULL, 0, {column(F.FACILITY)})", classes), None
         if output == "LINES":
             classes = [
                 (n, _line(PALETTE[n % len(PALETTE)], "0.25", "solid"), f"{F.FACILITY.label} {n}")

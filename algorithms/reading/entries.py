@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingException
 
 from ..text import counted, listed
 from .numerals import TWO_READINGS, length_readings, readings
-from .sources import Source
+from .sources import Names, Source
 
 QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'|“[^”]*”"""
 # An optional name, and a value. Either may be in quotes, and may then hold ; and =.
@@ -31,7 +31,9 @@ def distances_for(
 ) -> dict[Source, Distance]:
     """`layers` and `label` are what messages call the sources and the text."""
     entries = zip(
-        sources, pair_entries(text, [source.name for source in sources], layers, label), strict=True
+        sources,
+        pair_entries(text, [source.names for source in sources], layers, label),
+        strict=True,
     )
     return {source: _distance(source, entry, label) for source, entry in entries}
 
@@ -51,15 +53,15 @@ def split_entries(text: str) -> list[tuple[str, str]]:
     return [(unquoted(name), value) for name, value in ENTRY.findall(text + ";")[:-1]]
 
 
-def pair_entries(text: str, sources: Sequence[str], layers: str, label: str) -> list[str]:
-    """One value for each of the layers, which are given by name."""
+def pair_entries(text: str, sources: Sequence[Names], layers: str, label: str) -> list[str]:
+    """One value for each of the layers, which are given by their names."""
     if not sources:
         if text.strip("; "):
             raise QgsProcessingException(
                 f"{label} is given, but {layers} is empty. Choose the layers, or clear it."
             )
         return []
-    entries, names = split_entries(text), listed(f"“{source}”" for source in sources)
+    entries, names = split_entries(text), listed(f"“{source[0]}”" for source in sources)
     if any(name for name, _ in entries):
         return _by_name([entry for entry in entries if any(entry)], sources, label, names)
     values = [value for _, value in entries]
@@ -82,7 +84,7 @@ def pair_entries(text: str, sources: Sequence[str], layers: str, label: str) -> 
 
 
 def _by_name(
-    entries: list[tuple[str, str]], sources: Sequence[str], label: str, names: str
+    entries: list[tuple[str, str]], sources: Sequence[Names], label: str, names: str
 ) -> list[str]:
     values: dict[int, str] = {}
     for name, value in entries:
@@ -91,9 +93,11 @@ def _by_name(
                 f"{label} names the layer of some entries, but not that of “{value}”. Name all or "
                 "none."
             )
-        matches = [k for k, source in enumerate(sources) if source == name] or [
-            k for k, source in enumerate(sources) if source.casefold() == name.casefold()
-        ]
+        matches = (
+            [k for k, source in enumerate(sources) if source[0] == name]
+            or [k for k, source in enumerate(sources) if source[0].casefold() == name.casefold()]
+            or [k for k, source in enumerate(sources) if name in source]
+        )
         if len(matches) > 1:
             raise QgsProcessingException(
                 f"{label} names “{name}”, which fits {len(matches)} layers. Rename one, or give "
@@ -109,7 +113,7 @@ def _by_name(
     for k, source in enumerate(sources):
         if k not in values:
             raise QgsProcessingException(
-                f"The layer “{source}” has no entry in {label}. Add one, as in {source}=0."
+                f"The layer “{source[0]}” has no entry in {label}. Add one, as in {source[0]}=0."
             )
     return [values[k] for k in range(len(sources))]
 

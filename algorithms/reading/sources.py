@@ -40,6 +40,7 @@ PICTURE = (
     "is a picture service, which gives colours and not values. Download the data as a raster file."
 )
 MOST_NAMED = 10
+Names = tuple[str, str]  # what messages call a layer, and what else entries may
 COUNT_EXACTLY = "ogr", "postgres", "spatialite", "memory", "delimitedtext", "virtual"
 
 
@@ -60,6 +61,13 @@ class Source:
     limits: tuple[str, ...]  # why it is not just what is stored: a filter, say
     display: str  # the expression that names a feature
     no_data: tuple[tuple[float, float], ...] = ()  # of a raster, as the user has added
+    alias: str = (
+        ""  # the project's name for a layer that was given by its path, as the history does
+    )
+
+    @property
+    def names(self) -> Names:
+        return self.name, self.alias
 
     @property
     def label(self) -> str:
@@ -166,6 +174,7 @@ def take_source(value: Any, role: str, context: QgsProcessingContext) -> Source:
         by_path,
         tuple(limits),
         layer.displayExpression(),
+        alias=layer.name(),
     )
 
 
@@ -201,17 +210,15 @@ def take_raster(value: object, role: str, context: QgsProcessingContext) -> Sour
         limits=(),
         display="",
         no_data=tuple((r.min(), r.max()) for r in layer.dataProvider().userNoDataValues(1)),
+        alias=layer.name(),
     )
 
 
-def name_of_layer(value: str, context: QgsProcessingContext) -> str:
-    """As its source will have it."""
-    layer = QgsProcessingUtils.mapLayerFromString(value, context, True)
-    return (
-        _public_name(layer, value not in (layer.id(), layer.name()))
-        if layer
-        else public_text(value)
-    )
+def names_of_layer(value: str, context: QgsProcessingContext) -> Names:
+    """As its source will have them."""
+    if not (layer := QgsProcessingUtils.mapLayerFromString(value, context, True)):
+        return public_text(value), ""
+    return _public_name(layer, value not in (layer.id(), layer.name())), layer.name()
 
 
 def _refuse_unless(kind: type, layer: Any, value: object, role: str) -> None:

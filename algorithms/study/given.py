@@ -19,8 +19,14 @@ from qgis.core import (
 
 from ..reading.addresses import public_address
 from ..reading.basemap import visible_layers
+from ..reading.entries import pair_entries
 from ..reading.sources import Source, evaluated, take_raster, take_source
 
+ENTRIES = {
+    "SETBACKS": "AVOID",
+    "WITHIN": "NEAR",
+    "RANGES": "RASTERS",
+}  # and the layers they are for
 OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional
 
 
@@ -175,6 +181,17 @@ class Given:
             return [Setting(name, label, crs.authid() or f"PROJ:{crs.toProj()}")]
         if kind in ("number", "distance") and (amount := self.number(name)) is not None:
             return [Setting(name, label, f"{amount:.15g}")]
+        if (layers := ENTRIES.get(name)) and "=" in (text := self.text(name)):
+            # In order, as the layers may have other names where the run is repeated.
+            names = [source.names for source in self.sources(layers)]
+            return [
+                Setting(
+                    name,
+                    label,
+                    "; ".join(pair_entries(text, names, self.labels[layers], label)),
+                    text,
+                )
+            ]
         return [Setting(name, label, self.text(name))] * (
             kind in ("field", "string") and self.has(name)
         )

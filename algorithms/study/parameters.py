@@ -27,6 +27,7 @@ from qgis.core import QgsProcessingOutputDefinition as OutputValue
 from qgis.core import QgsProcessingParameterDefinition as Definition
 
 from ..text import tr
+from .given import ENTRIES
 from .goals import GOALS
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
@@ -36,7 +37,7 @@ POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 RASTERS = QgsProcessing.SourceType.TypeRaster
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 
-WIDGET_BEFORE = 34100  # the first QGIS that our widget was not run on; 4.4 would not load it
+WIDGET_BEFORE = 34500  # the first QGIS that our widget was not run on; 4.4 would not load it
 
 TERMS = tr(
     "<b>Reach</b> (r+) is the distance from a site to the farthest demand point that it covers. "
@@ -99,12 +100,12 @@ def text(name: str, label: str, explanation: str) -> Definition:
     return explained(QgsProcessingParameterString(name, label, optional=True), explanation)
 
 
-def entries(name: str, layers: str, label: str, explanation: str) -> Definition:
-    """A text with an entry for each layer of the parameter `layers`."""
+def entries(name: str, label: str, explanation: str) -> Definition:
+    """A text with an entry for each layer of another parameter."""
     definition = text(name, label, explanation)
     if Qgis.QGIS_VERSION_INT < WIDGET_BEFORE:
         wrapper = f"{__package__.rpartition('.')[0]}.desktop.pairing.PairsWrapper"
-        definition.setMetadata({"widget_wrapper": {"class": wrapper, "layers": layers}})
+        definition.setMetadata({"widget_wrapper": {"class": wrapper, "layers": ENTRIES[name]}})
     return definition
 
 

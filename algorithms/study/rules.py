@@ -199,7 +199,6 @@ class Avoid(DistanceRule):
             ),
             P.entries(
                 "SETBACKS",
-                "AVOID",
                 tr("Setbacks in metres, such as 300 or 0.5 km"),
                 tr(
                     "For each layer to avoid: a length, or a field of that layer. Empty or 0 means "
@@ -337,7 +336,6 @@ class Near(DistanceRule):
             ),
             P.entries(
                 "WITHIN",
-                "NEAR",
                 tr("Greatest distances in metres, such as 500 or 2 km"),
                 tr("For each layer to be near, written as the setbacks are. 0 means inside."),
             ),
@@ -406,7 +404,6 @@ class Rasters(Rule):
             ),
             P.entries(
                 "RANGES",
-                "RASTERS",
                 tr("Fit values, such as ..5 or 12 18 23..25"),
                 tr(
                     "For each raster: values and ranges, separated by spaces. The ends are "
@@ -418,7 +415,7 @@ class Rasters(Rule):
     @classmethod
     def parse(cls, given: Given) -> Rule | None:
         sources, labels = given.sources(cls.name), (given.labels[cls.name], given.labels["RANGES"])
-        names = [source.name for source in sources]
+        names = [source.names for source in sources]
         entries = zip(sources, pair_entries(given.text("RANGES"), names, *labels), strict=True)
         ranges = {source: parse_ranges(source, entry, labels[1]) for source, entry in entries}
         return cls(labels[0], ranges) if ranges else None

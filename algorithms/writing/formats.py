@@ -42,10 +42,10 @@ def why_unfit(
     driver: str, suffix: str, kind: QgsProcessing.SourceType, blank: bool = False
 ) -> str | None:
     """A format that we do not know well is tried on a sample, `blank` of geometry if need be."""
+    if kind == KINDS.TypeVector and driver not in ("GPKG", "GeoJSON", "GML", *TABULAR):
+        return "a table without geometry needs GeoPackage, CSV, a spreadsheet, GeoJSON or GML"
     if driver in TRUSTED and not blank:
         return None
-    if kind == KINDS.TypeVector:
-        return f"the format {driver} is not made for a table without geometry"
     shapes = {
         KINDS.TypeVectorPoint: "POINT (9.1 50.1)",
         KINDS.TypeVectorLine: "LINESTRING (9.1 50.1, 9.2 50.2)",

@@ -252,6 +252,20 @@ def test_no_output_replaces_the_roads_or_the_table(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    "suffix", ["gpkg", "sqlite", "csv", "xlsx", "ods", "geojson", "gml", "fgb", "dbf", "shp", "kml"]
+)
+def test_the_curve_is_written_whole_or_refused(tmp_path, suffix):
+    asked = {"DEMAND": at((0, 0), (100, 0)), "COUNT": 2, "CURVE": str(tmp_path / f"c.{suffix}")}
+    if suffix in ("sqlite", "fgb", "dbf", "shp", "kml"):
+        assert "a table without geometry" in refusal("locateseveral", **asked)
+    else:
+        assert [float(row["r_plus"]) for row in run("locateseveral", **asked).rows("CURVE")] == [
+            50,
+            0,
+        ]
+
+
 def test_too_many_pairs_are_refused_with_the_cure(monkeypatch):
     monkeypatch.setattr(question, "MOST_PAIRS", 200)
     assert "Keep at most 2 Candidate sites" in refusal(

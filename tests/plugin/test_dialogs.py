@@ -13,11 +13,12 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
+    QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas, QgsMessageBar
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QListView, QPushButton, QToolButton
-from running import EXAMPLES, HOMES, RESERVES, Log, layer, locate, points, run
+from running import EXAMPLES, HOMES, RESERVES, Log, Page, layer, locate, points, run, saved
 
 from pushpull.algorithms import base
 from pushpull.algorithms.desktop.example import fill_with_example
@@ -67,6 +68,8 @@ def names_in(model):
 
 @with_widget
 def test_a_setback_stays_with_its_layer_through_reordering_and_history(dialog, ids, project):
+    from processing.tools.dataobjects import createContext
+
     model, _ = open_list(dialog)
     for name in ("schools", "river"):
         model.item(names_in(model).index(name)).setCheckState(Qt.CheckState.Checked)
@@ -78,7 +81,7 @@ def test_a_setback_stays_with_its_layer_through_reordering_and_history(dialog, i
 
     parameters = dialog.createProcessingParameters()
     assert sorted(parameters["SETBACKS"].split("; ")) == ["reserves=", "river=100", "schools=300"]
-    command = dialog.algorithm().asPythonCommand(parameters, QgsProcessingContext())
+    command = dialog.algorithm().asPythonCommand(parameters, createContext())
     kept = {name: parameters[name] for name in ("DEMAND", "PROTECTED", "AVOID", "SETBACKS")}
     found = locate(**kept)
     schools = shapely.from_geojson((EXAMPLES / "schools.geojson").read_text())
@@ -114,6 +117,20 @@ def test_stored_texts_of_every_kind_are_shown_and_none_is_lost(dialog, ids, proj
     assert texts(dialog, "RANGES") | texts(dialog, "WITHIN") == {"slope": "..5", "roads": "50"}
 
 
+def test_a_renamed_layer_keeps_its_entry_in_the_history_and_the_reports_command(project, tmp_path):
+    table = saved(points([(5e5, 0)], "EPSG:32633"), tmp_path / "town.gpkg", "schools")
+    project.addMapLayer(QgsVectorLayer(table, "Primary schools"))
+    for name in ("Primary schools", "schools"):
+        asked = {
+            "DEMAND": points([(500_009, 0)], "EPSG:32633"),
+            "AVOID": [table],
+            "SETBACKS": f"{name}=50",
+        }
+        found = locate(**asked, REPORT=str(tmp_path / "r.html"))
+        assert found["X"] == approx(500_050, abs=1e-3)
+        assert " SETBACKS=50 " in Page(found["REPORT"]).text
+
+
 def test_the_modeler_keeps_the_text_and_saves_it(ids, tmp_path, monkeypatch):
     from processing.modeler import ModelerParametersDialog as modeler
 
@@ -143,7 +160,7 @@ def test_our_results_are_listed_only_when_asked_for(dialog, project):
     model, _ = open_list(dialog)
     assert "schools" in names_in(model)
     assert "demand" not in names_in(model)
-    next(b for b in dialog.findChildren(QPushButton) if "earlier runs" in b.text()).click()
+    next(b for b in dialog.findChildren(QPushButton) if "Earlier Results" in b.text()).click()
     assert "demand" in names_in(model)
 
 
@@ -165,7 +182,7 @@ def test_the_answer_or_the_advice_is_in_the_message_bar(project, monkeypatch, tm
         algorithm.run({"DEMAND": HOMES, "PROTECTED": RESERVES} | sinks | more, context, Log())
         QgsApplication.processEvents()
         (item,) = bar.items()
-        return item.widget().text(), {
+        return "".join(x.text() for x in item.findChildren(QLabel)), {
             button.text(): button for button in item.findChildren(QPushButton)
         }
 

@@ -252,3 +252,19 @@ def test_shapes_with_heights_and_rows_without_any(db):
     sites = layer("PointZ", [shapely.Point(500_000, 5_500_000, 7), None], UTM, geom=["a", "b\\"])
     run("scoresites", **scene_a(), SITES=sites, SCORED=at(db, "z", key=""))
     assert db.sql("SELECT geom, ST_Z(geom_2) FROM town.z ORDER BY id") == [("a", 7), ("b\\", None)]
+
+
+def test_a_choice_is_written_to_the_server_with_its_curve(db):
+    homes, outputs = at(db, "homes"), {o: at(db, o.lower()) for o in ("FACILITY", "LINES", "CURVE")}
+    run(
+        "choosesites",
+        DEMAND=homes,
+        SITES=homes,
+        EXISTING=points([(5e5, 55e5)], UTM),
+        COUNT=2,
+        GOAL=1,
+        **outputs,
+    )
+    assert db.sql("SELECT count, r_plus FROM town.curve ORDER BY 1") == [(1, 200), (2, 100)]
+    assert db.sql("SELECT count(*), count(name) FROM town.facility") == [(3, 2)]
+    assert db.sql("SELECT count(*) FROM town.lines") == [(5,)]
