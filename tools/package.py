@@ -25,6 +25,7 @@ MANUAL = Path("docs") / "manual.html"
 
 def shipped_files() -> list[Path]:
     inside = (path for name, kind in SHIPPED_FOLDERS.items() for path in (ROOT / name).rglob(kind))
+    inside = (path for path in inside if path.suffix != ".xml")  # GDAL's statistics of a raster
     return [*map(Path, SHIPPED), *sorted(path.relative_to(ROOT) for path in inside)]
 
 
