@@ -28,6 +28,7 @@ from .demand import AreaDemand
 
 CELLS, CORNERS = 4000, 1200  # in the sample for a share, and for all the demand
 WORK_PER_EFFORT = 450_000  # on the polygons, which is about half a second
+BOUND_SHARE = 0.55  # of the usual rounds: on points that fill an area, more gain little
 MOST_ADDITIONS = 24  # rounds of further facilities, the last of which only fill gaps
 
 
@@ -234,6 +235,7 @@ class AreaPlanner:
 
     def _bounded(self, plan: Plan, task: Task, best: Layout, count: int) -> Plan:
         task, relaxation, blur = self._relaxation(task, best)
+        task.work.thoroughness *= BOUND_SHARE if self._whole else 1
         if self._most:
             most = (
                 100

@@ -34,7 +34,8 @@ def best_cover(
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_matrix, hstack, identity
 
-    if sets.sum() > MOST_ENTRIES:
+    seconds = min((work.limit - work.done) / 1e6, SECONDS)
+    if sets.sum() > MOST_ENTRIES or seconds < SECONDS / 20:
         return None, np.inf
     (height, width), matrix = sets.shape, csr_matrix(sets).astype(float)
     is_site, unit = np.ones(width), 1.0
@@ -53,7 +54,7 @@ def best_cover(
         constraints=[*limits, LinearConstraint(is_site[None], ub=count)],
         integrality=is_site,
         bounds=Bounds(0, 1),
-        options={"time_limit": SECONDS, "mip_rel_gap": 1.0 if weights is None else SEARCHED / 10},
+        options={"time_limit": seconds, "mip_rel_gap": 1.0 if weights is None else SEARCHED / 10},
     )
     # A call that ends in time is counted by its size, so that the result is the same everywhere.
     work.done += 1e6 * (time.monotonic() - start) if found.status == 1 else 5000 + 5 * matrix.nnz

@@ -17,7 +17,7 @@ from ..results import Candidate, Candidates, Location
 from .cells import squares_around, stretches_of
 from .classify import Sites, classify, facility_type, same_place
 from .ranking import Ranking, distinct
-from .search import CellSearch
+from .search import MANY_STRETCHES, CellSearch
 from .voronoi import farthest_voronoi
 
 
@@ -26,7 +26,9 @@ def best_candidates(problem: Problem, best: Location, limit: int) -> Candidates:
         return Candidates(())
     demand, region, progress = problem.demand, problem.region, problem.region.progress
     facility = _optimum(problem, best)
-    ranking = Ranking(replace(facility, lawful=np.ones(1, bool)), limit, problem.noise)
+    # Among so many corners, sites that were listed can merge when others are found between them.
+    held = limit + limit // 3 * (len(demand.corners) > MANY_STRETCHES // 2)
+    ranking = Ranking(replace(facility, lawful=np.ones(1, bool)), held, problem.noise)
     free = free_optimum(demand, region) if best.binding or problem.goal is not MARGIN else best
     if free is not best and free.margin is not None:
         unruled = _optimum(problem, free)
@@ -55,7 +57,7 @@ def best_candidates(problem: Problem, best: Location, limit: int) -> Candidates:
             share = 0.85 / len(searches)
             with progress.stage(0.15 + number * share, 0.15 + (number + 1) * share):
                 exhaustive &= CellSearch(problem, ranking, lawful, size).run(cells, budget)
-    sites, cut = ranking.ranked()
+    sites, cut = ranking.ranked(limit)
     columns = sites.type, sites.place.real, sites.place.imag, sites.reach, sites.clearance
     rows = zip(*(column.tolist() for column in (*columns, sites.margin, sites.lawful)), strict=True)
     return Candidates(tuple(Candidate(*row) for row in rows), cut, exhaustive)

@@ -11,7 +11,7 @@ from .classify import NO_TYPE, Sites, same_place
 class Ranking:
     def __init__(self, facility: Sites, limit: int, noise: float) -> None:
         self._facility, self._limit, self._noise = facility, limit, noise
-        self._sites, self._unsorted = facility[:0], 0
+        self._sites, self._unsorted, self.best = facility[:0], 0, float(facility.margin[0])
         self._floors = {True: -np.inf, False: -np.inf}
 
     def add(self, sites: Sites) -> None:
@@ -26,17 +26,17 @@ class Ranking:
 
     def outskirts(self) -> Places:
         """Points on a circle that holds the listed sites."""
-        radius = np.abs(self._sites.place - self._facility.place).max()
+        radius = np.abs(self._sites.place - self._facility.place).max(initial=0)
         return self._facility.place + radius * turns(64)
 
     def is_full(self) -> bool:
         self._tidy()
         return self._floors[True] > -np.inf
 
-    def ranked(self) -> tuple[Sites, bool]:
+    def ranked(self, limit: int) -> tuple[Sites, bool]:
         """The list, and whether it was cut."""
         self._tidy()
-        return self._facility.join(self._sites[: self._limit - 1]), len(self._sites) >= self._limit
+        return self._facility.join(self._sites[: limit - 1]), len(self._sites) >= limit
 
     def _tidy(self) -> None:
         sites = self._sites

@@ -31,6 +31,7 @@ from .triples import MOST_CONDITIONS, circles_in
 FEW_CONDITIONS = 5  # their ten triples cost less than a split
 FEW_BOXES, SHORT_LIST, MANY_TIES = 10, 64, 500  # up to which a cell is listed, solved, kept
 BATCH_CELLS, BATCH_EDGES = 4096, 150_000  # bound the memory and the wait for Cancel
+MANY_STRETCHES, NEAR_BEST = 20_000, 2e-4  # the second is of the scene's squared size
 WAVES, GOLDEN = [1024 * 2**k for k in range(14)], (5**0.5 - 1) / 2
 
 
@@ -47,14 +48,19 @@ class CellSearch:
         """Whether the search came to its end within the budget of (cell, edge) pairs."""
         if cells.are_squares:
             return self._exhaust(cells, budget)
+        # Where very many meet near the best site, a first look there sets a high floor.
+        if len(cells) > MANY_STRETCHES:
+            self._exhaust(
+                self._trimmed(cells, self._ranking.best - NEAR_BEST * self._size**2), budget
+            )
         # Of very many stretches a sample goes first: what it finds leaves little of the others.
         order = np.argsort(np.arange(len(cells)) * GOLDEN % 1)
         waves = np.split(order, [size for size in WAVES if size < len(order)])
-        ended = [self._exhaust(self._trimmed(cells[wave]), budget) for wave in waves]
+        ended = [self._exhaust(self._trimmed(cells[wave], -np.inf), budget) for wave in waves]
         return all(ended)
 
-    def _trimmed(self, cells: Cells) -> Cells:
-        floor = self._ranking.floor(self._lawful)
+    def _trimmed(self, cells: Cells, floor: float) -> Cells:
+        floor = max(floor, self._ranking.floor(self._lawful))
         if floor == -np.inf:
             return cells
         probes = self._ranking.outskirts()

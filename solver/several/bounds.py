@@ -244,8 +244,8 @@ def value_bound(task: Task, relaxation: LagrangianBound, best: Allocation, count
     """No plan with `count` new facilities has a greater value."""
     bound = np.inf if task.partial else _bound_by_pairs(task, best, count)
     radius = float(np.median(task.radii(best.sites.join(task.existing), best.value)))
-    low, high, part = 0.0, 1.0, SEARCHED / 4 if task.work.thoroughness == 1 else FIRST_GUESS
-    for _ in range(TESTS if task.work.thoroughness == 1 else 2):
+    low, high, part = 0.0, 1.0, FIRST_GUESS if task.work.is_quick else SEARCHED / 4
+    for _ in range(2 if task.work.is_quick else TESTS):
         asked, least = harder(task, best, part), count + 1
         if asked < bound:
             least = relaxation.judge(asked, count, radius * (1 - part)).least_count
@@ -287,7 +287,7 @@ def _bound_by_pairs(task: Task, best: Allocation, count: int) -> float:
     bound = min(max(as_new(point), as_existing(point)) for point in spread)
     if (
         len(spread) == count + 1
-        and (task.work.thoroughness == 1 or count < 4)
+        and (not task.work.is_quick or count < 4)
         and bound > harder(task, best, SEARCHED / 4)
     ):
         pairs = (as_new(first, second) for first, second in combinations(spread, 2))

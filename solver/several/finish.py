@@ -36,7 +36,7 @@ def finish(
     used = np.array([len(group) > 0 or k >= count for k, group in enumerate(groups)])
     assignment = np.where(assignment < 0, -1, (np.cumsum(used) - 1)[assignment])
 
-    new, quick = [], task.work.thoroughness < 1 and count > FEW_FACILITIES
+    new, quick = [], task.work.is_quick and count > FEW_FACILITIES
     clearances = task.problem.land_only.measure(
         best.sites.place[: count * quick]
     ).clearance.tolist()

@@ -23,6 +23,10 @@ def multipliers_for(
     """
     starts, size = run_starts(disc), len(weights)
     disc = np.searchsorted(disc[starts], disc)
+    by_point = np.argsort(
+        point[: len(point) * (not partial)].astype(np.min_scalar_type(size)), kind="stable"
+    )
+    firsts = run_starts(point[by_point])
     multipliers, drift = weights.copy(), np.zeros(size)
     rounds = round(ROUNDS * max(work.thoroughness, 0.2))
     for number in range(rounds):
@@ -31,7 +35,7 @@ def multipliers_for(
         top = float(loads.max())
         if number % 16 == 15 and not partial:
             fullest = np.zeros(size)
-            np.maximum.at(fullest, point, loads[disc])
+            fullest[point[by_point[firsts]]] = np.maximum.reduceat(loads[disc[by_point]], firsts)
             yield multipliers / fullest, 1.0
         else:
             yield multipliers, top

@@ -133,7 +133,7 @@ class Planner:
             bound = max(bound, plan.margin)
             plan = replace(plan, upper_bound=bound, gap=bound - plan.margin)
         spare = 0
-        if count is not None and task.work.thoroughness == 1:
+        if count is not None and not task.work.is_quick:
             search.allow(count, 0.1)
             same = best.value - (harder(task, best, SEARCHED) - best.value)
             spare = count - len(search.fewer(best, same, int(not len(task.standing)), 0.1).sites)

@@ -28,6 +28,11 @@ class Work:
         self.progress, self.thoroughness = progress, thoroughness
         self.done = self._start = self.limit = 0.0
 
+    @property
+    def is_quick(self) -> bool:
+        """Whether only rough figures are wanted, as for a curve."""
+        return self.thoroughness <= 0.5
+
     def grant(self, amount: float) -> None:
         self._start, self.limit = self.done, self.done + amount
 

@@ -10,6 +10,7 @@ from oracle import plain_candidates
 from scenes import UTM, assert_same_candidates, check_proof, moved, star, typed
 
 from pushpull import solver
+from pushpull.solver.enumeration import search
 from pushpull.solver.geometry.hull import hull_corners
 from pushpull.solver.progress import Progress
 
@@ -228,3 +229,22 @@ def test_whole_floats_count_and_other_values_are_named():
         for value in (2.5, "2", np.nan, -1):
             with pytest.raises(ValueError, match=name):
                 run(*scene, **{name: value})
+
+
+def test_candidates_of_a_fine_circle_are_the_same_with_a_first_look(monkeypatch):
+    circle = 50 * np.exp(2j * np.pi * np.arange(300) / 300)
+    scene = (
+        np.column_stack([circle.real, circle.imag]),
+        shapely.points([(90, 3), (-70, 60), (-20, -95), (5, 99)]),
+    )
+    expected = solver.candidates(*scene, max_candidates=200)
+    monkeypatch.setattr(search, "MANY_STRETCHES", 10)
+    monkeypatch.setattr(search, "NEAR_BEST", 0.02)
+    found = solver.candidates(*scene, max_candidates=200)
+    assert [s.margin for s in found.sites] == pytest.approx([s.margin for s in expected.sites])
+
+
+def test_half_of_a_circle_is_reached_from_the_middle_of_its_chord():
+    circle = 1000 * np.exp(2j * np.pi * np.arange(120) / 120)
+    found = solver.locate(np.column_stack([circle.real, circle.imag]), None, cover_percent=50)
+    assert (found.r_plus, found.proved) == (pytest.approx(1000 * np.sin(np.radians(88.5))), True)

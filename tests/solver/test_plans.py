@@ -182,3 +182,18 @@ def test_many_points_are_covered_by_way_of_a_few():
     )
     assert len(plan.facilities) == 4  # three discs have under 85% of the area
     assert (distances(sites_of(plan), points).min(axis=0) <= 30).mean() >= 0.9
+
+
+@pytest.mark.parametrize(
+    "aim", [{"goal": "reach", "cover_percent": 20}, {"goal": "coverage", "max_reach": 12}], ids=str
+)
+def test_the_bound_on_a_share_of_dense_points_is_true_and_near(aim):
+    """Two discs that lie apart on a grid hold as much as the exact search finds for two halves."""
+    grid = np.mgrid[:56, :56].reshape(2, -1).T
+    plan = solver.locate_several(grid, None, 2, effort=1, **aim)
+    if "max_reach" in aim:
+        best = 2 * solver.locate(grid, None, **aim).covered
+        assert best - 1e-9 <= plan.bound <= 1.15 * best
+    else:
+        best = solver.locate(grid, None, cover_percent=10).r_plus
+        assert 0.85 * best <= plan.bound <= best
