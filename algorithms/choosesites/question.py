@@ -81,7 +81,7 @@ class Asked(Question):
         ]
 
     def answer(self, scene: Scene, feedback: Feedback) -> Outcome:
-        warn_of_idle_aims(scene, feedback, self.options.count is None, weights_shown=True)
+        warn_of_idle_aims(scene, feedback, self.options.count is None, has_mean=True)
         candidates = _lawful(scene, feedback, self.sites)
         sites = [candidates, *(Ends(x, np.arange(len(x.shapes))) for x in scene.given("EXISTING"))]
         with feedback.progress.stage(0, 0.9):

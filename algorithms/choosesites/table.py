@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from unicodedata import normalize
 
 import numpy as np
 from qgis.core import QgsProcessingException
@@ -71,7 +72,7 @@ class ByTable(Travel):
             k
             for k in np.flatnonzero(np.isnan(trips))
             if not is_null(v := amounts[k])
-            and str(v).strip().lower() not in ("", "nan", "null", "inf")
+            and str(v).strip().lower() not in ("", "na", "n/a", "nan", "null", "inf")
         )
         if wrong := list(unread):
             raise self.source.error(
@@ -162,7 +163,7 @@ class ByTable(Travel):
 
 
 def _as_text(value: object) -> str | None:
-    return None if is_null(value) else text_of(value).strip() or None
+    return None if is_null(value) else normalize("NFC", text_of(value).strip()) or None
 
 
 def _as_number(value: object) -> str | None:

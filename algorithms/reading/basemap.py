@@ -13,7 +13,7 @@ from qgis.core import (
     QgsProject,
     QgsRectangle,
 )
-from qgis.PyQt.QtCore import QBuffer, QIODevice, QSize
+from qgis.PyQt.QtCore import QBuffer, QIODevice, QSize, QThread
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from .addresses import is_remote
@@ -25,8 +25,8 @@ SHARPNESS = 2  # pixels to each of the map's, for printing
 
 
 def visible_layers(project: QgsProject | None, skipped: Collection[str]) -> tuple[QgsMapLayer, ...]:
-    """From the top down, without those ids and our results. Only for the main thread."""
-    if project is None:
+    """From the top down, without those ids and our results."""
+    if project is None or project.thread() != QThread.currentThread():  # as in some models
         return ()
     root = project.layerTreeRoot()
     shown = {

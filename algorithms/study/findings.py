@@ -98,7 +98,11 @@ def warn_if_idle(
 
 
 def warn_of_idle_aims(
-    scene: Scene, feedback: Feedback, fewest: bool = False, weights_shown: bool = False
+    scene: Scene,
+    feedback: Feedback,
+    fewest: bool = False,
+    weights_shown: bool = False,
+    has_mean: bool = False,
 ) -> None:
     settings = scene.settings
     if not scene.protected and settings.goal is REACH and "GOAL" not in settings.changed:
@@ -111,7 +115,6 @@ def warn_of_idle_aims(
         warn_if_idle(
             settings, feedback, "COVER_PERCENT", fewest, f"under {settings.choose(COVERAGE)}"
         )
-    has_mean = "ROADS" in settings.labels  # a choice among sites, whose ties it settles
     weighed = (
         has_mean
         or settings.goal.counts_weight

@@ -244,6 +244,12 @@ def test_ids_that_differ_only_as_text_stay_apart():
     ) == [1, 2]
 
 
+def test_accents_match_however_they_are_stored_and_na_is_unreachable():
+    scene = {"DEMAND": at((0, 0), (1, 0), id=["B\u00fchl", "Aue"]), "SITES": at((0, 0), id=["s"])}
+    costs = table(("Bu\u0308hl", "s", "2,5"), ("Aue", "s", "NA"))
+    assert trips(choose("ASSIGNED", **scene, **TABLE, COSTS=costs)) == [2.5, None]
+
+
 def test_no_output_replaces_the_roads_or_the_table(tmp_path):
     place = saved(table((1, 1, 1.0)), tmp_path / "costs.csv")
     scene = {"DEMAND": at((0, 0), id=[1]), "SITES": at((0, 0), id=[1]), "COUNT": 1}
