@@ -73,6 +73,7 @@ class Transaction:
     def _close(self) -> None:
         with gdal_errors():
             if hasattr(self._dataset, "Close"):  # from GDAL 3.8, where layers keep it open
+                self._dataset.thisown = False  # or a close that fails is repeated, and crashes
                 self._dataset.Close()
         with gdal_errors():
             self._dataset = None

@@ -1,5 +1,6 @@
 """GeoPackages and SQLite files that hold other things, live layers, secrets and other systems."""
 
+import gc
 import json
 import os
 import shlex
@@ -87,6 +88,7 @@ def test_spatialite_gains_a_table_and_fields_or_stays_as_it_was(tmp_path):
     )
     before = sql(path, "SELECT * FROM own")
     assert "did not take" in refusal("scoresites", **scene_a(), SITES=own, SCORED=own)
+    gc.collect()  # which must not close the database a second time
     assert sql(path, "SELECT * FROM own") == before
 
 
