@@ -62,17 +62,14 @@ def run(
         presentation.load(results[table.output], table, settings.outputs[table.output], context)
     feedback.say(outcome.conclusion)
     log.setProgress(100)
+    returned = results | {name: plain(value) for name, value in outcome.values.items()}
+    if not any(o.details and o.details.destinationProject for o in settings.outputs.values()):
+        return returned, None
     report = str(results["REPORT"]) if "REPORT" in results else None
-    said = (
-        outcome.conclusion,
-        feedback.advice,
-        feedback.warnings,
-        _extent_of(outcome.tables),
-        report,
+    extent = _extent_of(outcome.tables)
+    return returned, Announcement(
+        outcome.conclusion, feedback.advice, feedback.warnings, extent, report
     )
-    shown = any(o.details and o.details.destinationProject for o in settings.outputs.values())
-    values = {name: plain(value) for name, value in outcome.values.items()}
-    return results | values, Announcement(*said) if shown else None
 
 
 def _extent_of(tables: list[OutputTable]) -> QgsReferencedRectangle | None:

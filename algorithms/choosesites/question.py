@@ -97,10 +97,10 @@ class Asked(Question):
         ]
         units, straight = self.travel.units(scene), self.travel.is_straight
         sited = Sited(plan, self.options, portions_of(scene, plan), units, names, straight)
-        served = sited.portions[
-            (sited.portions.facility >= 0) & np.isfinite(_middles(sited.portions))
-        ]
-        trips = places_of(sited.everyone)[served.facility], _middles(served)
+        middles = _middles(sited.portions)
+        rows = (sited.portions.facility >= 0) & np.isfinite(middles)
+        served = sited.portions[rows]
+        trips = places_of(sited.everyone)[served.facility], middles[rows]
         reaches = trips if straight and scene.demand.is_points else (trips[0][:0], trips[1][:0])
         compliance = check_sites(scene, feedback, chosen.places, reaches, trips)
         if self.limit is not None and plan.reach is not None and not len(reaches[0]):
