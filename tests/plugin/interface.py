@@ -12,6 +12,9 @@ from pushpull.solver import results
 CIRCLES = "FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE"
 AVOID = [str(EXAMPLES / f"{name}.geojson") for name in ("schools", "river")]
 RULED = {"ALLOWED": PARCELS, "AVOID": AVOID, "SETBACKS": "300; 100"}
+ROADS, SLOPE = str(EXAMPLES / "roads.geojson"), str(EXAMPLES / "slope.asc")
+SUITABLE = {"NEAR": [ROADS], "WITHIN": "300", "RASTERS": [SLOPE], "RANGES": "..5"}
+CHOICE = {"SITES": SHORTLIST, "COUNT": 2}
 RUNS = {
     "locate": ("locate", ("FACILITY", *EVERY_LAYER), {}),
     "locate with rules": ("locate", ("FACILITY", *EVERY_LAYER), {"ALLOWED": PARCELS}),
@@ -29,6 +32,14 @@ RUNS = {
     "locate for the most": ("locate", ("FACILITY", "ZONE"), {"GOAL": 2, "MAX_REACH": 900}),
     "locate for clearance": ("locate", ("FACILITY", "ZONE"), RULED | {"GOAL": 3}),
     "scoresites with setbacks": ("scoresites", ("SCORED", "LAWFUL"), RULED | {"SITES": SHORTLIST}),
+    "locate on suitable land": ("locate", ("FACILITY", "LAWFUL"), RULED | SUITABLE),
+    "findland": ("findland", ("LAND",), RULED | SUITABLE | {"MIN_AREA": 50_000}),
+    "choosesites": ("choosesites", ("FACILITY", "ASSIGNED", "LINES", "CURVE"), CHOICE),
+    "choosesites by road": (
+        "choosesites",
+        ("FACILITY", "ASSIGNED"),
+        CHOICE | {"ROADS": ROADS, "SPEED_FIELD": "maxspeed"},
+    ),
 }
 
 
@@ -53,7 +64,8 @@ def algorithms():
 def answers(title):
     """Each layer's fields and its first row, and the single values."""
     name, outputs, options = RUNS[title]
-    found = run(name, *outputs, DEMAND=HOMES, PROTECTED=RESERVES, **options)
+    study = {} if name == "findland" else {"DEMAND": HOMES, "PROTECTED": RESERVES}
+    found = run(name, *outputs, **study, **options)
     layers = {}
     for output in outputs:
         fields = [[field.name(), int(field.type())] for field in found.layer(output).fields()]

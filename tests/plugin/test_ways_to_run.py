@@ -40,9 +40,7 @@ ALGORITHMS = [
     ("scoresites", {"SITES": SHORTLIST}, ["SCORED"]),
 ]
 RELEASED = Path(__file__).parents[1] / "released"
-each_release = pytest.mark.parametrize(
-    "folder", [EXAMPLES, RELEASED, RELEASED / "20c7e66"], ids=lambda folder: folder.name
-)
+SAVED_MODELS = [*EXAMPLES.glob("*.model3"), *sorted(RELEASED.rglob("*.model3"))]
 each_algorithm = pytest.mark.parametrize(
     ("name", "options", "outputs"), ALGORITHMS, ids=[name for name, *_ in ALGORITHMS]
 )
@@ -119,9 +117,15 @@ def run_model(path, outputs, **inputs):
     return Outcome({label: results[names[label]] for label in outputs})
 
 
-@each_release
-def test_a_saved_model_between_two_native_algorithms(folder):
-    found = run_model(folder / "siren.model3", {"siren": "memory:", "audible": "memory:"})
+def each_saved(model):
+    """Today's example of that name, and the one that each release saved."""
+    paths = [path for path in SAVED_MODELS if path.stem == model]
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.parent.name)
+
+
+@each_saved("siren")
+def test_a_saved_model_between_two_native_algorithms(path):
+    found = run_model(path, {"siren": "memory:", "audible": "memory:"})
     alone = locate(**EXAMPLE)
     x, y, reach = alone["X"], alone["Y"], alone["R_PLUS"]
     assert found.row("siren")["margin"] == approx(alone["MARGIN"])
@@ -129,12 +133,10 @@ def test_a_saved_model_between_two_native_algorithms(folder):
     assert found.row("audible")["shape"].bounds == approx(bounds, abs=1e-3)
 
 
-@each_release
-def test_a_saved_model_of_the_other_three(tmp_path, folder):
+@each_saved("options")
+def test_a_saved_model_of_the_other_three(tmp_path, path):
     report = tmp_path / "report.html"
-    found = run_model(
-        folder / "options.model3", {"three": "memory:", "scored": "memory:", "report": str(report)}
-    )
+    found = run_model(path, {"three": "memory:", "scored": "memory:", "report": str(report)})
     served = [row["served"] for row in found.rows("three")]
     assert (len(served), sum(served)) == (3, 92)
     scored = found.rows("scored")
@@ -143,21 +145,27 @@ def test_a_saved_model_of_the_other_three(tmp_path, folder):
     assert "<svg" in report.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("folder", [EXAMPLES, RELEASED / "20c7e66"], ids=lambda f: f.name)
-def test_a_saved_model_with_setbacks(tmp_path, folder):
+@each_saved("setbacks")
+def test_a_saved_model_with_setbacks(tmp_path, path):
     avoided = {name: str(EXAMPLES / f"{name}.geojson") for name in ("schools", "river")}
     outputs = {"siren": "memory:", "lawful": "memory:", "report": str(tmp_path / "r.html")}
-    found = run_model(folder / "setbacks.model3", outputs, **avoided)
+    found = run_model(path, outputs, **avoided)
     schools = shapely.from_geojson(Path(avoided["schools"]).read_text())
     assert schools.distance(found.row("siren")["shape"]) == approx(300)
     assert schools.distance(found.row("lawful")["shape"]) == approx(300.15, abs=0.15)
 
 
-@pytest.mark.parametrize(
-    "path",
-    [*EXAMPLES.glob("*.model3"), *RELEASED.rglob("*.model3")],
-    ids=lambda path: f"{path.parent.name}/{path.stem}",
-)
+@each_saved("depot")
+def test_a_saved_model_that_finds_land_and_chooses_among_it(path):
+    slope = str(EXAMPLES / "slope.asc")
+    found = run_model(path, {"land": "memory:", "depots": "memory:"}, parcels=PARCELS, slope=slope)
+    alone = run("findland", ALLOWED=PARCELS, RASTERS=[slope], RANGES="slope=..5", MIN_AREA=50_000)
+    land = shapely.union_all([row["shape"] for row in found.rows("land")])
+    assert land.area == approx(alone["AREA"])
+    assert [land.contains(row["shape"]) for row in found.rows("depots")] == [True, True]
+
+
+@pytest.mark.parametrize("path", SAVED_MODELS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_saved_models_are_valid(path):
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(path))
