@@ -5,9 +5,14 @@ SANDBOX := QT_QPA_PLATFORM=offscreen QGIS_CUSTOM_CONFIG_PATH="$(CURDIR)/build/pr
 	XDG_CONFIG_HOME=$(OWN_HOME) XDG_DATA_HOME=$(OWN_HOME) XDG_CACHE_HOME=$(OWN_HOME) \
 	PYTHONDONTWRITEBYTECODE=1
 # One process to a core, and so one thread to a process.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest -q -n auto --dist worksteal
+ONE_THREAD := OPENBLAS_NUM_THREADS=1
+ON_ALL_CORES := -q -n auto --dist worksteal
+PYTEST := $(ONE_THREAD) $(PYTHON) -m pytest $(ON_ALL_CORES)
+# The tests of files, stores and dialogs, which do not depend on the version of shapely.
+WITHOUT_SHAPELY := databases desktop dialogs files formats installing safety ways_to_run
 
-.PHONY: demo test test-postgis test-oldest translations lint bench experiments pictures zip install setup
+.PHONY: demo test test-postgis test-oldest test-current translations lint bench experiments \
+	pictures zip install setup
 
 demo: setup
 	@$(SANDBOX) $(PYTHON) tools/demo.py
@@ -20,7 +25,11 @@ test-postgis:
 	@$(SANDBOX) PUSHPULL_POSTGIS=required $(PYTEST) -m postgis
 
 test-oldest: setup
-	@$(SANDBOX) PYTHONPATH="$(CURDIR)/.venv/oldest" $(PYTEST) -m "not postgis"
+	@$(SANDBOX) PYTHONPATH="$(CURDIR)/.venv/oldest" $(PYTEST) -m "not postgis" \
+		$(WITHOUT_SHAPELY:%=--ignore=tests/plugin/test_%.py)
+
+test-current:
+	@$(SANDBOX) $(ONE_THREAD) tools/test_current.sh $(ON_ALL_CORES) -m "not postgis" tests/plugin
 
 translations:
 	python3 tools/translations.py

@@ -17,14 +17,21 @@ from package import copy_plugin
 
 
 def qgis_process(*arguments: str, env: dict[str, str]) -> subprocess.CompletedProcess[str]:
-    # Debian 12's wrapper script passes an option that the program rejects.
-    program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
-    if program is None:
-        sys.exit("qgis_process was not found. Install QGIS, or put it on the PATH.")
-    # QGIS takes its Python from the first python3 on the PATH.
-    path = os.pathsep.join([str(Path(sys.base_prefix) / "bin"), env.get("PATH", "")])
-    env = env | {"PATH": path, "QT_QPA_PLATFORM": "offscreen"}
-    return subprocess.run([program, *arguments], env=env, capture_output=True, text=True)
+    # This Python's folder comes first. Of two installed QGIS it holds the one that is being
+    # tested, and QGIS takes its Python from the first python3 on the PATH.
+    folders = [str(Path(sys.base_prefix) / "bin"), *env.get("PATH", "").split(os.pathsep)]
+    env = env | {"PATH": os.pathsep.join(folders), "QT_QPA_PLATFORM": "offscreen"}
+    command = [_qgis_process_in(folders), *arguments]
+    return subprocess.run(command, env=env, capture_output=True, text=True)
+
+
+def _qgis_process_in(folders: list[str]) -> str:
+    for folder in folders:
+        # Debian 12's wrapper script passes an option that the program behind it rejects.
+        for name in ("qgis_process.bin", "qgis_process"):
+            if program := shutil.which(name, path=folder):
+                return program
+    sys.exit("qgis_process was not found. Install QGIS, or put it on the PATH.")
 
 
 class Profile:

@@ -261,3 +261,11 @@ def test_pip_installs_a_solver_that_needs_no_qgis(tmp_path, source):
         "print(solver.locate_several([(0, 0), (6, 8)], [shapely.box(0, 0, 9, 9)], 1).margin)"
     )
     assert float(succeed(sys.executable, "-c", program, cwd=site)) == approx(-25)
+
+
+def test_without_micromamba_the_current_tests_say_what_to_install(tmp_path):
+    (tmp_path / "dirname").symlink_to(shutil.which("dirname"))
+    command = [shutil.which("bash"), ROOT / "tools" / "test_current.sh"]
+    done = subprocess.run(command, env={"PATH": str(tmp_path)}, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "Install micromamba" in done.stderr
