@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from osgeo import gdal
+
+from .sqlite import query_file
 
 SHAPEFILE = ".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx"
 SIDECARS = {
@@ -68,16 +69,6 @@ def same_file(first: Path, second: Path) -> bool:
         return first.samefile(second)
     except OSError:
         return first == second
-
-
-def query_file(path: Path, query: str) -> list[Any]:
-    """The rows from an SQLite file; none if it is no such file, or lacks the table."""
-    with (
-        suppress(sqlite3.Error),
-        closing(sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True)) as file,
-    ):
-        return file.execute(query).fetchall()
-    return []
 
 
 def contents_of(path: Path) -> list[str]:

@@ -7,6 +7,7 @@ or `literal`. The lines marked nosec have been checked for that.
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -50,16 +51,36 @@ class Database:
         started = "extract(epoch FROM pg_postmaster_start_time())::text"
         return tuple(self.run(f"SELECT {started}, current_database()::text")[0])
 
+    def held(self, names: Sequence[str]) -> list[str]:
+        """The names as the server will hold them: cut to 63 bytes, in its own encoding."""
+        array = f"ARRAY[{', '.join(map(literal, names))}]::text[]"
+        numbered = f"unnest({array}) WITH ORDINALITY AS given (whole, position)"
+        query = f"SELECT whole::name::text FROM {numbered} ORDER BY position"  # nosec B608
+        return [name for (name,) in self.run(query)]
+
     @cached_property
+    def schema(self) -> str:
+        """As it is held. Where none is given, it is the one that the server takes."""
+        if self.link.schema():
+            return self.held([self.link.schema()])[0]
+        found = f"oid = to_regclass({literal(identifier(self.table_name))})"
+        owner = f"SELECT relnamespace FROM pg_class WHERE {found}"  # nosec B608
+        name = f"SELECT nspname FROM pg_namespace WHERE oid = ({owner})"  # nosec B608
+        return self.run(f"SELECT coalesce(({name}), current_schema(), '')::text")[0][0]
+
+    @cached_property
+    def table_name(self) -> str:
+        """As it is held."""
+        return self.held([self.link.table()])[0]
+
+    @property
+    def is_name_cut(self) -> bool:
+        return self.table_name != self.link.table()
+
+    @property
     def table(self) -> str:
-        """Quoted, with the schema that the server takes where none is given."""
-        schema = self.link.schema()
-        if not schema:
-            found = f"oid = to_regclass({literal(identifier(self.link.table()))})"
-            owner = f"SELECT relnamespace FROM pg_class WHERE {found}"  # nosec B608
-            name = f"SELECT nspname FROM pg_namespace WHERE oid = ({owner})"  # nosec B608
-            schema = self.run(f"SELECT coalesce(({name}), current_schema(), '')::text")[0][0]
-        return identifier(schema, self.link.table())
+        """Quoted and with its schema, for SQL."""
+        return identifier(self.schema, self.table_name)
 
     def tables_read(self) -> list[str]:
         """Those that reading the layer locks, and so also those behind views and functions."""

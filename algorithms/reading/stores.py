@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,8 +11,9 @@ from qgis.core import QgsDataSourceUri, QgsProviderRegistry, QgsVirtualLayerDefi
 from qgis.PyQt.QtCore import QUrl
 
 from .addresses import is_remote
-from .files import family_of, gdal_files, layers_in, query_file, same_file
+from .files import family_of, gdal_files, layers_in, same_file
 from .postgis import Database
+from .sqlite import folded, query_file, tables_behind, tables_mentioned
 
 # GDAL's own ways to a database, behind which we cannot look.
 UNTRACEABLE = re.compile(r"(?i)(^|>)\s*(PG|ODBC|postgresql):")
@@ -29,9 +31,8 @@ class Store:
         if self.path is None or other.path is None:
             return bool(self.server) and (self.server, self.table) == (other.server, other.table)
         shared = any(same_file(a, b) for a in family_of(self.path) for b in family_of(other.path))
-        # Names that differ only in case are one file on some disks.
-        alike = str(self.path).lower() == str(other.path).lower() and not self.path.exists()
-        tables = {table and table.lower() for table in (self.table, other.table)}
+        alike = _on_any_disk(self.path) == _on_any_disk(other.path) and not self.path.exists()
+        tables = {table and folded(table) for table in (self.table, other.table)}
         return (shared or alike) and (None in tables or len(tables) == 1)
 
 
@@ -69,8 +70,11 @@ def stores_of(provider: str, uri: str, ask_server: bool = False) -> list[Store]:
         number = number if isinstance(number, int) else 0
         table = next(iter(list(layers_in(path))[number:]), None)
     condition = QgsDataSourceUri(uri).sql() if provider == "spatialite" else parts.get("subset")
-    behind = _tables_behind(path, table or "", f"{table} {condition}")
-    stores = [Store(path, name) for name in (table, *behind)]
+    behind = tables_behind(path, table or "")
+    for text in (str(table), str(condition)):  # either may be a whole query
+        if "select" in text.lower():
+            behind |= tables_mentioned(path, text)
+    stores = [Store(path, name) for name in (table, *sorted(behind))]
     if path.is_dir():
         stores += [Store(path / f"{table}{suffix}") for suffix in (".shp", ".tab", ".mif", ".csv")]
     elif path.suffix.lower() == ".vrt":
@@ -79,15 +83,6 @@ def stores_of(provider: str, uri: str, ask_server: bool = False) -> list[Store]:
     return stores
 
 
-def _tables_behind(path: Path, table: str, query: str) -> list[str]:
-    """In an SQLite file: every table that the layer's views and queries mention."""
-    listing = "SELECT lower(name), CASE type WHEN 'view' THEN sql ELSE '' END FROM sqlite_master"
-    views = dict(query_file(path, f"{listing} WHERE type IN ('table', 'view')"))
-    texts, found = [views.get(table.lower(), ""), query * ("select" in query.lower())], []
-    while texts:
-        text = texts.pop()
-        for name, view in views.items():
-            if name not in found and re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text):
-                found.append(name)
-                texts.append(view)
-    return found
+def _on_any_disk(path: Path) -> str:
+    """Names that differ only in case, or in how an accent is encoded, are one on some disks."""
+    return unicodedata.normalize("NFC", str(path)).lower()

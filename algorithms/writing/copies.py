@@ -17,7 +17,18 @@ from ...solver.geometry.arrays import Indices
 from ..feedback import Feedback
 from ..reading.layers import Layer
 from ..reading.sources import Source
-from .tables import POINT, Columns, OutputTable, can_be_key, free_name, points_at, table_of
+from .formats import LAUNDERED
+from .tables import (
+    POINT,
+    SHAPEFILE_NAME,
+    Columns,
+    OutputTable,
+    can_be_key,
+    cut_to_bytes,
+    free_name,
+    points_at,
+    table_of,
+)
 
 
 def with_attributes(
@@ -26,8 +37,7 @@ def with_attributes(
     """The table with the attributes of one input feature for each row, before its own fields."""
     fields, rows = [QgsField(field) for field in source.fields], [f.attributes() for f in features]
     values = [[row[position] for row in rows] for position in range(len(fields))]
-    # Compared as a Shapefile would store them, so that all formats get the same names.
-    taken = {field.name().lower()[:10] for field in fields}
+    taken = {_in_any_format(field.name()) for field in fields}
     for position, field in enumerate(fields):
         if field.isNumeric():  # an unsaved feature holds "Autogenerate", or a marker for that
             values[position] = [v if isinstance(v, int | float) else None for v in values[position]]
@@ -119,6 +129,11 @@ def copy_of_polygons(
         values=[column + [None] * len(others) for column in table.values],
     )
     return with_attributes(table, layer.source, features + others, feedback)
+
+
+def _in_any_format(name: str) -> str:
+    """What is left of a field's name in the strictest formats, so that all get the same names."""
+    return LAUNDERED.sub("_", cut_to_bytes(name, SHAPEFILE_NAME).lower())
 
 
 def _can_be_fid(keys: list[object]) -> bool:

@@ -22,14 +22,15 @@ from qgis.core import (
 
 from ..feedback import Feedback
 from ..reading.addresses import is_remote, public_text, split_provider
-from ..reading.files import SIDECARS, contents_of, family_of, layers_in, query_file
+from ..reading.files import SIDECARS, contents_of, family_of, layers_in
 from ..reading.layers import Layer
 from ..reading.postgis import Database, ServerError
 from ..reading.sources import Source
+from ..reading.sqlite import folded, kind_of
 from ..reading.stores import ANY_SERVER, Store, stores_of
 from ..text import listed
 from .formats import why_unfit
-from .postgis import table_exists, why_unwritable
+from .postgis import is_namesake, table_exists, why_unwritable
 from .staging import StagingFolder, is_held_open
 
 DATABASES = "GPKG", "SQLite"
@@ -58,6 +59,7 @@ class Destination:
     store: Store
     driver: str = ""
     extends: Source | None = None  # the input whose own table it is, and which gains our fields
+    cut_name: str = ""  # of the table, if the server will not hold the name that was given
 
     @property
     def appends(self) -> bool:
@@ -75,6 +77,8 @@ class Destination:
 
     def error(self, problem: str) -> QgsProcessingException:
         place = public_text(self.text)
+        if self.cut_name:
+            place += f", whose name the server cuts to “{self.cut_name}”"
         return QgsProcessingException(
             f"{self.output.label} cannot be written to {place}: {problem}"
         )
@@ -130,7 +134,9 @@ def _resolve(output: Output) -> Destination:
         return made("scratch", text, Store(None))
     if provider == "postgres":
         database = Database(uri)
-        return made("server", text, Store(None, database.table, database.identity))
+        store = Store(None, database.table, database.identity)
+        cut_name = database.table_name if database.is_name_cut else ""
+        return made("server", text, store, cut_name=cut_name)
     if provider == "spatialite":
         return made("table", text, Store(Path(link.database()).resolve(), link.table()), "SQLite")
     if provider not in ("", "ogr") or is_remote(uri):
@@ -188,8 +194,7 @@ def _judged(
         if any(map(destination.store.overlaps, stores)):
             destination = _over_input(destination, source, stores[0])
     if database:
-        if problem := why_unwritable(database, not destination.extends, destination.appends):
-            raise destination.error(f"{problem}. Choose another table.")
+        _check_server(destination, database, feedback)
     elif destination.kind == "direct":
         _check_direct(destination)
     else:
@@ -207,10 +212,8 @@ def _over_input(destination: Destination, source: Source, own: Store) -> Destina
     if on_server:
         keyed = provider == "postgres" and bool(source.key)
     else:
-        tables = query_file(
-            destination.path, "SELECT lower(name) FROM sqlite_master WHERE type = 'table'"
-        )
-        keyed = provider in ("ogr", "spatialite") and ((own.table or "").lower(),) in tables
+        is_table = kind_of(destination.path, own.table or "") == "table"
+        keyed = provider in ("ogr", "spatialite") and is_table
     follows = source is destination.output.copies
     if not (follows and keyed and destination.store.overlaps(own)):
         raise destination.error(f"it is also the table of {source.role}. Choose another table.")
@@ -220,6 +223,23 @@ def _over_input(destination: Destination, source: Source, own: Store) -> Destina
             "edits would be lost. Choose another table."
         )
     return replace(destination, extends=source)
+
+
+def _check_server(destination: Destination, database: Database, feedback: Feedback) -> None:
+    if destination.extends:
+        input_name = QgsDataSourceUri(destination.extends.origins[0][1]).table()
+        is_meant = input_name == database.link.table()
+    else:
+        is_meant = destination.appends
+    if not is_meant and is_namesake(database):
+        raise destination.error("another table has that name. Choose a shorter name.")
+    if problem := why_unwritable(database, not destination.extends, destination.appends):
+        raise destination.error(f"{problem}. Choose another table.")
+    if destination.cut_name:
+        feedback.warn(
+            f"{destination.output.label} is the table “{destination.cut_name}”, as the server "
+            "cuts longer names."
+        )
 
 
 def _check_direct(destination: Destination) -> None:
@@ -265,7 +285,7 @@ def _check_file(destination: Destination, feedback: Feedback) -> None:
     if destination.kind == "file" and path.exists() and not destination.appends:
         layers = list(layers_in(path))
         many = len(layers) > 1 or destination.driver in DATABASES
-        lost = [f"“{name}”" for name in layers if many and name.lower() != path.stem.lower()]
+        lost = [f"“{name}”" for name in layers if many and folded(name) != folded(path.stem)]
         if lost := [f"its layers {listed(lost)}"] * bool(lost) + contents_of(path):
             feedback.warn(
                 f"{destination.output.label} replaces all of {path.name}, and so also "

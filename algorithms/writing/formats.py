@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import glob
 import re
 import tempfile
@@ -24,8 +25,9 @@ from qgis.core import (
 
 from ...solver import Progress
 from ..reading.files import gdal_errors, open_dataset
+from ..reading.sqlite import folded
 from . import fields as F
-from .tables import OutputTable, Unwritten, free_name, table_of
+from .tables import SHAPEFILE_NAME, OutputTable, Unwritten, cut_to_bytes, free_name, table_of
 
 KINDS = QgsProcessing.SourceType
 TABULAR = "CSV", "XLSX", "ODS"
@@ -35,6 +37,7 @@ LAYER_OPTIONS = {
     "FlatGeobuf": ["SPATIAL_INDEX=NO"],  # the index reorders rows, and drops those without geometry
     "CSV": ["CREATE_CSVT=NO", "SEPARATOR=COMMA"],
 }
+LAUNDERED = re.compile("[-#']")  # GDAL turns these into _ in the names of an SQLite file
 CANNOT_WRITE = re.compile(r"disk|space|I/O|writ|too large", re.IGNORECASE)
 
 
@@ -128,6 +131,10 @@ def write_file(
     )
     if driver == "SpatiaLite":
         options.datasourceOptions, options.layerOptions = ["SPATIALITE=YES"], ["LAUNDER=NO"]
+    if driver == "SQLite" and LAUNDERED.search(name or ""):
+        options.layerOptions = ["LAUNDER=NO"]  # or the table “a-b” would be written as “a_b”
+    if driver == "ESRI Shapefile":
+        table = _with_short_names(table, options.fileEncoding)
     if driver == "GPX":
         options.datasourceOptions = ["GPX_USE_EXTENSIONS=YES"]
     if driver == "MapInfo File" and path.suffix.lower() == ".mif":
@@ -162,6 +169,21 @@ def write_file(
     _verify(path, driver, name, expected)
 
 
+def _with_short_names(table: OutputTable, encoding: str) -> OutputTable:
+    """For a Shapefile. GDAL would cut a long name in the middle of a letter of several bytes."""
+    try:
+        codecs.lookup(encoding)
+    except LookupError:  # such as QGIS's “System”
+        encoding = "utf-8"
+    fields = [QgsField(field) for field in table.fields]
+    taken = {field.name() for field in fields}
+    for field in fields:
+        short = cut_to_bytes(field.name(), SHAPEFILE_NAME, encoding)
+        if short != field.name() and not field.name().isascii():
+            field.setName(free_name(short, taken))
+    return replace(table, fields=fields)
+
+
 def _verify(path: Path, driver: str, name: str | None, expected: int) -> None:
     ending = {"PGDUMP": b"COMMIT;\n", "CSV": b"\n"}.get(driver)
     if ending and expected:
@@ -183,7 +205,7 @@ def _rows_in(path: Path, name: str | None, detail: bool = True) -> list[Any]:
         raise Unwritten("it cannot be read back")
     with gdal_errors() as errors:
         layers = [dataset.GetLayer(number) for number in range(dataset.GetLayerCount())]
-        named = [layer for layer in layers if name and layer.GetName().lower() == name.lower()]
+        named = [layer for layer in layers if name and folded(layer.GetName()) == folded(name)]
         for layer in named or [
             x for x in layers if x.GetName() not in ("route_points", "track_points")
         ]:

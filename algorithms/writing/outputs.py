@@ -237,7 +237,7 @@ class _Writer:
             link = QgsDataSourceUri(destination.extends.origins[0][1])
         else:
             key, shape = staged.replace(table)
-            link.setDataSource(link.schema(), link.table(), shape, "", identifier(key))
+            link.setDataSource(database.schema, database.table_name, shape, "", identifier(key))
             link.setWkbType(table.wkb_type)
             link.setSrid(str(table.crs.postgisSrid()))
         self.results[table.output] = f"postgres://{link.uri(False)}"

@@ -37,6 +37,15 @@ def table_exists(database: Database) -> bool:
     return database.run(f"SELECT to_regclass({literal(database.table)}) IS NOT NULL")[0][0]
 
 
+def is_namesake(database: Database) -> bool:
+    """Whether the name, once it is cut, is that of a table that we did not write under it."""
+    if not (database.is_name_cut and table_exists(database)):
+        return False
+    table = f"to_regclass({literal(database.table)})"
+    ((comment,),) = database.run(f"SELECT coalesce(obj_description({table}, 'pg_class'), '')")
+    return comment != _whole_name_comment(database)
+
+
 def why_unwritable(database: Database, replaces: bool, appends: bool) -> str | None:
     """Tries what can be tried without changing anything."""
     probe = _staging_name(database)
@@ -68,12 +77,17 @@ class StagedTable:
 
     def replace(self, table: OutputTable) -> tuple[str, str]:
         """Returns the names of the key and of the geometry column."""
-        link, names = self.database.link, [field.name() for field in table.fields]
-        taken, key = set(names), link.keyColumn().strip('"')
-        shape, srid = free_name(link.geometryColumn() or "geom", taken), table.crs.postgisSrid()
+        link = self.database.link
+        key, shape = self.database.held([link.keyColumn().strip('"'), link.geometryColumn()])
+        taken: set[str] = set()
+        cut_names = self.database.held([field.name() for field in table.fields])
+        names = [free_name(name, taken) for name in cut_names]
+        shape = free_name(shape or "geom", taken)
+        srid = table.crs.postgisSrid()
         kind = QgsWkbTypes.displayString(table.wkb_type).replace("25D", "Z")
         kind = "Geometry" if kind in ("Unknown", "NoGeometry") else kind
-        columns = [*map(_column, table.fields), f"{identifier(shape)} geometry({kind}, {srid})"]
+        columns = list(map(_column, names, table.fields))
+        columns.append(f"{identifier(shape)} geometry({kind}, {srid})")
         self.database.run(f"CREATE TABLE {self._name} ({', '.join(columns)})")
         self._fill([*table.values, table.geometries], srid)
         if key in names and can_be_key(table.values[names.index(key)]):
@@ -83,10 +97,13 @@ class StagedTable:
             keying = f"ADD {identifier(key)} bigserial PRIMARY KEY"
         self.statements = [
             f"DROP TABLE IF EXISTS {self._target}",
-            f"ALTER TABLE {self._name} RENAME TO {identifier(link.table())}",
+            f"ALTER TABLE {self._name} RENAME TO {identifier(self.database.table_name)}",
             f"ALTER TABLE {self._target} {keying}",
             f"CREATE INDEX ON {self._target} USING gist ({identifier(shape)})",
         ]
+        if self.database.is_name_cut:
+            comment = literal(_whole_name_comment(self.database))
+            self.statements.append(f"COMMENT ON TABLE {self._target} IS {comment}")
         return key, shape
 
     def append(self, table: OutputTable) -> None:
@@ -103,7 +120,7 @@ class StagedTable:
     def extend(self, table: OutputTable, key: Sequence[int]) -> None:
         """The table gains our fields. `key` holds the positions of those that identify a row."""
         keys, own = [identifier(table.fields[k].name()) for k in key], table.own_positions
-        added = ", ".join(f"ADD {_column(table.fields[k])}" for k in own)
+        added = ", ".join(f"ADD {_column(table.fields[k].name(), table.fields[k])}" for k in own)
         self._like_target([table.fields[k].name() for k in key])
         self.database.run(f"ALTER TABLE {self._name} {added}")
         self._fill([table.values[k] for k in (*key, *own)])
@@ -156,13 +173,17 @@ def commit(tables: Sequence[StagedTable]) -> None:
 
 
 def _staging_name(database: Database) -> str:
-    schema = database.table.removesuffix(identifier(database.link.table()))
-    return f"{schema}pushpull_{uuid.uuid4().hex}"
+    return identifier(database.schema, f"pushpull_{uuid.uuid4().hex}")
 
 
-def _column(field: QgsField) -> str:
+def _whole_name_comment(database: Database) -> str:
+    """It lets the next run tell its own table from another whose name is cut to the same."""
+    return f"Push-Pull Location wrote this table as {database.link.table()}"
+
+
+def _column(name: str, field: QgsField) -> str:
     kind = int(getattr(field.type(), "value", field.type()))
-    return f"{identifier(field.name())} {COLUMN_TYPES.get(kind, 'text')}"
+    return f"{identifier(name)} {COLUMN_TYPES.get(kind, 'text')}"
 
 
 def _value(value: object, srid: int) -> str:

@@ -11,6 +11,7 @@ from osgeo import ogr
 
 from ..reading.files import OUR_STYLE, gdal_errors, open_dataset
 from ..reading.postgis import identifier
+from ..reading.sqlite import folded
 from .tables import OutputTable, Unwritten
 
 STYLE_FIELDS = (
@@ -80,12 +81,12 @@ class Transaction:
 
     def _copy(self, rows: ogr.Layer, table: str, append: bool, poll: Callable[[], None]) -> int:
         dataset = self._dataset
-        names = [dataset.GetLayer(k).GetName().lower() for k in range(dataset.GetLayerCount())]
+        names = [folded(dataset.GetLayer(k).GetName()) for k in range(dataset.GetLayerCount())]
         if append:
             target = dataset.GetLayerByName(table)
         else:
-            if table.lower() in names and (
-                failure := dataset.DeleteLayer(names.index(table.lower()))
+            if folded(table) in names and (
+                failure := dataset.DeleteLayer(names.index(folded(table)))
             ):
                 return failure
             options = [f"FID={rows.GetFIDColumn()}", f"GEOMETRY_NAME={rows.GetGeometryColumn()}"]

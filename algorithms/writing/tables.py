@@ -32,6 +32,7 @@ Columns = Mapping[Field, Iterable[object]]
 
 
 BATCH = 1000  # rows, between which Cancel is heard
+SHAPEFILE_NAME = 10  # bytes, at most, in the name of a field
 
 
 class Unwritten(Exception):
@@ -150,9 +151,20 @@ def shape_table(
     )
 
 
+def cut_to_bytes(name: str, size: int, encoding: str = "utf-8") -> str:
+    """Between two letters, and never within one."""
+    while len(name.encode(encoding, "replace")) > size:
+        name = name[:-1]
+    return name
+
+
 def free_name(name: str, taken: set[str]) -> str:
+    """The name, or if that is taken, a numbered one that fits a Shapefile. It is then taken."""
     suffixes = (f"_{number}" for number in range(2, len(taken) + 3))
-    options = (name, *(name[: 10 - len(suffix)] + suffix for suffix in suffixes))
+    options = (
+        name,
+        *(cut_to_bytes(name, SHAPEFILE_NAME - len(suffix)) + suffix for suffix in suffixes),
+    )
     free = next(option for option in options if option not in taken)
     taken.add(free)
     return free

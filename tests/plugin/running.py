@@ -1,6 +1,8 @@
 """Layers to run the algorithms on, and what comes back."""
 
 import math
+import sqlite3
+from contextlib import closing
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -80,6 +82,11 @@ def saved(source, path, table=None):
     context = QgsProject.instance().transformContext()
     assert QgsVectorFileWriter.writeAsVectorFormatV3(source, str(path), context, options)[0] == 0
     return f"{path}|layername={table}" if table else str(path)
+
+
+def sql(path, *statements):
+    with closing(sqlite3.connect(path)) as database, database:
+        return [database.execute(statement).fetchall() for statement in statements][-1]
 
 
 def corridor():

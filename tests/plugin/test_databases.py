@@ -4,9 +4,7 @@ import gc
 import json
 import os
 import shlex
-import sqlite3
 import sys
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -20,7 +18,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from running import Log, Page, corridor, locate, points, refusal, rows, run, saved, scene_a
+from running import Log, Page, corridor, locate, points, refusal, rows, run, saved, scene_a, sql
 
 from pushpull.algorithms import dependency
 from pushpull.algorithms.reading.addresses import public_text
@@ -28,11 +26,6 @@ from pushpull.algorithms.reading.diagnosis import file_in
 from pushpull.algorithms.report.command import command_line
 
 UTM = "EPSG:32633"
-
-
-def sql(path, *statements):
-    with closing(sqlite3.connect(path)) as database, database:
-        return [database.execute(statement).fetchall() for statement in statements][-1]
 
 
 def test_its_own_table_keeps_its_indexes_and_other_shapes(tmp_path):

@@ -268,3 +268,54 @@ def test_a_choice_is_written_to_the_server_with_its_curve(db):
     assert db.sql("SELECT count, r_plus FROM town.curve ORDER BY 1") == [(1, 200), (2, 100)]
     assert db.sql("SELECT count(*), count(name) FROM town.facility") == [(3, 2)]
     assert db.sql("SELECT count(*) FROM town.lines") == [(5,)]
+
+
+LONGEST = {"letters": "h" * 63, "two bytes each": "ä" * 31 + "h", "cut in a letter": "ä" * 31}
+
+
+@pytest.mark.parametrize("name", LONGEST.values(), ids=LONGEST)
+def test_a_name_that_is_cut_to_an_inputs_is_refused(db, name):
+    db.sql(f"ALTER TABLE town.homes RENAME TO {name}")
+    before, longer = tables(db), at(db, f"{name}ä_site")
+    said = refusal(DEMAND=at(db, name), FACILITY=longer)
+    assert f"cuts to “{name}”: it is also the table of Demand" in said
+    said = refusal("scoresites", **scene_a(), SITES=at(db, name), SCORED=longer)
+    assert "Choose a shorter name" in said
+    assert tables(db) == before
+
+
+def test_a_schema_that_is_cut_to_an_inputs_is_the_same_schema(db):
+    schema = "s" * 63
+    db.sql(f"ALTER SCHEMA town RENAME TO {schema}")
+    homes = at(db, "homes").replace('"town"', f'"{schema}"')
+    said = refusal(DEMAND=homes, FACILITY=homes.replace(schema, f"{schema}_results"))
+    count = db.sql(f"SELECT count(*) FROM {schema}.homes")
+    db.sql(f"DROP SCHEMA {schema} CASCADE")
+    assert "also the table of Demand" in said
+    assert count == [(5,)]
+
+
+def test_two_outputs_that_are_cut_to_one_name_are_refused(db):
+    stem = "s" * 63
+    said = refusal(**scene_a(), FACILITY=at(db, f"{stem}_site"), ZONE=at(db, f"{stem}_zone"))
+    assert "also the table of Facility" in said
+
+
+def test_a_cut_name_replaces_only_the_table_that_was_written_under_it(db):
+    stem = "s" * 63
+    for _ in range(2):
+        found = locate(**scene_a(), FACILITY=at(db, f"{stem}_north"))
+        assert f"“{stem}”" in found.warning("cuts longer names")
+        assert found.row("FACILITY")["r_minus"] == approx(1350)
+    before = tables(db)
+    assert "Choose a shorter name" in refusal(**scene_a(), FACILITY=at(db, f"{stem}_south"))
+    assert tables(db) == before
+
+
+def test_columns_that_are_cut_to_one_name_are_all_kept(db):
+    stem = "c" * 63
+    sites = points([(500_000, 5_500_000)], UTM, **{f"{stem}_2020": [7], f"{stem}_2021": [8]})
+    scored = at(db, "scored", key=f"{stem}_key").replace("(geom)", f"({stem}_shape)")
+    row = run("scoresites", **scene_a(), SITES=sites, SCORED=scored).row("SCORED")
+    assert (row[stem], row["cccccccc_2"]) == (7, 8)
+    assert row["shape"] == shapely.Point(500_000, 5_500_000)
