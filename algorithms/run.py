@@ -42,7 +42,9 @@ def run(
         settings.algorithm, settings.title, "\n".join(map(str, settings.record))
     )
     try:
-        destinations = check_destinations(settings.outputs.values(), sources, feedback)
+        destinations = check_destinations(
+            settings.outputs.values(), sources, settings.edited, feedback
+        )
         with stage(0, READ):
             transforms = Transforms(context.transformContext(), feedback.progress)
             scene = read_scene(settings, requests, transforms, feedback)

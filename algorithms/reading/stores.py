@@ -7,12 +7,18 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from qgis.core import QgsDataSourceUri, QgsProviderRegistry, QgsVirtualLayerDefinition
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsVirtualLayerDefinition,
+)
 from qgis.PyQt.QtCore import QUrl
 
-from .addresses import is_remote
+from .addresses import is_remote, public_text
 from .files import family_of, gdal_files, layers_in, same_file
-from .postgis import Database
+from .postgis import Database, ServerError
 from .sqlite import folded, query_file, tables_behind, tables_mentioned
 
 # GDAL's own ways to a database, behind which we cannot look.
@@ -37,6 +43,38 @@ class Store:
 
 
 ANY_SERVER = Store(None, None, ("unknown",))
+
+
+@dataclass(frozen=True)
+class EditedLayer:
+    """A layer of the project that has unsaved edits."""
+
+    name: str
+    provider: str
+    uri: str
+
+    def lies_in(self, store: Store) -> bool:
+        if self.provider != "postgres":
+            return any(map(store.overlaps, stores_of(self.provider, self.uri)))
+        if store.path is not None:
+            return False
+        try:
+            return store.overlaps(table_store(Database(self.uri)))
+        except ServerError:  # so it is not the server of `store`, which has answered
+            return False
+
+
+def edited_layers(project: QgsProject | None) -> tuple[EditedLayer, ...]:
+    layers = (project or QgsProject.instance()).mapLayers().values()
+    return tuple(
+        EditedLayer(public_text(layer.name()), layer.providerType(), layer.source())
+        for layer in layers
+        if isinstance(layer, QgsVectorLayer) and layer.isModified()
+    )
+
+
+def table_store(database: Database) -> Store:
+    return Store(None, database.table, database.identity)
 
 
 def stores_of(provider: str, uri: str, ask_server: bool = False) -> list[Store]:

@@ -21,6 +21,7 @@ from ..reading.addresses import public_address
 from ..reading.basemap import visible_layers
 from ..reading.entries import pair_entries
 from ..reading.sources import Source, evaluated, take_raster, take_source
+from ..reading.stores import EditedLayer, edited_layers
 
 ENTRIES = {
     "SETBACKS": "AVOID",
@@ -143,6 +144,9 @@ class Given:
         """The project's visible layers, but for the inputs that were taken."""
         inputs = {source.layer_id for sources in self._sources.values() for source in sources}
         return visible_layers(self._context.project(), inputs)
+
+    def edited_layers(self) -> tuple[EditedLayer, ...]:
+        return edited_layers(self._context.project())
 
     def need_protected(self, what: str) -> None:
         if not (self.has("PROTECTED") or self.sources("ALSO_PROTECTED")):

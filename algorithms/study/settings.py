@@ -15,6 +15,7 @@ from qgis.core import (
 
 from ..plane.choosing import check_work_crs
 from ..reading.sources import POINTS, Request, Source
+from ..reading.stores import EditedLayer
 from ..writing.destinations import Output
 from . import parameters as P
 from .given import Given, Setting
@@ -43,6 +44,7 @@ class Settings:
     work_crs: QgsCoordinateReferenceSystem | None
     report_title: str
     basemap: tuple[QgsMapLayer, ...]  # copies of the project's layers, for the report
+    edited: tuple[EditedLayer, ...]
 
     def rule(self, name: str) -> Rule:
         return next(rule for rule in self.rules if rule.name == name.upper())
@@ -141,4 +143,5 @@ def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
         work_crs,
         given.text("TITLE"),
         given.basemap() if "REPORT" in outputs else (),
+        given.edited_layers(),
     )

@@ -26,8 +26,8 @@ from ..reading.files import SIDECARS, contents_of, family_of, layers_in
 from ..reading.layers import Layer
 from ..reading.postgis import Database, ServerError
 from ..reading.sources import Source
-from ..reading.sqlite import folded, kind_of
-from ..reading.stores import ANY_SERVER, Store, stores_of
+from ..reading.sqlite import dependants, folded, kind_of
+from ..reading.stores import ANY_SERVER, EditedLayer, Store, stores_of, table_store
 from ..text import listed
 from .formats import why_unfit
 from .postgis import is_namesake, table_exists, why_unwritable
@@ -85,12 +85,20 @@ class Destination:
 
 
 def check_destinations(
-    outputs: Iterable[Output], inputs: Sequence[Source], feedback: Feedback
+    outputs: Iterable[Output],
+    inputs: Sequence[Source],
+    edited: Sequence[EditedLayer],
+    feedback: Feedback,
 ) -> dict[str, Destination]:
     found: dict[str, Destination] = {}
     for output in outputs:
         try:
-            found[output.name] = _judged(_resolve(output), list(found.values()), inputs, feedback)
+            destination = _resolve(output)
+            if destination.kind != "scratch":
+                _check_apart(destination, found.values())
+                destination = _judged(destination, inputs, feedback)
+                _check_edits(destination, edited)
+            found[output.name] = destination
         except (OSError, ServerError) as error:
             raise QgsProcessingException(
                 f"{output.label} cannot be written to {public_text(output.text)}: "
@@ -134,9 +142,8 @@ def _resolve(output: Output) -> Destination:
         return made("scratch", text, Store(None))
     if provider == "postgres":
         database = Database(uri)
-        store = Store(None, database.table, database.identity)
         cut_name = database.table_name if database.is_name_cut else ""
-        return made("server", text, store, cut_name=cut_name)
+        return made("server", text, table_store(database), cut_name=cut_name)
     if provider == "spatialite":
         return made("table", text, Store(Path(link.database()).resolve(), link.table()), "SQLite")
     if provider not in ("", "ogr") or is_remote(uri):
@@ -165,14 +172,7 @@ def _resolve(output: Output) -> Destination:
     return made("table", f"{file}|layername={table}", Store(path, table), driver)
 
 
-def _judged(
-    destination: Destination,
-    earlier: list[Destination],
-    inputs: Sequence[Source],
-    feedback: Feedback,
-) -> Destination:
-    if destination.kind == "scratch":
-        return destination
+def _check_apart(destination: Destination, earlier: Iterable[Destination]) -> None:
     for other in earlier:
         tables = destination.store.table is not None and other.store.table is not None
         shared = tables and destination.appends and other.appends
@@ -181,6 +181,9 @@ def _judged(
             raise destination.error(
                 f"it is also the {what} of {other.output.label}. Choose another."
             )
+
+
+def _judged(destination: Destination, inputs: Sequence[Source], feedback: Feedback) -> Destination:
     on_server = destination.kind == "server"
     database = Database(split_provider(destination.text)[1]) if on_server else None
     at_stake = bool(database and table_exists(database)) and not destination.appends
@@ -198,6 +201,7 @@ def _judged(
     elif destination.kind == "direct":
         _check_direct(destination)
     else:
+        _check_dependants(destination)
         _check_file(destination, feedback)
     return destination
 
@@ -223,6 +227,32 @@ def _over_input(destination: Destination, source: Source, own: Store) -> Destina
             "edits would be lost. Choose another table."
         )
     return replace(destination, extends=source)
+
+
+def _check_edits(destination: Destination, edited: Sequence[EditedLayer]) -> None:
+    """Edits that wait to be saved still fit a table that has only gained rows."""
+    if destination.appends:
+        return
+    for layer in edited:
+        if layer.lies_in(destination.store):
+            raise destination.error(
+                f"the layer “{layer.name}” has unsaved edits to it, which could no longer be "
+                "saved. Save or discard them, or choose another destination."
+            )
+
+
+def _check_dependants(destination: Destination) -> None:
+    """Of a table that is to be replaced in a GeoPackage or another SQLite file."""
+    table = destination.store.table
+    if table is None or destination.appends or destination.extends:
+        return
+    if kind_of(destination.path, table) == "view":
+        raise destination.error("it is a view. Choose another table.")
+    names = [f"“{name}”" for name in dependants(destination.path, table)]
+    if names and kind_of(destination.path, table):
+        raise destination.error(
+            f"views or other tables depend on it: {listed(names)}. Choose another table."
+        )
 
 
 def _check_server(destination: Destination, database: Database, feedback: Feedback) -> None:

@@ -89,6 +89,15 @@ def sql(path, *statements):
         return [database.execute(statement).fetchall() for statement in statements][-1]
 
 
+def being_edited(project, uri, provider="ogr"):
+    """The layer, in the project, with a change of its first name that is not yet saved."""
+    edited = project.addMapLayer(QgsVectorLayer(uri, "survey", provider))
+    assert edited.startEditing()
+    first = next(edited.getFeatures())
+    assert edited.changeAttributeValue(first.id(), edited.fields().indexOf("name"), "new")
+    return edited
+
+
 def corridor():
     """One point between two long walls: the site is (0, 50), with r+ = 50 and r− = 250."""
     walls = shapely.box(-9000, 300, 9000, 400), shapely.box(-9000, -300, 9000, -200)

@@ -10,7 +10,7 @@ from cluster import Cluster, programs
 from pytest import approx
 from qgis import processing
 from qgis.core import QgsVectorLayer
-from running import Log, appending, layer, locate, points, refusal, run, scene_a
+from running import Log, appending, being_edited, layer, locate, points, refusal, run, scene_a
 
 pytestmark = pytest.mark.postgis
 UTM = "EPSG:32633"
@@ -319,3 +319,10 @@ def test_columns_that_are_cut_to_one_name_are_all_kept(db):
     row = run("scoresites", **scene_a(), SITES=sites, SCORED=scored).row("SCORED")
     assert (row[stem], row["cccccccc_2"]) == (7, 8)
     assert row["shape"] == shapely.Point(500_000, 5_500_000)
+
+
+def test_a_table_with_unsaved_edits_is_not_replaced(db, project):
+    edited = being_edited(project, db.uri("homes", host="localhost"), "postgres")
+    assert "“survey” has unsaved edits" in refusal(**scene_a(), FACILITY=at(db, "homes"))
+    assert len(locate(**scene_a(), FACILITY=at(db, "site")).rows("FACILITY")) == 1
+    assert edited.commitChanges()

@@ -5,7 +5,19 @@ import unicodedata
 import pytest
 from pytest import approx
 from qgis.core import QgsVectorLayer
-from running import locate, points, refusal, rows, run, saved, scene_a, sql
+from running import (
+    Log,
+    appending,
+    being_edited,
+    locate,
+    points,
+    refusal,
+    rows,
+    run,
+    saved,
+    scene_a,
+    sql,
+)
 
 
 def add_view(path, name, query):
@@ -67,3 +79,79 @@ def test_two_new_files_whose_accents_are_encoded_differently_are_one(tmp_path):
     composed, decomposed = (unicodedata.normalize(form, "süd.gpkg") for form in ("NFC", "NFD"))
     places = {"FACILITY": str(tmp_path / composed), "ZONE": str(tmp_path / decomposed)}
     assert "also the file of Facility" in refusal(**scene_a(), **places)
+
+
+DEPENDANTS = {
+    "a view": ["CREATE VIEW user AS SELECT name FROM Old"],
+    "a view that only counts": ["CREATE VIEW user AS SELECT count(*) FROM old"],
+    "a view of a view": [
+        "CREATE VIEW between_them AS SELECT * FROM old",
+        "CREATE VIEW user AS SELECT * FROM between_them",
+    ],
+    "a spatial view": ["CREATE VIEW user AS SELECT ST_Buffer(geom, 5) FROM old"],
+    "a foreign key": ["CREATE TABLE user (home INTEGER REFERENCES old)"],
+}
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".sqlite"])
+@pytest.mark.parametrize("statements", DEPENDANTS.values(), ids=DEPENDANTS)
+def test_a_table_that_others_depend_on_is_not_replaced(tmp_path, suffix, statements):
+    path = tmp_path / f"town{suffix}"
+    old, log = saved(scene_a()["DEMAND"], path, "old"), Log()
+    sql(path, *statements)
+    before = sql(path, "SELECT * FROM old")
+    assert "“user”. Choose another table" in refusal(**scene_a(), FACILITY=old, log=log)
+    assert sql(path, "SELECT * FROM old") == before
+    assert not any("Demand" in line for line in log.infos)
+
+
+def test_a_view_is_not_replaced(tmp_path):
+    path = tmp_path / "town.gpkg"
+    saved(scene_a()["DEMAND"], path, "homes")
+    view = add_view(path, "shown", "SELECT * FROM homes")
+    assert "it is a view" in refusal(**scene_a(), FACILITY=view)
+
+
+def test_a_view_does_not_hold_a_table_that_is_named_like_its_column(tmp_path):
+    path = tmp_path / "town.gpkg"
+    saved(scene_a()["DEMAND"], path, "homes")
+    table = saved(scene_a()["DEMAND"], path, "name")
+    add_view(path, "shown", "SELECT fid, geom, name FROM homes")
+    assert len(locate(**scene_a(), FACILITY=table).rows("FACILITY")) == 1
+
+
+def test_a_table_behind_a_view_may_gain_rows_and_fields(tmp_path):
+    path = tmp_path / "town.gpkg"
+    homes = saved(scene_a()["DEMAND"], path, "homes")
+    add_view(path, "shown", "SELECT fid, geom, name FROM homes")
+    run("scoresites", **scene_a(), SITES=homes, SCORED=homes)
+    locate(**scene_a(), FACILITY=appending(homes))
+    assert sql(path, "SELECT count(*) FROM shown") == [(6,)]
+
+
+@pytest.mark.parametrize(
+    ("file", "table", "output"),
+    [
+        ("town.gpkg", "survey", "town.gpkg|layername=SURVEY"),
+        ("town.gpkg", "survey", "town.gpkg"),
+        ("town.sqlite", "survey", "town.sqlite|layername=survey"),
+        ("survey.shp", None, "survey.shp"),
+        ("survey.geojson", None, "survey.geojson"),
+    ],
+)
+def test_what_has_unsaved_edits_is_not_replaced(tmp_path, project, file, table, output):
+    source = saved(scene_a()["DEMAND"], tmp_path / file, table)
+    edited, place = being_edited(project, source), f"{tmp_path}/{output}"
+    assert "“survey” has unsaved edits" in refusal(**scene_a(), FACILITY=place)
+    assert edited.commitChanges()
+    assert [row["name"] for row in rows(QgsVectorLayer(source))] == ["new", *"bcde"]
+    assert locate(**scene_a(), FACILITY=place)["R_MINUS"] == approx(1350)
+
+
+def test_unsaved_edits_survive_a_new_table_and_new_rows(tmp_path, project):
+    path = tmp_path / "town.gpkg"
+    source = saved(scene_a()["DEMAND"], path, "survey")
+    edited = being_edited(project, source)
+    locate(**scene_a(), FACILITY=appending(source), ZONE=f"{path}|layername=zone")
+    assert edited.commitChanges()
+    assert sql(path, "SELECT group_concat(name) FROM survey") == [("new,b,c,d,e,separated",)]
