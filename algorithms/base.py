@@ -21,6 +21,7 @@ from qgis.PyQt.QtGui import QIcon
 from .dependency import install_problem
 from .desktop.announcing import Announcement
 from .desktop.suggesting import on_desktop, remember_inputs, suggest_inputs
+from .reading.crs_cache import lasting_crs
 from .study.given import Given
 from .study.parameters import Definition, OutputValue, paragraphs
 from .text import tr
@@ -98,7 +99,8 @@ class Algorithm(QgsProcessingAlgorithm):
         """This is the one step on the main thread, where layers may be touched. An error raised
         here would reach the user without its text, so it waits for the run."""
         try:
-            self._work = install_problem() or self._parsed(Given(self, parameters, context))
+            with lasting_crs():
+                self._work = install_problem() or self._parsed(Given(self, parameters, context))
         except QgsProcessingException as error:
             self._work = str(error)
         return True
@@ -114,7 +116,8 @@ class Algorithm(QgsProcessingAlgorithm):
         work, self._work = self._work, None
         if callable(work):
             try:
-                results, self._announcement = work(context, feedback or QgsProcessingFeedback())
+                with lasting_crs():
+                    results, self._announcement = work(context, feedback or QgsProcessingFeedback())
                 return results
             except QgsProcessingException as error:
                 work = str(error)

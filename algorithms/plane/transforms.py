@@ -10,7 +10,6 @@ import numpy as np
 import shapely
 from osgeo import osr
 from qgis.core import (
-    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
@@ -29,6 +28,7 @@ from ...solver.geometry.arrays import (
     as_xy,
     ranges,
 )
+from ..reading.crs_cache import PREFERRED_WKT, alive
 from ..reading.files import gdal_errors
 from .lonlat import EARTH_RADIUS, degrees_from, wrapped
 
@@ -42,11 +42,9 @@ def wgs84() -> QgsCoordinateReferenceSystem:
 
 def definition_of(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference:
     """PROJ knows more units and kinds of CRS than QGIS tells of."""
-    modern = hasattr(Qgis, "CrsWktVariant")
-    variant = Qgis.CrsWktVariant.Preferred if modern else QgsCoordinateReferenceSystem.WKT_PREFERRED
     definition = osr.SpatialReference()
     with gdal_errors():
-        definition.ImportFromWkt(crs.toWkt(variant))
+        definition.ImportFromWkt(crs.toWkt(PREFERRED_WKT))
     definition.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     return definition
 
@@ -76,12 +74,15 @@ class Transform:
         source: QgsCoordinateReferenceSystem,
         target: QgsCoordinateReferenceSystem,
     ) -> None:
-        self._progress, self._same = transforms.progress, source == target
-        self._from_degrees = source.isGeographic()
+        source, target = alive(source, "A layer"), alive(target, "A layer")
+        self._progress = transforms.progress
         self._transform = QgsCoordinateTransform(source, target, transforms.context)
+        self._same = source == target
+        self._from_degrees = source.isGeographic()
 
     def exists(self) -> bool:
-        return self._transform.isValid()
+        """QGIS “short-circuits” a transform that it cannot make, and returns the input."""
+        return self._transform.isValid() and (self._same or not self._transform.isShortCircuited())
 
     def __call__(self, places: Places) -> Array:
         if self._same or not len(places):

@@ -17,6 +17,7 @@ from qgis.PyQt.QtCore import QBuffer, QIODevice, QSize, QThread
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from .addresses import is_remote
+from .crs_cache import lasting_crs
 
 RESULT = "pushpull/output"  # the custom property that marks our own layers
 # A web service would be asked for places that the user has not looked at.
@@ -49,6 +50,7 @@ def visible_layers(project: QgsProject | None, skipped: Collection[str]) -> tupl
     )
 
 
+@lasting_crs()  # it is drawn on a thread of its own
 def picture_of(
     layers: Sequence[QgsMapLayer],
     crs: QgsCoordinateReferenceSystem,

@@ -32,6 +32,7 @@ from qgis.core import (
 
 from ..text import counted, listed, text_of
 from .addresses import is_remote, public_address, public_text
+from .crs_cache import alive
 from .diagnosis import why_unreadable
 
 POINTS, LINES, POLYGONS = range(3)  # dimensions
@@ -159,10 +160,11 @@ def take_source(value: Any, role: str, context: QgsProcessingContext) -> Source:
     limits += ["with unsaved edits"] * layer.isModified()
     count = layer.selectedFeatureCount() if part.selectedFeaturesOnly else layer.featureCount()
     by_path = is_text and value not in (layer.id(), layer.name())
+    name = _public_name(layer, by_path)
     return Source(
         role,
-        _public_name(layer, by_path),
-        layer.crs(),
+        name,
+        alive(layer.crs(), f"{role}: the layer “{name}”"),
         layer.fields(),
         layer.wkbType(),
         -1 if condition else min(count, part.featureLimit) if part.featureLimit >= 0 else count,
@@ -194,10 +196,11 @@ def take_raster(value: object, role: str, context: QgsProcessingContext) -> Sour
         raise QgsProcessingException(f"{role}: the layer “{_public_name(layer, False)}” {cause}")
     _refuse_unless(QgsRasterLayer, layer, value, role)
     by_path = is_text and value not in (layer.id(), layer.name())
+    name = _public_name(layer, by_path)
     return Source(
         role,
-        _public_name(layer, by_path),
-        layer.crs(),
+        name,
+        alive(layer.crs(), f"{role}: the layer “{name}”"),
         QgsFields(),
         QgsWkbTypes.Type.Polygon,
         count=1,

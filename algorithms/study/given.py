@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ..reading.addresses import public_address
 from ..reading.basemap import visible_layers
+from ..reading.crs_cache import alive
 from ..reading.entries import pair_entries
 from ..reading.sources import Source, evaluated, take_raster, take_source
 from ..reading.stores import EditedLayer, edited_layers
@@ -113,7 +114,8 @@ class Given:
             isinstance(value, QgsCoordinateReferenceSystem) and not value.isValid()
         ):
             return None
-        return self._algorithm.parameterAsCrs(self._parameters, name, self._context)
+        crs = self._algorithm.parameterAsCrs(self._parameters, name, self._context)
+        return alive(crs, self.labels[name])
 
     def field(self, name: str, source: Source) -> int | None:
         if (position := source.fields.lookupField(self.text(name))) < 0 and self.has(name):
