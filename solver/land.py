@@ -93,6 +93,11 @@ class Land:
                 checks.number(min_share, "min_share", most=100)
             )
 
+    def suitable_area(self, min_share: float = 0.0, *, extent: ArrayLike | None = None) -> float:
+        """Of the ground that `patches` cover. Where allowed features overlap, it counts once."""
+        with self._progress.question():
+            return self._suitability(extent).area(checks.number(min_share, "min_share", most=100))
+
     def losses(
         self, min_share: float = 0.0, *, extent: ArrayLike | None = None
     ) -> tuple[Loss, ...]:

@@ -23,6 +23,7 @@ from ..writing.copies import with_attributes
 from ..writing.tables import POLYGON, Columns, OutputTable, shape_table
 
 MOST_LISTED = 8  # patches in the report's table
+SLIVERS = 1e-4  # of the area: parcels that overlap by less are only drawn roughly
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,10 @@ class Asked(Question):
         with feedback.progress.stage(0, 0.6):
             patches = scene.land.patches(self.min_share, extent=extent)
         losses = cache(lambda: scene.land.losses(self.min_share, extent=extent))
-        area, conclusion = sum(patch.area for patch in patches), "No land obeys all the rules."
+        with feedback.progress.stage(0.6, 0.7):
+            area = scene.land.suitable_area(self.min_share, extent=extent)
+        _warn_of_overlap(scene, feedback, sum(patch.area for patch in patches), area)
+        conclusion = "No land obeys all the rules."
         if patches:
             conclusion = (
                 f"Found {counted(len(patches), 'patch', 'patches')} of suitable land, "
@@ -60,8 +64,19 @@ class Asked(Question):
         def report() -> str:
             return _report(scene, feedback, conclusion, patches, losses())
 
-        values: dict[str, object] = {"COUNT": len(patches), "AREA": float(area)}
+        values: dict[str, object] = {"COUNT": len(patches), "AREA": area}
         return Outcome(conclusion, [_land(scene, feedback, patches)], report, values)
+
+
+def _warn_of_overlap(scene: Scene, feedback: Feedback, in_rows: float, ground: float) -> None:
+    if scene.parcels is None or in_rows - ground <= SLIVERS * ground:
+        return
+    area = scene.units.area
+    feedback.warn(
+        f"{scene.parcels.source.label} has parcels that overlap, by {area(in_rows - ground)} of "
+        f"suitable land. Each keeps its own patches, so these add up to {area(in_rows)}. The "
+        f"total of {area(ground)} counts each piece of ground once."
+    )
 
 
 def _land(scene: Scene, feedback: Feedback, patches: Sequence[Patch]) -> OutputTable:

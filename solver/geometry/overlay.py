@@ -86,6 +86,11 @@ def dissolved(land: Pieces, progress: Progress) -> Pieces:
     return land[alone].join(pieces_of(unions, np.array([g.owner[0] for g in groups], int)))
 
 
+def ground_area(polygons: Shapes, progress: Progress) -> float:
+    """The area that they cover, in which an overlap counts once."""
+    return float(shapely.area(dissolved(pieces_of(polygons), progress).shape).sum())
+
+
 def components(count: int, first: Indices, second: Indices) -> Indices:
     """For each node of a graph with these edges, the lowest node that it is connected to."""
     labels = np.arange(count)

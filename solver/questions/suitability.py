@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from ..geometry.arrays import Floats
-from ..geometry.overlay import Pieces
+from ..geometry.overlay import Pieces, ground_area
 from ..geometry.scale import Scale
 from ..geometry.tolerances import DISTINCT
 from ..model.patches import Patches, in_turn
@@ -45,6 +46,12 @@ class Suitability:
             )
             for k in np.lexsort((corners[:, 1], corners[:, 0], -sizes))
         )
+
+    def area(self, min_share: float) -> float:
+        land = self._kept(self._all, self._min_area, min_share)[0]
+        if len(np.unique(land.owner)) > 1:
+            return ground_area(land.shape, self._progress)
+        return float(shapely.area(land.shape).sum())  # the patches of one parcel never overlap
 
     def losses(self, min_share: float) -> tuple[Loss, ...]:
         whole = self._under([])
@@ -94,6 +101,16 @@ class Suitability:
         kept = shares >= min_share * (1 - DISTINCT)
         return land[kept], shares[kept]
 
-    @staticmethod
-    def _area(land: Pieces) -> float:
+    def _area(self, land: Pieces) -> float:
+        """Of some of the allowed land, with each piece of ground once."""
+        if self._parcels_overlap:
+            return ground_area(land.shape, self._progress)
         return float(shapely.area(land.shape).sum())
+
+    @cached_property
+    def _parcels_overlap(self) -> bool:
+        if not self._allowed:
+            return False
+        parcels = self._allowed[0].lawful_area(None, np.inf).shape
+        ground = ground_area(parcels, self._progress)
+        return bool(shapely.area(parcels).sum() > ground * (1 + DISTINCT))

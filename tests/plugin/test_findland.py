@@ -154,6 +154,39 @@ def test_patches_have_their_parcels_attributes_and_serve_as_allowed_land(tmp_pat
     assert site["R_PLUS"] == approx(math.hypot(150, 60))
 
 
+def test_two_copies_of_a_parcel_are_one_piece_of_ground():
+    found = run("findland", ALLOWED=polygons([box(0, 0, 100, 100)] * 2, UTM))
+    assert (found["COUNT"], found["AREA"]) == (2, approx(10_000))
+    assert [row["area"] for row in found.rows("LAND")] == approx([10_000, 10_000])
+    assert found.said("2 patches of suitable land, 10,000 m² in all")
+    assert "by 10,000 m² of suitable land" in found.warning("parcels that overlap")
+
+
+def test_the_losses_count_each_piece_of_ground_once(tmp_path):
+    parcels = [box(0, 0, 200, 100), box(100, 0, 300, 100), box(250, 0, 400, 10)]
+    pond = layer("Polygon", [box(120, -50, 180, 150)], UTM, "pond")
+    rules = {"ALLOWED": polygons(parcels, UTM), "AVOID": [pond], "MIN_AREA": 5000}
+    found = run("findland", **rules, REPORT=str(tmp_path / "r.html"))
+    losses = {row[0]: row[1:] for row in Page(found["REPORT"]).rows if row}
+    assert losses["Not inside “pond”"] == ["6,000 m²", "6,000 m²", "25,000 m²"]
+    assert losses["Minimum area (MIN_AREA) of 5,000 m²"] == ["1,000 m²", "1,000 m²", "24,000 m²"]
+    assert found["AREA"] == approx(24_000)
+
+
+@pytest.mark.parametrize(
+    "parcels",
+    [
+        [box(0, 0, 100, 100), box(100, 0, 150, 100)],
+        [shapely.MultiPolygon([box(0, 0, 100, 100), box(50, 0, 150, 100)])],
+    ],
+    ids=["neighbours", "parts of one"],
+)
+def test_parcels_that_do_not_overlap_get_no_warning(parcels):
+    found = run("findland", ALLOWED=polygons(parcels, UTM))
+    assert found["AREA"] == approx(15_000)
+    assert not any("overlap" in warning for warning in found.log.warnings)
+
+
 def test_no_land_is_an_answer_that_names_the_rule():
     found = run("findland", **study(), MIN_AREA=55_000)
     assert (found["COUNT"], found["AREA"], found.rows("LAND")) == (0, 0, [])

@@ -144,6 +144,13 @@ def test_suitable_buildings_in_swellendam(data):
     assert len({row["allowed_id"] for row in whole}) == approx(1124, abs=3)
 
 
+def test_swellendams_overlapping_farms_are_counted_once(data):
+    farms = [shapely.make_valid(row["shape"]) for row in rows(data("farms_33S")) if row["shape"]]
+    found = run("findland", ALLOWED=data("farms_33S"), WORK_CRS=data("farms_33S").crs())
+    assert found["AREA"] == approx(shapely.union_all(farms).area, rel=1e-4)
+    assert found.warning("parcels that overlap")
+
+
 def test_swellendam_from_qgis_process_and_from_a_model(data, tmp_path):
     path, profile = data("training_data").source(), Profile(tmp_path)
     near = [f"{path}|layername={name}" for name in ("roads", "schools", "restaurants")]

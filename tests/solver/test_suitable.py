@@ -183,3 +183,21 @@ def test_a_raster_without_a_fit_cell():
     assert [(r.rule, r.value) for r in study.locate().relaxations] == [("rasters", 0)]
     assert study.lawful().is_empty and study.locate_several(2).status == "no_site"
     assert study.locate_several(1, existing=[(1, 1)]).facilities == ()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_overlapping_parcels_are_counted_once(seed):
+    """Whole-numbered boxes, so the ground is a count of unit squares."""
+    random = np.random.default_rng(seed)
+    corners = random.integers(0, 12, (14, 2))
+    boxes = np.hstack([corners, corners + random.integers(1, 7, (14, 2))])
+    parcels, pond = [*boxes[:-1], boxes[0]], boxes[-1]
+    ground = np.zeros((20, 20), bool)
+    for west, south, east, north in parcels:
+        ground[west:east, south:north] = True
+    whole = ground.sum()
+    ground[pond[0] : pond[2], pond[1] : pond[3]] = False
+    land = Land(allowed=[shapely.box(*b) for b in parcels], avoid=[([shapely.box(*pond)], 0)])
+    (loss,) = land.losses()
+    assert (land.suitable_area(), loss.left) == approx((ground.sum(), ground.sum()), abs=1e-4)
+    assert (loss.alone, loss.in_turn) == approx([whole - ground.sum()] * 2, abs=1e-4)
