@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from ..progress import Progress
 from .arrays import (
     Floats,
     Indices,
@@ -26,6 +27,12 @@ from .tolerances import ADVISED, SEARCHED
 
 SMOOTHED_BY_GEOS = 0.011  # just over the share of the distance that it ignores
 MANY_RUNS = 2000  # from which a first cut by a sample pays
+# Land is ragged if over MANY_WINDOWS stretches of the region each meet RAGGED_VERTICES of it.
+MANY_WINDOWS = 300
+RAGGED_VERTICES = 2000
+PIECE_OVERHEAD = 30  # vertices, which cost as much as testing one more piece
+SAMPLED_WINDOWS = 256
+FRAME_ROOM = 1e-3  # of the land's size
 
 
 def buffered(
@@ -35,6 +42,38 @@ def buffered(
 
     The cut errs on the safe side, by at most 0.1% of a distance and at most `accuracy`.
     """
+    if not _is_ragged(land, region, distances):
+        return _cut(land, region, distances, accuracy, inside)
+    # A plain frame is cut in place of the land, which then meets only what is left of the frame.
+    lawful = _cut(_frame(land, region.progress), region, distances, accuracy, inside)
+    return overlay(land, lawful.shape, True, region.progress)
+
+
+def _is_ragged(land: Pieces, region: Region, distances: Floats) -> bool:
+    """Whether many buffers would each meet many vertices of the land, as a raster's outline has."""
+    windows = _windows(region, distances[region.part_of(region.leaf_start)])
+    step = len(windows) // SAMPLED_WINDOWS + 1
+    sampled, met = shapely.STRtree(land.shape).query(windows[::step])
+    hits = len(np.unique(sampled))
+    vertices_met = (shapely.get_num_coordinates(land.shape[met]) + PIECE_OVERHEAD).sum()
+    return hits * step > MANY_WINDOWS and vertices_met > RAGGED_VERTICES * hits
+
+
+def _frame(land: Pieces, progress: Progress) -> Pieces:
+    """Polygons of few vertices that hold the land, with a little room."""
+    bounds = shapely.bounds(land.shape)
+    room = FRAME_ROOM * np.ptp(bounds.reshape(-1, 2), axis=0).max()
+    boxes = shapely.box(*(bounds + room * np.array([-1, -1, 1, 1])).T)
+    return pieces_of(np.array([progress.call(shapely.union_all, boxes)]))
+
+
+def _windows(region: Region, room: Floats) -> Shapes:
+    """A box round each of the region's leaves of a few edges."""
+    boxes = region.leaves
+    return shapely.box(boxes.west - room, boxes.south - room, boxes.east + room, boxes.north + room)
+
+
+def _cut(land: Pieces, region: Region, distances: Floats, accuracy: float, inside: bool) -> Pieces:
     progress, tree = region.progress, shapely.STRtree(land.shape)
     room = distances * np.array([[-1], [-1], [1], [1]]) * 1.01
     near = np.unique(tree.query(shapely.box(*(np.array(region.part_bounds) + room)))[0])
@@ -80,12 +119,8 @@ def _runs_near(
     land: Shapes, region: Region, setbacks: Floats, slack: float, least: float
 ) -> tuple[Shapes, Floats]:
     """The region's edges near the land, as lines that GEOS buffers truly, with their setbacks."""
-    pad, boxes = setbacks[region.part_of(region.leaf_start)], region.leaves
-    room = 2 * pad
-    windows = shapely.box(
-        boxes.west - room, boxes.south - room, boxes.east + room, boxes.north + room
-    )
-    leaves = np.unique(shapely.STRtree(land).query(windows)[0])
+    pad = setbacks[region.part_of(region.leaf_start)]
+    leaves = np.unique(shapely.STRtree(land).query(_windows(region, 2 * pad))[0])
     leaves = leaves[pad[leaves] > least]
     if not len(leaves):
         return np.empty(0, object), np.empty(0)

@@ -11,6 +11,7 @@ from shapely import LineString, Point, box
 
 from pushpull import solver
 from pushpull.solver import Land
+from pushpull.solver.geometry import buffers
 
 GOALS = "margin", "reach", "coverage", "clearance"
 GRID = np.stack(np.meshgrid(*[np.linspace(-12, 12, 121) + 0.013] * 2), axis=-1).reshape(-1, 2)
@@ -201,3 +202,31 @@ def test_overlapping_parcels_are_counted_once(seed):
     (loss,) = land.losses()
     assert (land.suitable_area(), loss.left) == approx((ground.sum(), ground.sum()), abs=1e-4)
     assert (loss.alone, loss.in_turn) == approx([whole - ground.sum()] * 2, abs=1e-4)
+
+
+@pytest.mark.parametrize("rule", ["near", "avoid"])
+@pytest.mark.parametrize("seed", range(2))
+def test_ragged_land_beside_many_roads_keeps_the_distance_and_loses_no_more(
+    monkeypatch, seed, rule
+):
+    random, distance, frames = np.random.default_rng(seed), 1.5, []
+    frame = buffers._frame
+    monkeypatch.setattr(buffers, "_frame", lambda *given: frames.append(1) or frame(*given))
+    fit = random.random((70, 70)) < 0.75
+    x, y = np.nonzero(fit)
+    cells = shapely.get_parts(shapely.union_all(shapely.box(x, y, x + 1, y + 1)))
+    starts = random.uniform(-3, 73, (400, 1, 2))
+    roads = shapely.linestrings(starts + random.normal(0, 1, (400, 3, 2)).cumsum(axis=1))
+    patches = Land(rasters=[cells], **{rule: [(roads, distance)]}).patches()
+    assert frames
+
+    places = random.uniform(0, 70, (20_000, 2))
+    away = shapely.STRtree(roads).query_nearest(
+        shapely.points(places), return_distance=True, all_matches=False
+    )[1]
+    room = distance - away if rule == "near" else away - distance
+    in_cell = fit[tuple(places.astype(int).T)]
+    found = shapely.contains_xy(shapely.MultiPolygon([p.polygon for p in patches]), *places.T)
+    assert found[in_cell & (room > 0.001 * distance)].all()
+    assert not found[~in_cell | (room < 0)].any()
+    assert 2000 < found.sum() < 13_000

@@ -48,19 +48,55 @@ def district(scale: float) -> dict[str, Any]:
     }
 
 
-def saved(scene: dict[str, Any]) -> dict[str, Any]:
-    from .files import save, scratch_file
+def saved_raster(values: Any, corner: Any, cell: float) -> str:
+    from .files import scratch_file
 
     path, crs = scratch_file() + ".tif", osr.SpatialReference()
-    raster = gdal.GetDriverByName("GTiff").Create(path, *scene["cover"].shape)
+    raster = gdal.GetDriverByName("GTiff").Create(path, *values.shape)
     crs.ImportFromEPSG(32633)
     raster.SetSpatialRef(crs)
-    raster.SetGeoTransform([scene["corner"][0], CELL, 0, scene["corner"][1], 0, -CELL])
-    raster.GetRasterBand(1).WriteRaster(
-        0, 0, *scene["cover"].shape, scene["cover"].astype("u1").tobytes()
-    )
+    raster.SetGeoTransform([corner[0], cell, 0, corner[1], 0, -cell])
+    raster.GetRasterBand(1).WriteRaster(0, 0, *values.shape, values.astype("u1").tobytes())
+    return path
+
+
+def saved(scene: dict[str, Any]) -> dict[str, Any]:
+    from .files import save
+
+    path = saved_raster(scene["cover"], scene["corner"], CELL)
     avoid = {"AVOID": [save(scene["roads"]), save(scene["reserves"])], "SETBACKS": list(SETBACKS)}
     return avoid | {"RASTERS": [path], "RANGES": f"{OPEN_LAND}..", "MIN_AREA": LEAST}
+
+
+def ragged_beside_dense() -> tuple[dict[str, Any], str]:
+    """A town of 25 km²: a raster whose fit cells are one ragged web among specks, and its roads."""
+    from . import scenes
+    from .files import save
+
+    random, cells, half = np.random.default_rng(1), 500, 2500
+    frequencies = np.hypot(*np.meshgrid(np.fft.rfftfreq(cells), np.fft.fftfreq(cells)))
+    noise = np.fft.rfft2(random.normal(size=(cells, cells)))
+    field = np.fft.irfft2(noise * np.exp(-((frequencies * 5) ** 2)), (cells, cells))
+    fit = field > np.quantile(field, 0.35)
+    headings = random.uniform(0, 7, (10_000, 1)) + random.normal(0, 0.3, (10_000, 6)).cumsum(axis=1)
+    roads = scenes.scattered(10_000, 2, half)[:, None] + (15 * np.exp(1j * headings)).cumsum(axis=1)
+    raster = saved_raster(fit, scenes.xy(half * (1j - 1)), 2 * half / cells)
+    return {"RASTERS": [raster], "RANGES": "1"}, save(shapely.linestrings(scenes.xy(roads)))
+
+
+def rules_together() -> None:
+    from .files import run
+    from .timing import at_most, side_by_side
+
+    raster, roads = ragged_beside_dense()
+    rules = {
+        "within 1,000 m of": {"NEAR": [roads], "WITHIN": "1000"},
+        "20 m or more from": {"AVOID": [roads], "SETBACKS": "20"},
+    }
+    for title, rule in rules.items():
+        works = (partial(run, "findland", "LAND", **some) for some in (raster, rule, raster | rule))
+        (first, second, both), _ = side_by_side(*works, rounds=1)
+        at_most(f"A ragged raster, {title} 10,000 roads", both, "each alone", first + second, 1.5)
 
 
 def by_native_algorithms(parameters: dict[str, Any]) -> None:
@@ -106,6 +142,7 @@ def main() -> None:
     )
     (ours, native), _ = side_by_side(*works, rounds=1)
     faster("`pushpull:findland`", ours, "native algorithms", native, 5)
+    rules_together()
     files, roads = save_scene(*scenes.large(False)), save(scenes.avoided()[1])
     near = partial(run, "locate", *DEFAULT_LAYERS, **files, NEAR=[roads], WITHIN="20")
     (reading, ours), _ = side_by_side(partial(fetch_wkb, *files.values(), roads), near)
