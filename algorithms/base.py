@@ -21,6 +21,7 @@ from qgis.PyQt.QtGui import QIcon
 from .dependency import install_problem
 from .desktop.announcing import Announcement
 from .desktop.suggesting import on_desktop, remember_inputs, suggest_inputs
+from .reading.addresses import split_subdataset
 from .reading.crs_cache import lasting_crs
 from .study.given import Given
 from .study.parameters import Definition, OutputValue, paragraphs
@@ -37,6 +38,7 @@ class Algorithm(QgsProcessingAlgorithm):
     title: str
     summary: str
     explanation: tuple[str, ...]
+    keeps_to_given_sites = False  # and so never asks whether any other place is lawful
     _work: Work | str | None = None
     _announcement: Announcement | None = None
 
@@ -84,7 +86,8 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """QGIS says "not found" of any file that it cannot read, and names no label."""
-        accepted, message = super().checkParameterValues(parameters, context)
+        checked = {name: _without_subdatasets(value) for name, value in parameters.items()}
+        accepted, message = super().checkParameterValues(checked, context)
         given = Given(self, parameters, context)
         try:
             for name in () if accepted else given.labels:
@@ -140,6 +143,13 @@ class Algorithm(QgsProcessingAlgorithm):
         from .study.settings import parse_settings
 
         question = import_module(f".{self.name()}.question", __package__).Asked.parse(given)
-        settings = parse_settings(given, self.id(), self.title)
+        settings = parse_settings(given, self.id(), self.title, self.keeps_to_given_sites)
         remember_inputs(settings.sources)
         return partial(run, settings, question)
+
+
+def _without_subdatasets(value: object) -> object:
+    """QGIS 3.22 cannot find one variable of a NetCDF file by its address, so we check those."""
+    if isinstance(value, list):
+        return [member for member in value if not split_subdataset(member)]
+    return None if split_subdataset(value) else value

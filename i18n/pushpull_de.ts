@@ -52,8 +52,8 @@
       <translation>Ein Standort muss in der Nähe eines Objekts jedes dieser Layer liegen, etwa einer Straße.</translation>
     </message>
     <message>
-      <source>A site's cell must have a fit value in the first band of each, such as a slope. Cells without data are unlawful.</source>
-      <translation>Die Zelle eines Standorts muss im ersten Kanal jedes Rasters einen geeigneten Wert haben, etwa eine Hangneigung. Zellen ohne Daten sind unzulässig.</translation>
+      <source>A site's cell must have a fit value in each, such as a slope. Cells without data are unlawful.</source>
+      <translation>Die Zelle eines Standorts muss in jedem Raster einen geeigneten Wert haben, etwa eine Hangneigung. Zellen ohne Daten sind unzulässig.</translation>
     </message>
     <message>
       <source>A straight line from each demand point to its facility.</source>
@@ -272,8 +272,8 @@
       <translation>Je nahem Layer, geschrieben wie die Schutzabstände. 0 heißt: innerhalb.</translation>
     </message>
     <message>
-      <source>For each raster: values and ranges, separated by spaces. The ends are included. In a single text box, write slope=..5; cover=12 18.</source>
-      <translation>Je Raster: Werte und Bereiche, durch Leerzeichen getrennt. Die Grenzen zählen mit. In einem einzelnen Textfeld schreiben Sie neigung=..5; nutzung=12 18.</translation>
+      <source>For each raster: values and ranges, separated by spaces, such as 12 or 0 to 5 or ≥ 300. For another band than the first, write band 2 ..5. In a single text box, write slope=..5; cover=12 18.</source>
+      <translation>Je Raster: Werte und Bereiche, durch Leerzeichen getrennt, etwa 12 oder 0-5 oder ≥ 300. Für einen anderen Kanal als den ersten schreiben Sie band 2 ..5. In einem einzelnen Textfeld schreiben Sie neigung=..5; nutzung=12 18.</translation>
     </message>
     <message>
       <source>For roads that have none of their own, and for the way from a point to its road.</source>

@@ -30,6 +30,7 @@ class ChooseSites(Algorithm):
             "otherwise how far off it can be. It needs the Python package SciPy."
         ),
     )
+    keeps_to_given_sites = True
 
     def declarations(self) -> list[parameters.Definition | parameters.OutputValue]:
         demand, *protected = parameters.scene()

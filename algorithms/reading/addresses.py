@@ -14,6 +14,16 @@ SERVERS = "postgres", "mssql", "oracle", "hana", "DB2"
 UNSTORED = {"memory": "a scratch layer", "virtual": "a virtual layer"}
 # A URL, a connection string such as PG:…, or a setting such as password=…
 REMOTE = re.compile(r"(?i)^(?!file:|gpkg:)\w{2,}:|://|/vsi(?!mem|zip|gzip|tar)|(password|pwd)\s*=")
+# One raster among several in a file, as GDAL names it: NETCDF:"rain.nc":june or GPKG:a.gpkg:slope
+SUBDATASET = re.compile(
+    r'(?i)(?:netcdf|hdf[45]\w*|gpkg|zarr):(?:(?:\w+:)?"([^"]+)"|([^"]+)):/*(?P<name>[^:]+)'
+)
+
+
+def split_subdataset(uri: object) -> tuple[str, str] | None:
+    """The file and the name of the raster in it, if this is the address of such a one."""
+    found = SUBDATASET.fullmatch(uri) if isinstance(uri, str) else None
+    return (found[1] or found[2], found["name"]) if found else None
 
 
 def split_provider(text: str) -> tuple[str, str]:
@@ -27,6 +37,8 @@ def split_provider(text: str) -> tuple[str, str]:
 
 
 def is_remote(uri: str) -> bool:
+    if (subdataset := split_subdataset(uri)) and not REMOTE.search(subdataset[1]):
+        uri = subdataset[0]
     return bool(REMOTE.search(uri.split("|")[0].removeprefix("file://")))
 
 

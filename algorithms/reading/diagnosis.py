@@ -7,13 +7,21 @@ import json
 import os
 from pathlib import Path
 
+from osgeo import gdal
 from qgis.PyQt.QtCore import QUrl
+
+from ..text import listed
+from .addresses import is_remote, split_subdataset
+from .files import gdal_errors
 
 MOST_BYTES = 50_000_000
 
 
 def why_unreadable(source: object) -> str:
     """A sentence or two on the cause and the cure."""
+    subdataset = split_subdataset(source)
+    if subdataset and not is_remote(subdataset[0]) and (cure := rasters_within(subdataset[0])):
+        return cure
     path = file_in(source) if isinstance(source, str) else None
     if path is None or not os.path.isfile(path):
         if path and any(os.path.isdir(p) and not os.access(p, os.X_OK) for p in path.parents):
@@ -29,6 +37,8 @@ def why_unreadable(source: object) -> str:
         return "The file is empty. Export it again."
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "The file is encoded as UTF-16. Save it as UTF-8."
+    if cure := rasters_within(str(path)):
+        return cure
     text = content.decode("utf-8-sig", "replace")
     if suffix in (".json", ".geojson") and len(content) < MOST_BYTES:
         try:
@@ -44,6 +54,21 @@ def why_unreadable(source: object) -> str:
     if suffix == ".shp" and not any(path.with_suffix(end).exists() for end in (".shx", ".SHX")):
         return "Its .shx file is missing. Keep all the files of a Shapefile together."
     return "The file is there, but QGIS finds no such layer in it. Check it for damage."
+
+
+def rasters_within(path: str) -> str | None:
+    """For a file of several rasters, such as NetCDF: their names, and how to choose one."""
+    addresses = []
+    with gdal_errors():
+        if dataset := gdal.OpenEx(path, gdal.OF_RASTER):
+            addresses = [address for address, _ in dataset.GetSubDatasets()]
+    if not addresses:
+        return None
+    names = listed(f"“{address.rpartition(':')[2].lstrip('/')}”" for address in addresses)
+    return (
+        f"The file holds several rasters or variables: {names}. Add one to the project and choose "
+        f"that layer, or name it as in {addresses[0]}"
+    )
 
 
 def file_in(source: str) -> Path:

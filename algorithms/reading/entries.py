@@ -15,7 +15,9 @@ from .sources import Names, Source
 
 QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'|“[^”]*”"""
 # An optional name, and a value. Either may be in quotes, and may then hold ; and =.
-ENTRY = re.compile(rf"\s*(?:({QUOTED}|[^;=]*?)\s*=\s*)?({QUOTED}|[^;]*?)\s*(?:;|\Z)")
+# The = of a comparison, as in <=5 or =<5, does not end a name.
+NAME = rf"(?!=[<>])({QUOTED}|[^;=]*?)\s*(?<![<>])=\s*"
+ENTRY = re.compile(rf"\s*(?:{NAME})?({QUOTED}|[^;]*?)\s*(?:;|\Z)")
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def unquoted(text: str) -> str:
 
 def quoted(name: str) -> str:
     """As an entry must have it."""
-    plain = name and name == name.strip() and not re.search("[;=\"'“]", name)
+    plain = name and name == name.strip() and not re.search("[;=\"'“]|[<>]$", name)
     return name if plain else '"' + name.replace('"', '""') + '"'
 
 

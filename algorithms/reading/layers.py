@@ -73,10 +73,14 @@ class Layer:
             shapes=shapely.multipolygons(self.shapes[order], indices=owners[order]),
         )
 
-    def bounds(self, room: Floats | float = 0.0) -> Floats:
-        """Of the shapes, each with its room all round."""
+    def boxes(self, room: Floats | float = 0.0) -> Floats:
+        """The bounds of each shape, with its room all round."""
         boxes = np.tile(as_xy(self.shapes), 2) if self.is_points else shapely.bounds(self.shapes)
-        boxes = boxes + np.reshape(room, (-1, 1)) * [-1, -1, 1, 1]
+        return boxes + np.reshape(room, (-1, 1)) * [-1, -1, 1, 1]
+
+    def bounds(self, room: Floats | float = 0.0) -> Floats:
+        """Of all the shapes, each with its room all round."""
+        boxes = self.boxes(room)
         return np.append(boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0))
 
     def name_of(self, shape: int) -> str:

@@ -1,4 +1,4 @@
-"""Reads a window of a raster's first band in blocks, and outlines the cells that have fit values.
+"""A raster file: where its cells lie, and the numbers that are stored in them.
 
 GDAL reads the file itself, as QGIS would resample a raster that is rotated or south-up.
 """
@@ -8,42 +8,53 @@ from __future__ import annotations
 import numpy as np
 import shapely
 from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem
 
-from ...solver import Progress
-from ...solver.geometry.arrays import Floats, Mask, Places, Shapes, as_complex, as_xy
-from ..text import number
+from ...solver.geometry.arrays import Floats, Places, Shapes, as_complex, as_xy
+from .diagnosis import rasters_within
 from .files import gdal_errors
 from .layers import Layer
-from .ranges import Ranges
 from .sources import PICTURE, Source
+from .windows import Window
 
-MOST_CELLS = 50_000_000  # in a window, which then takes about 0.5 GB
-MOST_EDGES = 3_000_000  # of the outlines, which take about 1 kB each while they are built
-BLOCK = 1_000_000  # cells, between which Cancel is heard
-INSET = 1e-7  # of a cell, so that a site on an outline belongs to the fit cell
 PICTURE_DRIVERS = "WMS", "WMTS"
-Window = tuple[int, int, int, int]  # the first column and row, and those past the last
+WHOLE_TURN = 0.01  # of a cell: how nearly the columns of a global grid must make up 360°
 
 
 class Raster:
-    """A position in it is the complex number column + i·row."""
+    """A position in it is the complex number column + i·row.
 
-    def __init__(self, source: Source) -> None:
-        self.source, dataset = source, None
-        with gdal_errors():
-            dataset = gdal.OpenEx(source.origins[0][1], gdal.OF_RASTER)
-        if dataset is None or not dataset.RasterCount:
-            raise source.error("has no band that can be read. Export it as a GeoTIFF.")
-        if dataset.GetDriver().ShortName in PICTURE_DRIVERS:
-            raise source.error(PICTURE)
-        if (affine := dataset.GetGeoTransform(can_return_null=True)) is None:
-            raise source.error("has no place on the map. Georeference it, or run Warp on it.")
-        self._dataset, self._origin = dataset, complex(affine[0], affine[3])
+    A grid that goes round the Earth is turned so that `longitude` is in its middle. Its seam then
+    lies far from the study, and cuts no patch.
+    """
+
+    def __init__(
+        self, source: Source, crs: QgsCoordinateReferenceSystem, longitude: float = 0.0
+    ) -> None:
+        self.source = source
+        self.settings = source.raster_settings
+        self.crs = crs
+        self.dataset = _opened(source)
+        affine = self.dataset.GetGeoTransform()
+        self.width: int = self.dataset.RasterXSize
+        self.height: int = self.dataset.RasterYSize
+        self._origin = complex(affine[0], affine[3])
         self._steps = np.array([[affine[1], affine[4]], [affine[2], affine[5]]])
-        self.whole: Window = 0, 0, dataset.RasterXSize, dataset.RasterYSize
+        self._first_column = 0  # of the file, that is at position 0
+        if crs.isGeographic() and affine[2] == affine[4] == 0:
+            self._turn_to(longitude, affine[1])
+
+    @property
+    def whole(self) -> Window:
+        return 0, 0, self.width, self.height
 
     def places(self, positions: Places) -> Places:
-        return self._origin + as_complex(as_xy(positions) @ self._steps)
+        places = self._origin + as_complex(as_xy(positions) @ self._steps)
+        if not self.crs.isGeographic():
+            return places
+        # Cells whose centres lie on a pole end there.
+        overhangs = np.abs(places.imag) <= 90 + 0.51 * np.abs(self._steps[:, 1]).max()
+        return places.real + 1j * np.where(overhangs, np.clip(places.imag, -90, 90), places.imag)
 
     def positions(self, places: Places) -> Places:
         return as_complex(as_xy(places - self._origin) @ np.linalg.inv(self._steps))
@@ -52,74 +63,52 @@ class Raster:
         """From outlines in positions."""
         shapes = shapely.transform(outlines, lambda xy: as_xy(self.places(as_complex(xy))))
         rows, valid = np.zeros(len(shapes), int), np.ones(len(shapes), bool)
-        return Layer(self.source, self.source.crs, shapes, rows, valid, np.zeros(1, int), {}, [])
+        return Layer(self.source, self.crs, shapes, rows, valid, np.zeros(1, int), {}, [])
 
     def footprint(self) -> Layer:
         return self.layer(np.array([shapely.box(*self.whole)]))
 
-    def fit_cells(self, window: Window, ranges: Ranges, progress: Progress) -> tuple[Mask, Mask]:
-        """Those with a value in the ranges, and those without any value."""
-        left, top, width, height = *window[:2], window[2] - window[0], window[3] - window[1]
-        band, step = self._dataset.GetRasterBand(1), max(BLOCK // max(width, 1), 1)
-        fit, blank = np.zeros((2, height, width), bool)
-        scale, offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
-        for row in range(0, height * bool(width), step):
-            progress.tick()
-            block, rows = (left, top + row, width, min(step, height - row)), slice(row, row + step)
-            stored, known = self._read(band, block), self._read(band.GetMaskBand(), block) > 0
-            known &= np.isfinite(stored) & ~_within(stored, self.source.no_data, 0.0)
-            stored = np.where(known, stored, 0)
-            # A stored number stands for all that round to it.
-            blur = np.spacing(np.abs(stored).astype("f4")) / 2 * (band.DataType == gdal.GDT_Float32)
-            blur = blur * abs(scale) + 1e-15 * (np.abs(stored * scale) + abs(offset))
-            fit[rows], blank[rows] = known & _within(stored * scale + offset, ranges, blur), ~known
-        return fit, blank
+    def read(self, band: gdal.Band, window: Window) -> Floats:
+        """The numbers as they are stored. Beyond the raster's edge they are NaN."""
+        left, top, right, bottom = window
+        numbers = np.full((bottom - top, right - left), np.nan)
+        first_row, past_row = max(top, 0), min(bottom, self.height)
+        seam = self.width - self._first_column
+        for start, end in ((0, seam), (seam, self.width)):
+            first, past = max(left, start), min(right, end)
+            if first < past:
+                in_file = (first + self._first_column) % self.width
+                part = self._stored(band, in_file, first_row, past - first, past_row - first_row)
+                numbers[first_row - top : past_row - top, first - left : past - left] = part
+        return numbers
 
-    def outlines(self, fit: Mask, window: Window, progress: Progress) -> Shapes:
-        """Valid polygons, in positions. Cells that touch only at a corner stay apart."""
-        padded = np.pad(fit, 1)
-        edges = np.concatenate([_edges(padded), _edges(padded.T)[..., ::-1]]) + window[:2]
-        if len(edges) > MOST_EDGES:
-            raise self.source.error(
-                f"has fit cells so scattered that they have {number(len(edges))} edges, and the "
-                f"limit is {number(MOST_EDGES)}. Run Sieve on it, or give it larger cells."
-            )
-        lines = progress.call(
-            shapely.linestrings, np.round(edges) + INSET * np.sign(edges - np.round(edges))
-        )
-        faces = shapely.get_parts(progress.call(shapely.polygonize, lines))
-        return faces[shapely.bounds(faces)[:, 0] % 1 < 0.5]  # the others are holes
-
-    def _read(self, band: gdal.Band, block: Window) -> Floats:
+    def _stored(self, band: gdal.Band, left: int, top: int, width: int, height: int) -> Floats:
         content = None
         with gdal_errors() as errors:
-            content = band.ReadRaster(*block, buf_type=gdal.GDT_Float64)
+            content = band.ReadRaster(left, top, width, height, buf_type=gdal.GDT_Float64)
         if content is None or errors:
             raise self.source.error("could not be read to its end. Check its source for damage.")
-        return np.frombuffer(content).reshape(block[3], block[2])
+        return np.frombuffer(content).reshape(height, width)
+
+    def _turn_to(self, longitude: float, step: float) -> None:
+        columns = round(360 / abs(step))
+        if self.width < columns or abs(columns - 360 / abs(step)) > WHOLE_TURN:
+            return
+        self.width = columns  # some grids repeat their first column at the end
+        shift = round((longitude - self._origin.real) / step - columns / 2)
+        self._origin += shift * step
+        self._first_column = shift % columns
 
 
-def cell_count(window: Window) -> int:
-    return (window[2] - window[0]) * (window[3] - window[1])
-
-
-def _within(values: Floats, ranges: Ranges, blur: Floats | float) -> Mask:
-    inside = np.zeros(values.shape, bool)
-    for low, high in ranges:
-        inside |= (values >= low - blur) & (values <= high + blur)
-    return inside
-
-
-def _edges(padded: Mask) -> Floats:
-    """The runs of border between rows, as two ends each, moved a quarter cell into the fit ones."""
-    side = np.diff(padded.astype(np.int8), axis=0)  # 1 where the fit cell is in the later row
-    rows, columns = np.nonzero(np.diff(side, axis=1))
-
-    def ends(step: int) -> tuple[Floats, Floats]:
-        """The starts, for 1, or else the ends. A run is longer where it meets a reflex corner."""
-        own = side[rows, columns + (step > 0)]
-        row, column, own = rows[own != 0], columns[own != 0], own[own != 0]
-        reflex = padded[row + (own > 0), column + (step < 0)]
-        return column + np.where(reflex, -step, step) / 4, row + own / 4
-
-    return np.stack([np.column_stack(ends(step)) for step in (1, -1)], axis=1)
+def _opened(source: Source) -> gdal.Dataset:
+    uri, dataset = source.origins[0][1], None
+    with gdal_errors():
+        dataset = gdal.OpenEx(uri, gdal.OF_RASTER)
+    if dataset is None or not dataset.RasterCount:
+        cure = rasters_within(uri) or "Export it as a GeoTIFF."
+        raise source.error(f"has no band that can be read. {cure}")
+    if dataset.GetDriver().ShortName in PICTURE_DRIVERS:
+        raise source.error(PICTURE)
+    if dataset.GetGeoTransform(can_return_null=True) is None:
+        raise source.error("has no place on the map. Georeference it, or run Warp on it.")
+    return dataset

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from qgis.core import (
@@ -31,9 +31,10 @@ from qgis.core import (
 )
 
 from ..text import counted, listed, text_of
-from .addresses import is_remote, public_address, public_text
+from .addresses import is_remote, public_address, public_text, split_subdataset
 from .crs_cache import alive
 from .diagnosis import why_unreadable
+from .transparency import RasterSettings, settings_of
 
 POINTS, LINES, POLYGONS = range(3)  # dimensions
 PICTURE_PROVIDERS = "wms", "arcgismapserver"
@@ -61,7 +62,7 @@ class Source:
     by_path: bool  # whether it was given as text, and not as a layer
     limits: tuple[str, ...]  # why it is not just what is stored: a filter, say
     display: str  # the expression that names a feature
-    no_data: tuple[tuple[float, float], ...] = ()  # of a raster, as the user has added
+    raster_settings: RasterSettings = field(default_factory=RasterSettings)
     alias: str = (
         ""  # the project's name for a layer that was given by its path, as the history does
     )
@@ -187,6 +188,8 @@ def take_raster(value: object, role: str, context: QgsProcessingContext) -> Sour
     if is_text:
         layer = QgsProcessingUtils.mapLayerFromString(value, context, True, hint)
         layer = layer or QgsProcessingUtils.mapLayerFromString(value, context, True)
+        if layer is None and split_subdataset(value):  # which QGIS 3.22 does not open itself
+            layer = QgsRasterLayer(value, "", "gdal")
     if isinstance(layer, QgsRasterLayer) and layer.providerType() != "gdal":
         cause = (
             PICTURE
@@ -212,7 +215,7 @@ def take_raster(value: object, role: str, context: QgsProcessingContext) -> Sour
         by_path=by_path,
         limits=(),
         display="",
-        no_data=tuple((r.min(), r.max()) for r in layer.dataProvider().userNoDataValues(1)),
+        raster_settings=settings_of(layer),
         alias=layer.name(),
     )
 
@@ -227,7 +230,9 @@ def names_of_layer(value: str, context: QgsProcessingContext) -> Names:
 def _refuse_unless(kind: type, layer: Any, value: object, role: str) -> None:
     if isinstance(layer, QgsMapLayer) and layer.isValid() and issubclass(type(layer), kind):
         return
-    name, uri = (layer.name(), layer.source()) if hasattr(layer, "source") else (value, value)
+    name, uri = (
+        (layer.name() or value, layer.source()) if hasattr(layer, "source") else (value, value)
+    )
     problem = f"cannot be read. {why_unreadable(uri)}"
     if isinstance(layer, QgsRasterLayer) and layer.isValid():
         problem = "is a raster. Give it among the rasters, or choose a vector layer."
@@ -273,6 +278,8 @@ def _public_name(layer: QgsMapLayer, by_path: bool) -> str:
     table."""
     provider, uri = layer.providerType(), layer.source()
     table = QgsProviderRegistry.instance().decodeUri(provider, uri).get("layerName")
+    if (subdataset := split_subdataset(uri)) and not is_remote(uri):
+        table = subdataset[1]
     if by_path and provider in ("ogr", "gdal") and isinstance(table, str) and table:
         return table
     if by_path and provider != "postgres" and (provider == "virtual" or is_remote(uri)):

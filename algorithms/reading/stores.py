@@ -16,7 +16,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from .addresses import is_remote, public_text
+from .addresses import is_remote, public_text, split_subdataset
 from .files import family_of, gdal_files, layers_in, same_file
 from .postgis import Database, ServerError
 from .sqlite import folded, query_file, tables_behind, tables_mentioned
@@ -92,6 +92,8 @@ def stores_of(provider: str, uri: str, ask_server: bool = False) -> list[Store]:
     parts = QgsProviderRegistry.instance().decodeUri(provider, uri)
     if UNTRACEABLE.search(uri):
         return [ANY_SERVER]
+    if subdataset := split_subdataset(uri):
+        parts["path"] = subdataset[0]
     if not parts.get("path") or is_remote(parts["path"]):
         return []
     path = Path(parts["path"]).resolve()

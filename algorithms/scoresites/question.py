@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import compress
 
@@ -49,6 +49,9 @@ class Asked(Question):
         study = scene.study()
         with feedback.progress.stage(0, 0.8):
             scores = study.score_sites(as_xy(sites))
+        if scene.too_large:  # so the best site of all the land is not known
+            unknown = np.full(len(sites), np.nan)
+            scores = replace(scores, loss=unknown, best=Location("no_site"))
         first, farthest = int(scores.rank.argmin()), as_complex(scores.rim)
         site = Location(
             "found",
@@ -109,7 +112,12 @@ def _conclusion(
     scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores, site: Location
 ) -> str:
     first, loss = int(scores.rank.argmin()), ""
-    if scores.best.status == "unbounded":
+    if scene.too_large:
+        feedback.warn(
+            f"{scene.too_large[0].label} has too many cells to find the best site anywhere, so "
+            f"loss is empty. To get it, narrow the search with {scene.label('ALLOWED')}."
+        )
+    elif scores.best.status == "unbounded":
         feedback.warn(f"{unbounded_warning(scene.settings)} Until then, loss is empty.")
     elif scores.best.status == "no_site":
         feedback.warn(f"{no_site_warning(scene, scores.best)} Until then, loss is empty.")

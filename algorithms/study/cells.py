@@ -1,98 +1,190 @@
-"""Lays a raster's fit cells on the plane, as far as the other rules leave land to read them for."""
+"""Lays a raster's fit cells on the plane, and tells the user what it found in them."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
-from ...solver.geometry.arrays import Floats, as_xy
+from ...solver import Progress
+from ...solver.geometry.arrays import Floats, Mask, cross
 from ..feedback import Feedback
-from ..plane import lonlat
 from ..plane.plane import Plane
 from ..plane.projecting import project
-from ..plane.transforms import Transform
+from ..reading.bands import Band, doubt_about_first_band
 from ..reading.layers import Layer
-from ..reading.ranges import Ranges
-from ..reading.rasters import MOST_CELLS, Raster, Window, cell_count
+from ..reading.outlines import corners_of, polygons_of
+from ..reading.placeholders import Placeholders
+from ..reading.ranges import FitValues
+from ..reading.rasters import Raster
+from ..reading.windows import Cells, Window
 from ..text import Units, counted, number
+from .grounds import Ground
+from .needed_cells import Needed, cells_under
 
-FEW_CELLS = 500_000  # are all read, so that advice can look beyond the other rules
-SAMPLES = 33  # along each side of the land's bounds, which are curved in the raster's CRS
+MOST_CELLS = 50_000_000  # that are read of one raster
+MOST_EDGES = 3_000_000  # of the outlines, which take about 1 kB each while they are built
+# A raster of so few cells, and no wider in metres, is read whole. Advice can then look beyond the
+# other rules, and the report's map shows it all.
+FEW_CELLS = 500_000
+NARROW = 2_000_000
+MOST_PLACEHOLDERS = 3  # that are told apart in one block
+
+
+@dataclass(frozen=True)
+class FitCells:
+    layer: Layer
+    is_enough: bool
+
+
+@dataclass
+class _Tally:
+    """Some cells of one kind. For each block: how many, and the position of their middle."""
+
+    counts: list[int] = field(default_factory=list)
+    middles: list[complex] = field(default_factory=list)
+
+    def add(self, cells: Mask, window: Window) -> None:
+        rows, columns = np.nonzero(cells)
+        if len(rows):
+            self.counts.append(len(rows))
+            self.middles.append(complex(window[0] + columns.mean(), window[1] + rows.mean()))
+
+    def area(self, raster: Raster, plane: Plane) -> float:
+        """Roughly, as cells in degrees differ in size."""
+        west, east, north, south = (
+            plane.from_crs(raster.places(np.array(self.middles) + side), raster.crs)
+            for side in (0.5j, 1 + 0.5j, 0.5, 0.5 + 1j)
+        )
+        return float(np.nansum(np.abs(cross(east - west, south - north)) * self.counts))
+
+
+@dataclass
+class _Survey:
+    """What the needed cells hold."""
+
+    corners: list[Floats] = field(default_factory=list)
+    cell_count: int = 0
+    fit_count: int = 0
+    blank: _Tally = field(default_factory=_Tally)
+    placeholders: dict[float, _Tally] = field(default_factory=dict)  # fit ones, by their value
 
 
 def fit_cells(
+    raster: Raster,
+    values: FitValues,
     footprint: Layer,
-    ranges: Ranges,
-    land: shapely.Geometry | None,
+    grounds: Sequence[Ground],
     plane: Plane,
     units: Units,
-    narrow: str,
+    cure: str,
     feedback: Feedback,
-) -> Layer:
-    """`footprint` is the raster's outline as read. `narrow` names the rules that give `land`."""
-    raster, source = Raster(footprint.source), footprint.source
-    needed = (
-        raster.whole if land is None else _window(raster, footprint, shapely.bounds(land), plane)
-    )
-    if cell_count(needed) > MOST_CELLS:
-        raise source.error(
-            f"has {number(cell_count(needed))} cells where the site may lie, and the limit is "
-            f"{number(MOST_CELLS)}. Narrow the search with {narrow}, or clip the raster."
-        )
-    window = raster.whole if cell_count(raster.whole) <= FEW_CELLS else needed
-    fit, blank = raster.fit_cells(window, ranges, feedback.progress)
+) -> FitCells:
+    """Reads the first of the `grounds` that has few enough cells; if none has, `cure` is advised.
 
-    def on_plane(outlines: list[shapely.Polygon]) -> Layer:
-        return project(
-            replace(raster.layer(np.array(outlines, object)), crs=footprint.crs), plane, feedback
-        )
+    `footprint` is the raster's outline on the plane.
+    """
+    source = raster.source
+    band = Band(raster, 1 if values.band is None else values.band)
+    if values.band is None and (doubt := doubt_about_first_band(raster)):
+        feedback.warn(f"{source.label} {doubt}")
+    ground, needed = _first_that_fits(grounds, raster, plane, cure)
+    is_whole = ground.shapes is None
+    if not is_whole and _is_small(raster, footprint):
+        is_whole = True
+        needed = Needed(Cells(np.array([raster.whole])), needed.counted)
+    survey = _survey(raster, band, values, needed, feedback.progress)
 
-    left, top, right, bottom = np.subtract(needed, window[:2] * 2)
-    fits, blanks = (int(cells[top:bottom, left:right].sum()) for cells in (fit, blank))
-    read = shapely.union_all(on_plane([shapely.box(*needed)] * bool(cell_count(needed))).shapes)
-    part = "" if window == raster.whole else ", read only where the other rules leave land"
+    if not is_whole:
+        feedback.note(f"{source.label} was read only {ground.words}. The rest counts as unfit.")
     feedback.say(
-        f"{source.role}: “{source.name}”{part}. Of {counted(cell_count(needed), 'cell')}, "
-        f"{number(fits)} fit."
+        f"{source.role}: “{source.name}”. Of {counted(survey.cell_count, 'cell')}, "
+        f"{number(survey.fit_count)} fit."
     )
-    lost = (
-        [
-            f"{counted(blanks, 'cell')} without data, about "
-            f"{units.area(read.area * blanks / cell_count(needed))}"
-        ]
-        if blanks
-        else []
-    )
-    if land is not None and (beyond := _beyond(land, read)):
-        lost.append(f"{units.area(beyond)} beyond its edge")
-    if lost:
-        feedback.note(f"{source.label} leaves unlawful {' and '.join(lost)}.")
-    return on_plane(list(raster.outlines(fit, window, feedback.progress)))
+    if survey.blank.counts:
+        feedback.note(
+            f"{source.label} leaves unlawful {counted(sum(survey.blank.counts), 'cell')} without "
+            f"data, about {units.area(survey.blank.area(raster, plane))}."
+        )
+    for value, cells in survey.placeholders.items():
+        feedback.warn(
+            f"{source.label} has the value {value:.17g} in {counted(sum(cells.counts), 'cell')}, "
+            f"about {units.area(cells.area(raster, plane))}, and they count as fit. If it stands "
+            "for “no data”, enter it as the additional no-data value under Layer Properties > "
+            "Transparency, or give a range with two ends that leaves it out."
+        )
+    outlines = polygons_of(np.vstack([np.empty((0, 2)), *survey.corners]), feedback.progress)
+    return FitCells(project(raster.layer(outlines), plane, feedback), is_whole or ground.is_enough)
 
 
-def _beyond(land: shapely.Geometry, covered: shapely.Geometry) -> float:
-    parts = shapely.get_parts(land)
+def note_land_beyond(parcels: Layer, footprint: Layer, units: Units, feedback: Feedback) -> None:
+    """Both are on the plane."""
+    covered = shapely.union_all(footprint.shapes)
     shapely.prepare(covered)
-    area = shapely.area(shapely.difference(parts[~shapely.covers(covered, parts)], covered)).sum()
-    return float(area) if area > 1e-6 * land.area else 0.0
+    reaching_out = parcels.shapes[~shapely.covers(covered, parcels.shapes)]
+    beyond = feedback.progress.call(shapely.difference, reaching_out, covered)
+    area = feedback.progress.call(shapely.union_all, beyond).area
+    if area > 1e-6 * shapely.area(parcels.shapes).sum():
+        feedback.note(
+            f"{footprint.source.label} leaves unlawful the {units.area(area)} beyond its edge that "
+            f"“{parcels.source.name}” allows."
+        )
 
 
-def _window(raster: Raster, footprint: Layer, bounds: Floats, plane: Plane) -> Window:
-    if not np.isfinite(bounds).all():
-        return 0, 0, 0, 0
-    x, y = (np.linspace(low, high, SAMPLES) for low, high in bounds.reshape(2, 2).T)
-    places = plane.to_demand_crs((x + 1j * y[:, None]).ravel())
-    places = Transform(plane.transforms, plane.demand_crs, footprint.crs)(places)
-    if not np.isfinite(places).all():
-        return raster.whole
-    if footprint.crs.isGeographic():
-        middle = float(footprint.outermost()[0].real.mean())
-        places = lonlat.wrapped(places.real, middle - 180) + 1j * places.imag
-    xy = as_xy(raster.positions(places))
-    room = 2 + np.ptp(xy, axis=0) / SAMPLES**2
-    ends = np.clip([xy.min(axis=0) - room, xy.max(axis=0) + room + 1], 0, raster.whole[2:]).astype(
-        int
+def _first_that_fits(
+    grounds: Sequence[Ground], raster: Raster, plane: Plane, cure: str
+) -> tuple[Ground, Needed]:
+    for ground in grounds:
+        needed = cells_under(ground, raster, plane)
+        if needed and needed.read.count() <= MOST_CELLS:
+            return ground, needed
+    count = f"{number(needed.read.count())} cells" if needed else "too many cells"
+    raise raster.source.error(
+        f"has {count} where the site may lie, and the limit is {number(MOST_CELLS)}. {cure}"
     )
-    return int(ends[0, 0]), int(ends[0, 1]), int(ends[1, 0]), int(ends[1, 1])
+
+
+def _is_small(raster: Raster, footprint: Layer) -> bool:
+    width = np.ptp(footprint.bounds().reshape(2, 2), axis=0).max()
+    return raster.width * raster.height <= FEW_CELLS and width <= NARROW
+
+
+def _survey(
+    raster: Raster, band: Band, values: FitValues, needed: Needed, progress: Progress
+) -> _Survey:
+    survey = _Survey()
+    placeholders = Placeholders()
+    suspects: dict[tuple[float, float], _Tally] = defaultdict(_Tally)  # by stored and shown number
+    named = [one for one in values.ranges if one.low == one.high]
+    edge_count = 0
+    for left, top, right, bottom in needed.read.blocks():
+        progress.tick()
+        # A cell's corners depend on its neighbours, so one more is read all round.
+        window = left - 1, top - 1, right + 1, bottom + 1
+        block = band.read(window)
+        is_read = needed.read.mask(window)
+        fit = band.fit(block, values.ranges) & is_read
+        survey.corners.append(corners_of(fit, left, top))
+        edge_count += len(survey.corners[-1])
+        if edge_count > MOST_EDGES:
+            raise raster.source.error(
+                f"has fit cells so scattered that they have over {number(MOST_EDGES)} edges, "
+                "which is the limit. Run Sieve on it, or give it larger cells."
+            )
+
+        is_counted = np.pad(needed.counted.mask((left, top, right, bottom)), 1) & is_read
+        survey.cell_count += int(is_counted.sum())
+        survey.fit_count += int((fit & is_counted).sum())
+        survey.blank.add(~block.has_value & is_counted, window)
+        suspect = placeholders.suspects(block.stored, block.has_value) & fit & is_counted
+        suspect &= ~band.fit(block, named)  # a value that was asked for by itself is meant
+        for stored in np.unique(block.stored[suspect])[:MOST_PLACEHOLDERS]:
+            cells = suspect & (block.stored == stored)
+            suspects[stored, block.values[cells][0]].add(cells, window)
+    for (stored, value), cells_of_value in suspects.items():
+        if placeholders.stands_apart(stored):
+            survey.placeholders[value] = cells_of_value
+    return survey

@@ -20,7 +20,7 @@ from qgis.core import (
 from ..reading.addresses import public_address
 from ..reading.basemap import visible_layers
 from ..reading.crs_cache import alive
-from ..reading.entries import pair_entries
+from ..reading.entries import pair_entries, split_entries
 from ..reading.sources import Source, evaluated, take_raster, take_source
 from ..reading.stores import EditedLayer, edited_layers
 
@@ -187,7 +187,8 @@ class Given:
             return [Setting(name, label, crs.authid() or f"PROJ:{crs.toProj()}")]
         if kind in ("number", "distance") and (amount := self.number(name)) is not None:
             return [Setting(name, label, f"{amount:.15g}")]
-        if (layers := ENTRIES.get(name)) and "=" in (text := self.text(name)):
+        text = self.text(name)
+        if (layers := ENTRIES.get(name)) and any(named for named, _ in split_entries(text)):
             # In order, as the layers may have other names where the run is repeated.
             names = [source.names for source in self.sources(layers)]
             return [
@@ -198,9 +199,7 @@ class Given:
                     text,
                 )
             ]
-        return [Setting(name, label, self.text(name))] * (
-            kind in ("field", "string") and self.has(name)
-        )
+        return [Setting(name, label, text)] * (kind in ("field", "string") and self.has(name))
 
     def _value(self, name: str) -> Any:
         return (

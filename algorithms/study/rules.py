@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ..reading.entries import Distance, distances_for, pair_entries
-from ..reading.ranges import Ranges, parse_ranges, ranges_text
+from ..reading.entries import Distance, distances_for, pair_entries, unquoted
+from ..reading.ranges import FitValues, UnreadableValues, parse_fit_values
 from ..reading.sources import POLYGONS, Request, Source
 from ..text import tr
 from . import parameters as P
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ...solver.geometry.arrays import Floats, Places
     from ..feedback import Feedback
     from ..reading.layers import Layer
+    from .cells import FitCells
     from .scene import Scene
 
 
@@ -63,7 +64,11 @@ class Rule:
         """Bounds beyond which no site obeys it, if it has any."""
         return None
 
-    def derived(self, scene: Scene, feedback: Feedback) -> list[Layer]:
+    def surroundings(self, layers: Mapping[Source, Layer]) -> list[Floats]:
+        """Sets of boxes, each of which holds all the sites that obey it."""
+        return []
+
+    def derived(self, scene: Scene, feedback: Feedback) -> list[FitCells]:
         """Layers that can be read only once the others are on the plane, in place of their own."""
         return []
 
@@ -347,6 +352,9 @@ class Near(DistanceRule):
     def extent(self, layers: Mapping[Source, Layer]) -> Floats | None:
         return common([layers[s].bounds(self._lengths(layers[s])) for s in self.distances])
 
+    def surroundings(self, layers: Mapping[Source, Layer]) -> list[Floats]:
+        return [layers[s].boxes(self._lengths(layers[s])) for s in self.distances]
+
     def argument(self, scene: Scene) -> object:
         for layer in scene.layers(*self.distances):
             if not (layer.has_polygons or self._lengths(layer).any()):
@@ -388,7 +396,7 @@ class Near(DistanceRule):
 @dataclass(frozen=True)
 class Rasters(Rule):
     name = "RASTERS"
-    ranges: dict[Source, Ranges]
+    values: dict[Source, FitValues]
 
     @staticmethod
     def definitions() -> list[P.Definition]:
@@ -397,8 +405,8 @@ class Rasters(Rule):
                 "RASTERS",
                 tr("Rasters"),
                 tr(
-                    "A site's cell must have a fit value in the first band of each, such as a "
-                    "slope. Cells without data are unlawful."
+                    "A site's cell must have a fit value in each, such as a slope. Cells without "
+                    "data are unlawful."
                 ),
                 P.RASTERS,
             ),
@@ -406,8 +414,9 @@ class Rasters(Rule):
                 "RANGES",
                 tr("Fit values, such as ..5 or 12 18 23..25"),
                 tr(
-                    "For each raster: values and ranges, separated by spaces. The ends are "
-                    "included. In a single text box, write slope=..5; cover=12 18."
+                    "For each raster: values and ranges, separated by spaces, such as 12 or 0 to 5 "
+                    "or ≥ 300. For another band than the first, write band 2 ..5. In a single text "
+                    "box, write slope=..5; cover=12 18."
                 ),
             ),
         ]
@@ -417,43 +426,47 @@ class Rasters(Rule):
         sources, labels = given.sources(cls.name), (given.labels[cls.name], given.labels["RANGES"])
         names = [source.names for source in sources]
         entries = zip(sources, pair_entries(given.text("RANGES"), names, *labels), strict=True)
-        ranges = {source: parse_ranges(source, entry, labels[1]) for source, entry in entries}
-        return cls(labels[0], ranges) if ranges else None
+        values = {}
+        for source, entry in entries:
+            try:
+                values[source] = parse_fit_values(unquoted(entry))
+            except UnreadableValues as cure:
+                found = f"“{entry}”" if entry else "no values"
+                raise source.error(f"has {found} in {labels[1]}. {cure}") from None
+        return cls(labels[0], values) if values else None
 
     def requests(self) -> list[Request]:
-        return list(map(Request, self.ranges))
+        return list(map(Request, self.values))
 
     def pairs(self) -> list[str]:
-        return [f"“{source.name}” = {ranges_text(r)}" for source, r in self.ranges.items()]
+        return [f"“{source.name}” = {values}" for source, values in self.values.items()]
 
-    def derived(self, scene: Scene, feedback: Feedback) -> list[Layer]:
-        return [scene.fit_cells(source, ranges, feedback) for source, ranges in self.ranges.items()]
+    def derived(self, scene: Scene, feedback: Feedback) -> list[FitCells]:
+        return [scene.fit_cells(source, values, feedback) for source, values in self.values.items()]
 
     def argument(self, scene: Scene) -> object:
-        return [layer.shapes for layer in scene.layers(*self.ranges)]
+        return [layer.shapes for layer in scene.layers(*self.values)]
 
     def stated(self, scene: Scene) -> list[str]:
-        return [
-            f"“{source.name}” is {ranges_text(ranges)}" for source, ranges in self.ranges.items()
-        ]
+        return [f"“{source.name}” is {values}" for source, values in self.values.items()]
 
     def check(self, scene: Scene, sites: Places, feedback: Feedback) -> list[Compliance]:
         return [
-            Compliance(f"Values of “{s.name}”", "", ranges_text(r), "in range")
-            for s, r in self.ranges.items()
+            Compliance(f"Values of “{s.name}”", "", str(values), "in range")
+            for s, values in self.values.items()
         ]
 
     def holding(self, scene: Scene, site: Location) -> list[str]:
         return [self.label]
 
     def advice(self, scene: Scene, layer: int | None, value: float) -> str:
-        name = list(self.ranges)[layer or 0].name
+        name = list(self.values)[layer or 0].name
         return f"widen the values of “{name}”, or take it out of {self.label}"
 
     def mapped(self, scene: Scene) -> list[tuple[str, Layer, Floats | None]]:
         return [
             ("Fit cells", layer, np.zeros(len(layer.shapes)))
-            for layer in scene.layers(*self.ranges)
+            for layer in scene.layers(*self.values)
         ]
 
 

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
-import shapely
 from qgis.core import QgsProcessingException
 
 from ...solver import Land, Study
@@ -22,12 +21,13 @@ from ..plane.projecting import project
 from ..plane.repair import repaired
 from ..plane.transforms import Transforms, crs_name
 from ..reading.layers import Layer, check_source, read_layer
-from ..reading.ranges import Ranges
+from ..reading.ranges import FitValues
 from ..reading.rasters import Raster
 from ..reading.sources import Request, Source
 from ..text import Units
-from .cells import fit_cells
+from .cells import FitCells, fit_cells, note_land_beyond
 from .goals import Goal
+from .grounds import EVERYWHERE, Ground, under_sites, where_rules_allow
 from .rules import common
 from .settings import Settings
 
@@ -47,7 +47,8 @@ def read_scene(
     settings: Settings, requests: Sequence[Request], transforms: Transforms, feedback: Feedback
 ) -> Scene:
     """Fails on whatever can be seen to be wrong before any reading."""
-    rasters = {r.source: Raster(r.source).footprint() for r in requests if r.source.is_raster}
+    sources = [request.source for request in requests]
+    rasters = {x: Raster(x, x.crs).footprint() for x in sources if x.is_raster}
     for request in requests:
         check_source(request, feedback)
     layers, marks = [], np.cumsum([0, *(max(r.source.count, 1) for r in requests)], dtype=float)
@@ -76,8 +77,13 @@ def lay_out(settings: Settings, layers: Sequence[Layer], plane: Plane, feedback:
         Drawing(plane, layers[0], any(x.crs != plane.crs for x in layers), feedback),
         feedback.warn,
     )
-    derived = {x.source: x for rule in settings.rules for x in rule.derived(scene, feedback)}
-    return replace(scene, on_plane=scene.on_plane | derived, footprints=(*scene.on_plane.values(),))
+    derived = [cells for rule in settings.rules for cells in rule.derived(scene, feedback)]
+    return replace(
+        scene,
+        on_plane=scene.on_plane | {cells.layer.source: cells.layer for cells in derived},
+        footprints=(*scene.on_plane.values(),),
+        too_large=tuple(cells.layer.source for cells in derived if not cells.is_enough),
+    )
 
 
 @dataclass(frozen=True)
@@ -91,6 +97,7 @@ class Scene:
     drawing: Drawing
     warn: Callable[[str], None]
     footprints: tuple[Layer, ...] = ()  # the layers on the plane, with each raster as its outline
+    too_large: tuple[Source, ...] = ()  # rasters that could be read only under the given sites
 
     @property
     def units(self) -> Units:
@@ -141,36 +148,42 @@ class Scene:
         ]
         return np.append(np.min(boxes, axis=0)[:2], np.max(boxes, axis=0)[2:])
 
-    def fit_cells(self, raster: Source, ranges: Ranges, feedback: Feedback) -> Layer:
-        settings, land = self.settings, None
-        boxes = [box for rule in settings.rules if (box := rule.extent(self.on_plane)) is not None]
-        # The maximum reach cuts neither patches, nor all that is shown as lawful.
-        if (
-            settings.max_reach is not None
-            and "MIN_AREA" not in settings.changed
-            and "LAWFUL" not in settings.outputs
-        ):
-            boxes.append(self.demand.bounds(settings.max_reach))
-        if boxes:
-            west, south, east, north = common(boxes)
-            land = (
-                shapely.box(west, south, east, north)
-                if west <= east and south <= north
-                else shapely.Polygon()
-            )
-            if self.parcels and len(boxes) == 1:
-                land = shapely.geometrycollections(self.parcels.shapes)
-            if proposed := self.given("SITES"):  # they are judged wherever they are
-                land = shapely.GeometryCollection(
-                    [
-                        *shapely.get_parts(land),
-                        shapely.MultiPoint(proposed[0].bounds().reshape(2, 2)),
-                    ]
-                )
+    def fit_cells(self, source: Source, values: FitValues, feedback: Feedback) -> FitCells:
+        raster = Raster(source, self.as_read[source].crs, (self.plane.centre or 0j).real)
+        footprint, grounds = self.on_plane[source], self._grounds_for_rasters()
         narrow = f"{self.label('ALLOWED')} or {self.label('NEAR')}"
-        return fit_cells(
-            self.as_read[raster], ranges, land, self.plane, self.units, narrow, feedback
+        cure = f"Narrow the search with {narrow}, or clip the raster."
+        found = fit_cells(
+            raster, values, footprint, grounds, self.plane, self.units, cure, feedback
         )
+        for parcels in self.given("ALLOWED"):
+            note_land_beyond(parcels, footprint, self.units, feedback)
+        return found
+
+    def _grounds_for_rasters(self) -> list[Ground]:
+        """Where their cells are needed, from the most that is of use to the least that will do."""
+        settings = self.settings
+        sites = np.empty(0, complex)
+        for proposed in self.given("SITES"):  # they are judged wherever they are
+            sites = proposed.by_feature().inner_points()
+        # A patch, and all that is shown as lawful, go on beyond the sites and the maximum reach.
+        needs_all_land = "MIN_AREA" in settings.changed or "LAWFUL" in settings.outputs
+        if settings.keeps_to_given_sites and not needs_all_land:
+            return [under_sites(sites, is_enough=True)]
+
+        limits = [box for rule in settings.rules if (box := rule.extent(self.on_plane)) is not None]
+        if settings.max_reach is not None and not needs_all_land:
+            limits.append(self.demand.bounds(settings.max_reach))
+        grounds = [EVERYWHERE]
+        if limits:
+            parcels = next((layer.shapes for layer in self.given("ALLOWED")), None)
+            around = [
+                boxes for rule in settings.rules for boxes in rule.surroundings(self.on_plane)
+            ]
+            grounds = where_rules_allow(common(limits), parcels, around, sites)
+        if len(sites) and not needs_all_land:
+            grounds.append(under_sites(sites, is_enough=False))
+        return grounds
 
     def study(self, members: Indices | slice = slice(None), goal: Goal | None = None) -> Study:
         shapes = self.demand.shapes[members]

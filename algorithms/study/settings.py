@@ -45,6 +45,7 @@ class Settings:
     report_title: str
     basemap: tuple[QgsMapLayer, ...]  # copies of the project's layers, for the report
     edited: tuple[EditedLayer, ...]
+    keeps_to_given_sites: bool
 
     def rule(self, name: str) -> Rule:
         return next(rule for rule in self.rules if rule.name == name.upper())
@@ -92,7 +93,9 @@ def limit_label(given: Given) -> str:
     return given.labels["MAX_COST" if in_minutes or given.has("COSTS") else "MAX_REACH"]
 
 
-def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
+def parse_settings(
+    given: Given, algorithm: str, title: str, keeps_to_given_sites: bool
+) -> Settings:
     labels, goal = given.labels, GOALS[given.choice("GOAL")]
     kinds = {name: definition.type() for name, definition in given.definitions.items()}
     sources = {
@@ -144,4 +147,5 @@ def parse_settings(given: Given, algorithm: str, title: str) -> Settings:
         given.text("TITLE"),
         given.basemap() if "REPORT" in outputs else (),
         given.edited_layers(),
+        keeps_to_given_sites,
     )

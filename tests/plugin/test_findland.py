@@ -5,33 +5,13 @@ import math
 import numpy as np
 import pytest
 import shapely
+from grids import NORTH_UP, UTM, X, Y, box, raster
 from osgeo import gdal
 from pytest import approx
-from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
+from qgis.core import QgsRasterLayer
 from running import Page, geodesic, layer, locate, points, polygons, refusal, run, transformed
 
 from pushpull.algorithms.study import cells
-
-UTM, X, Y = "EPSG:32633", 500_000, 5_500_000
-NORTH_UP = X, 10, 0, Y, 0, -10
-
-
-def raster(path, values, affine=NORTH_UP, crs=UTM, kind=gdal.GDT_Float32, **band):
-    values = np.array(values, float)
-    made = gdal.GetDriverByName("GTiff").Create(str(path), *values.shape[::-1], 1, kind)
-    made.SetGeoTransform(affine)
-    made.SetProjection(QgsCoordinateReferenceSystem(crs).toWkt())
-    made.GetRasterBand(1).WriteRaster(
-        0, 0, *values.shape[::-1], values.tobytes(), buf_type=gdal.GDT_Float64
-    )
-    for name, value in band.items():
-        getattr(made.GetRasterBand(1), f"Set{name}")(value)
-    made.FlushCache()
-    return str(path)
-
-
-def box(west, south, east, north):
-    return shapely.box(X + west, Y + south, X + east, Y + north)
 
 
 def road():
@@ -100,7 +80,7 @@ def test_only_the_window_is_read_and_too_many_cells_are_refused(tmp_path, monkey
     assert run("findland", **rules, ALLOWED=polygons([box(-99, 99, -90, 110)], UTM))["COUNT"] == 0
 
 
-def test_wrong_rasters_and_ranges_are_named(tmp_path):
+def test_wrong_rasters_are_named(tmp_path):
     path = raster(tmp_path / "a.tif", [[1]])
     tiles = QgsRasterLayer("type=xyz&url=file:///nowhere/{z}/{x}/{y}.png", "tiles", "wms")
     assert "picture service" in refusal("findland", RASTERS=[tiles], RANGES="1")
@@ -110,8 +90,6 @@ def test_wrong_rasters_and_ranges_are_named(tmp_path):
         "findland", RASTERS=[path], RANGES="1", REPORT=path
     )
     assert "no polygons to be inside" in refusal("findland", NEAR=[road()])
-    for wrong in ("", "8..5", "1,5", "12-18", "..", "1...5"):
-        assert "Give values or ranges" in refusal("findland", RASTERS=[path], RANGES=wrong)
 
 
 def study():

@@ -1,0 +1,87 @@
+"""Sets of a raster's cells, as rectangles, so that a few cells of a huge raster cost little."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from ...solver.geometry.arrays import Indices, Mask, ranges
+
+TILE = 256  # cells along each side of the squares that are read at once
+Window = tuple[int, int, int, int]  # the first column and row, and those past the last
+Tile = tuple[int, int]  # its row and column among the tiles
+
+
+def cell_counts(windows: Indices) -> Indices:
+    return (windows[:, 2] - windows[:, 0]) * (windows[:, 3] - windows[:, 1])
+
+
+def tiles_met(windows: Indices) -> Indices:
+    """For each window, the tiles that it lies in, as a window among the tiles."""
+    return np.hstack([windows[:, :2] // TILE, (windows[:, 2:] - 1) // TILE + 1])
+
+
+def cut_at_tiles(windows: Indices) -> Indices:
+    """The same cells, in windows that each lie in one tile."""
+    windows = windows[cell_counts(windows) > 0]
+    tiles = tiles_met(windows)
+    counts = cell_counts(tiles)
+    owner = np.repeat(np.arange(len(windows)), counts)
+    across = (tiles[:, 2] - tiles[:, 0])[owner]
+    row, column = np.divmod(ranges(np.zeros_like(counts), counts), across)
+    corner = TILE * (tiles[owner, :2] + np.column_stack([column, row]))
+    first = np.maximum(windows[owner, :2], corner)
+    past = np.minimum(windows[owner, 2:], corner + TILE)
+    return np.hstack([first, past])
+
+
+class Cells:
+    """The cells of some windows, which may overlap."""
+
+    def __init__(self, windows: Indices) -> None:
+        self._windows = cut_at_tiles(windows)
+
+    @cached_property
+    def _by_tile(self) -> dict[Tile, Indices]:
+        """Row by row, as most files are stored."""
+        tiles = self._windows[:, [1, 0]] // TILE
+        order = np.lexsort((tiles[:, 1], tiles[:, 0]))
+        distinct, starts = np.unique(tiles[order], axis=0, return_index=True)
+        groups = np.split(self._windows[order], starts)[1:]
+        return dict(zip(map(tuple, distinct.tolist()), groups, strict=True))
+
+    def blocks(self) -> Iterator[Window]:
+        """In each tile, the least window that holds its cells."""
+        for windows in self._by_tile.values():
+            left, top = windows[:, :2].min(axis=0).tolist()
+            right, bottom = windows[:, 2:].max(axis=0).tolist()
+            yield left, top, right, bottom
+
+    def count(self) -> int:
+        """Where windows overlap, it may be too high."""
+        blocks = np.array(list(self.blocks()), int).reshape(-1, 4)
+        sums = [cell_counts(windows).sum() for windows in self._by_tile.values()]
+        return int(np.minimum(cell_counts(blocks), sums).sum())
+
+    def in_blocks(self, kept: Mask) -> Cells:
+        """Only those of some of the `blocks`."""
+        groups = [group for group, keep in zip(self._by_tile.values(), kept, strict=True) if keep]
+        return Cells(np.vstack([self._windows[:0], *groups]))
+
+    def mask(self, window: Window) -> Mask:
+        """Which cells of that window are among these."""
+        left, top, right, bottom = window
+        mask = np.zeros((bottom - top, right - left), bool)
+        first = np.array([left, top] * 2)
+        size = np.array([right - left, bottom - top] * 2)
+        tile_rows = range(top // TILE, (bottom - 1) // TILE + 1)
+        tile_columns = range(left // TILE, (right - 1) // TILE + 1)
+        for tile in product(tile_rows, tile_columns):
+            windows = self._by_tile.get(tile, self._windows[:0])
+            inside = (windows - first).clip(0, size)
+            for west, north, east, south in inside[cell_counts(inside) > 0].tolist():
+                mask[north:south, west:east] = True
+        return mask

@@ -1,0 +1,99 @@
+"""Finds the cells of a raster that lie under some ground."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...solver.geometry.arrays import Floats, Indices, Mask, Places, Shapes, as_xy
+from ..plane import lonlat
+from ..plane.plane import Plane
+from ..plane.transforms import Transform
+from ..reading.rasters import Raster
+from ..reading.windows import Cells, cell_counts, tiles_met
+from .grounds import Ground
+
+MOST_TILES = 1_000_000  # that the shapes' bounds may span, to be sifted for the needed ones
+FEW_TILES = 16  # are not worth sifting
+MOST_SAMPLES = 100_000  # places, by which all the shapes' bounds are followed into the raster's CRS
+SPARE = 2  # cells, read all round, so that the outline of what was read is never in play
+ON_BORDER = 0.001  # of a cell: a shape that reaches no farther into it does not lie over it
+
+
+@dataclass(frozen=True)
+class Needed:
+    """The cells to `read`, and among them those that the log counts."""
+
+    read: Cells
+    counted: Cells
+
+
+def cells_under(ground: Ground, raster: Raster, plane: Plane) -> Needed | None:
+    """None if they are far too many."""
+    shapes = ground.shapes
+    counted = read = np.array([raster.whole])
+    if shapes is not None:
+        counted, read = _windows(ground.bounds, raster, plane)
+    if cell_counts(tiles_met(read)).sum() > MOST_TILES + len(read):
+        return None
+    cells = Cells(read)
+    blocks = np.array(list(cells.blocks()), float).reshape(-1, 4)
+    if shapes is not None and len(blocks) > FEW_TILES:
+        cells = cells.in_blocks(_may_meet(blocks, shapes, raster, plane))
+    return Needed(cells, Cells(counted))
+
+
+def _windows(bounds: Floats, raster: Raster, plane: Plane) -> tuple[Indices, Indices]:
+    """For each of these bounds on the plane: the cells under it, and those with some to spare."""
+    side = int(np.clip(np.sqrt(MOST_SAMPLES / max(len(bounds), 1)), 3, 33))
+    places = plane.to_demand_crs(_samples(bounds, side).ravel())
+    places = Transform(plane.transforms, plane.demand_crs, raster.crs)(places)
+    places = places.reshape(len(bounds), side**2)
+    if raster.crs.isGeographic():
+        places = _in_rasters_longitudes(places, raster)
+    positions = as_xy(raster.positions(places.ravel())).reshape(*places.shape, 2)
+    size = raster.width, raster.height
+    is_lost = ~np.isfinite(places.sum(axis=1, keepdims=True))
+    low = np.where(is_lost, 0, positions.min(axis=1))
+    high = np.where(is_lost, size, positions.max(axis=1))
+    # A side that is straight on the plane may bulge between its samples.
+    room = SPARE + (high - low).max(axis=1, keepdims=True) / side**2
+
+    def window(first: Floats, last: Floats) -> Indices:
+        ends = np.hstack([np.floor(first), np.floor(np.maximum(first, last)) + 1])
+        return np.clip(ends, 0, size * 2).astype(int)
+
+    return window(low + ON_BORDER, high - ON_BORDER), window(low - room, high + room)
+
+
+def _in_rasters_longitudes(places: Places, raster: Raster) -> Places:
+    """Each row is the samples of one box. One that may hold a pole is drawn out to it."""
+    middle = raster.places(np.array([raster.width + 1j * raster.height]) / 2)[0].real
+    places = lonlat.wrapped(places.real, middle - 180) + 1j * places.imag
+    pole = 90j * np.sign(places.imag.mean(axis=1, keepdims=True))
+    circles_pole = np.ptp(places.real, axis=1, keepdims=True) > 180
+    ends = np.where(circles_pole, middle + np.array([-180, 180]) + pole, places[:, :2])
+    return np.hstack([places, ends])
+
+
+def _may_meet(blocks: Floats, shapes: Shapes, raster: Raster, plane: Plane) -> Mask:
+    """False only for blocks of cells that lie clear of all the shapes."""
+    places = raster.places(_samples(blocks, 3).ravel())
+    xy = as_xy(plane.from_crs(places, raster.crs)).reshape(len(blocks), -1, 2)
+    low, high = xy.min(axis=1), xy.max(axis=1)
+    room = (high - low).max(axis=1, keepdims=True) / 4
+    may_meet = ~np.isfinite(room[:, 0])
+    placed = np.flatnonzero(~may_meet)
+    boxes = shapely.box(*np.hstack([low - room, high + room])[placed].T)
+    met = plane.transforms.progress.call(shapely.STRtree(boxes).query, shapes, "intersects")[1]
+    may_meet[placed[met]] = True
+    return may_meet
+
+
+def _samples(bounds: Floats, side: int) -> Places:
+    """A row of places for each of the bounds: a square grid over it."""
+    x = np.linspace(bounds[:, 0], bounds[:, 2], side, axis=1)
+    y = np.linspace(bounds[:, 1], bounds[:, 3], side, axis=1)
+    return (x[:, None, :] + 1j * y[:, :, None]).reshape(len(bounds), side**2)
