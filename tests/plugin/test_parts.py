@@ -81,7 +81,7 @@ def test_writing_puts_tables_and_pages_in_place(tmp_path):
         {Field("n", float, ""): [np.inf, 2.5]},
     )
     table = table_of("A", POINT, crs, points_at(np.array([1j, 2])), columns)
-    destinations = check_destinations(outputs, [], feedback)
+    destinations = check_destinations(outputs, [], [], feedback)
     results = write_all(
         destinations, [table], {"B": "text"}, [], str, QgsProcessingContext(), feedback
     )
