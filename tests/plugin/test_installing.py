@@ -227,6 +227,12 @@ def test_qgis_process_takes_several_layers_to_avoid(profile, tmp_path):
     assert pairs == [("schools", "300"), ("river", "100"), ("reserves", "500")]
 
 
+def test_qgis_process_takes_a_comparison_as_fit_values(profile, tmp_path):
+    rules = {"RASTERS": EXAMPLES / "slope.asc", "LAND": tmp_path / "land.gpkg"}
+    answer = profile.run("pushpull:findland", **rules, RANGES="<=5")
+    assert "Rasters (RASTERS): “slope” = up to 5." in answer["log"]["info"]
+
+
 def test_unloading_leaves_nothing_and_reloading_works(profile):
     # In a process of its own, as unloading drops the modules that other tests hold.
     env = profile.env | {"PYTHONPATH": str(profile.plugins)}

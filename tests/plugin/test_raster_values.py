@@ -117,6 +117,12 @@ def test_values_that_the_layer_makes_transparent_are_unlawful(tmp_path):
     assert are_lawful(land(layer, "..5"), 3) == [True, False, True]
 
 
+def test_a_cell_that_the_scale_turns_into_the_no_data_value_has_none(tmp_path):
+    path = raster(tmp_path / "a.tif", [[10, -10]], kind=gdal.GDT_Int16, NoDataValue=-1, Scale=0.1)
+    assert shown_by_qgis(QgsRasterLayer(path, "cells"), 1) == [1, None]
+    assert are_lawful(land(path, "..5"), 2) == [True, False]
+
+
 def test_the_limits_of_float32_are_in_no_ordinary_range(tmp_path):
     assert fit_values(tmp_path, [FLOAT_MAX, -FLOAT_MAX, 1], "0..5") == [1]
 

@@ -3,7 +3,7 @@
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -46,10 +46,6 @@ def locate_on(on_thread, parameters):
     return results
 
 
-def definition(crs):
-    return QgsCoordinateReferenceSystem(crs).toWkt()
-
-
 def dead(text, also=lambda crs: None):
     """A CRS as another tool's task leaves it behind, in QGIS's cache too."""
     with worker() as on_thread:
@@ -66,25 +62,28 @@ def test_a_run_on_a_worker_leaves_no_dead_crs_for_the_next(tmp_path):
     with worker() as on_thread:
         locate_on(on_thread, scene)
         locate(**scene)
-        wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
-    assert wgs84.toWkt()
-    assert definition("EPSG:4326")
     with worker() as on_thread:
         assert radii(locate_on(on_thread, scene)) == approx((300, 1000), rel=1e-4)
 
 
-def test_a_failed_run_leaves_no_dead_crs_either(tmp_path):
-    scene = compass(SWELLENDAM, "EPSG:4148") | {"FACILITY": str(tmp_path / "site.gpkg")}
-    scene["PROTECTED"].setCrs(QgsCoordinateReferenceSystem("EPSG:4978"))
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_run_leaves_no_dead_crs_for_other_tools(tmp_path, fails):
+    scene = compass(SWELLENDAM, "EPSG:3857") | {"FACILITY": str(tmp_path / "site.gpkg")}
+    ending = nullcontext()
+    if fails:
+        scene["PROTECTED"].setCrs(QgsCoordinateReferenceSystem("EPSG:4978"))
+        ending = pytest.raises(QgsProcessingException, match="geocentric")
     with worker() as on_thread:
-        with pytest.raises(QgsProcessingException, match="geocentric"):
+        with ending:
             locate_on(on_thread, scene)
-        assert definition("EPSG:4326")
-    assert definition("EPSG:4326")
+        wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
+        assert wgs84.toWkt()
+    assert wgs84.toWkt()
+    assert QgsCoordinateReferenceSystem("EPSG:4326").toWkt()
 
 
 def test_a_dead_crs_or_transform_in_the_cache_is_not_used():
-    scene = compass(SWELLENDAM, "EPSG:4148")
+    scene = compass(SWELLENDAM, "EPSG:3857")
     own, datums = scene["DEMAND"].crs(), QgsCoordinateTransformContext()
     QgsCoordinateTransform.invalidateCache()
     dead("EPSG:4326", also=lambda crs: QgsCoordinateTransform(own, crs, datums))
