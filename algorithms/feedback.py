@@ -15,22 +15,15 @@ class Feedback:
     def __init__(self, log: QgsProcessingFeedback) -> None:
         # A method of ours would make a cycle, and leave QGIS's objects to be freed on any thread.
         self.progress, self.say, self._log = Progress(partial(_show, log)), log.pushInfo, log
-        self._warnings: dict[str, None] = {}  # ordered sets
-        self._notes: dict[str, None] = {}
+        self.cautions: dict[str, None] = {}  # an ordered set, for the report
+        self._notes: set[str] = set()  # those of the cautions that are no warnings
+        self.warnings = 0
         self.advice = ""  # how to get an answer, where there is none
-
-    @property
-    def warnings(self) -> int:
-        return len(self._warnings)
-
-    @property
-    def cautions(self) -> list[str]:
-        """For the report. Warnings come first, as its first page has room for only a few."""
-        return list(self._warnings | self._notes)
 
     def note(self, message: str) -> None:
         """Less than a warning, but a reader of the report should know."""
-        self._notes[message] = None
+        self.cautions[message] = None
+        self._notes.add(message)
         self.say(message)
 
     def advise(self, message: str) -> None:
@@ -38,8 +31,12 @@ class Feedback:
         self.warn(message)
 
     def warn(self, message: str) -> None:
-        if message not in self._warnings:
-            self._warnings[message] = None
+        if message not in self.cautions:
+            self.cautions[message] = None
+            # Notes go last, as the report's first page has room for only a few cautions.
+            for note in [text for text in self.cautions if text in self._notes]:
+                self.cautions[note] = self.cautions.pop(note)
+            self.warnings += 1
             self._log.pushWarning(message)
 
 

@@ -282,6 +282,13 @@ def test_two_comparisons_that_would_take_everything_are_refused_with_a_cure(tmp_
     assert fit_values(tmp_path, VALUES, advised) == [2, 5]
 
 
+def test_warnings_come_before_notes_in_the_report(tmp_path):
+    parcels = polygons([box(0, -10, 30, 0)] * 2, UTM)
+    path = raster(tmp_path / "a.tif", [[1, np.nan]])
+    text = Page(land(path, "1", ALLOWED=parcels, REPORT=str(tmp_path / "r.html"))["REPORT"]).text
+    assert text.index("parcels that overlap") < text.index("without data")
+
+
 def test_land_beyond_the_edge_is_counted_once(tmp_path):
     parcels = polygons([box(0, -10, 30, 0)] * 2, UTM)
     found = land(raster(tmp_path / "a.tif", [[1]]), "1", ALLOWED=parcels)

@@ -51,7 +51,8 @@ def dead(text, also=lambda crs: None):
     with worker() as on_thread:
         crs = on_thread(QgsCoordinateReferenceSystem, text)
         on_thread(also, crs)
-        assert crs.toWkt()  # the main thread's use keeps it in the cache
+        also(crs)
+        assert crs.toWkt()  # the main thread's use keeps them in the caches
     assert crs.isValid()
     assert not crs.toWkt()
     return crs
@@ -86,7 +87,7 @@ def test_a_dead_crs_or_transform_in_the_cache_is_not_used():
     scene = compass(SWELLENDAM, "EPSG:3857")
     own, datums = scene["DEMAND"].crs(), QgsCoordinateTransformContext()
     QgsCoordinateTransform.invalidateCache()
-    dead("EPSG:4326", also=lambda crs: QgsCoordinateTransform(own, crs, datums))
+    dead("EPSG:4326", also=lambda crs: QgsCoordinateTransform(own, crs, datums).transform(0, 0))
     assert radii(locate(**scene)) == approx((300, 1000), rel=1e-4)
 
 
