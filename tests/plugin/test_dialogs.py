@@ -56,6 +56,17 @@ def texts(dialog, name="SETBACKS"):
     return {layer: edit.text() for layer, edit in shown(dialog, name).items()}
 
 
+@with_widget
+@pytest.mark.parametrize("typed", ["<=5", "<5", ">= 5", "band 1 0-5"])
+def test_a_comparison_survives_the_dialogs_text(dialog, typed):
+    slope = str(EXAMPLES / "slope.asc")
+    dialog.setParameters({"RASTERS": [slope], "RANGES": typed})
+    assert texts(dialog, "RANGES") == {"slope": typed}
+    text = dialog.mainWidget().wrappers["RANGES"].parameterValue()
+    dialog.setParameters({"RASTERS": [slope], "RANGES": text})
+    assert texts(dialog, "RANGES") == {"slope": typed}
+
+
 def open_list(dialog):
     dialog.mainWidget().wrappers["AVOID"].wrappedWidget().findChild(QToolButton).click()
     view = dialog.findChildren(QListView, "mSelectionList")[-1]

@@ -83,12 +83,13 @@ def test_a_run_leaves_no_dead_crs_for_other_tools(tmp_path, fails):
     assert QgsCoordinateReferenceSystem("EPSG:4326").toWkt()
 
 
-def test_a_dead_crs_or_transform_in_the_cache_is_not_used():
-    scene = compass(SWELLENDAM, "EPSG:3857")
+def test_a_dead_crs_or_transform_in_the_cache_is_not_used(tmp_path):
+    scene = compass(SWELLENDAM, "EPSG:3857") | {"FACILITY": str(tmp_path / "site.gpkg")}
     own, datums = scene["DEMAND"].crs(), QgsCoordinateTransformContext()
     QgsCoordinateTransform.invalidateCache()
     dead("EPSG:4326", also=lambda crs: QgsCoordinateTransform(own, crs, datums).transform(0, 0))
-    assert radii(locate(**scene)) == approx((300, 1000), rel=1e-4)
+    with worker() as on_thread:
+        assert radii(locate_on(on_thread, scene)) == approx((300, 1000), rel=1e-4)
 
 
 def test_a_layers_dead_crs_is_made_anew():
