@@ -9,7 +9,7 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1
 ON_ALL_CORES := -q -n auto --dist worksteal
 PYTEST := $(ONE_THREAD) $(PYTHON) -m pytest $(ON_ALL_CORES)
 # The tests of files, stores and dialogs, which do not depend on the version of shapely.
-WITHOUT_SHAPELY := databases desktop dialogs files formats installing safety ways_to_run
+WITHOUT_SHAPELY := databases desktop dialogs files formats installing replacing safety threads ways_to_run
 
 .PHONY: demo test test-postgis test-oldest test-current translations lint bench experiments \
 	pictures zip install setup

@@ -74,7 +74,7 @@ class Transform:
         source: QgsCoordinateReferenceSystem,
         target: QgsCoordinateReferenceSystem,
     ) -> None:
-        source, target = alive(source, "A layer"), alive(target, "A layer")
+        source, target = alive(source, "One of the inputs"), alive(target, "One of the inputs")
         self._progress = transforms.progress
         self._transform = QgsCoordinateTransform(source, target, transforms.context)
         self._same = source == target

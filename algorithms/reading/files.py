@@ -9,7 +9,7 @@ from typing import Any
 
 from osgeo import gdal
 
-from .sqlite import query_file
+from .sqlite import query_file, rasters_in
 
 SHAPEFILE = ".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx"
 SIDECARS = {
@@ -74,12 +74,13 @@ def same_file(first: Path, second: Path) -> bool:
 def contents_of(path: Path) -> list[str]:
     """What a file holds beside its vector layers, in words."""
     queries = {
-        "raster": "SELECT table_name FROM gpkg_contents WHERE data_type NOT IN "
-        "('features', 'attributes', 'aspatial')",
         "saved project": "SELECT name FROM qgis_projects",
         "style": "SELECT styleName FROM layer_styles",
     }
-    found = [(kind, name) for kind, query in queries.items() for (name,) in query_file(path, query)]
+    found = [("raster", name) for name in rasters_in(path)]
+    found += [
+        (kind, name) for kind, query in queries.items() for (name,) in query_file(path, query)
+    ]
     return [f"the {kind} “{name}”" for kind, name in found if name != OUR_STYLE]
 
 

@@ -10,6 +10,8 @@ from typing import Any
 
 from .postgis import identifier
 
+JOIN_BY_NAME = re.compile(r"(?i)\b(using|natural)\b")
+
 
 def folded(name: str) -> str:
     """The name as SQLite and GDAL compare it: “A” is “a”, but “Ä” is not “ä”."""
@@ -31,35 +33,25 @@ def kind_of(path: Path, name: str) -> str | None:
 
 def tables_behind(path: Path, view: str) -> set[str]:
     """The folded names of the tables and views that a view reads, to any depth."""
-    if kind_of(path, view) != "view":
+    definitions = _definitions(path)
+    if not definitions.get(folded(view)):
         return set()
-    read: set[str] = set()
-
-    def note_read(action: int, table: str | None, *_: str | None) -> int:
-        if action == sqlite3.SQLITE_READ and table:
-            read.add(folded(table))
-        return sqlite3.SQLITE_OK
-
-    try:
-        with closing(_connect(path)) as file:
-            file.set_authorizer(note_read)
-            file.execute(f"EXPLAIN SELECT * FROM {identifier(view)}")  # nosec B608
-    except sqlite3.Error:  # as where it calls a spatial function, which plain SQLite lacks
-        read = tables_mentioned(path, view)
-    return read - {folded(view)}
+    mentioned = tables_mentioned(path, definitions[folded(view)])
+    # SQLite does not tell of a table that only lends its columns to such a join.
+    if not any(JOIN_BY_NAME.search(definitions[name]) for name in mentioned):
+        with suppress(sqlite3.Error):  # as where it calls a spatial function, which SQLite lacks
+            return _tables_opened(path, view) - {folded(view)}
+    return mentioned - {folded(view)}
 
 
-def tables_mentioned(path: Path, query: str) -> set[str]:
-    """The folded names of the tables and views that are words of the query, or of those views.
+def tables_mentioned(path: Path, sql: str) -> set[str]:
+    """The folded names of the tables and views that are words of the SQL, or of those views.
 
     A column that is named like a table counts too, which errs on the safe side.
     """
-    rows = query_file(
-        path, "SELECT name, type, sql FROM sqlite_master WHERE type IN ('table', 'view')"
-    )
-    definitions = {folded(name): sql if kind == "view" else "" for name, kind, sql in rows}
+    definitions = _definitions(path)
     found: set[str] = set()
-    unread = [query]
+    unread = [sql]
     while unread:
         text = folded(unread.pop())
         for name, definition in definitions.items():
@@ -70,7 +62,7 @@ def tables_mentioned(path: Path, query: str) -> set[str]:
 
 
 def dependants(path: Path, table: str) -> list[str]:
-    """The views that read the table, and the other tables whose foreign keys refer to it."""
+    """The views that read the table, and other tables whose foreign keys or triggers need it."""
     views = query_file(path, "SELECT name FROM sqlite_master WHERE type = 'view'")
     found = [view for (view,) in views if folded(table) in tables_behind(path, view)]
     foreign_keys = query_file(
@@ -81,7 +73,42 @@ def dependants(path: Path, table: str) -> list[str]:
     for child, parent in foreign_keys:
         if folded(parent) == folded(table) and folded(child) != folded(table):
             found.append(child)
-    return found
+    use = rf"\b(into|update|from|join)\s+[\"'`\[]?{re.escape(folded(table))}(?!\w)"
+    triggers = query_file(path, "SELECT tbl_name, sql FROM sqlite_master WHERE type = 'trigger'")
+    for owner, sql in triggers:
+        if folded(owner) != folded(table) and re.search(use, folded(sql)):
+            found.append(owner)
+    return list(dict.fromkeys(found))
+
+
+def rasters_in(path: Path) -> list[str]:
+    """The names of a GeoPackage's tables of tiles."""
+    kinds = "('features', 'attributes', 'aspatial')"
+    query = f"SELECT table_name FROM gpkg_contents WHERE data_type NOT IN {kinds}"  # nosec B608
+    return [name for (name,) in query_file(path, query)]
+
+
+def _definitions(path: Path) -> dict[str, str]:
+    """By folded name: each view's SQL, and "" for each table."""
+    query = "SELECT name, type, sql FROM sqlite_master WHERE type IN ('table', 'view')"
+    return {
+        folded(name): sql if kind == "view" else "" for name, kind, sql in query_file(path, query)
+    }
+
+
+def _tables_opened(path: Path, view: str) -> set[str]:
+    """As SQLite tells while it compiles a query of the view."""
+    read: set[str] = set()
+
+    def note_read(action: int, table: str | None, *_: str | None) -> int:
+        if action == sqlite3.SQLITE_READ and table:
+            read.add(folded(table))
+        return sqlite3.SQLITE_OK
+
+    with closing(_connect(path)) as file:
+        file.set_authorizer(note_read)
+        file.execute(f"EXPLAIN SELECT * FROM {identifier(view)}")  # nosec B608
+    return read
 
 
 def _connect(path: Path) -> sqlite3.Connection:

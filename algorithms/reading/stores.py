@@ -19,7 +19,7 @@ from qgis.PyQt.QtCore import QUrl
 from .addresses import is_remote, public_text, split_subdataset
 from .files import family_of, gdal_files, layers_in, same_file
 from .postgis import Database, ServerError
-from .sqlite import folded, query_file, tables_behind, tables_mentioned
+from .sqlite import folded, rasters_in, tables_behind, tables_mentioned
 
 # GDAL's own ways to a database, behind which we cannot look.
 UNTRACEABLE = re.compile(r"(?i)(^|>)\s*(PG|ODBC|postgresql):")
@@ -100,10 +100,7 @@ def stores_of(provider: str, uri: str, ask_server: bool = False) -> list[Store]:
     table, number = parts.get("layerName"), parts.get("layerId")
     if provider == "gdal":
         listed = gdal_files(uri)
-        rasters = query_file(
-            path, "SELECT table_name FROM gpkg_contents WHERE data_type <> 'features'"
-        )
-        return [Store(path, name) for (name,) in rasters] or [
+        return [Store(path, name) for name in rasters_in(path)] or [
             Store(p.resolve()) for p in (path, *listed)
         ]
     if not (isinstance(table, str) and table):

@@ -26,11 +26,11 @@ from ..reading.files import SIDECARS, contents_of, family_of, layers_in
 from ..reading.layers import Layer
 from ..reading.postgis import Database, ServerError
 from ..reading.sources import Source
-from ..reading.sqlite import dependants, folded, kind_of
+from ..reading.sqlite import dependants, folded, kind_of, rasters_in
 from ..reading.stores import ANY_SERVER, EditedLayer, Store, stores_of, table_store
 from ..text import listed
 from .formats import why_unfit
-from .postgis import is_namesake, table_exists, why_unwritable
+from .postgis import is_cut_to_other_table, table_exists, why_unwritable
 from .staging import StagingFolder, is_held_open
 
 DATABASES = "GPKG", "SQLite"
@@ -248,6 +248,8 @@ def _check_dependants(destination: Destination) -> None:
         return
     if kind_of(destination.path, table) == "view":
         raise destination.error("it is a view. Choose another table.")
+    if folded(table) in map(folded, rasters_in(destination.path)):
+        raise destination.error("it is a raster. Choose another table.")
     names = [f"“{name}”" for name in dependants(destination.path, table)]
     if names and kind_of(destination.path, table):
         raise destination.error(
@@ -255,13 +257,16 @@ def _check_dependants(destination: Destination) -> None:
         )
 
 
-def _check_server(destination: Destination, database: Database, feedback: Feedback) -> None:
+def _names_existing_table(destination: Destination, database: Database) -> bool:
+    """Whether the user must know of a table by this name: to append to it, or as an input."""
     if destination.extends:
         input_name = QgsDataSourceUri(destination.extends.origins[0][1]).table()
-        is_meant = input_name == database.link.table()
-    else:
-        is_meant = destination.appends
-    if not is_meant and is_namesake(database):
+        return input_name == database.link.table()
+    return destination.appends
+
+
+def _check_server(destination: Destination, database: Database, feedback: Feedback) -> None:
+    if is_cut_to_other_table(database) and not _names_existing_table(destination, database):
         raise destination.error("another table has that name. Choose a shorter name.")
     if problem := why_unwritable(database, not destination.extends, destination.appends):
         raise destination.error(f"{problem}. Choose another table.")

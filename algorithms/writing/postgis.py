@@ -37,8 +37,8 @@ def table_exists(database: Database) -> bool:
     return database.run(f"SELECT to_regclass({literal(database.table)}) IS NOT NULL")[0][0]
 
 
-def is_namesake(database: Database) -> bool:
-    """Whether the name, once it is cut, is that of a table that we did not write under it."""
+def is_cut_to_other_table(database: Database) -> bool:
+    """Whether the cut name is taken, and not by an earlier run that gave the same long name."""
     if not (database.is_name_cut and table_exists(database)):
         return False
     table = f"to_regclass({literal(database.table)})"

@@ -48,28 +48,25 @@ class Suitability:
         )
 
     def area(self, min_share: float) -> float:
-        land = self._kept(self._all, self._min_area, min_share)[0]
-        if len(np.unique(land.owner)) > 1:
-            return ground_area(land.shape, self._progress)
-        return float(shapely.area(land.shape).sum())  # the patches of one parcel never overlap
+        return self._ground_of(self._kept(self._all, self._min_area, min_share)[0])
 
     def losses(self, min_share: float) -> tuple[Loss, ...]:
         whole = self._under([])
-        total = left = self._area(whole.pieces)
+        total = left = self._ground_of(whole.pieces)
         losses, nothing = [], not len(self._kept(self._all, self._min_area, min_share)[0])
 
         def add(
             name: str, layer: int | None, after: Pieces, alone: Pieces, *without: object
         ) -> None:
             nonlocal left
-            before, left = left, self._area(after)
+            before, left = left, self._ground_of(after)
             cures = nothing and len(self._kept(*without)[0]) > 0  # type: ignore[arg-type]
             losses.append(
                 Loss(
                     name,
                     layer,
                     max(before - left, 0),
-                    max(total - self._area(alone), 0),
+                    max(total - self._ground_of(alone), 0),
                     left,
                     cures,
                 )
@@ -101,8 +98,8 @@ class Suitability:
         kept = shares >= min_share * (1 - DISTINCT)
         return land[kept], shares[kept]
 
-    def _area(self, land: Pieces) -> float:
-        """Of some of the allowed land, with each piece of ground once."""
+    def _ground_of(self, land: Pieces) -> float:
+        """The area of some of the land, in which each piece of ground counts once."""
         if self._parcels_overlap:
             return ground_area(land.shape, self._progress)
         return float(shapely.area(land.shape).sum())

@@ -3,6 +3,8 @@
 import unicodedata
 
 import pytest
+from grids import raster
+from osgeo import gdal
 from pytest import approx
 from qgis.core import QgsVectorLayer
 from running import (
@@ -88,6 +90,12 @@ DEPENDANTS = {
         "CREATE VIEW between_them AS SELECT * FROM old",
         "CREATE VIEW user AS SELECT * FROM between_them",
     ],
+    "a join by names": ["CREATE VIEW user AS SELECT 1 FROM (SELECT 1 name) JOIN old USING (name)"],
+    "a natural join": ["CREATE VIEW user AS SELECT 1 FROM (SELECT 1 name) NATURAL JOIN old"],
+    "a trigger": [
+        "CREATE TABLE user (name TEXT)",
+        'CREATE TRIGGER copy AFTER INSERT ON user BEGIN INSERT INTO "old" (name) VALUES (1); END',
+    ],
     "a spatial view": ["CREATE VIEW user AS SELECT ST_Buffer(geom, 5) FROM old"],
     "a foreign key": ["CREATE TABLE user (home INTEGER REFERENCES old)"],
 }
@@ -103,6 +111,20 @@ def test_a_table_that_others_depend_on_is_not_replaced(tmp_path, suffix, stateme
     assert "“user”. Choose another table" in refusal(**scene_a(), FACILITY=old, log=log)
     assert sql(path, "SELECT * FROM old") == before
     assert not any("Demand" in line for line in log.infos)
+
+
+def test_a_table_that_an_input_view_only_joins_is_an_input(tmp_path):
+    path = tmp_path / "town.gpkg"
+    saved(scene_a()["DEMAND"], path, "homes")
+    surveyed = saved(scene_a()["DEMAND"], path, "surveyed")
+    view = add_view(path, "shown", "SELECT homes.* FROM homes JOIN surveyed USING (name)")
+    assert "also the table of Demand" in refusal(DEMAND=view, FACILITY=surveyed)
+
+
+def test_a_raster_is_not_replaced_by_a_table(tmp_path):
+    path = tmp_path / "town.gpkg"
+    gdal.Translate(str(path), raster(tmp_path / "a.tif", [[1]]))
+    assert "it is a raster" in refusal(**scene_a(), FACILITY=f"{path}|layername=town")
 
 
 def test_a_view_is_not_replaced(tmp_path):
