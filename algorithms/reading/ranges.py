@@ -8,28 +8,44 @@ from dataclasses import dataclass
 
 NUMBER = r"[+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?"
 CELL = r"(?:x|value)"
-SPELLINGS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "=<": "<=", "=>": ">="}
+SPELLINGS = {
+    "[−–]": "-",
+    "≤|=<|up to|at most": "<=",
+    "≥|=>|at least": ">=",
+    "under|below": "<",
+    "over|above": ">",
+    r"from\s+(\S+)\s+up\b": r">=\1",
+    r"from\s+": "",
+    r"\s+or\s+": ", ",
+    r"(?<=\d)[\u00a0\u2009\u202f](?=\d{3}\b)": "",  # spaces that are made for thousands
+}
 BAND = re.compile(r"band\s*(\d+)(?:\s*:\s*|\s+|$)")
-# In each form `above` and `below` are the signs that say whether an end is included.
 LOW, HIGH = rf"(?P<low>{NUMBER})", rf"(?P<high>{NUMBER})"
+# The first form that fits counts. The signs `above` and `below` say whether an end is included.
 FORMS = [
     re.compile(rf"(?:{form})(?:,?\s+|$)")
     for form in (
-        rf"{LOW}(?:\.\.(?!\.)|\s+\.\.\s+|\s*to\s*|-\s*|\s+-\s+){HIGH}",
-        rf"{LOW}\s*(?P<above><=?)\s*{CELL}\s*(?P<below><=?)\s*{HIGH}",
-        rf"{HIGH}\s*(?P<below>>=?)\s*{CELL}\s*(?P<above>>=?)\s*{LOW}",
-        rf"(?P<above>>=?)\s*{LOW}\s+and\s+(?P<below><=?)\s*{HIGH}",
-        rf"(?P<below><=?)\s*{HIGH}\s+and\s+(?P<above>>=?)\s*{LOW}",
-        rf"{CELL}?\s*(?P<below><=?)\s*{HIGH}",
-        rf"{CELL}?\s*(?P<above>>=?)\s*{LOW}",
-        rf"{LOW}\s*(?P<above><=?)(?:\s*{CELL}|$)",
-        rf"{HIGH}\s*(?P<below>>=?)(?:\s*{CELL}|$)",
-        rf"\.\.(?!\.){HIGH}",
-        rf"{LOW}\.\.",
-        # In `3 < 5` the sign may belong to either number.
-        rf"(?P<only>{NUMBER})(?!\s+[<>]=?\s)",
+        rf"{LOW}(?:\.\.(?!\.)|\s+\.\.\s+|\s*to\s*|-\s*|\s+-\s+){HIGH}",  # 0..5, 0 to 5, 0-5
+        rf"{LOW}\s*(?P<above><=?)\s*{CELL}\s*(?P<below><=?)\s*{HIGH}",  # 0 < x <= 5
+        rf"{HIGH}\s*(?P<below>>=?)\s*{CELL}\s*(?P<above>>=?)\s*{LOW}",  # 5 >= x > 0
+        rf"(?P<above>>=?)\s*{LOW}\s+and\s+(?P<below><=?)\s*{HIGH}",  # >0 and <=5
+        rf"(?P<below><=?)\s*{HIGH}\s+and\s+(?P<above>>=?)\s*{LOW}",  # <=5 and >0
+        rf"{CELL}?\s*(?P<below><=?)\s*{HIGH}",  # <5, x < 5
+        rf"{CELL}?\s*(?P<above>>=?)\s*{LOW}",  # >5, x > 5
+        rf"{LOW}\s*(?P<above><=?)(?:\s*{CELL}|$)",  # 5<, 5 < x
+        rf"{HIGH}\s*(?P<below>>=?)(?:\s*{CELL}|$)",  # 5>, 5 > x
+        rf"\.\.(?!\.){HIGH}",  # ..5
+        rf"{LOW}\.\.",  # 5..
+        rf"(?P<only>{NUMBER})(?!\s+[<>]=?\s)",  # 5, but not that of 5 > 3
     )
 ]
+# Unlike 1,5 and 1,500,000, the word 1,2,3 can only be a list.
+COMMA_LIST = re.compile(r"(?<!\S)(?!\d{1,3}(,\d{3})+(?!\S))\d+(,\d+){2,}(?!\S)")
+# 1 000 and <1 500 may be thousands; 12 500 is a list of two.
+THOUSANDS = re.compile(
+    r"(?<!\d)(?<!\d\.)[1-9]\d{0,2} 0\d\d\b"
+    r"|([<>]=?|to|\d-|\d - )\s*-?\d{1,3} \d{3}\b"
+)
 EXAMPLES = "such as ..5 or <5 or 0.5 to 8 or 12 18 23-25"
 
 
@@ -72,30 +88,41 @@ class FitValues:
 def parse_fit_values(entry: str) -> FitValues:
     text = entry.lower().strip()
     for spelling, plain in SPELLINGS.items():
-        text = text.replace(spelling, plain)
+        text = re.sub(spelling, plain, text)
+    text = COMMA_LIST.sub(lambda found: found[0].replace(",", ", "), text)
     band = None
     if named := BAND.match(text):
         band = int(named[1])
         text = text[named.end() :]
+    if THOUSANDS.search(text):
+        raise UnreadableValues(
+            "A space in it may part thousands, or two values. Give values or ranges without spaces "
+            "in their numbers, and put a comma after each, as in <5, 100."
+        )
     ranges = _ranges_in(text)
     if not ranges:
-        raise UnreadableValues(f"Give values or ranges, {EXAMPLES}.")
-    if re.search("[<>]", text):
-        _refuse_if_all_fit(ranges)
+        raise UnreadableValues(_how_to_write(entry))
+    _refuse_if_all_fit(ranges)
+    _refuse_parted_range(ranges)
     return FitValues(tuple(ranges), band)
 
 
 def _ranges_in(text: str) -> list[Range]:
+    """None at all, unless the whole text can be read."""
     ranges = []
     while text:
         found = next(filter(None, (form.match(text) for form in FORMS)), None)
         if found is None:
-            raise UnreadableValues(
-                f"Give values or ranges, separated by spaces and with a decimal point, {EXAMPLES}."
-            )
+            return []
         ranges.append(_range_of(found.groupdict()))
         text = text[found.end() :]
     return ranges
+
+
+def _how_to_write(entry: str) -> str:
+    if named := re.fullmatch(r"([^\W\d][^<>]*?)\s*([<>].*\d)", entry):
+        return f"To name the layer, put = after its name, as in {named[1]}={named[2]}"
+    return f"Give values or ranges, separated by spaces and with a decimal point, {EXAMPLES}."
 
 
 def _range_of(parts: dict[str, str]) -> Range:
@@ -126,3 +153,16 @@ def _refuse_if_all_fit(ranges: list[Range]) -> None:
             "That may mean either condition, which every value meets, or both. For both, join them "
             f"as in >{low:.10g} and <{high:.10g}."
         )
+
+
+def _refuse_parted_range(ranges: list[Range]) -> None:
+    """As a list, `5 ..7` and `5 < 7` take all below 7; their writer more likely meant a range."""
+    for position, second in enumerate(ranges[1:]):
+        first = ranges[position]
+        value_then_below = first.low == first.high and second.low == -math.inf
+        above_then_value = first.high == math.inf and second.low == second.high
+        if (value_then_below or above_then_value) and first.low < second.high:
+            raise UnreadableValues(
+                "That may be a list or one range. Give values or ranges that do not hold one "
+                f"another, as in {first.low:.10g}..{second.high:.10g}."
+            )

@@ -430,9 +430,9 @@ class Rasters(Rule):
         for source, entry in entries:
             try:
                 values[source] = parse_fit_values(unquoted(entry))
-            except UnreadableValues as cure:
+            except UnreadableValues as problem:
                 found = f"“{entry}”" if entry else "no values"
-                raise source.error(f"has {found} in {labels[1]}. {cure}") from None
+                raise source.error(f"has {found} in {labels[1]}. {problem}") from None
         return cls(labels[0], values) if values else None
 
     def requests(self) -> list[Request]:

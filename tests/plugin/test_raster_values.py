@@ -242,6 +242,15 @@ VALUES = [-5, -1, 0, 2, 5, 6, 7, 8]
         ("-5 TO 0, 8", [-5, -1, 0, 8]),
         ("2 .. 5", [2, 5]),
         ("<0 >7", [-5, -1, 8]),
+        ("<0 or >7", [-5, -1, 8]),
+        ("up to 0, from 7 up", [-5, -1, 0, 7, 8]),
+        ("over 6", [7, 8]),
+        ("from 2 to 5", [2, 5]),
+        ("0,2,7", [0, 2, 7]),
+        ("7 500", [7]),
+        ("7 -5 500", [-5, 7]),
+        ("<0, 100", [-5, -1]),
+        (">-1\u202f000", VALUES),
         ("2 >7", [2, 8]),
         (">0 and <=5", [2, 5]),
         ("0 <= x < 5", [0, 2]),
@@ -269,7 +278,29 @@ def test_an_end_that_is_left_out_is_left_out_in_any_precision(tmp_path, kind):
 
 
 @pytest.mark.parametrize(
-    "wrong", ["", "8..5", "7 to 5", "1,5", "..", "1...5", "5-", "1-2-3", "3 < 5", "<", "band 1"]
+    "wrong",
+    [
+        "",
+        "8..5",
+        "7 to 5",
+        "1,5",
+        "..",
+        "1...5",
+        "5-",
+        "1-2-3",
+        "<",
+        "band 1",
+        "3 < 5",
+        "5 > 3",
+        "5 ..7",
+        "5.. 7",
+        "2 <5",
+        ">1 000",
+        "<1 500",
+        "0 - 1 000",
+        "..1 000",
+        "1,500,000",
+    ],
 )
 def test_what_has_two_readings_or_none_is_refused(tmp_path, wrong):
     path = raster(tmp_path / "a.tif", [[1]])
@@ -280,6 +311,12 @@ def test_two_comparisons_that_would_take_everything_are_refused_with_a_cure(tmp_
     path = raster(tmp_path / "b.tif", [VALUES])
     advised = refusal("findland", RASTERS=[path], RANGES=">0 <6").split("as in ")[1][:-1]
     assert fit_values(tmp_path, VALUES, advised) == [2, 5]
+
+
+def test_a_name_before_a_comparison_is_refused_with_a_cure(tmp_path):
+    path = raster(tmp_path / "a.tif", [VALUES])
+    advised = refusal("findland", RASTERS=[path], RANGES="a >= 7").split("as in ")[1]
+    assert fit_values(tmp_path, VALUES, advised) == [7, 8]
 
 
 def test_warnings_come_before_notes_in_the_report(tmp_path):
