@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingException
 
 from ...solver.results import Loss, Patch
 from ..feedback import Feedback
+from ..reading.sources import Source
 from ..report import page
 from ..report.map import map_of_land
 from ..study import fields as F
@@ -18,9 +19,11 @@ from ..study.findings import warn_if_idle
 from ..study.given import Given
 from ..study.question import Outcome, Question
 from ..study.scene import Scene
+from ..study.scopes import EVERYWHERE
 from ..text import counted, percent
 from ..writing.copies import with_attributes
 from ..writing.tables import POLYGON, Columns, OutputTable, shape_table
+from .measuring import true_patches
 
 MOST_LISTED = 8  # patches in the report's table
 SLIVERS = 1e-4  # of the area: parcels that overlap by less are only drawn roughly
@@ -43,10 +46,9 @@ class Asked(Question):
     def answer(self, scene: Scene, feedback: Feedback) -> Outcome:
         reason = f"without {scene.label('ALLOWED')}"
         warn_if_idle(scene.settings, feedback, "MIN_SHARE", scene.parcels is not None, reason)
-        feedback.say(scene.plane.describe())
-        extent = scene.extent()
         with feedback.progress.stage(0, 0.6):
-            patches = scene.land.patches(self.min_share, extent=extent)
+            scene, patches = true_patches(scene, self.min_share, feedback)
+        extent = scene.extent()
         losses = cache(lambda: scene.land.losses(self.min_share, extent=extent))
         with feedback.progress.stage(0.6, 0.7):
             area = scene.land.suitable_area(self.min_share, extent=extent)
@@ -97,12 +99,28 @@ def _land(scene: Scene, feedback: Feedback, patches: Sequence[Patch]) -> OutputT
 def _name(scene: Scene, loss: Loss) -> str:
     if loss.rule == "min_share":
         return scene.label("MIN_SHARE")
-    return scene.settings.rule(loss.rule).stated(scene)[loss.layer or 0]
+    name = scene.settings.rule(loss.rule).stated(scene)[loss.layer or 0]
+    if loss.rule == "rasters" and list(scene.scopes)[loss.layer or 0] in _partly_read(scene):
+        name += " (unread cells count as unfit)"
+    return name
+
+
+def _partly_read(scene: Scene) -> list[Source]:
+    """The rasters that were read under less than all the land, as nearness rules out the rest."""
+    if not scene.given("NEAR"):
+        return []
+    return [raster for raster, scope in scene.scopes.items() if scope is not EVERYWHERE]
 
 
 def _advice(scene: Scene, losses: Sequence[Loss]) -> str:
     if cures := [_name(scene, loss) for loss in losses if loss.is_to_blame]:
         return f"No land obeys all the rules. To get some, relax one of these: {'; '.join(cures)}."
+    if partly_read := _partly_read(scene):
+        return (
+            f"No land obeys all the rules. “{partly_read[0].name}” was read only within "
+            f"{scene.label('WITHIN')}, so it is not known which rule is to blame. Relax that "
+            "one first."
+        )
     worst = [_name(scene, loss) for loss in sorted(losses, key=lambda loss: -loss.alone)]
     return (
         "No land obeys all the rules, and no one rule is to blame. Relax several, the costliest "

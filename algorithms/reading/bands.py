@@ -14,7 +14,7 @@ from .ranges import Range
 from .rasters import Raster
 from .windows import Window
 
-FLOAT32_MAX = float(np.finfo(np.float32).max)
+NEAR_FLOAT_LIMIT = 3e38
 QGIS_EQUAL = 4 * float(np.finfo(float).eps)  # QGIS takes numbers that differ by less as equal
 SCALING_ERROR = 1e-15  # relative, of a scale and an offset in double precision
 
@@ -49,19 +49,17 @@ class Band:
         has_value = np.isfinite(values) & ~self._is_no_data(stored, values)
         has_value &= ~_within(values, self._settings.hidden, QGIS_EQUAL)
         for mask in self._masks:
-            has_value &= self._raster.read(mask, window) >= 1
+            has_value &= self._raster.read(mask, window) >= 1  # of 255; QGIS rounds down
         return Block(stored, values, has_value)
 
     def fit(self, block: Block, ranges: Iterable[Range]) -> Mask:
         """The ends are rounded as the values are, so 0.1 in Float32 is within `..0.1`."""
-        if self._settings.is_float32:
-            rounded = []
-            for one in ranges:
-                low, high = self._rounded(np.array([one.low, one.high]))
-                rounded.append(replace(one, low=low, high=high))
-            return block.has_value & _within(block.values, rounded, 0.0)
+        rounded = []
+        for one in ranges:
+            low, high = self._rounded(np.array([one.low, one.high]))
+            rounded.append(replace(one, low=low, high=high))
         sizes = np.abs(np.where(block.has_value, block.values, 0)) + abs(self._offset)
-        return block.has_value & _within(block.values, ranges, SCALING_ERROR * sizes)
+        return block.has_value & _within(block.values, rounded, SCALING_ERROR * sizes)
 
     def _rounded(self, numbers: Floats) -> Floats:
         """To the precision in which QGIS holds this band."""
@@ -76,8 +74,8 @@ class Band:
             return np.zeros(stored.shape, bool)
         # QGIS also draws nothing where the scale happens to give that value.
         found = (stored == no_data) | (values == no_data)
-        if np.isclose(abs(no_data), FLOAT32_MAX):  # which files often declare with too few digits
-            found |= stored == np.copysign(FLOAT32_MAX, no_data)
+        if abs(no_data) > NEAR_FLOAT_LIMIT:  # which files often declare with too few digits
+            found |= np.abs(stored / no_data - 1) < 0.01
         return found
 
 

@@ -22,7 +22,8 @@ LIMITS_OF_TYPES = (
 )
 USUAL = np.array([*NINES, *(-nines for nines in NINES), -99, *LIMITS_OF_TYPES], np.float32)
 HUGE = 1e19  # no measurement is as large, but 1e20, 1e30 and the limits of floats are
-APART = 0.1  # of its size: how far a placeholder lies from all the true values
+BEYOND_DOUBT = 9999
+APART = 0.1  # of its size: how far a smaller placeholder lies from all the true values
 
 
 class Placeholders:
@@ -43,5 +44,9 @@ class Placeholders:
 
     def stands_apart(self, suspect: float) -> bool:
         """So −999 is no placeholder among depths of −1,200 and −800."""
+        if abs(suspect) >= BEYOND_DOUBT:  # even beside cells that were blended with it
+            return not self._least < suspect < self._most
+        if self._least == self._most == 0:  # a mask of 0 and 255
+            return False
         room = APART * abs(suspect)
         return not self._least - room <= suspect <= self._most + room

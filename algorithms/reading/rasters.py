@@ -18,7 +18,7 @@ from .sources import PICTURE, Source
 from .windows import Window
 
 PICTURE_DRIVERS = "WMS", "WMTS"
-WHOLE_TURN = 0.01  # of a cell: how nearly the columns of a global grid must make up 360°
+WHOLE_TURN = 0.1  # of a cell: how nearly the columns, often of a rounded width, must make up 360°
 
 
 class Raster:
@@ -95,8 +95,11 @@ class Raster:
         if self.width < columns or abs(columns - 360 / abs(step)) > WHOLE_TURN:
             return
         self.width = columns  # some grids repeat their first column at the end
-        shift = round((longitude - self._origin.real) / step - columns / 2)
-        self._origin += shift * step
+        # The cells at `longitude` stay where the file has them; any rounding goes across the seam.
+        west = min(self._origin.real, self._origin.real + columns * step)
+        in_file = (longitude - west) % 360 + west
+        shift = round((in_file - self._origin.real) / step - columns / 2)
+        self._origin += shift * step + longitude - in_file
         self._first_column = shift % columns
 
 

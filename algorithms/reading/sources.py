@@ -34,7 +34,7 @@ from ..text import counted, listed, text_of
 from .addresses import is_remote, public_address, public_text, split_subdataset
 from .crs_cache import alive
 from .diagnosis import why_unreadable
-from .transparency import RasterSettings, settings_of
+from .transparency import RasterSettings, own_no_data, settings_of
 
 POINTS, LINES, POLYGONS = range(3)  # dimensions
 PICTURE_PROVIDERS = "wms", "arcgismapserver"
@@ -213,7 +213,7 @@ def take_raster(value: object, role: str, context: QgsProcessingContext) -> Sour
         layer_id=layer.id(),
         origins=(("gdal", layer.source()),),
         by_path=by_path,
-        limits=(),
+        limits=("with the no-data of its properties",) if own_no_data(layer) else (),
         display="",
         raster_settings=settings_of(layer),
         alias=layer.name(),

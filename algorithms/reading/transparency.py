@@ -39,6 +39,15 @@ def settings_of(layer: QgsRasterLayer) -> RasterSettings:
     return RasterSettings(bands, shown, alpha)
 
 
+def own_no_data(layer: QgsRasterLayer) -> bool:
+    """Whether the layer's properties give other cells a value than its file does."""
+    provider, bands = layer.dataProvider(), settings_of(layer).bands
+    return any(
+        settings.hidden or (settings.no_data is None and provider.sourceHasNoDataValue(band))
+        for band, settings in bands.items()
+    )
+
+
 def _band_settings(layer: QgsRasterLayer, band: int, transparent: list[Range]) -> BandSettings:
     provider = layer.dataProvider()
     uses_source = provider.sourceHasNoDataValue(band) and provider.useSourceNoDataValue(band)

@@ -49,7 +49,7 @@ class Asked(Question):
         study = scene.study()
         with feedback.progress.stage(0, 0.8):
             scores = study.score_sites(as_xy(sites))
-        if scene.too_large:  # so the best site of all the land is not known
+        if _too_large(scene):  # so the best site of all the land is not known
             unknown = np.full(len(sites), np.nan)
             scores = replace(scores, loss=unknown, best=Location("no_site"))
         first, farthest = int(scores.rank.argmin()), as_complex(scores.rim)
@@ -82,6 +82,11 @@ class Asked(Question):
         return Outcome(conclusion, tables, report, {"COVERED": scores.covered[first]})
 
 
+def _too_large(scene: Scene) -> list[Source]:
+    """The rasters that could be read only under the sites."""
+    return [raster for raster, scope in scene.scopes.items() if scope.is_only_sites]
+
+
 def _scored(scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores) -> OutputTable:
     ids = np.array([*(fid for x in scene.protected for fid in x.ids.tolist()), None])
     names = np.repeat(
@@ -112,9 +117,9 @@ def _conclusion(
     scene: Scene, feedback: Feedback, proposed: Layer, scores: Scores, site: Location
 ) -> str:
     first, loss = int(scores.rank.argmin()), ""
-    if scene.too_large:
+    if rasters := _too_large(scene):
         feedback.warn(
-            f"{scene.too_large[0].label} has too many cells to find the best site anywhere, so "
+            f"{rasters[0].label} has too many cells to find the best site anywhere, so "
             f"loss is empty. To get it, narrow the search with {scene.label('ALLOWED')}."
         )
     elif scores.best.status == "unbounded":

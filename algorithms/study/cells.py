@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from ...solver import Progress
-from ...solver.geometry.arrays import Floats, Mask, cross
+from ...solver.geometry.arrays import Floats, Mask, Shapes, cross
 from ..feedback import Feedback
 from ..plane.plane import Plane
 from ..plane.projecting import project
@@ -22,8 +22,8 @@ from ..reading.ranges import FitValues
 from ..reading.rasters import Raster
 from ..reading.windows import Cells, Window
 from ..text import Units, counted, number
-from .grounds import Ground
 from .needed_cells import Needed, cells_under
+from .scopes import EVERYWHERE, Scope
 
 MOST_CELLS = 50_000_000  # that are read of one raster
 MOST_EDGES = 3_000_000  # of the outlines, which take about 1 kB each while they are built
@@ -36,8 +36,10 @@ MOST_PLACEHOLDERS = 3  # that are told apart in one block
 
 @dataclass(frozen=True)
 class FitCells:
+    """Their outlines on the plane, as far as the `scope` that was read."""
+
     layer: Layer
-    is_enough: bool
+    scope: Scope
 
 
 @dataclass
@@ -73,33 +75,42 @@ class _Survey:
     placeholders: dict[float, _Tally] = field(default_factory=dict)  # fit ones, by their value
 
 
-def fit_cells(
-    raster: Raster,
-    values: FitValues,
-    footprint: Layer,
-    grounds: Sequence[Ground],
-    plane: Plane,
-    units: Units,
-    cure: str,
-    feedback: Feedback,
-) -> FitCells:
-    """Reads the first of the `grounds` that has few enough cells; if none has, `cure` is advised.
+def choose_cells(
+    raster: Raster, footprint: Layer, scopes: Sequence[Scope], plane: Plane, cure: str
+) -> Needed:
+    """Those of the first scope that has few enough. If none has, the error advises the `cure`.
 
     `footprint` is the raster's outline on the plane.
     """
+    for scope in scopes:
+        needed = cells_under(scope, raster, plane)
+        if needed is None or needed.read.count() > MOST_CELLS:
+            continue
+        if _is_small(raster, footprint):
+            return Needed(EVERYWHERE, Cells(np.array([raster.whole])), needed.counted)
+        return needed
+    count = f"{number(needed.read.count())} cells" if needed else "too many cells"
+    raise raster.source.error(
+        f"has {count} where the site may lie, and the limit is {number(MOST_CELLS)}. {cure}"
+    )
+
+
+def read_fit_cells(
+    raster: Raster,
+    values: FitValues,
+    needed: Needed,
+    plane: Plane,
+    units: Units,
+    feedback: Feedback,
+) -> FitCells:
     source = raster.source
     band = Band(raster, 1 if values.band is None else values.band)
     if values.band is None and (doubt := doubt_about_first_band(raster)):
         feedback.warn(f"{source.label} {doubt}")
-    ground, needed = _first_that_fits(grounds, raster, plane, cure)
-    is_whole = ground.shapes is None
-    if not is_whole and _is_small(raster, footprint):
-        is_whole = True
-        needed = Needed(Cells(np.array([raster.whole])), needed.counted)
     survey = _survey(raster, band, values, needed, feedback.progress)
 
-    if not is_whole:
-        feedback.note(f"{source.label} was read only {ground.words}. The rest counts as unfit.")
+    if needed.scope is not EVERYWHERE:
+        feedback.note(f"{source.label} was read only {needed.scope}. The rest counts as unfit.")
     feedback.say(
         f"{source.role}: “{source.name}”. Of {counted(survey.cell_count, 'cell')}, "
         f"{number(survey.fit_count)} fit."
@@ -117,34 +128,17 @@ def fit_cells(
             "Transparency, or give a range with two ends that leaves it out."
         )
     outlines = polygons_of(np.vstack([np.empty((0, 2)), *survey.corners]), feedback.progress)
-    return FitCells(project(raster.layer(outlines), plane, feedback), is_whole or ground.is_enough)
+    return FitCells(project(raster.layer(outlines), plane, feedback), needed.scope)
 
 
-def note_land_beyond(parcels: Layer, footprint: Layer, units: Units, feedback: Feedback) -> None:
-    """Both are on the plane."""
+def area_beyond(land: Shapes, footprint: Layer, progress: Progress) -> float:
+    """Of the polygons that lie off a raster, with each piece of ground once. 0 for a sliver."""
     covered = shapely.union_all(footprint.shapes)
     shapely.prepare(covered)
-    reaching_out = parcels.shapes[~shapely.covers(covered, parcels.shapes)]
-    beyond = feedback.progress.call(shapely.difference, reaching_out, covered)
-    area = feedback.progress.call(shapely.union_all, beyond).area
-    if area > 1e-6 * shapely.area(parcels.shapes).sum():
-        feedback.note(
-            f"{footprint.source.label} leaves unlawful the {units.area(area)} beyond its edge that "
-            f"“{parcels.source.name}” allows."
-        )
-
-
-def _first_that_fits(
-    grounds: Sequence[Ground], raster: Raster, plane: Plane, cure: str
-) -> tuple[Ground, Needed]:
-    for ground in grounds:
-        needed = cells_under(ground, raster, plane)
-        if needed and needed.read.count() <= MOST_CELLS:
-            return ground, needed
-    count = f"{number(needed.read.count())} cells" if needed else "too many cells"
-    raise raster.source.error(
-        f"has {count} where the site may lie, and the limit is {number(MOST_CELLS)}. {cure}"
-    )
+    reaching_out = land[~shapely.covers(covered, land)]
+    beyond = progress.call(shapely.difference, reaching_out, covered)
+    area = progress.call(shapely.union_all, beyond).area
+    return area if area > 1e-6 * shapely.area(land).sum() else 0.0
 
 
 def _is_small(raster: Raster, footprint: Layer) -> bool:

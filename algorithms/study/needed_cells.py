@@ -1,4 +1,4 @@
-"""Finds the cells of a raster that lie under some ground."""
+"""Finds the cells of a raster that lie under some scope."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..plane.plane import Plane
 from ..plane.transforms import Transform
 from ..reading.rasters import Raster
 from ..reading.windows import Cells, cell_counts, tiles_met
-from .grounds import Ground
+from .scopes import Scope
 
 MOST_TILES = 1_000_000  # that the shapes' bounds may span, to be sifted for the needed ones
 FEW_TILES = 16  # are not worth sifting
@@ -24,25 +24,26 @@ ON_BORDER = 0.001  # of a cell: a shape that reaches no farther into it does not
 
 @dataclass(frozen=True)
 class Needed:
-    """The cells to `read`, and among them those that the log counts."""
+    """The cells to `read` for a scope, and among them those that the log counts."""
 
+    scope: Scope
     read: Cells
     counted: Cells
 
 
-def cells_under(ground: Ground, raster: Raster, plane: Plane) -> Needed | None:
+def cells_under(scope: Scope, raster: Raster, plane: Plane) -> Needed | None:
     """None if they are far too many."""
-    shapes = ground.shapes
+    shapes = scope.shapes
     counted = read = np.array([raster.whole])
     if shapes is not None:
-        counted, read = _windows(ground.bounds, raster, plane)
+        counted, read = _windows(scope.bounds, raster, plane)
     if cell_counts(tiles_met(read)).sum() > MOST_TILES + len(read):
         return None
     cells = Cells(read)
     blocks = np.array(list(cells.blocks()), float).reshape(-1, 4)
     if shapes is not None and len(blocks) > FEW_TILES:
         cells = cells.in_blocks(_may_meet(blocks, shapes, raster, plane))
-    return Needed(cells, Cells(counted))
+    return Needed(scope, cells, Cells(counted))
 
 
 def _windows(bounds: Floats, raster: Raster, plane: Plane) -> tuple[Indices, Indices]:
@@ -69,13 +70,16 @@ def _windows(bounds: Floats, raster: Raster, plane: Plane) -> tuple[Indices, Ind
 
 
 def _in_rasters_longitudes(places: Places, raster: Raster) -> Places:
-    """Each row is the samples of one box. One that may hold a pole is drawn out to it."""
+    """Each row is the samples of one box. Two more draw it out to a pole, if it holds one."""
     middle = raster.places(np.array([raster.width + 1j * raster.height]) / 2)[0].real
+    # Seen from its first sample, a box spans half the longitudes only if it lies round a pole.
+    from_first = lonlat.wrapped(places.real - places.real[:, :1])
+    circles_pole = np.ptp(from_first, axis=1, keepdims=True) > 180
     places = lonlat.wrapped(places.real, middle - 180) + 1j * places.imag
     pole = 90j * np.sign(places.imag.mean(axis=1, keepdims=True))
-    circles_pole = np.ptp(places.real, axis=1, keepdims=True) > 180
-    ends = np.where(circles_pole, middle + np.array([-180, 180]) + pole, places[:, :2])
-    return np.hstack([places, ends])
+    along_pole = middle + np.array([-180, 180]) + pole
+    repeated = places[:, :2]  # which leave the other boxes as they are
+    return np.hstack([places, np.where(circles_pole, along_pole, repeated)])
 
 
 def _may_meet(blocks: Floats, shapes: Shapes, raster: Raster, plane: Plane) -> Mask:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
+import shapely
 from qgis.core import QgsProcessingException
 
 from ...solver import Land, Study
@@ -25,10 +26,10 @@ from ..reading.ranges import FitValues
 from ..reading.rasters import Raster
 from ..reading.sources import Request, Source
 from ..text import Units
-from .cells import FitCells, fit_cells, note_land_beyond
+from .cells import FitCells, area_beyond, choose_cells, read_fit_cells
 from .goals import Goal
-from .grounds import EVERYWHERE, Ground, under_sites, where_rules_allow
 from .rules import common
+from .scopes import EVERYWHERE, Scope, under_sites, where_rules_allow
 from .settings import Settings
 
 
@@ -48,7 +49,13 @@ def read_scene(
 ) -> Scene:
     """Fails on whatever can be seen to be wrong before any reading."""
     sources = [request.source for request in requests]
-    rasters = {x: Raster(x, x.crs).footprint() for x in sources if x.is_raster}
+    # A raster without a CRS will share the first one, and its outline depends on that.
+    shared = next((x.crs for x in sources if x.crs.isValid()), sources[0].crs)
+    rasters = {
+        x: Raster(x, x.crs if x.crs.isValid() else shared).footprint()
+        for x in sources
+        if x.is_raster
+    }
     for request in requests:
         check_source(request, feedback)
     layers, marks = [], np.cumsum([0, *(max(r.source.count, 1) for r in requests)], dtype=float)
@@ -82,7 +89,7 @@ def lay_out(settings: Settings, layers: Sequence[Layer], plane: Plane, feedback:
         scene,
         on_plane=scene.on_plane | {cells.layer.source: cells.layer for cells in derived},
         footprints=(*scene.on_plane.values(),),
-        too_large=tuple(cells.layer.source for cells in derived if not cells.is_enough),
+        scopes={cells.layer.source: cells.scope for cells in derived},
     )
 
 
@@ -97,7 +104,7 @@ class Scene:
     drawing: Drawing
     warn: Callable[[str], None]
     footprints: tuple[Layer, ...] = ()  # the layers on the plane, with each raster as its outline
-    too_large: tuple[Source, ...] = ()  # rasters that could be read only under the given sites
+    scopes: dict[Source, Scope] = field(default_factory=dict)  # where each raster was read
 
     @property
     def units(self) -> Units:
@@ -150,17 +157,26 @@ class Scene:
 
     def fit_cells(self, source: Source, values: FitValues, feedback: Feedback) -> FitCells:
         raster = Raster(source, self.as_read[source].crs, (self.plane.centre or 0j).real)
-        footprint, grounds = self.on_plane[source], self._grounds_for_rasters()
+        footprint, scopes = self.on_plane[source], self._raster_scopes()
         narrow = f"{self.label('ALLOWED')} or {self.label('NEAR')}"
         cure = f"Narrow the search with {narrow}, or clip the raster."
-        found = fit_cells(
-            raster, values, footprint, grounds, self.plane, self.units, cure, feedback
-        )
-        for parcels in self.given("ALLOWED"):
-            note_land_beyond(parcels, footprint, self.units, feedback)
+        needed = choose_cells(raster, footprint, scopes, self.plane, cure)
+        found = read_fit_cells(raster, values, needed, self.plane, self.units, feedback)
+        self._note_land_beyond(footprint, scopes[0], feedback)
         return found
 
-    def _grounds_for_rasters(self) -> list[Ground]:
+    def _note_land_beyond(self, footprint: Layer, scope: Scope, feedback: Feedback) -> None:
+        if allowed := self.given("ALLOWED"):
+            land, amount = allowed[0].shapes, "of the allowed land"
+        else:  # the bounds that the other rules leave hold more than their land
+            land, amount = shapely.box(*scope.bounds.T), "at most"
+        if area := area_beyond(land[shapely.area(land) > 0], footprint, feedback.progress):
+            feedback.note(
+                f"{footprint.source.label} leaves unlawful {self.units.area(area)} beyond its "
+                f"edge, {amount}."
+            )
+
+    def _raster_scopes(self) -> list[Scope]:
         """Where their cells are needed, from the most that is of use to the least that will do."""
         settings = self.settings
         sites = np.empty(0, complex)
@@ -169,21 +185,21 @@ class Scene:
         # A patch, and all that is shown as lawful, go on beyond the sites and the maximum reach.
         needs_all_land = "MIN_AREA" in settings.changed or "LAWFUL" in settings.outputs
         if settings.keeps_to_given_sites and not needs_all_land:
-            return [under_sites(sites, is_enough=True)]
+            return [under_sites(sites)]
 
         limits = [box for rule in settings.rules if (box := rule.extent(self.on_plane)) is not None]
         if settings.max_reach is not None and not needs_all_land:
             limits.append(self.demand.bounds(settings.max_reach))
-        grounds = [EVERYWHERE]
+        scopes = [EVERYWHERE]
         if limits:
             parcels = next((layer.shapes for layer in self.given("ALLOWED")), None)
             around = [
                 boxes for rule in settings.rules for boxes in rule.surroundings(self.on_plane)
             ]
-            grounds = where_rules_allow(common(limits), parcels, around, sites)
+            scopes = where_rules_allow(common(limits), parcels, around, sites)
         if len(sites) and not needs_all_land:
-            grounds.append(under_sites(sites, is_enough=False))
-        return grounds
+            scopes.append(under_sites(sites))
+        return scopes
 
     def study(self, members: Indices | slice = slice(None), goal: Goal | None = None) -> Study:
         shapes = self.demand.shapes[members]

@@ -16,7 +16,7 @@ from qgis.core import (
     QgsRasterTransparency,
     QgsSingleBandGrayRenderer,
 )
-from running import Page, polygons, refusal, run
+from running import Page, locate, points, polygons, refusal, run
 
 CELL = 100  # m²
 FLOAT_MAX = 3.4028234e38
@@ -127,8 +127,28 @@ def test_the_limits_of_float32_are_in_no_ordinary_range(tmp_path):
     assert fit_values(tmp_path, [FLOAT_MAX, -FLOAT_MAX, 1], "0..5") == [1]
 
 
-def test_no_data_that_is_declared_with_too_few_digits_is_no_data(tmp_path):
-    assert fit_values(tmp_path, [-FLOAT_MAX, 1], "..5", NoDataValue=-3.40282e38) == [1]
+@pytest.mark.parametrize("declared", [-3.40282e38, -3.4e38])
+def test_no_data_that_is_declared_with_too_few_digits_is_no_data(tmp_path, declared):
+    assert fit_values(tmp_path, [-FLOAT_MAX, 1], "..5", NoDataValue=declared) == [1]
+
+
+def test_an_offset_that_cancels_the_value_gives_zero(tmp_path):
+    kelvin = {"kind": gdal.GDT_Int16, "Scale": 0.01, "Offset": -273.15}
+    assert fit_values(tmp_path, [27314, 27315, 27316], "0", **kelvin) == [27315]
+
+
+def test_a_placeholder_is_seen_beside_a_blend_of_it(tmp_path):
+    found = land(raster(tmp_path / "a.tif", [[1, -9999, -9998]]), "..5")
+    assert found.warning("the value -9999 in 1 cell")
+
+
+def test_the_reports_command_says_that_it_lacks_the_layers_no_data(tmp_path):
+    layer = QgsRasterLayer(raster(tmp_path / "a.tif", [[1, 2]]), "cells")
+    report = str(tmp_path / "r.html")
+    assert "command differs" not in Page(land(layer, "..5", REPORT=report)["REPORT"]).text
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(1, 1)])
+    text = Page(land(layer, "..5", REPORT=report)["REPORT"]).text
+    assert "this run read with the no-data of its properties" in text
 
 
 @pytest.mark.parametrize(
@@ -154,7 +174,8 @@ def test_a_placeholder_is_named_with_its_area_and_a_cure_that_works(tmp_path, st
 
 
 @pytest.mark.parametrize(
-    ("values", "ranges"), [([-1200, -999, -800], "..0"), ([0, 255], "255"), ([3, 250, 255], "9..")]
+    ("values", "ranges"),
+    [([-1200, -999, -800], "..0"), ([7, 255], "255"), ([0, 255], ">0"), ([3, 250, 255], "9..")],
 )
 def test_a_true_value_that_looks_like_a_placeholder_gets_no_warning(tmp_path, values, ranges):
     assert not land(raster(tmp_path / "a.tif", [values]), ranges).log.warnings
@@ -329,4 +350,10 @@ def test_warnings_come_before_notes_in_the_report(tmp_path):
 def test_land_beyond_the_edge_is_counted_once(tmp_path):
     parcels = polygons([box(0, -10, 30, 0)] * 2, UTM)
     found = land(raster(tmp_path / "a.tif", [[1]]), "1", ALLOWED=parcels)
-    assert found.said("the 200 m² beyond its edge")
+    assert found.said("200 m² beyond its edge, of the allowed land")
+
+
+def test_land_within_reach_but_beyond_the_edge_is_noted(tmp_path):
+    path = raster(tmp_path / "a.tif", np.ones((20, 20)))
+    found = locate(DEMAND=points([(X, Y)], UTM), RASTERS=[path], RANGES="1", MAX_REACH=100)
+    assert found.said("30,000 m² beyond its edge, at most")

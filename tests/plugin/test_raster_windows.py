@@ -57,6 +57,52 @@ def test_cells_on_either_side_of_the_seam_keep_their_own_values(tmp_path):
     assert west.bounds == approx((-0.1, 51, 0, 51.1), abs=1e-6)
 
 
+@pytest.mark.parametrize("step", [0.083333, 0.6667])
+def test_a_global_grid_whose_cell_size_is_rounded_has_no_gap_at_its_seam(tmp_path, step):
+    values = np.ones((20, round(360 / step)))
+    path = raster(tmp_path / "a.tif", values, (0, step, 0, 52, 0, -step), DEGREES)
+    bounds = -0.1, 51, 0.1, 51.1
+    parcel = polygons([shapely.box(*bounds)], DEGREES)
+    found = run("findland", RASTERS=[path], RANGES="1", ALLOWED=parcel)
+    assert (found["COUNT"], found["AREA"]) == (1, approx(ground_area(*bounds), rel=1e-5))
+
+
+def test_a_global_grid_without_a_crs_shares_that_of_the_parcels(tmp_path):
+    path = raster(tmp_path / "a.tif", np.ones((181, 360)), (-0.5, 1, 0, 90.5, 0, -1), crs="")
+    bounds = -0.1, 51, 0.1, 51.1
+    parcel = polygons([shapely.box(*bounds)], DEGREES)
+    found = run("findland", RASTERS=[path], RANGES="1", ALLOWED=parcel)
+    assert found["AREA"] == approx(ground_area(*bounds), rel=1e-5)
+    assert found.warning("has no CRS, and is taken to share EPSG:4326")
+
+
+@pytest.mark.parametrize("grid", ["0 to 360", "-180 to 180"])
+def test_a_global_grid_alone_is_measured_round_its_fit_cells(tmp_path, grid):
+    west, values = GRIDS[grid][0], np.zeros((180, 360))
+    values[38, [-west - 1, -west]] = 1
+    path = raster(tmp_path / "a.tif", values, (west, 1, 0, 90, 0, -1), DEGREES)
+    found = run("findland", RASTERS=[path], RANGES="1")
+    assert (found["COUNT"], found["AREA"]) == (1, approx(ground_area(-1, 51, 1, 52), rel=1e-4))
+    assert not found.log.warnings
+
+
+def test_land_too_wide_for_one_plane_gets_a_warning_that_covers_its_error():
+    boxes = (-40, 0, -39, 1), (39, 0, 40, 1)
+    found = run("findland", ALLOWED=polygons([shapely.box(*b) for b in boxes], DEGREES))
+    error = found["AREA"] / sum(ground_area(*b) for b in boxes) - 1
+    stated = float(found.warning("Areas differ").split("up to ")[1].split("%")[0]) / 100
+    assert 0.05 < error <= stated < 1.1 * error
+
+
+def test_a_working_crs_that_distorts_areas_gets_a_warning():
+    parcel = polygons([shapely.box(10, 60, 10.01, 60.01)], DEGREES)
+    found = run("findland", ALLOWED=parcel, WORK_CRS="EPSG:3857")
+    assert "(WORK_CRS) empty" in found.warning("Areas differ")
+    cured = run("findland", ALLOWED=parcel)
+    assert cured["AREA"] == approx(ground_area(10, 60, 10.01, 60.01), rel=1e-5)
+    assert not cured.log.warnings
+
+
 def test_a_regional_grid_may_count_west_longitudes_up_to_360(tmp_path):
     path = raster(tmp_path / "a.tif", [[1, 9]], (289, 1, 0, 42, 0, -1), DEGREES)
     parcel = polygons([shapely.box(-70.1, 41.2, -69.9, 41.3)], DEGREES)
@@ -132,6 +178,16 @@ def test_the_advice_to_narrow_the_search_by_nearness_works(huge):
     assert "400,000,000 cells where the site may lie" in refusal(**scene)
     wells = layer("Point", shapely.points([FIRST, SECOND]), UTM, "wells")
     assert locate(**scene, NEAR=[wells], WITHIN="500")["R_PLUS"] == approx(5, abs=1e-3)
+
+
+def test_cells_that_were_not_read_are_not_blamed_on_the_raster(huge, tmp_path):
+    well = layer("Point", [shapely.Point(X + 3000, Y - 2550)], UTM, "well")
+    report = str(tmp_path / "r.html")
+    rules = huge | {"NEAR": [well], "AVOID": [well], "SETBACKS": "200"}
+    found = run("findland", **rules, WITHIN="100", REPORT=report)
+    assert found.warning("was read only within Greatest distances")
+    assert "“huge” is 1 (unread cells count as unfit)" in Page(report).text
+    assert run("findland", **rules, WITHIN="600")["AREA"] == approx(10_000)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,4 +1,4 @@
-"""The ground for which a question needs a raster's cells."""
+"""The scope of a raster: the part of the plane where a question needs its cells."""
 
 from __future__ import annotations
 
@@ -12,40 +12,44 @@ from ...solver.geometry.arrays import Floats, Places, Shapes, as_xy
 
 
 @dataclass(frozen=True)
-class Ground:
+class Scope:
     """Shapes on the plane, each as far as its `bounds` go. Without shapes it is all the plane."""
 
     shapes: Shapes | None
     bounds: Floats
-    words: str = ""  # for the log, after “was read only”
-    is_enough: bool = True  # for all of the question, and not only to judge the given sites
+    is_only_sites: bool = False  # enough to judge the given sites, but not to search the land
+
+    def __str__(self) -> str:
+        if self.shapes is None:
+            return "everywhere"
+        return "under the sites" if self.is_only_sites else "where the other rules leave land"
 
 
-EVERYWHERE = Ground(None, np.empty((0, 4)))
+EVERYWHERE = Scope(None, np.empty((0, 4)))
 
 
-def under_sites(sites: Places, is_enough: bool) -> Ground:
+def under_sites(sites: Places) -> Scope:
     points = shapely.points(as_xy(sites))
-    return Ground(points, shapely.bounds(points), "under the sites", is_enough)
+    return Scope(points, shapely.bounds(points), is_only_sites=True)
 
 
 def where_rules_allow(
     limit: Floats, parcels: Shapes | None, surroundings: Sequence[Floats], sites: Places
-) -> list[Ground]:
-    """Grounds that each hold all the lawful land and the `sites`, the most generous first.
+) -> list[Scope]:
+    """Scopes that each hold all the lawful land and the `sites`, the most generous first.
 
     No site is lawful outside the bounds `limit`, the `parcels`, or the boxes of any one of the
     `surroundings`.
     """
-    choices = [shapely.box(*limit[:, None]) if parcels is None else parcels]
+    choices = [np.array([shapely.box(*limit)]) if parcels is None else parcels]
     choices += [shapely.box(*boxes.T) for boxes in surroundings]
     points = shapely.points(as_xy(sites))
-    grounds = []
+    scopes = []
     for shapes in choices:
         whole = shapely.bounds(shapes)
-        low, high = np.maximum(whole[:, :2], limit[:2]), np.minimum(whole[:, 2:], limit[2:])
+        low = np.maximum(whole[:, :2], limit[:2])
+        high = np.minimum(whole[:, 2:], limit[2:])
         is_left = (low <= high).all(axis=1)
         bounds = np.vstack([np.hstack([low, high])[is_left], shapely.bounds(points)])
-        kept = np.append(shapes[is_left], points)
-        grounds.append(Ground(kept, bounds, "where the other rules leave land"))
-    return grounds
+        scopes.append(Scope(np.append(shapes[is_left], points), bounds))
+    return scopes
