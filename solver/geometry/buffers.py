@@ -29,10 +29,11 @@ SMOOTHED_BY_GEOS = 0.011  # just over the share of the distance that it ignores
 MANY_RUNS = 2000  # from which a first cut by a sample pays
 # Land is ragged if over MANY_WINDOWS stretches of the region each meet RAGGED_VERTICES of it.
 MANY_WINDOWS = 300
-RAGGED_VERTICES = 2000
-PIECE_OVERHEAD = 30  # vertices, which cost as much as testing one more piece
+RAGGED_VERTICES = 15_000
+PIECE_OVERHEAD = 500  # vertices, which cost as much as testing one more piece
 SAMPLED_WINDOWS = 256
-FRAME_ROOM = 1e-3  # of the land's size
+FRAME_SQUARES = 32  # across the land, at most
+FRAME_ROOM = 0.01  # of a square, so that no edge of the frame lies on one of the land
 
 
 def buffered(
@@ -45,13 +46,15 @@ def buffered(
     if not _is_ragged(land, region, distances):
         return _cut(land, region, distances, accuracy, inside)
     # A plain frame is cut in place of the land, which then meets only what is left of the frame.
-    lawful = _cut(_frame(land, region.progress), region, distances, accuracy, inside)
+    frame = _frame(land, float(np.median(distances)), region.progress)
+    lawful = _cut(frame, region, distances, accuracy, inside)
     return overlay(land, lawful.shape, True, region.progress)
 
 
 def _is_ragged(land: Pieces, region: Region, distances: Floats) -> bool:
     """Whether many buffers would each meet many vertices of the land, as a raster's outline has."""
-    windows = _windows(region, distances[region.part_of(region.leaf_start)])
+    widths = distances[region.part_of(region.leaf_start)]
+    windows = _windows(region, widths)[widths > region.sliver]  # the others need no buffer
     step = len(windows) // SAMPLED_WINDOWS + 1
     sampled, met = shapely.STRtree(land.shape).query(windows[::step])
     hits = len(np.unique(sampled))
@@ -59,11 +62,13 @@ def _is_ragged(land: Pieces, region: Region, distances: Floats) -> bool:
     return hits * step > MANY_WINDOWS and vertices_met > RAGGED_VERTICES * hits
 
 
-def _frame(land: Pieces, progress: Progress) -> Pieces:
-    """Polygons of few vertices that hold the land, with a little room."""
+def _frame(land: Pieces, distance: float, progress: Progress) -> Pieces:
+    """The squares of a coarse grid that hold the land. None is narrower than the distance."""
     bounds = shapely.bounds(land.shape)
-    room = FRAME_ROOM * np.ptp(bounds.reshape(-1, 2), axis=0).max()
-    boxes = shapely.box(*(bounds + room * np.array([-1, -1, 1, 1])).T)
+    side = max(distance, np.ptp(bounds.reshape(-1, 2), axis=0).max() / FRAME_SQUARES)
+    first = np.floor(bounds[:, :2] / side - FRAME_ROOM)
+    past = np.ceil(bounds[:, 2:] / side + FRAME_ROOM)
+    boxes = shapely.box(*(side * np.unique(np.hstack([first, past]), axis=0)).T)
     return pieces_of(np.array([progress.call(shapely.union_all, boxes)]))
 
 

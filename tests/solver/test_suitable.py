@@ -211,6 +211,7 @@ def test_ragged_land_beside_many_roads_keeps_the_distance_and_loses_no_more(
 ):
     random, distance, frames = np.random.default_rng(seed), 1.5, []
     frame = buffers._frame
+    monkeypatch.setattr(buffers, "RAGGED_VERTICES", 0)
     monkeypatch.setattr(buffers, "_frame", lambda *given: frames.append(1) or frame(*given))
     fit = random.random((70, 70)) < 0.75
     x, y = np.nonzero(fit)

@@ -89,14 +89,16 @@ def rules_together() -> None:
     from .timing import at_most, side_by_side
 
     raster, roads = ragged_beside_dense()
-    rules = {
-        "within 1,000 m of": {"NEAR": [roads], "WITHIN": "1000"},
-        "20 m or more from": {"AVOID": [roads], "SETBACKS": "20"},
+    near = {"NEAR": [roads], "WITHIN": "1000"}
+    pairs = {
+        "A ragged web, within 1,000 m of": (raster, near),
+        "A ragged web, 20 m or more from": (raster, {"AVOID": [roads], "SETBACKS": "20"}),
+        "Its gaps, within 1,000 m of": (raster | {"RANGES": "0"}, near),
     }
-    for title, rule in rules.items():
-        works = (partial(run, "findland", "LAND", **some) for some in (raster, rule, raster | rule))
+    for title, (cells, rule) in pairs.items():
+        works = (partial(run, "findland", "LAND", **some) for some in (cells, rule, cells | rule))
         (first, second, both), _ = side_by_side(*works, rounds=1)
-        at_most(f"A ragged raster, {title} 10,000 roads", both, "each alone", first + second, 1.5)
+        at_most(f"{title} 10,000 roads", both, "each alone", first + second, 1.5)
 
 
 def by_native_algorithms(parameters: dict[str, Any]) -> None:
