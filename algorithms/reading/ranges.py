@@ -41,10 +41,10 @@ FORMS = [
 ]
 # Unlike 1,5 and 1,500,000, the word 1,2,3 can only be a list.
 COMMA_LIST = re.compile(r"(?<!\S)(?!\d{1,3}(,\d{3})+(?!\S))\d+(,\d+){2,}(?!\S)")
-# 1 000 and <1 500 may be thousands; 12 500 is a list of two.
+# 1 000 and <1 500 may be thousands; 12 500 and the class codes 211-213 311 are lists.
 THOUSANDS = re.compile(
     r"(?<!\d)(?<!\d\.)[1-9]\d{0,2} 0\d\d\b"
-    r"|([<>]=?|to|\d-|\d - )\s*-?\d{1,3} \d{3}\b"
+    r"|([<>]=?|to|\d-|\d - )\s*-?\d{1,2} \d{3}(?![\d.-])"
 )
 EXAMPLES = "such as ..5 or <5 or 0.5 to 8 or 12 18 23-25"
 
