@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -100,14 +99,6 @@ class Suitability:
 
     def _ground_of(self, land: Pieces) -> float:
         """The area of some of the land, in which each piece of ground counts once."""
-        if self._parcels_overlap:
+        if len(np.unique(land.owner)) > 1:
             return ground_area(land.shape, self._progress)
-        return float(shapely.area(land.shape).sum())
-
-    @cached_property
-    def _parcels_overlap(self) -> bool:
-        if not self._allowed:
-            return False
-        parcels = self._allowed[0].lawful_area(None, np.inf).shape
-        ground = ground_area(parcels, self._progress)
-        return bool(shapely.area(parcels).sum() > ground * (1 + DISTINCT))
+        return float(shapely.area(land.shape).sum())  # the pieces of one parcel never overlap

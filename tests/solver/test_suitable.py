@@ -231,3 +231,9 @@ def test_ragged_land_beside_many_roads_keeps_the_distance_and_loses_no_more(
     assert found[in_cell & (room > 0.001 * distance)].all()
     assert not found[~in_cell | (room < 0)].any()
     assert 2000 < found.sum() < 13_000
+
+
+def test_a_small_overlap_is_counted_once_beside_vast_parcels():
+    plot, estate = box(0, 0, 100, 100), box(1000, 0, 101_000, 100_000)
+    land = Land(allowed=[plot, plot, estate], near=[([Point(50, 50)], 200)])
+    assert (land.suitable_area(), land.losses()[0].left) == approx((10_000, 10_000))
