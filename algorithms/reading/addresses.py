@@ -16,7 +16,7 @@ UNSTORED = {"memory": "a scratch layer", "virtual": "a virtual layer"}
 REMOTE = re.compile(r"(?i)^(?!file:|gpkg:)\w{2,}:|://|/vsi(?!mem|zip|gzip|tar)|(password|pwd)\s*=")
 # One raster among several in a file, as GDAL names it: NETCDF:"rain.nc":june or GPKG:a.gpkg:slope
 SUBDATASET = re.compile(
-    r'(?i)(?:netcdf|hdf[45]\w*|gpkg|zarr):(?:(?:\w+:)?"([^"]+)"|([^"]+)):/*(?P<name>[^:]+)'
+    r'(?i)(?:netcdf|hdf[45]\w*|gpkg|zarr):(?:(?:\w+:)?"([^"]+)":/*|([^"]+):(?!//))(?P<name>[^:]+)'
 )
 
 

@@ -155,6 +155,7 @@ def test_layers_may_be_removed_while_the_task_runs(tmp_path, project, virtual):
         ("virtual://?layer=postgres:password%3Ds3cret:a", "a virtual layer"),
         ("postgres://dbname='a' table=\"(SELECT dblink('password=s3cret'))\"", "a query"),
         ('NETCDF:"/vsicurl/https://b:s3cret@host/a.nc":rain', "on host"),
+        ("NETCDF:https://host/a.nc?token=s3cret", "on host"),
         ('NETCDF:"/data/a.nc":rain', 'NETCDF:"/data/a.nc":rain'),
         ("/data/monkey=1/a.gpkg|layername=b", "/data/monkey=1/a.gpkg|layername=b"),
     ],
