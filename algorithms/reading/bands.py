@@ -14,7 +14,7 @@ from .ranges import Range
 from .rasters import Raster
 from .windows import Window
 
-NEAR_FLOAT_LIMIT = 3e38
+NEAR_FLOAT_LIMIT = 3e38  # just under the greatest Float32
 QGIS_EQUAL = 4 * float(np.finfo(float).eps)  # QGIS takes numbers that differ by less as equal
 SCALING_ERROR = 1e-15  # relative, of a scale and an offset in double precision
 

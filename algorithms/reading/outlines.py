@@ -18,7 +18,7 @@ INSET = 1e-7  # of a cell
 
 
 def corners_of(fit: Mask, left: int, top: int) -> Floats:
-    """As columns and rows. `fit` is a block whose first cell is there, and one cell all round."""
+    """Their columns and rows. `fit` is the block from `left` and `top`, with a rim of one cell."""
     height, width = fit.shape
 
     def neighbours(across: int, down: int) -> Mask:
@@ -26,11 +26,9 @@ def corners_of(fit: Mask, left: int, top: int) -> Floats:
 
     corners = []
     for across, down in product((-1, 1), repeat=2):
-        beside, below, diagonal = (
-            neighbours(across, 0),
-            neighbours(0, down),
-            neighbours(across, down),
-        )
+        beside = neighbours(across, 0)
+        below = neighbours(0, down)
+        diagonal = neighbours(across, down)
         convex = ~beside & ~below
         reflex = beside & below & ~diagonal
         rows, columns = np.nonzero(neighbours(0, 0) & (convex | reflex))

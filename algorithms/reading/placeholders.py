@@ -22,7 +22,7 @@ LIMITS_OF_TYPES = (
 )
 USUAL = np.array([*NINES, *(-nines for nines in NINES), -99, *LIMITS_OF_TYPES], np.float32)
 HUGE = 1e19  # no measurement is as large, but 1e20, 1e30 and the limits of floats are
-BEYOND_DOUBT = 9999
+BEYOND_DOUBT = 9999  # from this size on, the least or greatest value is no coincidence
 APART = 0.1  # of its size: how far a smaller placeholder lies from all the true values
 
 

@@ -53,8 +53,10 @@ class Raster:
         if not self.crs.isGeographic():
             return places
         # Cells whose centres lie on a pole end there.
-        overhangs = np.abs(places.imag) <= 90 + 0.51 * np.abs(self._steps[:, 1]).max()
-        return places.real + 1j * np.where(overhangs, np.clip(places.imag, -90, 90), places.imag)
+        half_cell = 0.51 * np.abs(self._steps[:, 1]).max()  # with room for rounding
+        is_plausible = np.abs(places.imag) <= 90 + half_cell
+        latitudes = np.where(is_plausible, np.clip(places.imag, -90, 90), places.imag)
+        return places.real + 1j * latitudes
 
     def positions(self, places: Places) -> Places:
         return as_complex(as_xy(places - self._origin) @ np.linalg.inv(self._steps))

@@ -200,6 +200,8 @@ def take_raster(value: object, role: str, context: QgsProcessingContext) -> Sour
     _refuse_unless(QgsRasterLayer, layer, value, role)
     by_path = is_text and value not in (layer.id(), layer.name())
     name = _public_name(layer, by_path)
+    settings = settings_of(layer)
+    has_own_no_data = own_no_data(layer, settings.bands)
     return Source(
         role,
         name,
@@ -213,9 +215,9 @@ def take_raster(value: object, role: str, context: QgsProcessingContext) -> Sour
         layer_id=layer.id(),
         origins=(("gdal", layer.source()),),
         by_path=by_path,
-        limits=("with the no-data of its properties",) if own_no_data(layer) else (),
+        limits=("with the no-data of its properties",) if has_own_no_data else (),
         display="",
-        raster_settings=settings_of(layer),
+        raster_settings=settings,
         alias=layer.name(),
     )
 

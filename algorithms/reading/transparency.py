@@ -39,9 +39,9 @@ def settings_of(layer: QgsRasterLayer) -> RasterSettings:
     return RasterSettings(bands, shown, alpha)
 
 
-def own_no_data(layer: QgsRasterLayer) -> bool:
+def own_no_data(layer: QgsRasterLayer, bands: dict[int, BandSettings]) -> bool:
     """Whether the layer's properties give other cells a value than its file does."""
-    provider, bands = layer.dataProvider(), settings_of(layer).bands
+    provider = layer.dataProvider()
     return any(
         settings.hidden or (settings.no_data is None and provider.sourceHasNoDataValue(band))
         for band, settings in bands.items()

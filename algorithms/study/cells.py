@@ -110,7 +110,10 @@ def read_fit_cells(
     survey = _survey(raster, band, values, needed, feedback.progress)
 
     if needed.scope is not EVERYWHERE:
-        feedback.note(f"{source.label} was read only {needed.scope}. The rest counts as unfit.")
+        where = "where the other rules leave land"
+        if needed.scope.is_only_sites:
+            where = "under the sites"
+        feedback.note(f"{source.label} was read only {where}. The rest counts as unfit.")
     feedback.say(
         f"{source.role}: “{source.name}”. Of {counted(survey.cell_count, 'cell')}, "
         f"{number(survey.fit_count)} fit."

@@ -1,4 +1,4 @@
-"""Finds the cells of a raster that lie under some scope."""
+"""Finds the cells of a raster that lie within a scope."""
 
 from __future__ import annotations
 

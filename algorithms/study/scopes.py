@@ -19,11 +19,6 @@ class Scope:
     bounds: Floats
     is_only_sites: bool = False  # enough to judge the given sites, but not to search the land
 
-    def __str__(self) -> str:
-        if self.shapes is None:
-            return "everywhere"
-        return "under the sites" if self.is_only_sites else "where the other rules leave land"
-
 
 EVERYWHERE = Scope(None, np.empty((0, 4)))
 

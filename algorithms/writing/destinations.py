@@ -246,12 +246,15 @@ def _check_dependants(destination: Destination) -> None:
     table = destination.store.table
     if table is None or destination.appends or destination.extends:
         return
-    if kind_of(destination.path, table) == "view":
+    kind = kind_of(destination.path, table)
+    if kind is None:
+        return
+    if kind == "view":
         raise destination.error("it is a view. Choose another table.")
     if folded(table) in map(folded, rasters_in(destination.path)):
         raise destination.error("it is a raster. Choose another table.")
     names = [f"“{name}”" for name in dependants(destination.path, table)]
-    if names and kind_of(destination.path, table):
+    if names:
         raise destination.error(
             f"views or other tables depend on it: {listed(names)}. Choose another table."
         )
