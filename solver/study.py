@@ -19,7 +19,7 @@ from .optimum.advice import what_to_relax
 from .optimum.best import best_site, merit_of
 from .optimum.binding import describe_found
 from .optimum.free import site_of
-from .optimum.share_search import best_lawful
+from .optimum.lawful import best_lawful
 from .questions.outliers import find_outliers
 from .questions.scores import measure_sites, score
 from .questions.shortlist import runners_up

@@ -15,7 +15,7 @@ from ..geometry.tolerances import SEARCHED, SINGULAR
 from ..model.goals import MARGIN, REACH
 from ..model.problem import Found, Problem
 from ..optimum.binding import describe_found
-from ..optimum.share_search import nearest_site
+from ..optimum.lawful import nearest_site
 from ..results import Location, Plan, status_of
 from ..several.bounds import LagrangianBound, value_bound
 from ..several.limits import within_hull

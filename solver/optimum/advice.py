@@ -13,7 +13,7 @@ from ..model.problem import Problem, WorkCap
 from ..model.rules import Rule
 from ..results import Location, Relaxation
 from .clearance import greatest_clearance
-from .share_search import nearest_site
+from .lawful import nearest_site
 
 MOST_WORK = 30_000  # places measured for one step of advice: about half a second
 

@@ -12,7 +12,7 @@ from .binding import allowed_index, describe_found
 from .boundary_search import search_boundary
 from .clearance import clearest_site
 from .free import free_optimum, site_of
-from .share_search import best_lawful
+from .lawful import best_lawful
 from .unbounded import separable_points
 
 

@@ -16,7 +16,7 @@ from ..geometry.region import Region
 from ..geometry.squares import Squares, square_over
 from ..geometry.tolerances import PROVED, SEARCHED
 from ..model.problem import Found, Measurements, Problem
-from .share_search import nearest_site
+from .lawful import nearest_site
 
 BEAM = 128  # squares that are quartered in each round, however small
 FEW_PARCELS = 8  # with more, each gets a square of its own, so that most can be dropped whole

@@ -20,32 +20,20 @@ from .square_search import MANY_CELLS, Cells, SquareSearch, roots
 FEW_POINTS = 200  # up to which all their triples can be tried
 
 
-def best_lawful(problem: Problem, any_site: bool = False) -> Found | None:
-    """For any goal but the clearance. With `any_site`, the first lawful site seen will do."""
-    if problem.share is None:
-        return full_cover_optimum(problem, any_site)
-    if problem.land_only.is_confined and not full_cover_optimum(
-        replace(problem.land_only, goal=REACH), True
-    ):
-        return None
+def best_for_points(problem: Problem, share: Share, any_site: bool) -> Found | None:
+    """With `any_site`, the first lawful site seen will do."""
     if not problem.goal.counts_weight:
-        return BestShare(problem, problem.share).run(roots(problem), any_site)
-    most = MostCovered(problem, problem.share)
+        return BestShare(problem, share).run(roots(problem), any_site)
+    most = MostCovered(problem, share)
     most.explore(roots(problem))
     if most.site is None:
         return None
     # Of the sites that cover that much, the one of least reach.
-    share = problem.share.needing(most.top)
+    share = share.needing(most.top)
     nearest = BestShare(replace(problem, goal=REACH, share=share), share)
     nearest.polish(most.site)
     found = nearest.run(most.ties())
     return found and Found(found.best, 100 * max(most.top, most.given_up) / share.total)
-
-
-def nearest_site(problem: Problem, any_site: bool = False) -> Measurements | None:
-    """The lawful site of least reach."""
-    found = best_lawful(replace(problem, goal=REACH), any_site)
-    return found.best if found else None
 
 
 class BestShare(SquareSearch):

@@ -9,7 +9,7 @@ import numpy as np
 from ..model.goals import REACH
 from ..model.problem import Problem
 from ..optimum.advice import Searches
-from ..optimum.share_search import best_lawful, nearest_site
+from ..optimum.lawful import best_lawful, nearest_site
 from ..results import Location, Step, Tradeoff
 
 

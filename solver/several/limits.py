@@ -12,7 +12,7 @@ from ..geometry.hull import hull_corners
 from ..geometry.region import Region
 from ..model.goals import MARGIN
 from ..model.rules import Setback
-from ..optimum.share_search import nearest_site
+from ..optimum.lawful import nearest_site
 from .task import Sites, Task
 
 

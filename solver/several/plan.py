@@ -10,7 +10,7 @@ from ..geometry.arrays import Floats, Mask, Places
 from ..geometry.tolerances import SEARCHED
 from ..model.goals import REACH
 from ..model.problem import Problem
-from ..optimum.share_search import best_lawful, nearest_site
+from ..optimum.lawful import best_lawful, nearest_site
 from ..results import Plan
 from .bounds import LagrangianBound, value_bound
 from .finish import finish

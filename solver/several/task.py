@@ -13,7 +13,7 @@ from ..model.goals import COVERAGE
 from ..model.problem import Problem
 from ..model.share import Share
 from ..optimum.boundary_search import search_boundary
-from ..optimum.share_search import best_lawful
+from ..optimum.lawful import best_lawful
 from ..optimum.simplex import estimate
 from .work import Work
 
