@@ -31,6 +31,11 @@ class Boxes(Table):
         dy = np.maximum(np.maximum(self.south - places.imag, places.imag - self.north), 0)
         return dx * dx + dy * dy
 
+    def farthest_squared(self, places: Places) -> Floats:
+        dx = np.maximum(self.east - places.real, places.real - self.west)
+        dy = np.maximum(self.north - places.imag, places.imag - self.south)
+        return dx * dx + dy * dy
+
     def merged(self, starts: Indices) -> Boxes:
         return Boxes(
             np.minimum.reduceat(self.west, starts),
