@@ -18,6 +18,7 @@ from .checks import Geometries, Layers
 from .geometry.arrays import Mask, as_xy
 from .geometry.pieces import decompose
 from .geometry.region import Region
+from .model.area_share import AreaShare
 from .model.demand import Demand
 from .model.goals import GOALS, MARGIN, REACH, Goal
 from .model.patches import Patches
@@ -126,19 +127,20 @@ class Land:
         aim = REACH if self._region is None and asked is MARGIN else asked
         if aim.pushes:
             checks.protected(self._region, f"the goal {goal}")
+        is_partial = fraction < 1 or asked.counts_weight
         if checks.are_shapes(points):
             shapes = checks.shapes(points, "points", polygons_only=True)
             given = None if weights is None else checks.weights(weights, len(shapes))
             areas = AreaDemand(shapes, given, self._progress)
-            return AreaStudy(self._problem(areas.outline, aim), areas, fraction)
+            area_share = areas.share(fraction) if is_partial else None
+            return AreaStudy(self._problem(areas.outline, aim, area_share), areas, fraction)
         places = checks.places(points, "points")
         amounts = checks.weights(weights, len(places))
         counted = slice(None) if amounts.all() else np.flatnonzero(amounts)
         demand = Demand(
             places[counted], self._progress, None if isinstance(counted, slice) else counted
         )
-        partial = fraction < 1 or asked.counts_weight
-        share = Share(demand, amounts[counted], fraction, self._progress) if partial else None
+        share = Share(demand, amounts[counted], fraction, self._progress) if is_partial else None
         return Study(self._problem(demand, aim, share), places, amounts)
 
     def distances(
@@ -176,7 +178,9 @@ class Land:
             return self._given
         return self._given + Patches(self._given, self._progress, self._scale).rule(self._min_area)
 
-    def _problem(self, demand: Demand, goal: Goal, share: Share | None = None) -> Problem:
+    def _problem(
+        self, demand: Demand, goal: Goal, share: Share | AreaShare | None = None
+    ) -> Problem:
         region = self._region or WholePlane(complex(demand.corners[0]), self._progress)
         return Problem(demand, region, self._rules, self._max_reach, goal, share)
 

@@ -13,7 +13,7 @@ from . import checks
 from .enumeration.candidates import best_candidates
 from .geometry.arrays import Floats, Places
 from .model.goals import MARGIN, REACH
-from .model.problem import Measurements, Problem
+from .model.problem import Problem
 from .model.unprotected import WholePlane, without_clearance
 from .optimum.advice import what_to_relax
 from .optimum.best import best_site, merit_of
@@ -21,7 +21,7 @@ from .optimum.binding import describe_found
 from .optimum.free import site_of
 from .optimum.lawful import best_lawful
 from .questions.outliers import find_outliers
-from .questions.scores import measure_sites, score
+from .questions.scores import score
 from .questions.shortlist import runners_up
 from .questions.tradeoff import trace
 from .questions.zone import lawful_land, zone_around, zone_limit
@@ -111,7 +111,7 @@ class Study:
             with self._progress.stage(0, 0.2):
                 best = self._advised
             with self._progress.stage(0.2, 1):
-                scores = score(self._problem, self._shown(best), places, self._measure)
+                scores = score(self._problem, self._shown(best), places)
         if self._protected:
             return scores
         nothing = np.full(len(places), np.nan)
@@ -203,7 +203,9 @@ class Study:
 
     @cached_property
     def _advised(self) -> Location:
-        return what_to_relax(self._problem) if self._best.status == "no_site" else self._best
+        if self._best.status != "no_site":
+            return self._best
+        return replace(what_to_relax(self._problem), proved=self._best.proved)
 
     @cached_property
     def _served(self) -> Problem:
@@ -217,9 +219,6 @@ class Study:
         """If `free`, for the shortest reach with no maximum."""
         problem = self._problem.for_shortest_reach() if free else self._problem
         return make_plan(problem, self._points, self._weights, count, existing, seed, effort)
-
-    def _measure(self, sites: Places) -> tuple[Measurements, Floats]:
-        return measure_sites(self._problem, sites)
 
     def _shown(self, found: Location) -> Location:
         return found if self._protected else without_clearance(found)

@@ -149,4 +149,4 @@ class Covering:
         rim, others = centres[number] + radii[number] * RIM, np.arange(len(centres)) != number
         alone = (np.abs(rim[:, None] - centres[others]) > radii[others]).all(axis=1)
         self.task.work.done += 1000
-        return complex(self._demand.density_at(rim[alone]) @ RIM[alone])
+        return complex(self._demand.spread.at(rim[alone]) @ RIM[alone])

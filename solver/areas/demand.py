@@ -9,9 +9,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Floats, Indices, Places, Shapes, as_complex, as_xy
+from ..geometry.arrays import Floats, Indices, Places, Shapes, as_complex
+from ..geometry.density import Density
 from ..geometry.overlay import Pieces, pieces_of
 from ..geometry.shapes import single_parts, valid_area
+from ..model.area_share import AreaShare
 from ..model.demand import Demand
 from ..progress import Progress
 from ..results import Part
@@ -55,8 +57,15 @@ class AreaDemand:
         xy, rows = shapely.get_coordinates(self.hulls, return_index=True)
         return Demand(as_complex(xy), self.progress, self.pieces.owner[rows])
 
+    @cached_property
+    def spread(self) -> Density:
+        return Density(self.pieces.shape, self.density, self.progress)
+
+    def share(self, fraction: float) -> AreaShare:
+        return AreaShare(self.spread, self.pieces.owner, self.outline, self.total, fraction)
+
     def owners_near(self, places: Places) -> Indices:
-        return self.pieces.owner[self.tree.nearest(shapely.points(as_xy(places)))]
+        return self.pieces.owner[self.spread.nearest_polygons(places)]
 
     def assignment(self, parts: Sequence[Part]) -> Indices:
         """For each polygon, the facility that serves most of it, or -1."""
@@ -66,13 +75,6 @@ class AreaDemand:
         ):
             found[part.index] = part.facility
         return found
-
-    def density_at(self, places: Places) -> Floats:
-        points = shapely.points(as_xy(places))
-        rows, pieces = self.tree.query(points)
-        shapely.prepare(self.pieces.shape[pieces])
-        inside = shapely.intersects(self.pieces.shape[pieces], points[rows])
-        return np.bincount(rows, self.density[pieces] * inside, len(places)).astype(float)
 
     def sample(self, count: int) -> Sample:
         """About so many cells, by halving the large polygons; more if there are more polygons."""

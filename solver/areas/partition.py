@@ -101,6 +101,13 @@ class Partition:
         areas += np.bincount(rows, inside, len(areas))
         return np.clip(areas, 0, self._areas) * self.demand.density[self.piece]
 
+    def left_out(self, radii: Floats) -> Indices:
+        """The caller's polygons of which some part is beyond the radii."""
+        whole = self._areas * self.demand.density[self.piece]
+        owner = self.demand.pieces.owner[self.piece]
+        negligible = SINGULAR * self.demand.weights[owner] + SEARCHED * whole
+        return np.unique(owner[whole - self.held(radii) > negligible])
+
     def least(self, radii_at: Callable[[float], Floats], needed: float, most: float) -> float:
         """The least value from 0 to `most` whose radii hold the weight, by bisection."""
         low, high = 0.0, most

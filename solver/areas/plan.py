@@ -44,7 +44,7 @@ class AreaPlanner:
         seed: int,
         effort: Effort,
     ) -> None:
-        self._problem, self._demand, self._existing = problem, demand, existing
+        self._problem, self._demand, self._existing = replace(problem, share=None), demand, existing
         self._generator, self._effort, self._fraction = (
             np.random.default_rng(seed),
             effort,

@@ -25,10 +25,10 @@ from ..geometry.shapes import areas
 from ..geometry.squares import Squares, square_over
 from ..geometry.tolerances import ADVISED, DRAWN, PROVED, TINY
 from ..progress import Progress
+from .area_share import AreaShare
 from .demand import Demand
 from .share import Share
 
-MOST_SQUARES = 30_000  # along the outline of a share, which take about a second
 MOST_DOUBT = 0.02  # of the area, that may be missing without a warning
 
 
@@ -111,7 +111,7 @@ def _exit_circle(from_centre: Places, directions: Places, radius: float) -> Floa
 
 
 def reaching_share(
-    share: Share, reach: float, bounds: Floats, land: Shapes | None, progress: Progress
+    share: Share | AreaShare, reach: float, bounds: Floats, land: Shapes | None, progress: Progress
 ) -> Shapes:
     """The places with the share within the reach, as far as they meet the land."""
     if not len(root := square_over(bounds, 0.0)):
@@ -123,20 +123,17 @@ def reaching_share(
     )
     origin = 2 * half * np.round(root.centre / (2 * half))
     squares, paved = Squares(origin, np.array([2 * half])).quartered(), [np.empty(0, object)]
-    while (
-        0 < len(squares) <= MOST_SQUARES and squares.radius[0] > DRAWN * reach / 2 + PROVED * half
-    ):
+    is_cut_short = False
+    while len(squares) and squares.radius[0] > DRAWN * reach / 2 + PROVED * half:
+        if is_cut_short := not share.can_afford(squares, reach):
+            break
         if land is not None:
             squares = squares[np.unique(tree.query(squares.polygons())[0])]
-        radii = reach + np.outer(squares.radius, [-1, 1])
-        surely, perhaps = (share.within(squares.centre, radii) >= share.needed).T
+        surely, perhaps = share.reaching(squares, reach)
         paved.append(squares[surely].polygons())
         squares = squares[perhaps & ~surely].quartered()
     union = progress.call(shapely.union_all, np.concatenate(paved))
-    if (
-        len(squares) > MOST_SQUARES
-        and (doubt := float(4 * squares.half @ squares.half)) > MOST_DOUBT * union.area
-    ):
+    if is_cut_short and (doubt := float(4 * squares.half @ squares.half)) > MOST_DOUBT * union.area:
         progress.warn(
             "The land from which the share is within reach is so intricate that its outline was "
             f"cut short: up to {doubt / (doubt + union.area):.0%} of it may be missing, along its "

@@ -12,6 +12,7 @@ from ..geometry.offset import Depths
 from ..geometry.region import Proximity, Region
 from ..geometry.tolerances import FEASIBLE, PROVED
 from ..progress import Progress
+from .area_share import AreaShare
 from .demand import Demand
 from .goals import MARGIN, REACH, Goal, V, margin
 from .patches import MinArea
@@ -72,7 +73,7 @@ class Problem:
     land_rules: tuple[Rule, ...] = ()
     max_reach: float | None = None
     goal: Goal = MARGIN
-    share: Share | None = None
+    share: Share | AreaShare | None = None
     cap: WorkCap | None = None
     least_reach: float = 0.0  # it is known that no lawful site has less
 
@@ -165,8 +166,9 @@ class Problem:
         """The problem of covering all the points that are within this reach of a site."""
         if self.share is None:
             return self
-        near = np.abs(self.demand.points - site) <= self.rim(reach)
-        return replace(self, demand=self.demand.part(near), share=None)
+        if isinstance(self.share, Share):
+            reach = self.rim(reach)
+        return replace(self, demand=self.share.covered_from(site, reach), share=None)
 
     def measure(
         self, places: Places, nearest: tuple[Indices, Places] | None = None

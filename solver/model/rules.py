@@ -28,6 +28,7 @@ from ..geometry.shapes import areas
 from ..geometry.spans import Span, around_zero, between_edges, near_edge, widest
 from ..progress import Progress
 from ..results import Contact
+from .area_share import AreaShare
 from .demand import Demand
 from .outline import ConvexSet, reaching_share
 from .share import Share
@@ -301,7 +302,7 @@ class MaxReach(Rule):
 
     name = "max_reach"
 
-    def __init__(self, limit: float, demand: Demand, share: Share | None) -> None:
+    def __init__(self, limit: float, demand: Demand, share: Share | AreaShare | None) -> None:
         self._limit, self._demand, self._share = limit, demand, share
         room = limit + bool(share) * demand.radius
         self.bounds = np.tile(as_xy(demand.centre), 2) + OUTWARD * room

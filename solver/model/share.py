@@ -13,7 +13,8 @@ from copy import copy
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Indices, Places, members_of, square
+from ..geometry.arrays import Floats, Indices, Mask, Places, members_of, square
+from ..geometry.squares import Squares
 from ..geometry.tolerances import ROUNDING, SINGULAR, TIE, TINY
 from ..progress import Progress
 from .demand import Demand
@@ -21,6 +22,7 @@ from .demand import Demand
 FEW_SITES, FEW_PAIRS = 12, 50_000  # below either, one numpy call beats quartering
 BINS = 256  # so that the one bin to sort is short
 MOST_REMEMBERED = 50_000  # sites, which bounds the memory
+MOST_SQUARES = 30_000  # along an outline, which take about a second
 # From a group's rows, centre and spread, its points' squared distances and weights, and the
 # weight that is inside already: the inner and outer radius of its ring.
 Rim = Callable[[Indices, complex, float, Floats, Floats, float], tuple[float, float]]
@@ -96,6 +98,24 @@ class Share:
             if len(ring):
                 last[rows] = np.where(away.max(axis=1) < 0, np.nan, ring[away.argmax(axis=1)])
         return last
+
+    def covered_from(self, site: complex, reach: float) -> Demand:
+        """The points within this reach of a site."""
+        return self._demand.part(np.abs(self._demand.points - site) <= reach)
+
+    def source_of(self, places: Places) -> Indices:
+        """The caller's index of the point at each place."""
+        return self._demand.source_of(places)
+
+    def reaching(self, squares: Squares, reach: float) -> tuple[Mask, Mask]:
+        """Whether every place in each square has the share within reach, and whether any may."""
+        radii = reach + np.outer(squares.radius, [-1, 1])
+        surely, perhaps = (self.within(squares.centre, radii) >= self.needed).T
+        return surely, perhaps
+
+    def can_afford(self, squares: Squares, reach: float) -> bool:
+        """Whether `reaching` is quick enough for these squares."""
+        return len(squares) <= MOST_SQUARES
 
     def relative_shift(self, centres: Places | complex, radii: Floats | float) -> Floats:
         """Half of how far two points' distances can shift against each other within the radius.

@@ -13,7 +13,7 @@ from .boundary_search import search_boundary
 from .clearance import clearest_site
 from .free import free_optimum, site_of
 from .lawful import best_lawful
-from .unbounded import separable_points
+from .unbounded import separable_demand
 
 
 def best_site(problem: Problem) -> Location:
@@ -65,8 +65,8 @@ def _without_rules(problem: Problem) -> Location:
     if goal.pushes:
         if share is None:
             return free_optimum(demand, problem.region)
-        if (separable := separable_points(problem, share)) is not None:
-            free = free_optimum(demand.part(np.isin(demand.points, separable)), problem.region)
+        if (separable := separable_demand(problem, share)) is not None:
+            free = free_optimum(separable, problem.region)
             if free.status == "unbounded":
                 return free
     unruled = replace(

@@ -7,7 +7,8 @@ from itertools import compress
 
 import numpy as np
 
-from ..geometry.tolerances import SAME_PLACE, SEARCHED
+from ..geometry.tolerances import DISTINCT, SAME_PLACE, SEARCHED
+from ..model.area_share import AreaShare
 from ..model.goals import MARGIN
 from ..model.problem import Found, Problem
 from ..model.rules import names_of
@@ -21,7 +22,9 @@ def describe_found(problem: Problem, found: Found) -> Location:
     site, reach, clearance = complex(at.place[0]), float(at.reach[0]), float(at.clearance[0])
     served = problem.covered_by(site, reach)
     demand, share = served.demand, problem.share
-    slack = SAME_PLACE / 2 * (at.reach + clearance) + 2 * problem.tolerance
+    # For polygons a search ends near the best site, where for points a closed form gives it.
+    accuracy = DISTINCT if isinstance(share, AreaShare) else SAME_PLACE / 2
+    slack = accuracy * (at.reach + clearance) + 2 * problem.tolerance
     tight = compress(problem.rules, at.depth[0] >= -slack[0])
     holds = {rule: hold for rule in tight if (hold := rule.hold(at.place, slack))}
     binding, avoided = (

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ..model.area_share import AreaShare
 from ..model.goals import REACH
 from ..model.problem import Found, Measurements, Problem
+from .area_best import best_for_areas
 from .full_cover import full_cover_optimum
 from .share_search import best_for_points
 
@@ -18,6 +20,8 @@ def best_lawful(problem: Problem, any_site: bool = False) -> Found | None:
         replace(problem.land_only, goal=REACH), True
     ):
         return None
+    if isinstance(problem.share, AreaShare):
+        return best_for_areas(problem, problem.share, any_site)
     return best_for_points(problem, problem.share, any_site)
 
 

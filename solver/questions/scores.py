@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import compress
 
@@ -17,16 +16,11 @@ from ..results import Distances, Location, Scores
 BATCH = 5000  # sites, between which Cancel is heard
 
 
-def score(
-    problem: Problem,
-    best: Location,
-    sites: Places,
-    measure: Callable[[Places], tuple[Measurements, Floats]],
-) -> Scores:
+def score(problem: Problem, best: Location, sites: Places) -> Scores:
     batches = []
     for start in range(0, len(sites), BATCH):
         with problem.progress.stage(start / len(sites), min((start + BATCH) / len(sites), 1)):
-            batches.append(measure(sites[start : start + BATCH]))
+            batches.append(_measured(problem, sites[start : start + BATCH]))
     at = batches[0][0].join(*(measured for measured, _ in batches[1:]))
     covered, rules = np.concatenate([c for _, c in batches]), problem.rules
     broken = broken_rules(problem, at)
@@ -36,7 +30,7 @@ def score(
     rank[order[np.argsort(~lawful[order], kind="stable")]] = np.arange(1, len(sites) + 1)
     loss = (np.nan if best.x is None else merit_of(problem, best)) - merits
     farthest, reaching = np.full(len(sites), -1), ~np.isnan(at.far)
-    farthest[reaching] = problem.demand.source_of(at.far[reaching])
+    farthest[reaching] = (problem.share or problem.demand).source_of(at.far[reaching])
     patterns, pattern = (
         np.unique(broken, axis=0, return_inverse=True) if rules else (broken[:1], 0 * rank)
     )
@@ -81,7 +75,7 @@ def distances(rule: DistanceRule, sites: Places) -> Distances:
     return Distances(nearest, distance, tightest, np.abs(offset), setback, as_xy(sites + offset))
 
 
-def measure_sites(problem: Problem, sites: Places) -> tuple[Measurements, Floats]:
+def _measured(problem: Problem, sites: Places) -> tuple[Measurements, Floats]:
     """The measured, and the percentage of the weight that each site covers."""
     share = problem.share
     if share is None:

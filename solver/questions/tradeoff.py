@@ -6,9 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..geometry.tolerances import SEARCHED
+from ..model.area_share import AreaShare
 from ..model.goals import REACH
-from ..model.problem import Problem
+from ..model.problem import Found, Problem
 from ..optimum.advice import Searches
+from ..optimum.area_best import quick_nearest_site
 from ..optimum.lawful import best_lawful, nearest_site
 from ..results import Location, Step, Tradeoff
 
@@ -23,22 +26,32 @@ def trace(problem: Problem, best: Location, steps: int, max_clearance: float | N
 
     sites: list[Step] = []
     nearest = replace(problem, goal=REACH)
+    accuracy = SEARCHED if isinstance(problem.share, AreaShare) else 0.0  # of each reach
     clearances = [least, *np.linspace(lowest, max_clearance, steps)[1:].tolist()]
     for number, clearance in enumerate(clearances):
         if sites and sites[-1].r_minus >= clearance - problem.tolerance:
             continue
         with problem.progress.stage(0.1 + 0.9 * number / steps, 0.1 + 0.9 * (number + 1) / steps):
-            found = best_lawful(nearest.with_clearance(clearance))
+            found = _nearest(nearest.with_clearance(clearance), sites)
         if found is None:
             break
         # More clearance only takes sites away, so the next search can skip all that are nearer.
         at, nearest = found.best, replace(nearest, least_reach=-found.bound)
         place, reach = complex(at.place[0]), float(at.reach[0])
-        while sites and sites[-1].r_plus >= reach - problem.tolerance:
+        while sites and sites[-1].r_plus >= reach - problem.tolerance - accuracy * reach:
             sites.pop()  # as near, and not as clear
         numbers = reach, float(at.clearance[0]), float(at.margin[0])
         sites.append(Step(clearance, place.real, place.imag, *numbers))
     return Tradeoff(tuple(sites), best, max_clearance)
+
+
+def _nearest(problem: Problem, earlier: list[Step]) -> Found | None:
+    """For polygons, the steps after the first follow it in short searches, which give no bound."""
+    if not (earlier and isinstance(problem.share, AreaShare)):
+        return best_lawful(problem)
+    last = complex(earlier[-1].x, earlier[-1].y)
+    best = quick_nearest_site(problem, problem.share, last)
+    return Found(best, 0.0) if best else best_lawful(problem)
 
 
 def _default_range(problem: Problem, best: Location) -> tuple[float, float]:
