@@ -49,6 +49,8 @@ class Median:
 
     def improved(self, sites: Indices, count: int) -> Indices:
         """With the best further sites up to the count, and then the best swaps."""
+        # A site of negative radius serves nobody. Under the margin a plan can hold such a one.
+        sites = sites[self.radii[sites] >= 0]
         count, everyone = min(count, int((self.radii >= 0).sum())), np.arange(len(self.costs))
         own, first, second = self._nearest(everyone, sites)
         gains, losses = np.zeros(len(self.radii)), np.zeros(count)
@@ -63,7 +65,7 @@ class Median:
                 kept = np.maximum(next_nearest - np.maximum(costs, nearest), 0)
                 regained[:] += _summed(kept, weights, own[some], count)
 
-        sites, total = sites.copy(), float(self.weights @ first)
+        total = float(self.weights @ first)
         tally(everyone[: len(everyone) * bool(count)], 1)
         while count:
             closed = self.radii >= 0

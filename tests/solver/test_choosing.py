@@ -170,3 +170,8 @@ def test_cancel_and_bad_arguments():
     ):
         with pytest.raises(ValueError, match=words):
             choose_sites(costs, **{"count": 1} | asked)
+
+
+def test_a_site_too_unclear_to_serve_anyone_is_left_out():
+    plan = choose_sites([[9, 2], [5, 1]], 2, goal="margin", clearances=[4, 9])
+    assert (plan.chosen, plan.margin, plan.proved) == ((1,), 9**2 - 2**2, True)
