@@ -13,7 +13,7 @@ from ..progress import Progress
 from ..results import Location, Plan, status_of
 from ..several.plan import no_plan
 from ..several.work import Work
-from .search import Found, Search
+from .search import Found, Search, mean_of_share, quantile
 
 WORK_PER_EFFORT = 600_000  # about 0.6 s
 LARGE, MOST_GROWTH = 10_000_000, 3  # costs, from which the work grows with them; and by how much
@@ -71,6 +71,8 @@ def choose(costs: Floats, weights: Floats, count: int | None, aim: Aim) -> Plan:
     sites = found.sites if goal is MEAN else search.filled(found, wanted)
     radii = search.limits if most else found.radii
     plan = described(costs, weights, np.sort(sites), radii, aim)
+    if not most and needed < total:
+        plan = replace(plan, mean=_mean_of_served(plan, weights, needed))
     size = abs(found.value) + (0 if aim.gains is None else float(aim.gains.max()))
     proved = found.value - found.bound <= SEARCHED * size if count else least == len(start)
     bound = -goal.sign * found.bound * (100 / total if most else 1)
@@ -91,6 +93,14 @@ def _best(search: Search, start: Indices, count: int, aim: Aim, most: bool) -> F
     if aim.clearances is not None and not aim.goal.pulls:
         return search.clearest(start, count, aim.clearances)
     return search.shortest(start, count, aim.gains)
+
+
+def _mean_of_served(plan: Plan, weights: Floats, needed: float) -> float:
+    """Everyone within the reach is served, but the mean counts no more than the share."""
+    served = (plan.assignment >= 0) & (weights > 0)
+    trips = plan.trips[served]
+    reach = quantile(trips, weights[served], needed - SINGULAR * float(weights.sum()))
+    return float(mean_of_share(trips, weights[served], needed, reach))
 
 
 def described(costs: Floats, weights: Floats, sites: Indices, radii: Floats, aim: Aim) -> Plan:

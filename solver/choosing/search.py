@@ -35,6 +35,25 @@ class Found:
     bound: float = 0.0
 
 
+def quantile(values: Floats, weights: Floats, needed: float) -> Floats:
+    """Along the last axis, the least value up to which the points weigh enough."""
+    if needed > weights.sum() - weights.min():
+        return values.max(axis=-1)
+    order = np.argsort(values, axis=-1)
+    last = (np.cumsum(weights[order], axis=-1) < needed).sum(axis=-1, keepdims=True)
+    return np.take_along_axis(values, np.take_along_axis(order, last, -1), -1)[..., 0]
+
+
+def mean_of_share(trips: Floats, weights: Floats, needed: float, reach: Floats) -> Floats:
+    """Along the last axis, the mean of the shortest trips that weigh just what is needed.
+
+    `reach` is their quantile. Trips of that length count only with the weight still missing.
+    """
+    shorter = trips < reach[..., None]
+    missing = needed - shorter @ weights
+    return (np.where(shorter, trips, 0) @ weights + missing * reach) / needed
+
+
 class Search:
     """Every point has some finite cost and a weight. Costs above the `limit` do not count."""
 
@@ -160,7 +179,7 @@ class Search:
         """The least mean of the shortest trips that make up the share."""
         free, weights = np.setdiff1d(range(len(self.limits)), self._standing), self._weights
         count, spare = min(count, len(free)), float(weights.sum()) - self.needed
-        partial = bool(spare >= weights.min() - self._covers.tolerance)
+        partial = spare > self._covers.tolerance
         each = len(weights) * (count + 1 + 20 * partial) + 100
         if comb(len(free), count) * each <= int(
             ENUMERATED * (self._work.limit - self._work.done) / 4
@@ -250,18 +269,11 @@ class Search:
 
     def _means(self, trips: Floats) -> Floats:
         reach = self._quantile(trips)
-        served = trips <= reach[:, None]
-        means = np.where(served, trips, 0) @ self._weights / (served @ self._weights)
+        means = mean_of_share(trips, self._weights, self.needed, reach)
         return np.where(reach <= self.limits[0], means, np.inf)
 
     def _quantile(self, values: Floats) -> Floats:
-        """Along the last axis, the least value up to which the points weigh enough."""
-        needed = self.needed - self._covers.tolerance
-        if needed > self._weights.sum() - self._weights.min():
-            return values.max(axis=-1)
-        order = np.argsort(values, axis=-1)
-        last = (np.cumsum(self._weights[order], axis=-1) < needed).sum(axis=-1, keepdims=True)
-        return np.take_along_axis(values, np.take_along_axis(order, last, -1), -1)[..., 0]
+        return quantile(values, self._weights, self.needed - self._covers.tolerance)
 
     def _least(
         self,

@@ -51,7 +51,9 @@ def merit(sites, costs, goal, weights, clearances, existing, cover_percent, max_
         return worst
     if goal == "clearance":
         return -clearances[list(sites)].min(initial=np.inf)
-    return np.average(trips[trips <= worst], weights=weights[trips <= worst])
+    order = np.argsort(trips)
+    counted = np.diff(np.minimum(weights[order].cumsum(), needed), prepend=0)
+    return np.average(trips[order][counted > 0], weights=counted[counted > 0])
 
 
 def best_of(count, costs, asked):
@@ -175,3 +177,20 @@ def test_cancel_and_bad_arguments():
 def test_a_site_too_unclear_to_serve_anyone_is_left_out():
     plan = choose_sites([[9, 2], [5, 1]], 2, goal="margin", clearances=[4, 9])
     assert (plan.chosen, plan.margin, plan.proved) == ((1,), 9**2 - 2**2, True)
+
+
+@pytest.mark.parametrize("enumerated", [0, search.ENUMERATED])
+def test_trips_that_tie_at_the_rim_count_only_up_to_the_share(enumerated, monkeypatch):
+    monkeypatch.setattr(search, "ENUMERATED", enumerated)
+    plan = choose_sites([[1, 2], [3, 1], [1, 3], [0, 0]], 2, cover_percent=50)
+    assert (plan.mean, plan.bound, plan.covered) == approx((0.5, 0.5, 100))
+    assert [facility.mean for facility in plan.facilities] == approx([2 / 3, 1])
+
+
+@pytest.mark.parametrize("goal", GOALS)
+def test_a_point_at_the_rim_counts_with_the_weight_still_needed(goal):
+    asked = {"weights": [6, 4], "cover_percent": 80, "clearances": [1], "max_cost": 9}
+    assert choose_sites([[1], [5]], goal=goal, **asked).mean == approx((6 * 1 + 2 * 5) / 8)
+    counted = choose_sites([[1], [5]], 1, goal=goal, curve=True, **asked)
+    expected = (6 * 1 + 4 * 5) / 10 if goal == "coverage" else (6 * 1 + 2 * 5) / 8
+    assert (counted.mean, counted.curve[0].mean) == approx((expected, expected))
