@@ -56,3 +56,21 @@ def sweep(seeds=1):
                 for rule, arguments in RULES.items():
                     name = f"{family}{', turned' if angle else ''}: {rule}"
                     yield name, points, shapes, arguments(shapes)
+
+
+def ring_round_a_disc(count, jitter=0.0):
+    """Points on a circle of 1,000, a protected disc of 300 in its middle, and rules for them."""
+    angles = np.arange(count) * 2 * np.pi / count
+    points = 1000 * np.column_stack([np.cos(angles), np.sin(angles)])
+    points += jitter * np.random.default_rng(0).normal(size=points.shape)
+    rules = {"min_clearance": 100, "allowed": [shapely.box(-2000, -2000, 2000, 2000)]}
+    return points, [shapely.Point(0, 0).buffer(300)], rules
+
+
+def corridor(kind, across=0.0, angle=0.0):
+    """Points in a square of 300, within an outline whose middle line has a clearance of 5,000."""
+    grid = np.argwhere(np.ones((30, 30))) * 300 / 29
+    cloud = np.random.default_rng(0).uniform(0, 300, (5000, 2))
+    points = {"grid": grid, "cloud": cloud}[kind] + [2000, across]
+    outline = shapely.box(-4000, -5000, 22000, 5000).exterior
+    return moved(points, [outline], angle)[:2]

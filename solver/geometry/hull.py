@@ -64,20 +64,6 @@ def circumcentre(a: complex, b: complex, c: complex) -> complex:
     return a + 1j * (square(v) * u - square(u) * v) / area if area else complex("inf")
 
 
-def circle_centres(points: Places, most: float) -> Places:
-    """Of the circles, up to this radius, that are the smallest round some of the points."""
-    away = points[None] - points[:, None]
-    close = np.triu(np.abs(away) <= 2 * most, 1)
-    first, second = np.nonzero(close)
-    a, b, c = np.nonzero(close[:, :, None] & close[:, None] & close)
-    u, v = away[a, b], away[a, c]
-    acute = (dot(u, v) > 0) & (dot(u, u - v) > 0) & (dot(v, v - u) > 0)
-    a, u, v = a[acute], u[acute], v[acute]
-    radii = 1j * (square(v) * u - square(u) * v) / (2 * cross(u, v))
-    middles = (points[first] + points[second]) / 2
-    return np.concatenate([points, middles, (points[a] + radii)[np.abs(radii) <= most]])
-
-
 def enclosing_circle(corners: Places) -> tuple[complex, list[int]]:
     """The centre of the smallest circle around the corners, and the two or three on it."""
     local = corners - corners[0]

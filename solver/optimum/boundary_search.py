@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Mask, Places, Table, split_best, square
+from ..geometry.arrays import Floats, Indices, Mask, Places, Table, split_best, square
 from ..geometry.curves import Curves, segments
 from ..geometry.spans import Span, widest
 from ..geometry.squares import Squares, square_over
@@ -145,12 +145,8 @@ class _Search:
         prospects = [stretches.peak[:64], stretches.tie_peak[:16]]
         at = self._measure(np.concatenate([parts.origin, *prospects]))[: len(parts)]
 
-        low, high = _unlawful_span(self._problem, parts, at)
-        inherited = stretches.bound[parent]
-        sides = parts.between(parts.low, low).join(parts.between(high, parts.high))
-        rows = np.tile(np.arange(len(parts)), 2)
-        left = np.flatnonzero(sides.high >= sides.low)
-        self._open(sides[left], at[rows[left]], inherited[rows[left]])
+        left, rows = without_unlawful(self._problem, parts, at)
+        self._open(left, at[rows], stretches.bound[parent[rows]])
 
     def _open(self, curves: Curves, seen: Measurements, cap: Floats | float = np.inf) -> None:
         """Queue curves, each bounded by way of the contacts that were `seen` from anywhere."""
@@ -173,6 +169,17 @@ class _Search:
             self._measure(stretches.peak[promising])
         self._curves = self._curves.join(curves[~negligible])
         self._stretches = self._stretches.join(stretches[~negligible])
+
+
+def without_unlawful(
+    problem: Problem, curves: Curves, origins: Measurements
+) -> tuple[Curves, Indices]:
+    """What may be lawful on either side of each origin, and the row of each side's curve."""
+    low, high = _unlawful_span(problem, curves, origins)
+    sides = curves.between(curves.low, low).join(curves.between(high, curves.high))
+    rows = np.tile(np.arange(len(curves)), 2)
+    left = sides.high >= sides.low
+    return sides[left], rows[left]
 
 
 def _unlawful_span(problem: Problem, curves: Curves, origins: Measurements) -> Span:

@@ -77,6 +77,9 @@ class MostCovered(SquareSearch):
     def _rim(self, centre: complex, radii: Floats) -> tuple[float, Floats, float]:
         return self._reach, radii + self._problem.tolerance, self.top + self._share.weight_tolerance
 
+    def _has_site(self) -> bool:
+        return self.site is not None
+
     def _open(self, cells: Cells) -> Mask:
         better = cells.bound > self.top + self._share.weight_tolerance
         self._park(cells[~better])

@@ -46,9 +46,12 @@ class Incumbent:
             best = int(np.where(rivals, tiebreaks, -np.inf).argmax())
         self.best, self._tie_bar = seen[best : best + 1], float(bars[best])
 
-    def may_lose_to(self, bound: Floats, tiebreak: Floats) -> Mask:
-        """Given bounds on the merit, and on what decides a tie. The others count as given up."""
-        rivals = (bound > self.top + self._doubt) | (
+    def may_lose_to(self, bound: Floats, tiebreak: Floats, gap: float = 0.0) -> Mask:
+        """Given bounds on the merit, and on what decides a tie. The others count as given up.
+
+        A gain of no more than `gap` is not worth the search.
+        """
+        rivals = (bound > self.top + self._doubt + gap) | (
             (bound >= self.floor) & (tiebreak > self._tie_bar)
         )
         self.give_up(bound[~rivals])

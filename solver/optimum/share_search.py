@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Mask
-from ..geometry.hull import circle_centres
+from ..geometry.arrays import Floats, Mask, run_starts, split_best
 from ..geometry.tolerances import PROVED, SEARCHED, TIE
 from ..model.goals import REACH, margin
 from ..model.problem import Found, Measurements, Problem
@@ -15,9 +14,13 @@ from ..model.share import Share
 from .coverage import MostCovered
 from .full_cover import full_cover_optimum
 from .incumbent import Incumbent
-from .square_search import MANY_CELLS, Cells, SquareSearch, roots
+from .lawful_hull import LawfulHulls, lawful_hulls
+from .least_circle import least_circle_centres
+from .planes import bound_by_planes
+from .square_search import FEW_POINTS, MANY_CELLS, Cells, SquareSearch, roots
 
-FEW_POINTS = 200  # up to which all their triples can be tried
+LEADING_SITES = 100  # on the rules' boundaries, which are tried in each round
+PAIRS_PER_CELL = 500  # of points, which a sweep takes as long over as the search over a square
 
 
 def best_for_points(problem: Problem, share: Share, any_site: bool) -> Found | None:
@@ -62,8 +65,6 @@ class BestShare(SquareSearch):
 
     def _bounded(self, cells: Cells, lawful: Mask) -> Cells:
         problem, demand, incumbent = self._problem, self._problem.demand, self._incumbent
-        if len(cells) > MANY_CELLS and len(self._share.points) <= FEW_POINTS and not self._least:
-            self._offer_least_circles(cells)
         # Only the margin needs the protected land at every centre.
         at = problem.land_only.measure(cells.centre) if problem.goal.pushes else None
         away = np.abs(cells.centre - demand.centre)
@@ -72,6 +73,9 @@ class BestShare(SquareSearch):
         hopeful = self._bound(cells, at, reach) >= incumbent.floor
         worth = np.flatnonzero(hopeful & (4 * cells.radius <= np.maximum(away, demand.radius)))
         reach[worth] = np.abs(self._share.farthest(cells.centre[worth]) - cells.centre[worth])
+        sweep_pays = len(worth) > max(MANY_CELLS, len(self._share.points) ** 2 / PAIRS_PER_CELL)
+        if sweep_pays and not self._least:
+            self._offer_least_circles(cells[worth], reach[worth])
         bound, tiebreak, top = self._bound(cells, at, reach), cells.tiebreak, incumbent.top
         if at is None:
             prospects = worth[lawful[worth] & (-reach[worth] >= incumbent.floor)]
@@ -89,15 +93,60 @@ class BestShare(SquareSearch):
             self.polish(complex(cells.centre[worth[reach[worth].argmin()]]))
         return replace(cells, bound=np.minimum(bound, cells.bound), tiebreak=tiebreak)
 
-    def _offer_least_circles(self, cells: Cells) -> None:
+    def _offer_least_circles(self, cells: Cells, reach: Floats) -> None:
         """Round its least value the reach can be so flat that no square is ruled out."""
-        share, seen = self._share, cells.centre
-        places = circle_centres(
-            share.points, np.abs(share.farthest(seen) - seen).min() * (1 + PROVED)
-        )
+        share = self._share
+        middle = np.array([self._problem.demand.centre])
+        if np.abs(share.farthest(middle) - middle)[0] < (reach - cells.radius).min():
+            return  # these squares are far from the least reach, so it would bound none
+        places = least_circle_centres(self._problem, share, complex(cells.centre[reach.argmin()]))
         reach = np.abs(share.farthest(places) - places)
         self._least = float(reach.min()) * (1 + 8 * TIE) + 8 * self._problem.noise
         self._incumbent.offer(self._problem.measure(places[reach <= self._least]))
+
+    def _bounded_by_rules(self, cells: Cells) -> Cells:
+        """Across a rule's boundary the merit is steep, and along it it can be nearly flat. So a
+        bound that counts the unlawful side would keep every square along it."""
+        problem, incumbent = self._problem, self._incumbent
+        if len(self._share.points) > FEW_POINTS:
+            return super()._bounded_by_rules(cells)
+        at = problem.measure(cells.centre)
+        hulls = lawful_hulls(problem, cells, at)
+        cells = self._within_hulls(cells, at, hulls)
+
+        top = incumbent.top
+        leading = hulls.sites[split_best(cells.bound[hulls.site_square], LEADING_SITES)[0]]
+        incumbent.offer(problem.measure(leading))
+        if incumbent.best and incumbent.top > top:
+            self.polish(complex(incumbent.best.place[0]))
+        elif len(leading) and top < cells.bound[hulls.site_square].max() <= top + self._near_tie:
+            self.polish(complex(leading[0]))  # its square is about to be given up
+        cells = cells[~hulls.is_empty]
+        return cells[incumbent.may_lose_to(cells.bound, cells.tiebreak, self._near_tie)]
+
+    def _within_hulls(self, cells: Cells, at: Measurements, hulls: LawfulHulls) -> Cells:
+        """With bounds that count only the lawful part of each."""
+        problem, supports = self._problem, hulls.supports
+        rows = np.unique(supports.square)
+        bound = cells.bound.copy()
+        tiebreak = cells.tiebreak.copy()
+        by_planes = bound_by_planes(problem, self._share, at, cells.radius, supports)
+        if not problem.goal.pushes:
+            least = np.sqrt(np.maximum(-by_planes, 0))
+            by_planes = np.where(least > self._reach_limit, -np.inf, -least)
+            away = np.abs(supports.place - at.contact[supports.square]) + supports.bulge
+            clearest = np.maximum.reduceat(away, run_starts(supports.square))
+            tiebreak = np.maximum(at.distance + cells.radius, 0)
+            tiebreak[rows] = np.minimum(tiebreak[rows], clearest)
+        bound[rows] = np.minimum(bound[rows], by_planes)
+        return replace(cells, bound=bound, tiebreak=tiebreak)
+
+    @property
+    def _near_tie(self) -> float:
+        """A gap that still counts as a proof. To close it at each of many ties would take long."""
+        if (best := self._incumbent.best) is None:
+            return 0.0
+        return SEARCHED / 4 * float(self._problem.goal.size(best.reach[0], best.clearance[0], 0))
 
     def _bound_by_one(self, cells: Cells, at: Measurements) -> Floats:
         """Where no site in a square can do without the farthest point, that sets the margin's
@@ -111,15 +160,20 @@ class BestShare(SquareSearch):
 
     def _bound(self, cells: Cells, at: Measurements | None, reach: Floats) -> Floats:
         """Given that the reach at the centres is at least `reach`."""
-        problem, demand, radius = self._problem, self._problem.demand, cells.radius
+        demand = self._problem.demand
+        radius = cells.radius
         least = np.maximum(reach - radius, self._least)
         bound = -least
         if at is not None:
             slope = 2 * (np.abs(at.contact - demand.centre) + demand.radius)
             by_radii = margin(least, np.maximum(at.distance + radius, 0))
             bound = np.minimum(by_radii, margin(reach, at.clearance) + slope * radius)
-        limit = np.inf if problem.max_reach is None else problem.max_reach
-        return np.where(least > limit + problem.tolerance, -np.inf, bound)
+        return np.where(least > self._reach_limit, -np.inf, bound)
+
+    @property
+    def _reach_limit(self) -> float:
+        limit = self._problem.max_reach
+        return np.inf if limit is None else limit + self._problem.tolerance
 
     def _rim(self, centre: complex, radii: Floats) -> tuple[float, Floats, float]:
         reach = float(abs(self._share.farthest(np.array([centre]))[0] - centre))
@@ -129,8 +183,11 @@ class BestShare(SquareSearch):
             self._share.needed,
         )
 
+    def _has_site(self) -> bool:
+        return self._incumbent.best is not None
+
     def _open(self, cells: Cells) -> Mask:
-        done = self._any_site and self._incumbent.best is not None
+        done = self._any_site and self._has_site()
         return self._incumbent.may_lose_to(cells.bound, cells.tiebreak) & (not done)
 
     def _negligible(self, cells: Cells) -> Mask:

@@ -3,7 +3,8 @@
 The reach is then a quantile and nothing is concave, so the plane is searched in squares. A square
 goes when it is unlawful, when its bound is too poor, or when it is settled. To settle it, note
 that its sites all cover the same inner points and differ only on a ring of a few. Each choice
-from the ring is a problem of covering all of some points, which is solved exactly.
+from the ring is a problem of covering all of some points, which is solved exactly. Under rules
+that is dear, so the squares on their boundaries are first bounded by their lawful parts alone.
 """
 
 from __future__ import annotations
@@ -18,11 +19,14 @@ from ..geometry.squares import HORIZON, Squares, square_over, tiling
 from ..geometry.tolerances import SEARCHED, TINY
 from ..model.problem import Problem
 from ..model.share import Share
+from .lawful_hull import lawful_hulls
 
 BATCH = 50_000  # squares in one round, which bounds the memory
 FEW_CELLS = 48  # are quartered again for less than settling one costs
 MANY_CELLS = 1000  # mean a plateau, where dearer settling and bounds pay
 MOST_CELLS = 600_000  # in all, after which the bound on the rest gives the gap
+FEW_POINTS = 4000  # up to which each can be measured from every square on a rule's boundary
+CELLS_PER_SOLVE = 800  # that take as long to bound as one solve does under rules
 SOLVES_PER_ROUND = 12  # exact ones, which take milliseconds each
 EASY_RING, HARD_RING = (7, 10), (10, 130)  # the most points, and the most choices among them
 
@@ -56,9 +60,18 @@ class SquareSearch:
         self._solved: set[bytes] = set()
 
     def explore(self, queue: Cells) -> None:
-        problem, work, most = self._problem, 0, MOST_CELLS + len(self._share.points)
-        while len(queue := queue[self._open(queue)]) and work < most:
+        problem = self._problem
+        most = MOST_CELLS + len(self._share.points)
+        work = 0
+        were_many = False
+        while len(queue := queue[self._open(queue)]):
             problem.progress.tick()
+            if work >= most and problem.cap:
+                problem.cap.was_reached = True
+                break
+            # To stop without a site would claim that there is none.
+            if work >= most and self._has_site():
+                break
             away = np.abs(queue.centre - problem.demand.centre) + problem.demand.radius
             coarseness = queue.half / (away + queue.half + TINY)
             chosen, waiting = split_best(coarseness, BATCH)
@@ -67,42 +80,61 @@ class SquareSearch:
             kept = breach <= cells.radius
             cells = self._bounded(cells[kept], breach[kept] <= 0)
             cells = cells[self._open(cells)]
+            were_many = were_many or len(cells) > FEW_CELLS
+            if were_many and len(cells) and problem.land_rules:
+                cells = self._bounded_by_rules(cells)
+                cells = cells[self._open(cells)]
             cells = cells[np.argsort(-cells.bound, kind="stable")]
             if len(cells) > FEW_CELLS:
                 cells = self._settled(cells)
             negligible = self._negligible(cells)
-            for place in cells.centre[negligible][:SOLVES_PER_ROUND].tolist():
-                self.polish(place)
-            self._give_up(cells[negligible])
+            self._finish(cells[negligible])
             queue = queue[waiting].join(cells[~negligible].quartered())
         self._give_up(queue)
 
+    def _finish(self, cells: Cells) -> None:
+        """Solves at the best of some negligible squares, and at those most likely to win a tie."""
+        for promise in (cells.bound, cells.tiebreak):
+            for row in split_best(promise, SOLVES_PER_ROUND // 2)[0]:
+                if self._open(cells[[row]])[0]:
+                    self.polish(complex(cells.centre[row]))
+        self._give_up(cells)
+
+    def _bounded_by_rules(self, cells: Cells) -> Cells:
+        """Without those in which the rules leave no site, although each by itself would."""
+        land = self._problem.land_only
+        rows = np.flatnonzero(land.land_breach(cells.centre) > land.tolerance)
+        kept = np.ones(len(cells), bool)
+        kept[rows] = ~lawful_hulls(land, cells[rows], land.measure(cells.centre[rows])).is_empty
+        return cells[kept]
+
     def _settled(self, cells: Cells) -> Cells:
         """Without those that lie in a disc whose every choice of points has been solved."""
-        left, tried, solves = (
-            np.ones(len(cells), bool),
-            np.zeros(len(cells), bool),
-            len(self._solved),
-        )
-        failures, count = 0, len(self._share.points)
-        # Under rules, one solve takes as long as bounding very many squares for few points.
-        few = self._problem.rules and count < MANY_CELLS
-        most = 2 + len(cells) // MANY_CELLS + count // 100 if few else SOLVES_PER_ROUND
+        left = np.ones(len(cells), bool)
+        tried = np.zeros(len(cells), bool)
+        count = len(self._share.points)
+        in_ring, most_choices = HARD_RING if len(cells) > MANY_CELLS else EASY_RING
+        most_solves = SOLVES_PER_ROUND
+        if self._problem.rules and count <= FEW_POINTS:
+            most_solves = len(cells) // CELLS_PER_SOLVE
+            most_choices = min(most_choices, most_solves)
+        last_solve = len(self._solved) + most_solves
+        failures = 0
         for _ in range(4 + min(200, 400_000 // count)):
-            if failures > 3 or len(self._solved) > solves + most or not (left & ~tried).any():
+            if failures > 3 or len(self._solved) >= last_solve or not (left & ~tried).any():
                 break
             row = int((left & ~tried).argmax())
-            centre, tried[row] = complex(cells.centre[row]), True
-            radius = self._settle(centre, float(cells.radius[row]), len(cells) > MANY_CELLS)
+            centre = complex(cells.centre[row])
+            tried[row] = True
+            radius = self._settle(centre, float(cells.radius[row]), in_ring, most_choices)
             left &= np.abs(cells.centre - centre) + cells.radius > radius
             failures += radius == 0
         self._park(cells[~left])
         return cells[left]
 
-    def _settle(self, centre: complex, least: float, hard_pressed: bool) -> float:
+    def _settle(self, centre: complex, least: float, in_ring: int, most_choices: int) -> float:
         """The radius, at least `least`, of a disc that has been settled; or 0."""
         share = self._share
-        in_ring, most_choices = HARD_RING if hard_pressed else EASY_RING
         distances = np.abs(share.points - centre)
         radii = least * (1 + SEARCHED) * 2.0 ** np.arange(12)
         rim, widths, needed = self._rim(centre, radii)
@@ -141,6 +173,9 @@ class SquareSearch:
 
     def _rim(self, centre: complex, radii: Floats) -> tuple[float, Floats, float]:
         """The ring's radius, its half-width for discs of these radii, and the weight needed."""
+        raise NotImplementedError
+
+    def _has_site(self) -> bool:
         raise NotImplementedError
 
     def _open(self, cells: Cells) -> Mask:

@@ -1,12 +1,13 @@
-"""Shared borders, grids and parallel streets under all rules."""
+"""Shared borders, grids, parallel streets, near ties and ridges, under all rules."""
 
 from __future__ import annotations
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 import shapely
-from awkward_scenes import OFFSET, squares, sweep
+from awkward_scenes import OFFSET, corridor, ring_round_a_disc, squares, sweep
 from scenes import moved
 
 from pushpull import solver
@@ -29,6 +30,9 @@ def main() -> None:
         duration(side_by_side(partial(solver.candidates, [(0, 50)], ends))[0][0]),
         "1 s",
     )
+
+    near_ties()
+    ridges()
 
     homes = np.random.default_rng(0).uniform(-500, 500, (50, 2))
     streets = shapely.segmentize(
@@ -53,3 +57,26 @@ def main() -> None:
                 duration(ours),
                 duration(limit) + ", **missed**" * (ours > limit),
             )
+
+
+def near_ties() -> None:
+    for count in (60, 120, 400, 1000):
+        questions = []
+        for percent, goal, jitter in product((50, 75, 95, 99), ("reach", "margin"), (0, 0.01)):
+            points, disc, rules = ring_round_a_disc(count, jitter)
+            free = partial(solver.locate, points, disc, goal=goal, cover_percent=percent)
+            questions += [free, partial(free, **rules)]
+        slowest_of(f"shares of {count:,} points on a circle", questions)
+
+
+def ridges() -> None:
+    how = {"goal": "clearance", "cover_percent": 50, "max_reach": 7000}
+    scenes = product(("grid", "cloud"), (0, -150), (0, 0.3))
+    questions = [partial(solver.locate, *corridor(*scene), **how) for scene in scenes]
+    slowest_of("ridges of clearance for a share", questions)
+
+
+def slowest_of(name: str, questions: list[partial]) -> None:
+    slowest = max(side_by_side(question, rounds=1)[0][0] for question in questions)
+    target = "2 s" if slowest <= 2 else "2 s, **missed**"
+    row(f"the slowest of {len(questions)} {name}", duration(slowest), target)
