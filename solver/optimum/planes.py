@@ -24,7 +24,7 @@ def bound_by_planes(
     """For each square that has supports, in their order."""
     rows = np.unique(supports.square)
     step = BATCH // len(share.points) + 1
-    bounds = [np.empty(0)]
+    bounds: list[Floats] = [np.empty(0)]
     for start in range(0, len(rows), step):
         problem.progress.tick()
         some = rows[start : start + step]

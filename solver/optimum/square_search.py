@@ -150,6 +150,9 @@ class SquareSearch:
                 core = hull_corners(core, self._problem.progress) if len(core) else core
                 for choice in choices:
                     self._solve(np.append(core, share.points[ring[choice]]))
+                # For the most covered, a better site raises what is needed, and so the choices.
+                if self._rim(centre, radii)[2] > needed:
+                    return self._settle(centre, least, in_ring, most_choices)
                 return float(radius)
         return 0.0
 
