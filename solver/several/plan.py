@@ -127,7 +127,10 @@ class Planner:
                     task, LagrangianBound(task, search.active, best.value), best, asked
                 )
             value = max(value, best.value)
-            proved = value <= harder(task, best, SEARCHED) + (16 * task.problem.tolerance) ** 2
+            # Sharing the points out anew can do better with the plan's sites than the plan does.
+            shown = (plan.margin or 0.0) if task.push else -((plan.reach or 0.0) ** 2)
+            allowance = harder(task, best, SEARCHED) - best.value
+            proved = value <= shown + allowance + (16 * task.problem.tolerance) ** 2
             bound = value if task.push else min(float(np.sqrt(abs(value))), plan.reach or 0.0)
         if task.push and plan.margin is not None:
             bound = max(bound, plan.margin)
