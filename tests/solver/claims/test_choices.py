@@ -1,0 +1,228 @@
+"""What is claimed of a choice on a matrix of costs, against the enumeration of every choice.
+
+A bound is never shown as worse than the plan, so a false one hides behind a good plan. Parts of the
+search are therefore made to lose the sites that they find, and to keep their bounds.
+"""
+
+import numpy as np
+import pytest
+from exact_choice import best_of, measure, merit
+from exact_cover import distances
+from exact_sites import draw_weights
+from seeds import seeds
+
+from pushpull.solver import choose_sites
+from pushpull.solver.choosing import choice, covers, median, search
+
+GOALS = "margin", "reach", "coverage", "clearance", "mean"
+
+
+def draw(seed, goal):
+    """Costs, a count and the other arguments. Whole costs tie, and those near them nearly do."""
+    random = np.random.default_rng([seed, 30])
+    rows = random.integers(2, 16)
+    columns = random.integers(2, 9)
+    costs = distances(random.uniform(0, 10, (rows, 2)), random.uniform(0, 10, (columns, 2)))
+    if random.random() < 0.3:
+        costs = random.uniform(0, 10, costs.shape)
+    clearances = random.uniform(0, 12, columns)
+    unit = 10 ** random.uniform(-2, 2)
+    kind = random.choice(["any", "whole", "nearly whole"])
+    if kind != "any":
+        costs = costs.round()
+        clearances = clearances.round()
+    if kind == "whole":
+        unit = np.ceil(unit)
+    if kind == "nearly whole":
+        costs *= 1 + 0.004 * random.random(costs.shape)
+        clearances *= 1 + 0.004 * random.random(columns)
+    costs[1:][random.random((rows - 1, columns)) < random.choice([0, 0.3])] = np.nan
+    weights = draw_weights(random, rows)
+    weights[1:][random.random(rows - 1) < 0.05] = 0
+    asked = {
+        "goal": goal,
+        "weights": weights,
+        "clearances": unit * clearances,
+        "existing": list(range(min(random.choice([0, 0, 1, 2]), columns - 1))),
+        "cover_percent": random.choice([100, 100, 50, 75, random.uniform(10, 100)]),
+        "max_cost": unit * random.integers(2, 9),
+    }
+    if goal != "coverage" and random.random() < 0.5:
+        asked["max_cost"] = None
+    count = min(random.integers(1, 5), columns - len(asked["existing"]))
+    return unit * costs, int(count), asked
+
+
+def fewest(costs, asked):
+    counts = range(costs.shape[1] - len(asked["existing"]) + 1)
+    by_reach = asked | {"goal": "reach"}
+    return next((k for k in counts if best_of(k, costs, by_reach) < np.inf), np.inf)
+
+
+def slack_for(best, asked):
+    """Above what a proof allows, and far below 1% of the merit."""
+    gain = asked["clearances"].max() ** 2 if asked["goal"] == "margin" else 0
+    return 1e-5 * (abs(best) + gain) + 1e-9
+
+
+def as_merit(bound, goal):
+    return bound if goal in ("reach", "mean") else -bound
+
+
+def check_claims(plan, costs, count, asked):
+    goal = asked["goal"]
+    best = best_of(count, costs, asked)
+    if plan.least_count is not None:
+        assert plan.least_count <= fewest(costs, asked)
+    if plan.status == "no_site":
+        assert not plan.proved or best == (0 if goal == "coverage" else np.inf)
+        return
+    slack = slack_for(best, asked)
+    found = measure(plan, goal)
+    assert found >= merit(plan.chosen, costs, **asked) - slack
+    assert as_merit(plan.bound, goal) - slack <= best <= found + slack
+    assert not plan.proved or found <= best + slack
+
+
+def first_columns(self, start, count, *more):
+    """In place of `Median.solved`: poor sites, and no bound."""
+    return np.flatnonzero(self.radii >= 0)[:count], 0.0
+
+
+def without_enumeration(monkeypatch):
+    monkeypatch.setattr(search, "ENUMERATED", 0)
+    monkeypatch.setattr(choice, "WORK_PER_EFFORT", 30_000)
+
+
+def without_work(monkeypatch):
+    monkeypatch.setattr(choice, "WORK_PER_EFFORT", 30)
+
+
+def as_if_large(monkeypatch):
+    without_enumeration(monkeypatch)
+    for module in (covers, median, search):
+        monkeypatch.setattr(module, "LARGE", 1)
+
+
+def losing_covers(monkeypatch):
+    """The bisections learn what is impossible, and get no better sites than their first."""
+
+    def forgetful(self, radii, count, needed, start, prove):
+        found = attempt(self, radii, count, needed, start, prove)
+        return covers.Attempt(None, found.is_impossible) if len(start) else found
+
+    attempt = covers.Covers.attempt
+    without_enumeration(monkeypatch)
+    monkeypatch.setattr(covers.Covers, "attempt", forgetful)
+
+
+def losing_medians(monkeypatch):
+    """The relaxation gives its bound, with the first columns. HiGHS only gives its bound too."""
+
+    def forgetful(self, start, count, *more):
+        return first_columns(self, start, count)[0], solved(self, start, count, *more)[1]
+
+    solved = median.Median.solved
+    best_cover = covers.best_cover
+    without_enumeration(monkeypatch)
+    monkeypatch.setattr(median.Median, "solved", forgetful)
+    monkeypatch.setattr(covers, "best_cover", lambda *given: (None, best_cover(*given)[1]))
+
+
+def with_highs_alone(monkeypatch):
+    """The swaps find nothing, and the relaxations neither find nor bound anything."""
+    without_enumeration(monkeypatch)
+    monkeypatch.setattr(covers.Covers, "_swapped", lambda *_: None)
+    monkeypatch.setattr(covers.Covers, "_is_too_many", lambda *_: False)
+    monkeypatch.setattr(median.Median, "solved", first_columns)
+
+
+def with_highs_bounding_alone(monkeypatch):
+    losing_medians(monkeypatch)
+    monkeypatch.setattr(median.Median, "solved", first_columns)
+
+
+def without_swaps(monkeypatch):
+    """So the multipliers are asked about covers that do exist."""
+    without_enumeration(monkeypatch)
+    monkeypatch.setattr(covers.Covers, "_swapped", lambda *_: None)
+
+
+def without_swaps_or_highs(monkeypatch):
+    without_swaps(monkeypatch)
+    monkeypatch.setattr(covers, "best_cover", lambda *_: (None, np.inf))
+
+
+HANDICAPS = (
+    without_enumeration,
+    without_work,
+    as_if_large,
+    losing_covers,
+    losing_medians,
+    with_highs_alone,
+    with_highs_bounding_alone,
+    without_swaps,
+    without_swaps_or_highs,
+)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_a_small_choice_is_the_proved_optimum(seed):
+    for goal in GOALS:
+        costs, count, asked = draw(seed, goal)
+        plan = choose_sites(costs, count, **asked)
+        check_claims(plan, costs, count, asked)
+        assert plan.proved
+
+
+@pytest.mark.parametrize("handicap", HANDICAPS)
+@pytest.mark.parametrize("seed", seeds(12))
+def test_a_handicapped_choice_claims_no_more_than_the_optimum(seed, handicap, monkeypatch):
+    handicap(monkeypatch)
+    for goal in GOALS:
+        costs, count, asked = draw(seed, goal)
+        check_claims(choose_sites(costs, count, **asked), costs, count, asked)
+
+
+@pytest.mark.parametrize("handicap", [without_work, losing_covers, without_swaps])
+@pytest.mark.parametrize("seed", seeds(20))
+def test_the_least_count_is_true(seed, handicap, monkeypatch):
+    handicap(monkeypatch)
+    costs, _, asked = draw(seed, "coverage")
+    asked["goal"] = GOALS[seed % len(GOALS)]
+    plan = choose_sites(costs, **asked)
+    least = fewest(costs, asked)
+    assert plan.least_count is None or plan.least_count <= least
+    if plan.status == "no_site":
+        assert plan.proved
+        assert least == np.inf
+        assert not (costs[list(plan.stranded)] <= asked["max_cost"]).any()
+    else:
+        assert least <= len(plan.chosen)
+        assert not plan.proved or least == len(plan.chosen)
+
+
+@pytest.mark.parametrize("goal", ["margin", "reach", "coverage", "mean"])
+@pytest.mark.parametrize("seed", seeds(8))
+def test_the_bounds_of_a_curve_are_true(seed, goal, monkeypatch):
+    losing_covers(monkeypatch)
+    losing_medians(monkeypatch)
+    costs, count, asked = draw(seed, goal)
+    for point in choose_sites(costs, count, curve=True, **asked).curve:
+        best = best_of(point.count, costs, asked)
+        if point.bound is not None and best < np.inf:
+            assert as_merit(point.bound, goal) <= best + slack_for(best, asked)
+
+
+@pytest.mark.parametrize("handicap", HANDICAPS)
+@pytest.mark.parametrize("seed", seeds(12))
+def test_no_site_is_not_proved_where_a_choice_barely_does(seed, handicap, monkeypatch):
+    handicap(monkeypatch)
+    costs, count, asked = draw(seed, "coverage")
+    if most := -best_of(count, costs, asked):
+        asked |= {"goal": "reach", "cover_percent": 0.9999 * most}
+        check_claims(choose_sites(costs, count, **asked), costs, count, asked)
+    asked |= {"goal": "reach", "cover_percent": 100, "max_cost": None}
+    if 0 < (shortest := best_of(count, costs, asked)) < np.inf:
+        asked["max_cost"] = shortest
+        check_claims(choose_sites(costs, count, **asked), costs, count, asked)
