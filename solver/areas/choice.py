@@ -1,7 +1,8 @@
 """Chooses among given sites for polygons: on sample points, and then measured on the polygons.
 
 To cover all, the worst-served corners join the sample until none is left, which is exact. Otherwise
-each point stands for its cell, and the bound gives way by the cells' radius.
+each point stands for its cell. Trips to the cells' near sides make an easier choice, whose bound
+holds for the polygons, and the cells along the rims are cut finer to tighten it.
 """
 
 from __future__ import annotations
@@ -12,140 +13,214 @@ import numpy as np
 
 from ..choosing.choice import Aim, as_plan, choose
 from ..geometry.arrays import Floats, Indices, Places
-from ..geometry.tolerances import PROVED, SEARCHED, SINGULAR
-from ..model.goals import MEAN
+from ..geometry.tolerances import SEARCHED, SINGULAR
+from ..model.goals import MEAN, REACH
 from ..results import Plan
+from ..several.merging import clusters
 from ..several.plan import no_plan
-from ..several.task import clusters
-from .demand import AreaDemand, Sample
+from .cells import Cells, cells_by_size, cells_by_weight, refined_along_rims
+from .demand import AreaDemand
 from .partition import Partition
+from .service import Service, best_service, most_served
 
-CELLS, CORNERS = 6000, 400  # in the sample for a share or a mean, and for all the demand
+CELLS = 6000
+RIM_CELLS = 1500
+CORNERS = 400  # in the sample for all the demand
 MOST_ROUNDS = 12  # in which corners join
+SECTORS = 6  # round each site, in each of which one corner joins
+NEARLY = 0.02  # of the way from the true margin to the sample's
+FEW_SITES = 30  # up to which a choice is quick, and so is made again on finer cells
+MOST_REFINEMENTS = 3
+CLOSE = 0.01  # of the plan's measure; a bound that is so near ends the refinement
 
 
 def choose_for_areas(demand: AreaDemand, sites: Places, count: int | None, aim: Aim) -> Plan:
-    sample, most = demand.sample(CELLS), aim.goal.counts_weight and count is not None
-    if aim.fraction == 1 and aim.goal is not MEAN and not most:
-        return _for_all(demand, sample, sites, count, aim)
-    costs, blur = _distances(sample.points, sites), sample.radius
-    # Cells that may be within the limit give the bound; those that surely are keep a promise.
-    shifts = [0.0] if aim.limit == np.inf else [blur, 0.0, -blur][: 2 if most else 3]
-    easiest = None
-    for number, shift in enumerate(shifts):
-        with aim.progress.stage(number / len(shifts), (number + 1) / len(shifts)):
-            limit = max(aim.limit + shift, 0)
-            found = choose(
-                costs,
-                sample.weights,
-                count,
-                replace(aim, limit=limit, effort=aim.effort / len(shifts) ** 0.5),
-            )
-        easiest = easiest or found
-        if found.status == "no_site":
-            break
-        if not (most and shift) and (plan := _measured(demand, sample, sites, found, aim, most)):
-            return _bounded(plan, easiest, blur, float(costs.max()), count, aim)
-    return _without_plan(easiest or found, sample.owners)
+    chooser = _Chooser(demand, sites, count, aim)
+    if aim.fraction == 1 and aim.goal is not MEAN and not chooser.seeks_most:
+        return chooser.on_corners()
+    return chooser.on_cells()
 
 
-def _for_all(
-    demand: AreaDemand, sample: Sample, sites: Places, count: int | None, aim: Aim
-) -> Plan:
-    inner = sample.corners[np.unique(clusters(sample.corners, CORNERS), return_index=True)[1]]
-    points, plans = (
-        np.append(inner, demand.outline.corners[:: len(demand.outline.corners) // CORNERS + 1]),
-        [],
-    )
-    for number in range(MOST_ROUNDS):
-        with aim.progress.stage(number / MOST_ROUNDS, (number + 1) / MOST_ROUNDS):
-            found = choose(
-                _distances(points, sites),
-                np.ones(len(points)),
-                count,
-                replace(aim, effort=aim.effort / 3),
-            )
-        if found.status == "no_site":
-            return _without_plan(found, demand.owners_near(points))
-        partition = _partition(demand, sites, found, aim)
-        if plan := _measured(demand, sample, sites, found, aim, False):
-            plans.append(plan)
-            if _merit(plan, aim) >= _merit(found, aim) - PROVED * abs(_merit(found, aim)):
+class _Chooser:
+    """Keeps the best of the choices that it has measured on the polygons."""
+
+    def __init__(self, demand: AreaDemand, sites: Places, count: int | None, aim: Aim) -> None:
+        self._demand = demand
+        self._sites = sites
+        self._count = count
+        self._aim = aim
+        self.seeks_most = aim.goal.counts_weight and count is not None
+        self._best: Plan | None = None
+        self._services: dict[tuple[int, ...], Service] = {}
+
+    def on_corners(self) -> Plan:
+        demand = self._demand
+        aim = self._aim
+        inner = cells_by_size(demand, CELLS).corners()
+        inner = inner[np.unique(clusters(inner, CORNERS), return_index=True)[1]]
+        outer = demand.outline.corners
+        points = np.append(inner, outer[:: len(outer) // CORNERS + 1])
+        for number in range(MOST_ROUNDS):
+            with aim.progress.stage(number / MOST_ROUNDS, (number + 1) / MOST_ROUNDS):
+                found = self._choice(self._distances(points), np.ones(len(points)), 1 / 3)
+            if found.status == "no_site":
+                return self._bounded(found, demand.owners_near(points))
+            self._offer(found)
+            if self._is_within(SEARCHED / 2, found, self._merit(found)):
                 break
-        points = np.unique(np.append(points, partition.far_corners(6)))
-    if not plans:
-        return no_plan(False, found.least_count)
-    best = max(plans, key=lambda plan: (-len(plan.chosen) * (count is None), _merit(plan, aim)))
-    return _bounded(best, found, 0.0, 0.0, count, aim)
+            points = np.unique(np.append(points, self._worst_served(found)))
+        return self._bounded(found, np.empty(0, int))
+
+    def on_cells(self) -> Plan:
+        progress = self._aim.progress
+        cells = cells_by_weight(self._demand, CELLS)
+        rounds = MOST_REFINEMENTS if len(self._sites) <= FEW_SITES else 1
+        with progress.stage(0, 0.4):
+            found = self._on(cells, 0)
+        for number in range(rounds):
+            cells = self._refined(cells, found)
+            with progress.stage(0.4 + 0.5 * number / rounds, 0.4 + 0.5 * (number + 1) / rounds):
+                found = self._on(cells, -1)
+            if found.status == "no_site" or self._is_settled(found):
+                break
+        if found.status != "no_site" and not self._is_settled(found):
+            with progress.stage(0.9, 1):
+                self._try_safer(self._refined(cells, found))
+        return self._bounded(found, cells.owner)
+
+    def _on(self, cells: Cells, side: int) -> Plan:
+        """By trips to each cell's centre (0), its near side (−1) or its far side (1)."""
+        costs = np.maximum(self._distances(cells.centre) + side * cells.radius[:, None], 0)
+        found = self._choice(costs, cells.weight, 0.7)
+        self._offer(found)
+        return found
+
+    def _try_safer(self, cells: Cells) -> None:
+        """Where the choices so far broke the maximum cost, or may be more than are needed."""
+        if len(self._sites) <= FEW_SITES:
+            self._on(cells, 0)
+        if self._best is not None:
+            return
+        if self._aim.fraction < 1:
+            self._on(cells, 1)
+        else:
+            by_reach = replace(self._aim, goal=REACH)
+            self._offer(_Chooser(self._demand, self._sites, self._count, by_reach).on_corners())
+
+    def _choice(self, costs: Floats, weights: Floats, share: float) -> Plan:
+        aim = replace(self._aim, effort=share * self._aim.effort)
+        return choose(costs, weights, self._count, aim)
+
+    def _distances(self, points: Places) -> Floats:
+        return np.array([np.abs(point - self._sites) for point in points.tolist()])
+
+    def _refined(self, cells: Cells, found: Plan) -> Cells:
+        if found.status == "no_site":
+            return cells
+        service = self._service(found.chosen)
+        sites = service.partition.sites
+        return refined_along_rims(cells, sites, service.radii, RIM_CELLS, self._aim.progress)
+
+    def _worst_served(self, found: Plan) -> Places:
+        """Corners of the polygons that show why these sites do worse than on the sample."""
+        aim = self._aim
+        service = self._service(found.chosen)
+        if aim.gains is None or aim.limit == np.inf or found.margin is None:
+            return service.partition.far_corners(SECTORS)
+        # Capped discs leave other gaps at each margin. Those at nearly the true one rule out most.
+        margins = [found.margin]
+        if service.value > -np.inf:
+            margins.append(service.value + NEARLY * (found.margin - service.value))
+        gains = aim.gains[[*found.chosen, *aim.standing]]
+        corners = []
+        for margin in margins:
+            powers = np.minimum(gains - margin, aim.limit**2)
+            partition = Partition(self._demand, service.partition.sites, powers)
+            corners.append(partition.far_corners(SECTORS))
+        return np.concatenate(corners)
+
+    def _service(self, chosen: tuple[int, ...]) -> Service:
+        if chosen not in self._services:
+            aim = self._aim
+            everyone = [*chosen, *aim.standing]
+            sites = self._sites[everyone]
+            if self.seeks_most:
+                self._services[chosen] = most_served(self._demand, sites, aim.limit)
+            else:
+                gains = np.zeros(len(sites)) if aim.gains is None else aim.gains[everyone]
+                needed = aim.fraction * self._demand.total
+                limit = aim.limit * (1 + SINGULAR)
+                self._services[chosen] = best_service(self._demand, sites, gains, needed, limit)
+        return self._services[chosen]
+
+    def _offer(self, found: Plan) -> None:
+        """Keeps a choice if it is the best so far on the polygons, and keeps the maximum cost."""
+        if found.status == "no_site" or found.chosen in self._services:
+            return
+        service = self._service(found.chosen)
+        if service.value == -np.inf or (self.seeks_most and not service.value):
+            return
+        plan = _described(service, found.chosen, self._aim)
+        if self._best is None or self._rank(plan) > self._rank(self._best):
+            self._best = plan
+
+    def _rank(self, plan: Plan) -> tuple[int, float]:
+        return -len(plan.chosen) if self._count is None else 0, self._merit(plan)
+
+    def _merit(self, plan: Plan) -> float:
+        """More is better."""
+        goal = self._aim.goal
+        if self.seeks_most:
+            return plan.covered or 0.0
+        if goal is MEAN:
+            return -(plan.mean or 0.0)
+        if not goal.pulls:
+            return min((found.r_minus or 0.0 for found in plan.facilities), default=0.0)
+        return (plan.margin or 0.0) if goal.pushes else -(plan.reach or 0.0)
+
+    def _is_within(self, share: float, easier: Plan, merit: float) -> bool:
+        """Whether the best choice is that near a merit, and has no more sites than it needs."""
+        best = self._best
+        if best is None or (self._count is None and len(best.chosen) > len(easier.chosen)):
+            return False
+        size = (best.reach or 0.0) ** 2 if self._aim.gains is not None else abs(merit)
+        return self._merit(best) >= merit - share * size
+
+    def _is_settled(self, easier: Plan) -> bool:
+        return self._is_within(CLOSE, easier, self._merit(easier))
+
+    def _bounded(self, easier: Plan, owners: Indices) -> Plan:
+        """The best choice, with the bounds of an easier one whose rows lie in these polygons."""
+        plan = self._best
+        if plan is None:
+            stranded = tuple(np.unique(owners[list(easier.stranded)]).tolist())
+            is_proved = easier.status == "no_site" and easier.proved
+            return no_plan(is_proved, easier.least_count, stranded)
+        sign = self._aim.goal.sign
+        bound = easier.bound
+        proved = False
+        if self._count is None and len(easier.chosen) != len(plan.chosen):
+            bound = None
+        if bound is not None:
+            proved = self._is_within(SEARCHED, easier, sign * bound)
+            bound = sign * max(sign * bound, self._merit(plan))
+        if self._count is None:
+            proved = easier.least_count == len(plan.chosen)
+        return replace(plan, bound=bound, least_count=easier.least_count, proved=proved)
 
 
-def _distances(points: Places, sites: Places) -> Floats:
-    return np.array([np.abs(point - sites) for point in points.tolist()])
-
-
-def _merit(plan: Plan, aim: Aim) -> float:
-    if aim.goal is MEAN:
-        return -(plan.mean or 0.0)
-    if not aim.goal.pulls:
-        return min((found.r_minus or 0.0 for found in plan.facilities), default=0.0)
-    return (plan.margin or 0.0) if aim.goal.pushes else -(plan.reach or 0.0)
-
-
-def _partition(demand: AreaDemand, sites: Places, found: Plan, aim: Aim) -> Partition:
-    everyone = [*found.chosen, *aim.standing]
-    powers = np.zeros(len(everyone))
-    if aim.gains is not None:
-        powers = np.minimum(aim.gains[everyone] - (found.margin or 0.0), aim.limit**2)
-    return Partition(demand, sites[everyone], powers)
-
-
-def _measured(
-    demand: AreaDemand, sample: Sample, sites: Places, found: Plan, aim: Aim, most: bool
-) -> Plan | None:
-    """None if the share is not within the limit."""
-    partition, everyone = _partition(demand, sites, found, aim), [*found.chosen, *aim.standing]
-    gains = np.zeros(len(everyone)) if aim.gains is None else aim.gains[everyone]
-    radii = partition.radii_for(
-        None if most else aim.fraction * demand.total, gains, aim.limit * (1 + SINGULAR)
-    )
-    if radii is None:
-        return None
-    parts, away = partition.parts(radii), _distances(sample.points, partition.sites)
-    labels, weights, longest = (
-        np.array([getattr(p, name) for p in parts]) for name in ("facility", "weight", "distance")
-    )
-    # A facility's mean trip is that of the sample points that it serves.
-    own = (away**2 - partition.powers).argmin(axis=1)
-    trips = away[np.arange(len(own)), own]
-    held = sample.weights * (trips <= radii[own])
-    sums, totals = (np.bincount(own, v, len(radii)) for v in (held * trips, held))
-    means = np.divide(sums, totals, out=radii.copy(), where=totals > 0)
-    plan = as_plan(np.array(found.chosen, int), labels, means[labels], weights, longest, aim)
+def _described(service: Service, chosen: tuple[int, ...], aim: Aim) -> Plan:
+    partition = service.partition
+    parts = partition.parts(service.radii)
+    labels = np.array([part.facility for part in parts])
+    weights = np.array([part.weight for part in parts])
+    longest = np.array([part.distance for part in parts])
+    served = np.bincount(labels + 1, weights, len(service.radii) + 1)[1:]
+    means = partition.travelled(service.radii) / np.where(served > 0, served, np.inf)
+    plan = as_plan(np.array(chosen, int), labels, means[labels], weights, longest, aim)
     parts = tuple(
-        replace(part, facility=int(k)) for part, k in zip(parts, plan.assignment, strict=True)
+        replace(part, facility=int(facility))
+        for part, facility in zip(parts, plan.assignment, strict=True)
     )
-    return replace(plan, parts=parts, assignment=demand.assignment(parts), trips=np.empty(0))
-
-
-def _bounded(
-    plan: Plan, easier: Plan, blur: float, longest: float, count: int | None, aim: Aim
-) -> Plan:
-    goal, bound, value = aim.goal, easier.bound, _merit(plan, aim)
-    if goal.counts_weight:
-        value = plan.covered or 0.0
-    elif bound is not None and goal.pulls:
-        bound = bound + blur * (2 * longest + blur) if goal.pushes else max(bound - blur, 0.0)
-    if len(easier.chosen) < len(plan.chosen) and count is None:
-        bound = None
-    proved = bound is not None and goal.sign * bound - value <= SEARCHED * abs(value)
-    return replace(
-        plan,
-        bound=bound and goal.sign * max(goal.sign * bound, value),
-        least_count=easier.least_count,
-        proved=easier.least_count == len(plan.chosen) if count is None else bool(proved),
-    )
-
-
-def _without_plan(found: Plan, owners: Indices) -> Plan:
-    lost = tuple(np.unique(owners[list(found.stranded)]).tolist())
-    return no_plan(found.status == "no_site" and found.proved, found.least_count, lost)
+    assignment = partition.demand.assignment(parts)
+    return replace(plan, parts=parts, assignment=assignment, trips=np.empty(0))

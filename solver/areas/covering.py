@@ -16,6 +16,7 @@ from ..geometry.tolerances import SINGULAR
 from ..several.task import Sites, Task
 from .demand import AreaDemand
 from .partition import Partition
+from .service import best_service, most_served
 
 TRIAL_ROUNDS = 14  # after which a start that lags by more than HOPEFUL is dropped
 HOPEFUL = 0.05  # of the squared reach
@@ -24,6 +25,7 @@ OVERSHOOT = 1.7  # of each move, which about halves the rounds that are needed
 MOST_IDLE = 60  # starts without a gain, after which more are not worth the time
 RIM = turns(96)  # where the density is read, round a disc
 FIRST_STEP, LAST_STEP = 0.08, 0.001  # of the radius
+ROUGHLY = 0.02  # of the squared maximum reach: how closely a margin under it is measured on the way
 
 
 @dataclass(frozen=True)
@@ -46,32 +48,30 @@ class Covering:
         self.task, self._demand, self._needed = task, demand, needed
         self.is_whole = needed is not None and needed >= demand.total * (1 - SINGULAR)
 
-    def measure(self, sites: Sites) -> Layout:
+    def measure(self, sites: Sites, accuracy: float = ROUGHLY) -> Layout:
         """The value is −∞ if the maximum reach cannot be kept."""
-        task, everyone = self.task, sites.join(self.task.existing)
-        gains, limit = everyone.gain, task.max_reach + task.problem.tolerance
-        powers = gains
-        if task.push and limit < np.inf and np.isfinite(value := task.serve(sites).value):
-            powers = np.minimum(gains - value, limit**2)
-        partition = Partition(self._demand, everyone.place, powers)
-        task.work.done += (
-            700 + 130 * len(gains) + 2 * partition.cut_vertices + 8 * len(partition.piece)
-        )
-        if (radii := partition.radii_for(self._needed, gains, limit)) is None:
-            return Layout(sites, partition, np.minimum(partition.reaches, limit), -np.inf)
+        task = self.task
+        everyone = sites.join(task.existing)
         if self._needed is None:
-            return Layout(sites, partition, radii, float(partition.held(radii).sum()))
-        task.work.done += (5000 + 4 * partition.cut_vertices) * (not self.is_whole)
-        return Layout(
-            sites, partition, radii, float((gains - radii**2)[radii > 0].min(initial=np.inf))
-        )
+            service = most_served(self._demand, everyone.place, task.max_reach)
+        else:
+            limit = task.max_reach + task.problem.tolerance
+            service = best_service(
+                self._demand, everyone.place, everyone.gain, self._needed, limit, accuracy
+            )
+        partition = service.partition
+        work = 700 + 130 * len(everyone) + 2 * partition.cut_vertices + 8 * len(partition.piece)
+        if self._needed is not None and not self.is_whole and service.value > -np.inf:
+            work += 5000 + 4 * partition.cut_vertices
+        task.work.done += service.partitions * work
+        return Layout(sites, partition, service.radii, service.value)
 
     def improved(self, best: Layout, generator: np.random.Generator | None = None) -> Layout:
         """With a generator, from random starts too."""
         if not len(best.sites):
             return best
         if not self.is_whole:
-            return self._climbed(best)
+            return self._climbed(self._jumped(best))
         best, idle = self._descended(best), 0
         while (
             generator
@@ -128,6 +128,32 @@ class Covering:
                 break
         return best
 
+    def _jumped(self, best: Layout) -> Layout:
+        """With the facilities that hold least moved to open ground, where they hold more.
+
+        A sample point says how much its cell weighs, but not how much of that a small disc holds.
+        """
+        radius = float(best.radii.max())
+        if self.task.push or not np.isfinite(best.value):
+            return best
+        places = _clear_of(self.task.points, best.partition.sites, 2 * radius)
+        places = self.task.lawful_sites(places).place
+        radii = np.full(len(places), radius)
+        weights = self._demand.spread.most_within(places, radii, radii / 20)
+        places = places[np.argsort(-weights, kind="stable")]
+        count = len(best.sites)
+        while len(places) and self.task.work.is_left():
+            partition = best.partition
+            held = np.bincount(partition.facility, partition.held(best.radii), len(best.radii))
+            moved = best.sites.place.copy()
+            moved[held[:count].argmin()] = places[0]
+            found = self.measure(Sites(moved, best.sites.gain))
+            if found.value <= best.value:
+                break
+            best = found
+            places = _clear_of(places, places[:1], 2 * radius)
+        return best
+
     def _climbed(self, best: Layout) -> Layout:
         step, count = FIRST_STEP, len(best.sites)
         while step > LAST_STEP and np.isfinite(best.value) and self.task.work.is_left():
@@ -150,3 +176,9 @@ class Covering:
         alone = (np.abs(rim[:, None] - centres[others]) > radii[others]).all(axis=1)
         self.task.work.done += 1000
         return complex(self._demand.spread.at(rim[alone]) @ RIM[alone])
+
+
+def _clear_of(places: Places, sites: Places, distance: float) -> Places:
+    for site in sites:
+        places = places[np.abs(places - site) > distance]
+    return places

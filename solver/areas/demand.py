@@ -1,9 +1,8 @@
-"""Polygons with their weight spread evenly over them, and the sample points that stand for them."""
+"""Polygons with their weight spread evenly over them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -17,19 +16,6 @@ from ..model.area_share import AreaShare
 from ..model.demand import Demand
 from ..progress import Progress
 from ..results import Part
-
-JITTER = 0.1  # of a cut's position: on a lattice, sites would tie in their thousands
-
-
-@dataclass(frozen=True)
-class Sample:
-    """Each point stands for a cell of one polygon, no part of which is over `radius` from it."""
-
-    points: Places
-    weights: Floats
-    owners: Indices
-    radius: float
-    corners: Places  # of the cells, and so in the demand
 
 
 class AreaDemand:
@@ -75,35 +61,3 @@ class AreaDemand:
         ):
             found[part.index] = part.facility
         return found
-
-    def sample(self, count: int) -> Sample:
-        """About so many cells, by halving the large polygons; more if there are more polygons."""
-        waiting = Pieces(self.pieces.shape, np.arange(len(self.pieces)))
-        cells = waiting[:0]
-        lengths = np.ptp(shapely.bounds(waiting.shape).reshape(-1, 2, 2), axis=1).max(axis=1)
-        step = max(1.6 * (shapely.area(waiting.shape).sum() / count) ** 0.5, lengths.sum() / count)
-        generator = np.random.default_rng(0)
-        while len(waiting):
-            low, high = np.split(shapely.bounds(waiting.shape), 2, axis=1)
-            large = (high - low).max(axis=1) > step
-            cells, waiting = cells.join(waiting[~large]), waiting[large]
-            low, high = low[large], high[large]
-            size = high - low
-            across = np.argmax(size, axis=1)[:, None] == [0, 1]
-            cut = low + size * generator.uniform(0.5 - JITTER, 0.5 + JITTER, size.shape)
-            halves = (
-                (low - size, np.where(across, cut, high + size)),
-                (np.where(across, cut, low - size), high + size),
-            )
-            boxes = shapely.box(*np.vstack([np.hstack(half) for half in halves]).T)
-            parts = self.progress.call(shapely.intersection, np.tile(waiting.shape, 2), boxes)
-            waiting = pieces_of(parts, np.tile(waiting.owner, 2))
-        points = as_complex(shapely.get_coordinates(shapely.centroid(cells.shape)))
-        xy, rows = shapely.get_coordinates(shapely.convex_hull(cells.shape), return_index=True)
-        weights, radius = (
-            shapely.area(cells.shape) * self.density[cells.owner],
-            np.abs(as_complex(xy) - points[rows]).max(),
-        )
-        return Sample(
-            points, weights, self.pieces.owner[cells.owner], float(radius), as_complex(xy)
-        )

@@ -1,7 +1,8 @@
 """Shares polygons out among sites by a power diagram, and measures what discs cover of them.
 
-The farthest point of a part is one of its corners. The area in a disc is exact: each edge adds a
-triangle where it runs inside the disc, and a sector where it does not (Green's theorem).
+The farthest point of a part is one of its corners. The area in a disc is exact, and so is the sum
+of the trips from it: each edge adds a triangle where it runs inside the disc, and a sector where it
+does not (Green's theorem).
 """
 
 from __future__ import annotations
@@ -21,32 +22,33 @@ from ..geometry.arrays import (
     cross,
     dot,
     ranges,
-    square,
     turns,
+    unit,
 )
+from ..geometry.borders import Edges, clipped_to_disc, edges_of
 from ..geometry.overlay import pieces_of
 from ..geometry.power import power_cells
-from ..geometry.shapes import multipolygon
-from ..geometry.tolerances import SEARCHED, SINGULAR, TINY
+from ..geometry.shapes import farthest_vertices, multipolygon
+from ..geometry.tolerances import DRAWN, SEARCHED, SINGULAR, TINY
 from ..model.rules import OUTWARD
 from ..results import Part
 from .demand import AreaDemand
 
 SIDES = 720  # of a disc that parts are cut with, which then lacks 0.001% of its area
-HALVINGS = 28  # of the range in which the least reach for a share lies
 
 
 class Partition:
     """Its rows are the parts of the demand's pieces, each in the cell of one `facility`."""
 
-    def __init__(self, demand: AreaDemand, sites: Places, weights: Floats) -> None:
-        self.demand, self.sites, self.powers = demand, sites, weights
+    def __init__(self, demand: AreaDemand, sites: Places, powers: Floats) -> None:
+        self.demand = demand
+        self.sites = sites
         self.piece = np.arange(len(demand.pieces))
         self.facility, self.shapes, outlines = 0 * self.piece, demand.pieces.shape, demand.hulls
         self.cut_vertices = 0
         if len(sites) > 1:
             room = np.ptp(demand.bounds.reshape(2, 2), axis=0).max() * OUTWARD
-            cells = power_cells(sites, weights, demand.bounds + room)
+            cells = power_cells(sites, powers, demand.bounds + room)
             self.facility, self.piece = demand.tree.query(cells, "intersects")
             self.shapes, outlines = self.shapes[self.piece], outlines[self.piece]
             cut = np.bincount(self.piece)[self.piece] > 1
@@ -74,32 +76,49 @@ class Partition:
         labels = own * sectors + np.minimum(turn * sectors, sectors - 1).astype(int)
         return self._corners[order[np.sort(np.unique(labels[order], return_index=True)[1])]]
 
-    def radii_for(self, needed: float | None, gains: Floats, limit: float) -> Floats | None:
-        """Those up to the limit that hold the weight with the best worst gain − radius², if any
-        do. Without a weight, they hold all they can."""
-        longest, top = np.minimum(self.reaches, limit), gains.max()
-        if needed is None or needed >= self.demand.total * (1 - SINGULAR):
-            return longest if needed is None or (longest == self.reaches).all() else None
-        if self.held(longest).sum() < needed:
+    def radii_for(self, needed: float, gains: Floats, limit: float) -> Floats | None:
+        """Those up to the limit that hold the weight with the best worst gain − radius², if any."""
+        longest = np.minimum(self.reaches, limit)
+        is_capped = bool((longest < self.reaches).any())
+        if needed >= self.demand.total * (1 - SINGULAR):
+            return None if is_capped else longest
+        # Rounding must not carry a share that whole polygons just make up on to the next one.
+        needed -= SINGULAR * self.demand.total
+        if is_capped and self.held(longest).sum() < needed:
             return None
+        handicaps = gains.max() - gains
 
-        def radii_at(drop: float) -> Floats:
-            return np.minimum(np.sqrt(np.maximum(gains - top + drop**2, 0)), longest)
+        def radii_at(leader: float) -> Floats:
+            """Given the radius of the site with the greatest gain."""
+            return np.minimum(np.sqrt(np.maximum(leader**2 - handicaps, 0)), longest)
 
-        most = float((top - gains + longest**2).max()) ** 0.5 * (1 + SINGULAR)
-        return radii_at(self.least(radii_at, needed, most))
+        low = 0.0
+        high = float((handicaps + longest**2).max()) ** 0.5 * (1 + SINGULAR)
+        radii = longest
+        while low < (middle := (low + high) / 2) < high:
+            if self.held(radii_at(middle)).sum() >= needed:
+                high = middle
+                radii = radii_at(high)
+            else:
+                low = middle
+            if (radii - radii_at(low)).max() <= SEARCHED / 20 * radii.max():
+                break
+        return radii
 
     def held(self, radii: Floats) -> Floats:
         """For each row, the weight within the radius of its facility."""
         self.demand.progress.poll()
-        start, end, sign, first, nearest = self._edges
         radius = radii[self.facility]
         areas = self._areas * (self.farthest <= radius)
-        rim = np.flatnonzero((self.farthest > radius) & (nearest < radius))
-        edges, rows = ranges(first[rim], np.diff(first)[rim]), np.repeat(rim, np.diff(first)[rim])
-        inside = _in_disc(start[edges], end[edges], radius[rows]) * sign[edges]
-        areas += np.bincount(rows, inside, len(areas))
+        is_on_rim = (self.farthest > radius) & (self._nearest < radius)
+        areas += self._summed_over_edges(_area_in_disc, np.flatnonzero(is_on_rim), radius)
         return np.clip(areas, 0, self._areas) * self.demand.density[self.piece]
+
+    def travelled(self, radii: Floats) -> Floats:
+        """For each facility, the sum of weight times distance over all that it serves."""
+        radius = radii[self.facility]
+        sums = self._summed_over_edges(_trips_in_disc, np.flatnonzero(self.held(radii)), radius)
+        return np.bincount(self.facility, sums * self.demand.density[self.piece], len(radii))
 
     def left_out(self, radii: Floats) -> Indices:
         """The caller's polygons of which some part is beyond the radii."""
@@ -107,16 +126,6 @@ class Partition:
         owner = self.demand.pieces.owner[self.piece]
         negligible = SINGULAR * self.demand.weights[owner] + SEARCHED * whole
         return np.unique(owner[whole - self.held(radii) > negligible])
-
-    def least(self, radii_at: Callable[[float], Floats], needed: float, most: float) -> float:
-        """The least value from 0 to `most` whose radii hold the weight, by bisection."""
-        low, high = 0.0, most
-        for _ in range(HALVINGS):
-            middle = (low + high) / 2
-            low, high = (
-                (low, middle) if self.held(radii_at(middle)).sum() >= needed else (middle, high)
-            )
-        return high
 
     def parts(self, radii: Floats) -> tuple[Part, ...]:
         """For each of the caller's polygons, what each facility serves and what is left out."""
@@ -130,6 +139,11 @@ class Partition:
         areal = np.array([multipolygon(shape) for shape in self.shapes[rim]], object)
         inner[rim] = demand.progress.call(shapely.intersection, areal, discs)
         outer[rim] = demand.progress.call(shapely.difference, areal, discs)
+        longest = np.minimum(self.farthest, radius)
+        # A row can be in several bits, with the rim passing between them.
+        drawn = farthest_vertices(inner[rim], self.sites[self.facility[rim]])
+        ends_short = (drawn > 0) & (drawn < radius[rim] * (1 - DRAWN))
+        longest[rim[ends_short]] = drawn[ends_short]
         groups: dict[tuple[int, int], list[int]] = {}
         for row, (index, facility) in enumerate(
             zip(owner.tolist(), self.facility.tolist(), strict=True)
@@ -146,7 +160,7 @@ class Partition:
                 if len(rows) == 1
                 else shapely.union_all(multipolygon(shapes[rows]).geoms)
             )
-            distance = np.minimum(self.farthest[rows], np.inf if key < 0 else radius[rows]).max()
+            distance = (self.farthest if key < 0 else longest)[rows].max()
             found.append(
                 Part(index, key, multipolygon(shape), float(weights[rows].sum()), float(distance))
             )
@@ -157,31 +171,55 @@ class Partition:
         return shapely.area(self.shapes)
 
     @cached_property
-    def _edges(self) -> tuple[Places, Places, Floats, Indices, Floats]:
-        """Their ends as seen from their site, and their signs; each row's first, and a distance
-        that the row is beyond."""
+    def _nearest(self) -> Floats:
+        """For each row, a distance from its site that it lies beyond."""
+        boxes = np.nan_to_num(shapely.bounds(self.shapes)).reshape(-1, 2, 2)
+        return self.farthest - np.hypot(*np.ptp(boxes, axis=1).T)
+
+    @cached_property
+    def _edges(self) -> Edges:
+        """As seen from their site. Each one's `polygon` is its row."""
         polygons = pieces_of(self.shapes, np.arange(len(self.shapes)))
-        rings, polygon = shapely.get_rings(polygons.shape, return_index=True)
-        signs = np.where(shapely.is_ccw(rings) == (np.diff(polygon, prepend=-1) > 0), 1.0, -1.0)
-        xy, ring = shapely.get_coordinates(rings, return_index=True)
-        rows, edges = polygons.owner[polygon[ring]], np.flatnonzero(ring[1:] == ring[:-1])
-        local = as_complex(xy) - self.sites[self.facility[rows]]
-        first = np.searchsorted(rows[edges], np.arange(len(self.shapes) + 1))
-        sizes = np.hypot(
-            *np.ptp(np.nan_to_num(shapely.bounds(self.shapes)).reshape(-1, 2, 2), axis=1).T
-        )
-        return local[edges], local[edges + 1], signs[ring[edges]], first, self.farthest - sizes
+        edges = edges_of(polygons.shape)
+        rows = polygons.owner[edges.polygon]
+        sites = self.sites[self.facility[rows]]
+        return Edges(edges.start - sites, edges.end - sites, rows)
+
+    def _summed_over_edges(
+        self, measure: Callable[[Places, Places, Floats], Floats], rows: Indices, radius: Floats
+    ) -> Floats:
+        """For each of these rows; 0 for the others."""
+        first = np.searchsorted(self._edges.polygon, rows)
+        last = np.searchsorted(self._edges.polygon, rows, side="right")
+        edges = self._edges[ranges(first, last - first)]
+        amounts = measure(edges.start, edges.end, radius[edges.polygon])
+        return np.bincount(edges.polygon, amounts, len(self.shapes))
 
 
-def _in_disc(start: Places, end: Places, radius: Floats) -> Floats:
+def _area_in_disc(start: Places, end: Places, radius: Floats) -> Floats:
     """The signed area that a disc round 0 holds of the triangle from 0 to each edge."""
-    along = end - start
-    length = np.maximum(square(along), TINY)
-    middle = -dot(start, along) / length
-    half = np.sqrt(np.maximum(radius**2 - square(start + middle * along), 0)) / np.sqrt(length)
-    enters, leaves = np.clip(middle - half, 0, 1), np.clip(middle + half, 0, 1)
-    first, last = start + enters * along, start + leaves * along
-    turned = np.angle(first * start.conj()) * (enters > 0) + np.angle(end * last.conj()) * (
-        leaves < 1
-    )
-    return (radius**2 * turned + cross(first, last)) / 2
+    first, last = clipped_to_disc(start, end, radius)
+    return (radius**2 * _angle_outside(start, first, last, end) + cross(first, last)) / 2
+
+
+def _trips_in_disc(start: Places, end: Places, radius: Floats) -> Floats:
+    """The integral of the distance from 0 over that same area."""
+    first, last = clipped_to_disc(start, end, radius)
+    direction = unit(end - start)
+    height = cross(start, direction)
+
+    def from_foot(place: Places) -> Floats:
+        """Over the right triangle between 0, the foot of the height, and the place."""
+        along = dot(place, direction)
+        curved = height**2 * np.arcsinh(along / np.maximum(np.abs(height), TINY**0.5))
+        return height / 6 * (along * np.abs(place) + curved)
+
+    sectors = radius**3 * _angle_outside(start, first, last, end) / 3
+    return sectors + from_foot(last) - from_foot(first)
+
+
+def _angle_outside(start: Places, first: Places, last: Places, end: Places) -> Floats:
+    """What the stretches before `first` and after `last` subtend at 0."""
+    before = np.angle(first * start.conj()) * (first != start)
+    after = np.angle(end * last.conj()) * (last != end)
+    return before + after

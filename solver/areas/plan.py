@@ -1,7 +1,8 @@
-"""Plans several facilities for polygons: on a sample first, then on the polygons themselves.
+"""Plans several facilities for polygons: on sample points first, then on the polygons themselves.
 
-All figures are those of the polygons. Points of the demand bound a cover of all of it. A bound on a
-share comes from the sample, with every disc widened by the radius of the sample's cells.
+To cover all, the points are corners of cells of one size. For a share they are the centres of cells
+that are small where the weight is. Where those mislead, the cells along the plan's rims are cut
+finer, and it is planned again.
 """
 
 from __future__ import annotations
@@ -12,310 +13,299 @@ import numpy as np
 
 from ..geometry.arrays import Places
 from ..geometry.tolerances import SEARCHED, SINGULAR
-from ..model.goals import MARGIN, REACH
-from ..model.problem import Found, Problem
-from ..optimum.binding import describe_found
-from ..optimum.lawful import nearest_site
-from ..results import Location, Plan, status_of
-from ..several.bounds import LagrangianBound, value_bound
+from ..model.goals import COVERAGE, MARGIN, REACH, Goal
+from ..model.problem import Problem
+from ..optimum.area_best import is_out_of_reach
+from ..optimum.lawful import best_lawful, nearest_site
+from ..results import Plan
 from ..several.limits import within_hull
+from ..several.merging import clusters
 from ..several.plan import Planner, no_plan
 from ..several.search import Search
-from ..several.task import Sites, Task, clusters
+from ..several.task import Sites, Task
 from ..several.work import Effort, Work
+from .cells import cells_by_size, cells_by_weight, refined_along_rims
 from .covering import Covering, Layout
 from .demand import AreaDemand
+from .describe import described
+from .share_bound import ShareBound
+from .whole_bound import WholeBound
 
-CELLS, CORNERS = 4000, 1200  # in the sample for a share, and for all the demand
+CELLS = 4000
+CORNERS = 1200  # of those cells, in the sample for all the demand
+RIM_CELLS = 2000
+MOST_REFINEMENTS = 2
+MISLED = 0.04  # of the squared reach or the covered weight, by which the sample may be off
 WORK_PER_EFFORT = 450_000  # on the polygons, which is about half a second
-BOUND_SHARE = 0.55  # of the usual rounds: on points that fill an area, more gain little
 MOST_ADDITIONS = 24  # rounds of further facilities, the last of which only fill gaps
 
 
 class AreaPlanner:
-    """`problem` has the polygons' outline as its demand. `fraction` of the weight is needed."""
+    """`problem` has the polygons' outline as its demand. `fraction` of the weight is needed.
+
+    Without a `count`, it seeks the fewest that keep the maximum reach.
+    """
 
     def __init__(
         self,
         problem: Problem,
         demand: AreaDemand,
         fraction: float,
+        count: int | None,
         existing: Places,
         seed: int,
         effort: Effort,
     ) -> None:
-        self._problem, self._demand, self._existing = replace(problem, share=None), demand, existing
-        self._generator, self._effort, self._fraction = (
-            np.random.default_rng(seed),
-            effort,
-            fraction,
-        )
-        self._sample, self._active = demand.sample(CELLS), existing[:0]
-        self._lost, self._hopeless = existing[:0], False  # points that no site reaches; a proof
-        self._failed: Layout | None = None  # the best that was found, if it reaches too far
+        self._problem = replace(problem, share=None)
+        self._demand = demand
+        self._fraction = fraction
+        self._needed = fraction * demand.total
+        self._count = count
+        self._existing = existing
+        self._generator = np.random.default_rng(seed)
+        self._effort = effort
+        self._seeks_most = problem.goal.counts_weight and count is not None
+        self._is_whole = fraction == 1 and not self._seeks_most
+        self._cells = (cells_by_size if self._is_whole else cells_by_weight)(demand, CELLS)
+        self._active = existing[:0]  # the points that decided the last search
+        self._lost = existing[:0]  # points that no site reaches
+        self._is_hopeless = False  # whether it is proved that there is no plan
+        self._exact: float | None = None  # a bound from the search for one site
 
-    def plan(self, count: int | None) -> Plan:
-        problem, limit = self._problem, self._problem.max_reach
-        self._most = problem.goal.counts_weight and count is not None
-        self._whole = self._fraction == 1 and not self._most
+    def plan(self) -> Plan:
+        problem = self._problem
         with problem.progress.stage(0, 0.8):
-            covering, best = self._search(count)
-        if best is None:
-            return self._impossible(count)
-        plan = self._described(covering.task, best)
+            covering, best = self._search()
+        if best is None or not self._keeps_reach(best):
+            return self._without_plan(best)
+        plan = described(replace(covering.task.problem, max_reach=problem.max_reach), best)
+        placed = len(plan.facilities)
         with problem.progress.stage(0.8, 1):
-            if limit is not None and not self._most:
-                plan = replace(plan, least_count=self._least_count(best, len(plan.facilities) - 1))
-            if problem.goal.counts_weight and count is None:
-                return replace(plan, proved=plan.least_count == len(plan.facilities))
-            return self._bounded(
-                plan, covering.task, best, len(plan.facilities) if count is None else count
-            )
+            if self._seeks_most:
+                return self._with_most_covered(plan, covering.task, best)
+            if problem.max_reach is not None:
+                plan = replace(plan, least_count=self._least_count(best, placed - 1))
+            if problem.goal.counts_weight:
+                return replace(plan, proved=plan.least_count == placed)
+            count = placed if self._count is None else self._count
+            return self._with_best_value(plan, covering.task, best, count)
 
-    def _search(self, count: int | None) -> tuple[Covering, Layout | None]:
-        goal, limit, best = self._problem.goal, self._problem.max_reach, None
-        if limit is not None or not goal.pushes:
-            capped = self._most or count is None
-            covering = self._covering(self._task(limit if self._most else None))
-            if (sites := self._on_sample(limit if capped else None, count, False)[1]) is None:
-                return covering, None
-            best = self._improved(covering, sites)
-            if count is None:
-                best = self._enough(covering, best)
-            if (
-                not self._most
-                and limit is not None
-                and best.radii.max() > limit + self._problem.tolerance
-            ):
-                self._failed = best
-                return covering, None
-            if not goal.pushes or not len(best.sites):
-                return (
-                    self._covering(within_hull(covering.task, [])) if goal.pushes else covering
-                ), best
-        safe = limit and max(limit - self._sample.radius, 0)
-        task, sites = self._on_sample(safe, len(best.sites) if best else count, True)
-        if sites is None and best:
-            task = within_hull(
-                self._task(limit),
-                [c for c in best.partition.corners()[: len(best.sites)] if len(c) and self._whole],
-            )
-        covering = self._covering(replace(task, problem=replace(task.problem, max_reach=limit)))
-        starts = [] if sites is None else [sites]
-        if best:
-            starts.append(
-                Sites(best.sites.place, self._problem.measure(best.sites.place).clearance ** 2)
-            )
-        layouts = [self._improved(covering, start, restarts=False) for start in starts]
-        if best and max(layout.value for layout in layouts) == -np.inf:  # its own cells do keep it
-            return covering, replace(best, sites=starts[-1])
-        return covering, max(layouts, key=lambda layout: layout.value, default=None)
+    def _search(self) -> tuple[Covering, Layout | None]:
+        if not self._problem.goal.pushes:
+            return self._for_reach()
+        if self._problem.max_reach is None:
+            return self._for_margin(None)
+        covering, best = self._for_reach()
+        if best is None or not self._keeps_reach(best):
+            return covering, best
+        if not len(best.sites):
+            covering = self._covering(within_hull(self._task(self._problem.max_reach), []))
+            return covering, covering.measure(best.sites, SEARCHED / 4)
+        return self._for_margin(best)
 
-    def _task(self, max_reach: float | None, more: Places | None = None) -> Task:
+    def _for_reach(self) -> tuple[Covering, Layout | None]:
+        """The most covered, the shortest reach or the fewest. The last two may reach too far."""
+        limit = self._problem.max_reach
+        if self._seeks_most:
+            return self._refined(COVERAGE, self._count, limit, limit)
+        if self._count is not None:
+            return self._refined(REACH, self._count, None, None)
+        covering, best = self._refined(REACH, None, limit, None)
+        return covering, best and self._with_enough(covering, best)
+
+    def _for_margin(self, near: Layout | None) -> tuple[Covering, Layout | None]:
+        """`near` is a plan that keeps the maximum reach, if there is one to keep."""
+        limit = self._problem.max_reach
+        if near is None or limit is None:
+            return self._refined(MARGIN, self._count, None, None)
+        count = len(near.sites)
+        safe = limit if self._is_single(count) else max(limit - self._blur(near), 0)
+        covering, found = self._refined(MARGIN, count, safe, limit)
+        if found is None:
+            shares = near.partition.corners()[:count] if self._is_whole else []
+            task = within_hull(self._task(limit), [corners for corners in shares if len(corners)])
+            covering = self._covering(task)
+        gains = self._problem.measure(near.sites.place).clearance ** 2
+        best = self._improved(covering, Sites(near.sites.place, gains))
+        if found and found.value >= best.value:
+            best = found
+        return covering, covering.measure(best.sites, SEARCHED / 4)
+
+    def _refined(
+        self, goal: Goal, count: int | None, sample_limit: float | None, limit: float | None
+    ) -> tuple[Covering, Layout | None]:
+        """The best of the plans for ever finer cells. The limits are maximum reaches."""
+        best = None
+        for _ in range(1 + MOST_REFINEMENTS):
+            task, sites = self._start(goal, count, sample_limit)
+            covering = self._covering(replace(task, problem=replace(task.problem, max_reach=limit)))
+            if sites is None:
+                break
+            start = covering.measure(sites)
+            found = self._improved(covering, sites, restarts=goal is not MARGIN)
+            if best is None or self._rank(found) > self._rank(best):
+                best = found
+            if self._is_whole or self._is_single(count) or not self._misleads(task, start):
+                break
+            self._cells = refined_along_rims(
+                self._cells, start.partition.sites, start.radii, RIM_CELLS, task.problem.progress
+            )
+        return covering, best
+
+    def _rank(self, layout: Layout) -> tuple[bool, int, float]:
+        """More is better."""
+        if self._count is not None:
+            return True, 0, layout.value
+        return self._keeps_reach(layout), -len(layout.sites), layout.value
+
+    def _misleads(self, task: Task, layout: Layout) -> bool:
+        """Whether the sample says much else of these sites than the polygons do."""
+        allocation = task.serve(layout.sites)
+        if self._seeks_most:
+            covered = float(task.weights @ np.isfinite(allocation.scores))
+            return abs(covered - layout.value) > MISLED * layout.value
+        return not abs(allocation.value - layout.value) <= MISLED * layout.radii.max() ** 2
+
+    def _blur(self, layout: Layout) -> float:
+        """About how much farther the polygons are from the plan's sites than the sample is."""
+        cells = self._cells
+        if self._is_whole:
+            return float(cells.radius.max())
+        on_rims = cells[cells.on_rims(layout.partition.sites, layout.radii)] or cells
+        return float(np.average(on_rims.radius, weights=on_rims.weight))
+
+    def _keeps_reach(self, layout: Layout) -> bool:
+        limit = self._problem.max_reach
+        return limit is None or bool(layout.radii.max() <= limit + self._problem.tolerance)
+
+    def _is_single(self, count: int | None) -> bool:
+        """One facility for a share is a question with an exact answer."""
+        return count == 1 and not self._is_whole and not len(self._existing)
+
+    def _task(self, max_reach: float | None) -> Task:
         """For the shortest reach to the sample."""
-        sample, points, weights = self._sample, self._sample.points, self._sample.weights
-        if self._whole:
-            inner = sample.corners[
-                np.unique(clusters(sample.corners, CORNERS), return_index=True)[1]
-            ]
-            points = np.concatenate(
-                [inner, self._demand.outline.corners, inner[:0] if more is None else more]
-            )
+        points = self._cells.centre
+        weights = self._cells.weight
+        needed = (self._fraction - SINGULAR) * weights.sum()
+        if self._is_whole:
+            corners = self._cells.corners()
+            spread = np.unique(clusters(corners, CORNERS), return_index=True)[1]
+            points = np.append(corners[spread], self._demand.outline.corners)
             weights = np.ones(len(points))
+            needed = np.inf
         points, merged = np.unique(points, return_inverse=True)
-        needed = np.inf if self._whole else (self._fraction - SINGULAR) * weights.sum()
+        weights = np.bincount(merged, weights).astype(float)
         problem = replace(self._problem, goal=REACH, max_reach=max_reach)
-        return Task(
-            problem,
-            points,
-            np.bincount(merged, weights).astype(float),
-            needed,
-            self._existing,
-            Work(problem.progress, self._effort.share),
-        )
+        work = Work(problem.progress, self._effort.share)
+        return Task(problem, points, weights, needed, self._existing, work)
 
-    def _on_sample(
-        self, max_reach: float | None, count: int | None, pushes: bool
+    def _start(
+        self, goal: Goal, count: int | None, limit: float | None
     ) -> tuple[Task, Sites | None]:
-        task = self._task(max_reach)
-        goal = MARGIN if pushes else self._problem.goal if self._most else REACH
-        planner = Planner(
-            replace(task.problem, goal=goal),
-            task,
-            self._generator,
-            max(self._effort.level // 3, 1) * self._effort.share,
-            exact=False,
-        )
+        """The task with the goal and the rules in force, and sites for it to be improved."""
+        task = self._task(limit)
+        if self._is_single(count):
+            task = within_hull(task, []) if goal is MARGIN else task
+            return task, self._best_single(task, goal)
+        effort = max(self._effort.level // 3, 1) * self._effort.share
+        planner = Planner(replace(task.problem, goal=goal), task, self._generator, effort, False)
         found = planner.run(count)
-        self._active, self._lost = task.points[planner.active], task.points[planner.lost]
-        self._hopeless = planner.impossible and self._whole
+        self._active = task.points[planner.active]
+        self._lost = task.points[planner.lost]
+        self._is_hopeless = planner.impossible and self._is_whole
+        if found is None and goal is COVERAGE:  # what can be reached lies between the points
+            return task, self._best_single(task, goal)
         return planner.task, found.sites if found else None
 
+    def _best_single(self, task: Task, goal: Goal) -> Sites | None:
+        share = self._demand.share(self._fraction)
+        problem = replace(task.problem, goal=goal, share=share)
+        if (found := best_lawful(problem)) is None:
+            if goal is COVERAGE and not len(self._existing):
+                self._is_hopeless = is_out_of_reach(problem, share)
+            return None
+        if self._is_single(self._count) and goal is self._problem.goal:
+            self._exact = -(found.bound**2) if goal is REACH else found.bound
+        return Sites(found.best.place, task.push * found.best.clearance**2)
+
     def _covering(self, task: Task) -> Covering:
-        return Covering(
-            task, self._demand, None if self._most else self._fraction * self._demand.total
-        )
+        return Covering(task, self._demand, None if self._seeks_most else self._needed)
 
     def _improved(
-        self, covering: Covering, sites: Sites, share: float = 1.0, restarts: bool = True
+        self, covering: Covering, sites: Sites, share: float = 1.0, restarts: bool = False
     ) -> Layout:
         size = min(max(len(self._demand.pieces) / 1000, 1), 2)
         covering.task.work.grant(share * size * self._effort.amount * WORK_PER_EFFORT)
         generator = self._generator if restarts and len(sites) < 30 else None
         return covering.improved(covering.measure(sites), generator)
 
-    def _enough(self, covering: Covering, best: Layout) -> Layout:
+    def _with_enough(self, covering: Covering, best: Layout) -> Layout:
         """With more facilities, until the polygons too are within the maximum reach."""
-        task, limit = covering.task, (self._problem.max_reach or 0.0) + self._problem.tolerance
+        task = covering.task
+        limit = (self._problem.max_reach or 0.0) + self._problem.tolerance
         for number in range(MOST_ADDITIONS if limit > 2 * self._problem.tolerance else 0):
-            if (reach := float(best.radii.max())) <= limit:
+            if self._keeps_reach(best):
                 break
-            more = int(
-                np.clip(len(best.sites) * ((reach / limit) ** 2 - 1) / 4, 1, len(best.sites) + 1)
-            )
-            sites = (
-                Search(task, self._generator, 1).filled(best.sites, len(best.sites) + more).sites
-                if not self._whole
-                else best.sites
-            )
-            if self._whole:
-                late = number >= MOST_ADDITIONS // 2
-                for place in best.partition.far_corners()[
-                    : (best.radii > limit).sum() if late else more
-                ]:
+            count = len(best.sites)
+            excess = (float(best.radii.max()) / limit) ** 2 - 1
+            more = int(np.clip(count * excess / 4, 1, count + 1))
+            if not self._is_whole:
+                sites = Search(task, self._generator, 1).filled(best.sites, count + more).sites
+            else:
+                if number >= MOST_ADDITIONS // 2:
+                    more = int((best.radii > limit).sum())
+                sites = best.sites
+                for place in best.partition.far_corners()[:more]:
                     nearest = task.best_for(np.array([place]))[0]
-                    if (
-                        np.abs(nearest.join(task.existing).place - place).min(initial=np.inf)
-                        > limit
-                    ):
-                        self._lost, self._hopeless = np.array([place]), True
+                    away = np.abs(nearest.join(task.existing).place - place)
+                    if away.min(initial=np.inf) > limit:
+                        self._lost = np.array([place])
+                        self._is_hopeless = True
                         return best
                     sites = sites.join(nearest)
-            best = self._improved(covering, sites, 0.8 / (1 + number))
+            best = self._improved(covering, sites, 0.8 / (1 + number), restarts=True)
         return best
 
-    def _impossible(self, count: int | None) -> Plan:
-        owners = np.unique(self._demand.owners_near(self._lost))
-        least = (
-            None
-            if self._failed is None or count is None
-            else self._least_count(self._failed, count)
-        )
-        barren = (
-            self._problem.land_only.is_confined
-            and not len(self._existing)
-            and not nearest_site(self._problem.land_only, True)
-        )
-        return no_plan(
-            bool(self._hopeless or barren or (count and least and least > count)),
-            least,
-            tuple(map(int, owners)),
-        )
-
-    def _relaxation(self, task: Task, best: Layout) -> tuple[Task, LagrangianBound, float]:
-        """A task that is easier than the true one, if its discs are wider by the third."""
-        blur, limit = self._sample.radius * (not self._whole), self._problem.max_reach
-        decisive = np.concatenate(
-            [
-                _farthest(c, site)
-                for c, site in zip(best.partition.corners(), best.partition.sites, strict=True)
-            ]
-        )
-        easier = self._task(None, decisive)
-        problem = replace(task.problem, max_reach=None if limit is None else limit + blur)
-        easier = replace(
-            easier, problem=problem, hull=task.hull, needed=0.0 if self._most else easier.needed
-        )
-        active = np.isin(easier.points, np.append(self._active, decisive))
-        return easier, LagrangianBound(easier, active, -np.inf), blur
+    def _without_plan(self, too_far: Layout | None) -> Plan:
+        """`too_far` is the best that was found, if it broke the maximum reach."""
+        least = None
+        is_too_few = False
+        if too_far is not None and self._count is not None:
+            least = self._least_count(too_far, self._count)
+            is_too_few = least > self._count
+        land = self._problem.land_only
+        is_barren = land.is_confined and not len(self._existing) and not nearest_site(land, True)
+        stranded = tuple(np.unique(self._demand.owners_near(self._lost)).tolist())
+        return no_plan(self._is_hopeless or is_barren or is_too_few, least, stranded)
 
     def _least_count(self, best: Layout, count: int) -> int:
-        task, relaxation, _ = self._relaxation(self._task(None), best)
-        return relaxation.judge(-np.inf, count, task.max_reach).least_count
+        task = self._task(self._problem.max_reach)
+        if self._is_whole:
+            return WholeBound(task, self._active, best).least_count(count)
+        return ShareBound(task, self._demand, self._cells, best).least_count(self._needed, count)
 
-    def _bounded(self, plan: Plan, task: Task, best: Layout, count: int) -> Plan:
-        task, relaxation, blur = self._relaxation(task, best)
-        task.work.thoroughness *= BOUND_SHARE if self._whole else 1
-        if self._most:
-            most = (
-                100
-                * relaxation.judge(-np.inf, count, task.max_reach).most_weight
-                / self._demand.total
-            )
-            bound = min(max(most, plan.covered or 0.0), 100.0)
-            return replace(plan, bound=bound, proved=bound <= (plan.covered or 0.0) + SEARCHED)
-        value, reach = (
-            value_bound(task, relaxation, task.serve(best.sites), count),
-            plan.reach or 0.0,
-        )
+    def _with_most_covered(self, plan: Plan, task: Task, best: Layout) -> Plan:
+        covered = plan.covered or 0.0
+        if (most := self._exact) is None:
+            weight = ShareBound(task, self._demand, self._cells, best).most_weight(self._count or 0)
+            most = 100 * weight / self._demand.total
+        bound = min(max(most, covered), 100.0)
+        return replace(plan, bound=bound, proved=bound <= covered + SEARCHED)
+
+    def _with_best_value(self, plan: Plan, task: Task, best: Layout, count: int) -> Plan:
+        task = replace(task, problem=replace(task.problem, max_reach=self._problem.max_reach))
+        if self._exact is not None:
+            value = self._exact
+        elif self._is_whole:
+            value = WholeBound(task, self._active, best).best_value(count)
+        else:
+            bounds = ShareBound(task, self._demand, self._cells, best)
+            value = bounds.best_value(self._needed, count)
+        reach = plan.reach or 0.0
         if not task.push:
-            bound = float(np.clip(np.sqrt(abs(value)) - blur, 0, reach))
+            bound = min(max(-value, 0.0) ** 0.5, reach)
             return replace(plan, bound=bound, proved=bound >= reach * (1 - SEARCHED))
-        corners = np.array([task.problem.land_only.bounds, self._demand.bounds]).reshape(-1, 2)
-        longest = min(float(np.hypot(*np.ptp(corners, axis=0))), task.max_reach) + np.abs(
-            task.standing - task.points[0]
-        ).max(initial=0)
         worst = plan.margin or 0.0
-        bound = max(min(value + blur * (2 * longest + blur), relaxation.most_gain), worst)
-        return replace(
-            plan,
-            bound=bound,
-            upper_bound=bound,
-            gap=bound - worst,
-            proved=bound - worst <= SEARCHED * reach**2,
-        )
-
-    def _described(self, task: Task, best: Layout) -> Plan:
-        parts, total, new = best.partition.parts(best.radii), self._demand.total, len(best.sites)
-        labels, weights = (
-            np.array([getattr(p, name) for p in parts]) for name in ("facility", "weight")
-        )
-        served = np.bincount(labels + 1, weights, len(best.radii) + 1)[1:]
-        used = (served > 0) | (np.arange(len(served)) >= new)
-        numbers = np.append(np.cumsum(used) - 1, -1)
-        everyone = [
-            self._facility(
-                task, complex(site), float(radius), corners, k < new, 100 * served[k] / total
-            )
-            for k, (site, radius, corners) in enumerate(
-                zip(best.partition.sites, best.radii, best.partition.corners(), strict=True)
-            )
-            if used[k]
-        ]
-        parts = tuple(replace(part, facility=int(numbers[part.facility])) for part in parts)
-        assignment, placed = self._demand.assignment(parts), int(used[:new].sum())
-        worst = min((f.margin for f in everyone if f.margin is not None), default=0.0)
-        return Plan(
-            status_of(worst),
-            tuple(everyone[:placed]),
-            tuple(everyone[placed:]),
-            assignment,
-            worst,
-            reach=max((f.r_plus or 0.0 for f in everyone), default=0.0),
-            covered=100.0 if (labels >= 0).all() else 100 * float(served.sum()) / total,
-            served=tuple(served[used].tolist()),
-            parts=parts,
-        )
-
-    def _facility(
-        self, task: Task, site: complex, reach: float, corners: Places, is_new: bool, covered: float
-    ) -> Location:
-        far = _farthest(corners, site)[:1] if covered else np.array([site])
-        far = site + (far - site) * reach / np.maximum(np.abs(far - site), reach or 1.0)
-        part = replace(
-            task.problem if is_new else replace(task.problem, land_rules=()),
-            max_reach=self._problem.max_reach,
-        ).serving(far)
-        found = describe_found(part, Found(part.at(site), np.inf))
-        index = int(self._demand.owners_near(far)[0])
-        contacts = tuple(
-            replace(c, index=index) if c.side == "demand" else c for c in found.contacts
-        )
-        found = replace(
-            found, contacts=contacts, gap=None, proved=False, cost=None, covered=float(covered)
-        )
-        return found if covered else replace(found, r_plus=None, margin=None)
-
-
-def _farthest(corners: Places, site: complex) -> Places:
-    return corners[np.argsort(-np.abs(corners - site))[:6]]
+        bound = max(value, worst)
+        proved = bound - worst <= SEARCHED * reach**2
+        return replace(plan, bound=bound, upper_bound=bound, gap=bound - worst, proved=proved)

@@ -53,7 +53,8 @@ class AreaStudy(Study):
         self, count: int | None, existing: Places, seed: int, effort: Effort, free: bool
     ) -> Plan:
         problem = self._problem.for_shortest_reach() if free else self._problem
-        return AreaPlanner(problem, self._areas, self._fraction, existing, seed, effort).plan(count)
+        planner = AreaPlanner(problem, self._areas, self._fraction, count, existing, seed, effort)
+        return planner.plan()
 
     def _with_left_out(self, found: Location) -> Location:
         if found.r_plus is None or self._problem.share is None:

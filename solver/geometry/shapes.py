@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from .arrays import Indices, Mask, Shapes, as_complex, cross
+from .arrays import Floats, Indices, Mask, Places, Shapes, as_complex, cross
 
 POLYGON, MULTIPOINT = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOINT
 MULTIPOLYGON = shapely.GeometryType.MULTIPOLYGON
@@ -79,3 +79,11 @@ def _wound_round(ring: shapely.LinearRing) -> shapely.MultiPolygon:
 
     inner = as_complex(shapely.get_coordinates(shapely.point_on_surface(faces)))
     return multipolygon(shapely.union_all(faces[[winding(place) != 0 for place in inner]]))
+
+
+def farthest_vertices(shapes: Shapes, places: Places) -> Floats:
+    """How far each shape reaches from its own place; 0 if it is empty."""
+    xy, rows = shapely.get_coordinates(shapes, return_index=True)
+    distances = np.zeros(len(shapes))
+    np.maximum.at(distances, rows, np.abs(as_complex(xy) - places[rows]))
+    return distances

@@ -43,6 +43,23 @@ def quick_nearest_site(problem: Problem, share: AreaShare, start: complex) -> Me
     return search.best
 
 
+def bound_for_areas(problem: Problem, share: AreaShare, thoroughness: float) -> float:
+    """A merit that no lawful site exceeds."""
+    search = AreaSearch(problem, share, thoroughness)
+    search.offer_nearest_lawful(problem.demand.centre)
+    search.explore()
+    if found := search.found():
+        return found.bound
+    if not search.was_cut_short:
+        return -np.inf
+    if problem.goal.counts_weight:
+        return 100.0
+    # Without a site to beat there is no gap to measure, so the maximum reach is dropped.
+    if problem.max_reach is None:
+        return np.inf
+    return bound_for_areas(replace(problem, max_reach=None), share, thoroughness)
+
+
 def is_out_of_reach(problem: Problem, share: AreaShare) -> bool:
     """Whether it is proved that no lawful site keeps the maximum reach."""
     nearest = _nearest_at_any_reach(problem, share)

@@ -18,10 +18,11 @@ from ..geometry.squares import Squares, square_over
 from ..geometry.tolerances import SEARCHED, TINY
 from ..model.demand import Demand
 from ..model.share import Share
+from .merging import clusters, merged
 from .multipliers import multipliers_for
 from .pool import crossings, near_pairs
 from .search import harder
-from .task import NO_SITES, Allocation, Sites, Task, clusters, merged, squared_distances
+from .task import NO_SITES, Allocation, Sites, Task, squared_distances
 
 MOST_ENTRIES = 1_000_000  # pairs of a disc and a point, which every round must add up
 SQUARES = 24_000  # that stand for all lawful sites

@@ -12,10 +12,11 @@ import numpy as np
 from ..geometry.arrays import Floats, Mask, Places, run_argmin
 from ..geometry.tolerances import SEARCHED
 from .annealing import annealed
+from .merging import clusters, coarse_copy
 from .pool import Pool, survey
 from .relocation import relocated
 from .swaps import Cover
-from .task import NO_SITES, Allocation, Sites, Task, clusters, merged
+from .task import NO_SITES, Allocation, Sites, Task
 
 # By how much the reach is asked to fall, and the share of the patience that each ask gets.
 ASKS = (0.2, 0.05), (0.04, 0.2), (0.01, 0.5), (0.003, 1.0), (0.001, 1.0), (SEARCHED, 0.5)
@@ -37,7 +38,7 @@ class Search:
         self.task, self._generator, self._effort = task, generator, effort
         self.survey, self._seen = survey(task), NO_SITES
         self.active: Mask = np.zeros(len(task.points), bool)
-        self._coarse: tuple[Places, Floats, float] | None = None
+        self._coarse: tuple[Places, Floats] | None = None
 
     def allow(self, count: int, share: float = 1.0) -> None:
         """Grant the work for the next step: more for a large task."""
@@ -180,8 +181,8 @@ class Search:
         points, weights = task.points[self.active], np.ones(self.active.sum())
         if task.partial:
             if self._coarse is None:
-                self._coarse = merged(task.points, task.weights, max(COARSE, 8 * count))
-            points, weights, _ = self._coarse
+                self._coarse = coarse_copy(task.points, task.weights, max(COARSE, 8 * count))
+            points, weights = self._coarse
         left = np.ones(len(points), bool)
         for place, radius in zip(task.standing, task.radii(task.existing, threshold), strict=True):
             left &= np.abs(points - place) > radius

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Indices, Places, Table, as_xy, members_of
+from ..geometry.arrays import Floats, Indices, Places, Table, members_of
 from ..geometry.tolerances import SAME_PLACE, SINGULAR
 from ..model.goals import COVERAGE
 from ..model.problem import Problem
@@ -207,31 +207,3 @@ def squared_distances(rows: Places, columns: Places) -> Floats:
     away = (rows.real[:, None] - columns.real) ** 2
     away += (rows.imag[:, None] - columns.imag) ** 2
     return away
-
-
-def clusters(points: Places, most: int) -> Indices:
-    """A label for each point, from the finest grid that has at most so many cells in use."""
-    labels = np.arange(len(points))
-    if len(points) > most:
-        xy = as_xy(points) - as_xy(points).min(axis=0)
-        labels, low, high = 0 * labels, 0.0, 24.0
-        for _ in range(8):
-            level = (low + high) / 2
-            cells = (xy * (2**level / xy.max())).astype(np.int64) @ [1, 2**25]
-            used, trial = np.unique(cells, return_inverse=True)
-            labels, low, high = (trial, level, high) if len(used) <= most else (labels, low, level)
-    return labels
-
-
-def merged(points: Places, weights: Floats, most: int) -> tuple[Places, Floats, float]:
-    """At most so many weighted points that stand for all, and how far any was moved."""
-    if len(points) <= most:
-        return points, weights, 0.0
-    labels = clusters(points, most)
-    sums, x, y = (np.bincount(labels, weights * v) for v in (1, points.real, points.imag))
-    middles = (x + 1j * y) / sums
-    return (
-        middles.astype(complex),
-        sums.astype(float),
-        float(np.abs(points - middles[labels]).max()),
-    )
