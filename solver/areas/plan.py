@@ -32,7 +32,9 @@ from .share_bound import ShareBound
 from .whole_bound import WholeBound
 
 CELLS = 4000
-CORNERS = 1200  # of those cells, in the sample for all the demand
+CELLS_PER_POLYGON = 2  # more, for a share: a search would else trade on whole heavy polygons
+MOST_MORE_CELLS = 10_000
+CORNERS = 1200  # of the cells, in the sample for all the demand
 RIM_CELLS = 2000
 MOST_REFINEMENTS = 2
 MISLED = 0.04  # of the squared reach or the covered weight, by which the sample may be off
@@ -66,7 +68,11 @@ class AreaPlanner:
         self._effort = effort
         self._seeks_most = problem.goal.counts_weight and count is not None
         self._is_whole = fraction == 1 and not self._seeks_most
-        self._cells = (cells_by_size if self._is_whole else cells_by_weight)(demand, CELLS)
+        if self._is_whole:
+            self._cells = cells_by_size(demand, CELLS)
+        else:
+            more = min(CELLS_PER_POLYGON * len(demand.pieces), MOST_MORE_CELLS)
+            self._cells = cells_by_weight(demand, CELLS + more)
         self._active = existing[:0]  # the points that decided the last search
         self._lost = existing[:0]  # points that no site reaches
         self._is_hopeless = False  # whether it is proved that there is no plan

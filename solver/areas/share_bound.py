@@ -26,21 +26,25 @@ from .cells import Cells
 from .covering import Layout
 from .demand import AreaDemand
 
-MOST_ENTRIES = 400_000  # pairs of a disc and a cell, which every round of the fit must add up
+MOST_ENTRIES = 700_000  # pairs of a disc and a cell, which every round of the fit must add up
 PARTS = 0.05, 0.15, 0.3, 0.6  # by which the plan's radii are cut, until the prices show a lack
 CLOSE = 0.01  # of the reach or the weight; a bound that is so near needs no fitted prices
 HALVINGS = 4  # of the range of values, on which the existing facilities' discs depend
 FULL_PRICE_WORK = 0.1  # of a search's usual work: this bound is either quick or weak
 FITTED_WORK = 1.0
+FITTED_GAP = 0.005  # fitted prices make many discs nearly tie, which no search can tell apart
+MANY_POLYGONS = 1000  # from which the search gets more work
+MOST_GROWTH = 4
 
 
 @dataclass(frozen=True)
 class _Priced:
-    """The demand at some prices, the weight that they leave out, and the work that it is worth."""
+    """The demand at some prices, the weight that they leave out, and how to search it."""
 
     share: AreaShare
     unpriced: float
     thoroughness: float
+    gap: float
 
 
 class ShareBound:
@@ -51,7 +55,7 @@ class ShareBound:
         self._demand = demand
         self._cells = cells
         self._best = best
-        self._at_full_price = _Priced(demand.share(1), 0.0, FULL_PRICE_WORK)
+        self._at_full_price = _Priced(demand.share(1), 0.0, FULL_PRICE_WORK, 0.0)
 
     def most_weight(self, count: int) -> float:
         """No plan with so many new facilities has more within the maximum reach."""
@@ -135,7 +139,7 @@ class ShareBound:
         """No lawful disc of the maximum reach holds more priced weight."""
         share = priced.share
         problem = replace(self._task.problem, goal=COVERAGE, share=share)
-        percent = bound_for_areas(problem, share, self._thoroughness(priced))
+        percent = bound_for_areas(problem, share, self._thoroughness(priced), priced.gap)
         return max(percent, SEARCHED) / 100 * share.total
 
     def _best_for_one(self, priced: _Priced, weight: float) -> float:
@@ -146,7 +150,7 @@ class ShareBound:
         if share.needed > weight:  # it is too little to measure
             return np.inf
         problem = replace(self._task.problem, share=share)
-        merit = bound_for_areas(problem, share, self._thoroughness(priced))
+        merit = bound_for_areas(problem, share, self._thoroughness(priced), priced.gap)
         return merit if self._task.push else -(min(merit, 0.0) ** 2)
 
     def _thoroughness(self, priced: _Priced) -> float:
@@ -161,7 +165,8 @@ class ShareBound:
         kept = cells[prices > 0]
         density = Density(kept.shape, kept.density * prices[prices > 0], demand.progress)
         share = AreaShare(density, kept.owner, demand.outline, total, 1)
-        return _Priced(share, demand.total - total, FITTED_WORK)
+        growth = min(max(len(demand.pieces) / MANY_POLYGONS, 1), MOST_GROWTH)
+        return _Priced(share, demand.total - total, growth * FITTED_WORK, FITTED_GAP)
 
     def _fitted(self, threshold: float, count: int) -> tuple[Floats, float]:
         """Prices for the discs at a threshold, and about the most that a plan covers with them."""

@@ -43,9 +43,9 @@ def quick_nearest_site(problem: Problem, share: AreaShare, start: complex) -> Me
     return search.best
 
 
-def bound_for_areas(problem: Problem, share: AreaShare, thoroughness: float) -> float:
-    """A merit that no lawful site exceeds."""
-    search = AreaSearch(problem, share, thoroughness)
+def bound_for_areas(problem: Problem, share: AreaShare, thoroughness: float, gap: float) -> float:
+    """A merit that no lawful site exceeds. The last two are as for `AreaSearch`."""
+    search = AreaSearch(problem, share, thoroughness, gap)
     search.offer_nearest_lawful(problem.demand.centre)
     search.explore()
     if found := search.found():
@@ -57,7 +57,7 @@ def bound_for_areas(problem: Problem, share: AreaShare, thoroughness: float) -> 
     # Without a site to beat there is no gap to measure, so the maximum reach is dropped.
     if problem.max_reach is None:
         return np.inf
-    return bound_for_areas(replace(problem, max_reach=None), share, thoroughness)
+    return bound_for_areas(replace(problem, max_reach=None), share, thoroughness, gap)
 
 
 def is_out_of_reach(problem: Problem, share: AreaShare) -> bool:

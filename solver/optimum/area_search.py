@@ -30,9 +30,15 @@ WIDEST_GAP = 1e4  # times the size of the merit; a bound that is farther off is 
 
 
 class AreaSearch:
-    """For any goal. A `thoroughness` below 1 keeps fewer squares, and so leaves a wider gap."""
+    """For any goal. A `thoroughness` below 1 keeps fewer squares, and so leaves a wider gap.
 
-    def __init__(self, problem: Problem, share: AreaShare, thoroughness: float = 1.0) -> None:
+    A `gap`, as a share of the merit's size, is left in any case.
+    """
+
+    def __init__(
+        self, problem: Problem, share: AreaShare, thoroughness: float = 1.0, gap: float = 0.0
+    ) -> None:
+        self._gap = gap
         self._problem = problem
         self._share = share
         self._limit = np.inf if problem.max_reach is None else problem.max_reach + problem.tolerance
@@ -116,7 +122,11 @@ class AreaSearch:
     @property
     def _to_beat(self) -> float:
         """The merit from which a site would be better by more than a proof allows."""
-        return self._top + SEARCHED / 2 * self._size + self._problem.tolerance
+        if self.best is None:
+            return -np.inf
+        size = self._top if self._problem.goal.counts_weight else self._size
+        allowance = max(SEARCHED / 2 * self._size, self._gap * size)
+        return self._top + allowance + self._problem.tolerance
 
     @property
     def _reach(self) -> float:

@@ -15,7 +15,10 @@ from ..geometry.arrays import Indices, Places, as_complex, split_best
 from ..geometry.region import Region
 from ..geometry.squares import Squares, square_over
 from ..geometry.tolerances import PROVED, SEARCHED
+from ..model.area_share import AreaShare
+from ..model.goals import CLEARANCE
 from ..model.problem import Found, Measurements, Problem
+from .area_search import AreaSearch
 from .lawful import nearest_site
 
 BEAM = 128  # squares that are quartered in each round, however small
@@ -57,6 +60,8 @@ def _search(problem: Problem, accuracy: float) -> tuple[Found | None, Problem]:
     """Also gives the problem without the allowed polygons that cannot hold the answer."""
     if (first := nearest_site(replace(problem, cap=None), any_site=True)) is None:
         return None, problem
+    if isinstance(problem.share, AreaShare) and problem.max_reach is not None:
+        return _for_areas(problem, problem.share, first, accuracy), problem
     best, high, hopeful_parcels = _climb(problem, first, accuracy**1.5)
     if (allowed := problem.allowed) and len(hopeful_parcels) and hopeful_parcels[0] >= 0:
         problem = problem.within(Region(allowed.parts[hopeful_parcels], problem.progress))
@@ -74,6 +79,29 @@ def _search(problem: Problem, accuracy: float) -> tuple[Found | None, Problem]:
         found = nearest_site(problem.with_clearance(float(asked)), any_site=True)
         best, high, hopeful = (found or best), (high if found else float(asked)), not hopeful
     return Found(best, max(high, float(best.clearance[0]))), problem
+
+
+def _for_areas(problem: Problem, share: AreaShare, first: Measurements, accuracy: float) -> Found:
+    """For a share of polygons, where finding no site under a minimum clearance proves nothing.
+
+    Every lawful site is within the maximum reach of the circle round the demand. That is an easier
+    problem about one point, which gives a bound, and on a ridge the answer too.
+    """
+    demand = problem.demand
+    wider = (problem.max_reach or 0.0) + demand.radius
+    easier = replace(problem.serving(np.array([demand.centre])), max_reach=wider)
+    search = AreaSearch(replace(problem, goal=CLEARANCE), share, gap=accuracy)
+    search.offer(first.place)
+    bound = np.inf
+    if clearest := clearest_site(easier):
+        bound = clearest.bound
+        search.offer(clearest.best.place)
+    best = search.best or first
+    if bound <= best.clearance[0] * (1 + 2 * accuracy) + 2 * problem.region.sliver:
+        return Found(best, bound)
+    search.explore()
+    found = search.found() or Found(first, np.inf)
+    return replace(found, bound=min(found.bound, bound))
 
 
 def _climb(

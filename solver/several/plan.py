@@ -68,10 +68,10 @@ class Planner:
         task: Task,
         generator: np.random.Generator,
         effort: float,
-        exact: bool = True,
+        is_final: bool = True,
     ) -> None:
-        """Unless `exact`, one facility is sought by the heuristic too."""
-        self._wants_exact = exact
+        """A plan that is only a start needs no exact single site, no bound and no ties broken."""
+        self._is_final = is_final
         self._problem, self.task, self._generator, self._effort = problem, task, generator, effort
         self._search = Search(task, generator, effort)
         self.lost = np.zeros(len(task.points), bool)
@@ -92,18 +92,13 @@ class Planner:
             with problem.progress.stage(0, 0.35):
                 most = problem.goal.counts_weight and count is not None
                 start = self._most_covered(count or 0) if most else self._fewest(count)
-            if start is None:
-                return None
+            if start is None or (most and not self._is_final):
+                return start
         with problem.progress.stage(0.35 * (start is not None), 0.7):
             sites = start.sites if start else NO_SITES
             if problem.goal.pushes:
                 sites = self._turn_to_margin(start)
-            if (
-                count == 1
-                and self._wants_exact
-                and self.task.partial
-                and not len(self.task.standing)
-            ):
+            if count == 1 and self._is_final and self.task.partial and not len(self.task.standing):
                 sites = self._single() or sites
             self._search.allow(count or len(sites), 1 if start is None else 0.5)
             return self._search.improved(
@@ -175,17 +170,15 @@ class Planner:
         task = self.task = replace(self.task, needed=0.0)
         search = Search(task, self._generator, self._effort)
         search.allow(count)
-        if count == 1 and self._wants_exact and not len(task.standing):
+        if count == 1 and self._is_final and not len(task.standing):
             found = best_lawful(self._problem)
             best = task.serve(Sites(found.best.place, np.zeros(1)) if found else NO_SITES)
             self._most_weight = found.bound / 100 * float(task.weights.sum()) if found else 0.0
         else:
             best = search.most_covered(count)
-            self._most_weight = (
-                LagrangianBound(task, search.active, -np.inf)
-                .judge(-np.inf, count, task.max_reach)
-                .most_weight
-            )
+            if self._is_final:
+                relaxation = LagrangianBound(task, search.active, -np.inf)
+                self._most_weight = relaxation.judge(-np.inf, count, task.max_reach).most_weight
         held = float(task.weights @ np.isfinite(best.scores))
         if held == 0:
             self.lost = stranded(task, search.survey)
@@ -194,7 +187,7 @@ class Planner:
                 return None
             best = task.serve(task.best_for(task.points[[self.lost.argmin()]])[0])
             held = float(task.weights @ np.isfinite(best.scores))
-        if (task.weights % 1 == 0).all():
+        if self._most_weight is not None and (task.weights % 1 == 0).all():
             self._most_weight = float(np.floor(self._most_weight + task.weight_tolerance))
         self.task = replace(task, needed=held - task.weight_tolerance)
         self._search = Search(self.task, self._generator, self._effort)
