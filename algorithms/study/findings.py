@@ -162,4 +162,7 @@ def no_site_warning(scene: Scene, location: Location) -> str:
         for one in found
     ]
     several = f"relax more than one of {', '.join(rule.label for rule in rules)}"
-    return f"No site obeys the rules. To get one, {'; or '.join(cures or [several])}."
+    verdict = "No site obeys the rules."
+    if not location.proved:
+        verdict = "No site was found that obeys the rules, though one may exist."
+    return f"{verdict} To get one, {'; or '.join(cures or [several])}."

@@ -313,5 +313,6 @@ class AreaPlanner:
             return replace(plan, bound=bound, proved=bound >= reach * (1 - SEARCHED))
         worst = plan.margin or 0.0
         bound = max(value, worst)
-        proved = bound - worst <= SEARCHED * reach**2
+        clearance = min((found.r_minus or 0.0 for found in plan.facilities), default=0.0)
+        proved = bound - worst <= SEARCHED * (reach**2 + clearance**2)
         return replace(plan, bound=bound, upper_bound=bound, gap=bound - worst, proved=proved)

@@ -23,7 +23,7 @@ def best_for_areas(problem: Problem, share: AreaShare, any_site: bool = False) -
     search = AreaSearch(problem, share)
     search.offer_nearest_lawful(problem.demand.centre)
     search.explore(any_site)
-    if search.best is None and search.was_cut_short:
+    if search.best is None and search.was_cut_short and problem.max_reach is not None:
         # The sites within the maximum reach may be a mere point, which no centre ever hits.
         nearest = _nearest_at_any_reach(problem, share)
         if nearest is not None:

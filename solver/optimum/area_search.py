@@ -157,10 +157,12 @@ class AreaSearch:
         leads[np.flatnonzero(is_lawful)[:BEAM]] = True
         return squares[leads & (squares.radius > SEARCHED * self._reach + tolerance)]
 
-    def _radii_to_beat(self, merit: float, clearances: Floats) -> Floats:
+    def _radii_to_beat(self, merit: float, squares: Squares, clearances: Floats) -> Floats:
         """Within which sites of these clearances must hold the weight; 0 where none would do."""
         goal = self._problem.goal
-        radii = np.full(len(clearances), self._limit)
+        demand = self._problem.demand
+        holding_all = np.abs(squares.centre - demand.centre) + squares.radius + demand.radius
+        radii = np.minimum(holding_all, self._limit)
         if goal.counts_weight:
             return radii
         if not goal.pulls:
@@ -192,7 +194,7 @@ class AreaSearch:
                 squares = squares[is_kept]
                 at = at[is_kept]
             clearances = np.maximum(at.distance + squares.radius, 0)
-        radii = self._radii_to_beat(merit, clearances)
+        radii = self._radii_to_beat(merit, squares, clearances)
         most = self._share.density.most_nearby(squares.centre, radii, squares.radius, weight)
         return squares[most >= weight]
 
@@ -220,7 +222,8 @@ class AreaSearch:
         clearances = np.zeros(len(squares))
         if problem.goal.pushes:
             clearances = np.maximum(problem.region.proximity(squares.centre).distance, 0)
-        radii = self._radii_to_beat(self._top if problem.goal.pulls else -np.inf, clearances)
+        merit = self._top if problem.goal.pulls else -np.inf
+        radii = self._radii_to_beat(merit, squares, clearances)
         if problem.goal.pulls and not problem.goal.counts_weight:
             # Centres that hold all there is to hold would tie, unless the discs are a bit smaller.
             radii = np.maximum(radii - squares.radius.min() / 2, radii / 2)
