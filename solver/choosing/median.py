@@ -49,7 +49,7 @@ class Median:
 
     def improved(self, sites: Indices, count: int) -> Indices:
         """With the best further sites up to the count, and then the best swaps."""
-        # A site of negative radius serves nobody. Under the margin a plan can hold such a one.
+        # A site of negative radius serves nobody. A start can hold one under the margin.
         sites = sites[self.radii[sites] >= 0]
         count, everyone = min(count, int((self.radii >= 0).sum())), np.arange(len(self.costs))
         own, first, second = self._nearest(everyone, sites)

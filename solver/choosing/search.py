@@ -40,8 +40,10 @@ def quantile(values: Floats, weights: Floats, needed: float) -> Floats:
     if needed > weights.sum() - weights.min():
         return values.max(axis=-1)
     order = np.argsort(values, axis=-1)
-    last = (np.cumsum(weights[order], axis=-1) < needed).sum(axis=-1, keepdims=True)
-    return np.take_along_axis(values, np.take_along_axis(order, last, -1), -1)[..., 0]
+    held = np.cumsum(weights[order], axis=-1)
+    rank = (held < needed).sum(axis=-1, keepdims=True)
+    completing = np.take_along_axis(order, rank, -1)
+    return np.take_along_axis(values, completing, -1)[..., 0]
 
 
 def mean_of_share(trips: Floats, weights: Floats, needed: float, reach: Floats) -> Floats:

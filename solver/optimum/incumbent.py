@@ -51,9 +51,9 @@ class Incumbent:
 
         A gain of no more than `gap` is not worth the search.
         """
-        rivals = (bound > self.top + self._doubt + gap) | (
-            (bound >= self.floor) & (tiebreak > self._tie_bar)
-        )
+        may_be_better = bound > self.top + self._doubt + gap
+        may_win_a_tie = (bound >= self.floor) & (tiebreak > self._tie_bar)
+        rivals = may_be_better | may_win_a_tie
         self.give_up(bound[~rivals])
         return rivals
 

@@ -36,7 +36,7 @@ class LawfulHulls:
     is_crossed: Mask
     supports: Supports
     sites: Places  # lawful ones on the boundary, which are worth trying
-    site_square: Indices
+    site_square: Indices  # the row of each site's square
 
     @property
     def is_empty(self) -> Mask:
@@ -45,22 +45,23 @@ class LawfulHulls:
 
 
 def lawful_hulls(problem: Problem, squares: Squares, centres: Measurements) -> LawfulHulls:
-    """Under the rules on the land."""
+    """Only the rules on the land count, not the maximum reach."""
     land = problem.land_only
     curves, owners = _curves_across(land, squares, centres)
     is_crossed = np.bincount(owners, minlength=len(squares)) > 0
 
     at = land.measure(curves.origin)
     is_lawful = land.lawful(at)
-    left, rows = without_unlawful(land, curves, at)
-    bulge = np.abs(left.bend) * (left.high - left.low) ** 2 / 8
-    starts = Supports(owners[rows], left.at(left.low), bulge)
-    ends = Supports(owners[rows], left.at(left.high), bulge)
+    stretches, rows = without_unlawful(land, curves, at)
+    bulge = np.abs(stretches.bend) * (stretches.high - stretches.low) ** 2 / 8
+    starts = Supports(owners[rows], stretches.at(stretches.low), bulge)
+    ends = Supports(owners[rows], stretches.at(stretches.high), bulge)
 
     crossed = np.flatnonzero(is_crossed)
     places = (squares.centre[crossed, None] + squares.half[crossed, None] * CORNERS).ravel()
     corners = Supports(np.repeat(crossed, len(CORNERS)), places, np.zeros(len(places)))
-    supports = corners[land.land_breach(places) <= land.tolerance].join(starts, ends)
+    lawful_corners = corners[land.land_breach(places) <= land.tolerance]
+    supports = lawful_corners.join(starts, ends)
     supports = supports[np.argsort(supports.square, kind="stable")]
     return LawfulHulls(is_crossed, supports, at.place[is_lawful], owners[is_lawful])
 

@@ -22,8 +22,8 @@ BATCH = 50_000  # pairs of points in one sweep
 
 @dataclass(frozen=True)
 class _Arcs(Table):
-    """Ways along which a circle turns about a pivot and holds the share, from where one point
-    enters it to where the next leaves."""
+    """Ranges of angles over which a circle that turns about a pivot holds the share. Each runs
+    from where one point enters the circle to where the next one leaves."""
 
     pivot: Places
     entering: Places
@@ -41,6 +41,7 @@ def least_circle_centres(problem: Problem, share: Share, start: complex) -> Plac
     radius = float(abs(share.farthest(np.array([start]))[0] - start))
     slack = PROVED * radius + 8 * problem.noise
     batches = np.array_split(points, min(len(points) ** 2 // BATCH + 1, len(points)))
+    # While a slightly smaller circle holds the share, shrink to the least one round its points.
     for pivots in batches:
         problem.progress.tick()
         while radius > slack and len(arcs := _full_arcs(share, pivots, radius - slack)):
@@ -57,6 +58,7 @@ def least_circle_centres(problem: Problem, share: Share, start: complex) -> Plac
 
 
 def _full_arcs(share: Share, pivots: Places, radius: float) -> _Arcs:
+    """Where a circle of this radius through a pivot holds the share, and the weight peaks."""
     away = share.points - pivots[:, None]
     distances = np.sqrt(square(away))
     is_near = (distances > 0) & (distances <= 2 * radius)
@@ -94,5 +96,5 @@ def _pinned_centres(arcs: _Arcs) -> Places:
     middles = np.append(arcs.pivot + u / 2, arcs.pivot + v / 2)
     area = 2 * cross(u, v)
     bent = area != 0
-    radii = 1j * (square(v) * u - square(u) * v)[bent] / area[bent]
-    return np.append(middles, arcs.pivot[bent] + radii)
+    to_circumcentre = 1j * (square(v) * u - square(u) * v)[bent] / area[bent]
+    return np.append(middles, arcs.pivot[bent] + to_circumcentre)

@@ -21,7 +21,7 @@ BATCH = 200_000  # pairs of a square and a point
 def bound_by_planes(
     problem: Problem, share: Share, centres: Measurements, radii: Floats, supports: Supports
 ) -> Floats:
-    """For each square that has supports, in their order."""
+    """One bound for each square that has supports, in the order of the squares."""
     rows = np.unique(supports.square)
     step = BATCH // len(share.points) + 1
     bounds: list[Floats] = [np.empty(0)]
@@ -36,7 +36,8 @@ def bound_by_planes(
 def _bound(
     problem: Problem, share: Share, at: Measurements, radii: Floats, supports: Supports
 ) -> Floats:
-    row, point, needed = _rings(share, at, 2 * radii + TIE * at.reach + problem.tolerance)
+    widths = 2 * radii + TIE * at.reach + problem.tolerance
+    row, point, needed = _rings(share, at, widths)
     contacts = at.contact if problem.goal.pushes else at.place
     heights = square(contacts - at.place)[row] - square(share.points[point] - at.place[row])
     slopes = 2 * (share.points[point] - contacts[row])
@@ -53,8 +54,9 @@ def _bound(
     end = np.append(first[1:], len(row))
     last = np.clip(np.searchsorted(sums, sums[first] + needed) - 1, first, end - 1)
 
-    # A site covers a point of lower score, or else both of the last two unless one can be spared.
-    # Where those two pull opposite ways, their mean is nearly level, as neither plane is.
+    # Unless one of the last two can be spared, a site covers both or else a point of lower score.
+    # If it covers both, the mean of their planes bounds it. That is much tighter where they pull
+    # opposite ways, as the mean is then nearly level.
     before = np.maximum(last - 1, first)
     surplus = sums[last + 1] - sums[first] - needed
     both_needed = surplus < np.minimum(weights[before], weights[last])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Mask, run_starts, split_best
+from ..geometry.arrays import Floats, Mask, Places, run_starts, split_best
 from ..geometry.tolerances import PROVED, SEARCHED, TIE
 from ..model.goals import REACH, margin
 from ..model.problem import Found, Measurements, Problem
@@ -19,8 +19,8 @@ from .least_circle import least_circle_centres
 from .planes import bound_by_planes
 from .square_search import FEW_POINTS, MANY_CELLS, Cells, SquareSearch, roots
 
-LEADING_SITES = 100  # on the rules' boundaries, which are tried in each round
-PAIRS_PER_CELL = 500  # of points, which a sweep takes as long over as the search over a square
+LEADING_SITES = 100  # tried in each round, on the rules' boundaries in the best squares
+PAIRS_PER_CELL = 500  # pairs of points that can be swept in the time that one square takes
 
 
 def best_for_points(problem: Problem, share: Share, any_site: bool) -> Found | None:
@@ -97,43 +97,51 @@ class BestShare(SquareSearch):
         """Round its least value the reach can be so flat that no square is ruled out."""
         share = self._share
         middle = np.array([self._problem.demand.centre])
-        if np.abs(share.farthest(middle) - middle)[0] < (reach - cells.radius).min():
+        reach_from_middle = np.abs(share.farthest(middle) - middle)[0]
+        if reach_from_middle < (reach - cells.radius).min():
             return  # these squares are far from the least reach, so it would bound none
-        places = least_circle_centres(self._problem, share, complex(cells.centre[reach.argmin()]))
-        reach = np.abs(share.farthest(places) - places)
-        self._least = float(reach.min()) * (1 + 8 * TIE) + 8 * self._problem.noise
-        self._incumbent.offer(self._problem.measure(places[reach <= self._least]))
+        start = complex(cells.centre[reach.argmin()])
+        centres = least_circle_centres(self._problem, share, start)
+        radii = np.abs(share.farthest(centres) - centres)
+        self._least = float(radii.min()) * (1 + 8 * TIE) + 8 * self._problem.noise
+        self._incumbent.offer(self._problem.measure(centres[radii <= self._least]))
 
     def _bounded_by_rules(self, cells: Cells) -> Cells:
-        """Across a rule's boundary the merit is steep, and along it it can be nearly flat. So a
-        bound that counts the unlawful side would keep every square along it."""
-        problem, incumbent = self._problem, self._incumbent
+        """The merit can be steep across a rule's boundary and nearly flat along it. A bound that
+        counts the unlawful side would then keep every square on that boundary."""
+        problem = self._problem
         if len(self._share.points) > FEW_POINTS:
             return super()._bounded_by_rules(cells)
         at = problem.measure(cells.centre)
         hulls = lawful_hulls(problem, cells, at)
         cells = self._within_hulls(cells, at, hulls)
-
-        top = incumbent.top
-        leading = hulls.sites[split_best(cells.bound[hulls.site_square], LEADING_SITES)[0]]
-        incumbent.offer(problem.measure(leading))
-        if incumbent.best and incumbent.top > top:
-            self.polish(complex(incumbent.best.place[0]))
-        elif len(leading) and top < cells.bound[hulls.site_square].max() <= top + self._near_tie:
-            self.polish(complex(leading[0]))  # its square is about to be given up
+        self._try_leading(hulls.sites, cells.bound[hulls.site_square])
         cells = cells[~hulls.is_empty]
-        return cells[incumbent.may_lose_to(cells.bound, cells.tiebreak, self._near_tie)]
+        return cells[self._incumbent.may_lose_to(cells.bound, cells.tiebreak, self._near_tie)]
+
+    def _try_leading(self, sites: Places, bounds: Floats) -> None:
+        """Offers the sites whose squares have the best bounds."""
+        incumbent = self._incumbent
+        top_before = incumbent.top
+        leading = sites[split_best(bounds, LEADING_SITES)[0]]
+        incumbent.offer(self._problem.measure(leading))
+        if incumbent.best and incumbent.top > top_before:
+            self.polish(complex(incumbent.best.place[0]))
+        elif len(leading) and top_before < bounds.max() <= top_before + self._near_tie:
+            self.polish(complex(leading[0]))  # its square is about to be given up
 
     def _within_hulls(self, cells: Cells, at: Measurements, hulls: LawfulHulls) -> Cells:
         """With bounds that count only the lawful part of each."""
-        problem, supports = self._problem, hulls.supports
+        problem = self._problem
+        supports = hulls.supports
         rows = np.unique(supports.square)
         bound = cells.bound.copy()
         tiebreak = cells.tiebreak.copy()
         by_planes = bound_by_planes(problem, self._share, at, cells.radius, supports)
         if not problem.goal.pushes:
-            least = np.sqrt(np.maximum(-by_planes, 0))
+            least = np.sqrt(np.maximum(-by_planes, 0))  # the planes bound −r+²
             by_planes = np.where(least > self._reach_limit, -np.inf, -least)
+            # Equal reaches go to the clearer site, and none is clearer than its way to a contact.
             away = np.abs(supports.place - at.contact[supports.square]) + supports.bulge
             clearest = np.maximum.reduceat(away, run_starts(supports.square))
             tiebreak = np.maximum(at.distance + cells.radius, 0)

@@ -25,8 +25,8 @@ BATCH = 50_000  # squares in one round, which bounds the memory
 FEW_CELLS = 48  # are quartered again for less than settling one costs
 MANY_CELLS = 1000  # mean a plateau, where dearer settling and bounds pay
 MOST_CELLS = 600_000  # in all, after which the bound on the rest gives the gap
-FEW_POINTS = 4000  # up to which each can be measured from every square on a rule's boundary
-CELLS_PER_SOLVE = 800  # that take as long to bound as one solve does under rules
+FEW_POINTS = 4000  # up to which it pays to measure all from every square on a rule's boundary
+CELLS_PER_SOLVE = 800  # squares that can be bounded in the time of one exact solve under rules
 SOLVES_PER_ROUND = 12  # exact ones, which take milliseconds each
 EASY_RING, HARD_RING = (7, 10), (10, 130)  # the most points, and the most choices among them
 
@@ -63,7 +63,7 @@ class SquareSearch:
         problem = self._problem
         most = MOST_CELLS + len(self._share.points)
         work = 0
-        were_many = False
+        hulls_pay = False  # they are dear, so they wait until the squares have once been many
         while len(queue := queue[self._open(queue)]):
             problem.progress.tick()
             if work >= most and problem.cap:
@@ -75,13 +75,14 @@ class SquareSearch:
             away = np.abs(queue.centre - problem.demand.centre) + problem.demand.radius
             coarseness = queue.half / (away + queue.half + TINY)
             chosen, waiting = split_best(coarseness, BATCH)
-            cells, work = queue[chosen], work + len(chosen)
+            cells = queue[chosen]
+            work += len(chosen)
             breach = problem.land_breach(cells.centre) - problem.tolerance
             kept = breach <= cells.radius
             cells = self._bounded(cells[kept], breach[kept] <= 0)
             cells = cells[self._open(cells)]
-            were_many = were_many or len(cells) > FEW_CELLS
-            if were_many and len(cells) and problem.land_rules:
+            hulls_pay = hulls_pay or len(cells) > FEW_CELLS
+            if hulls_pay and len(cells) and problem.land_rules:
                 cells = self._bounded_by_rules(cells)
                 cells = cells[self._open(cells)]
             cells = cells[np.argsort(-cells.bound, kind="stable")]
@@ -105,7 +106,8 @@ class SquareSearch:
         land = self._problem.land_only
         rows = np.flatnonzero(land.land_breach(cells.centre) > land.tolerance)
         kept = np.ones(len(cells), bool)
-        kept[rows] = ~lawful_hulls(land, cells[rows], land.measure(cells.centre[rows])).is_empty
+        centres = land.measure(cells.centre[rows])
+        kept[rows] = ~lawful_hulls(land, cells[rows], centres).is_empty
         return cells[kept]
 
     def _settled(self, cells: Cells) -> Cells:
@@ -116,6 +118,7 @@ class SquareSearch:
         in_ring, most_choices = HARD_RING if len(cells) > MANY_CELLS else EASY_RING
         most_solves = SOLVES_PER_ROUND
         if self._problem.rules and count <= FEW_POINTS:
+            # Solves must not take longer than the squares that they could save.
             most_solves = len(cells) // CELLS_PER_SOLVE
             most_choices = min(most_choices, most_solves)
         last_solve = len(self._solved) + most_solves
@@ -151,7 +154,8 @@ class SquareSearch:
                 for choice in choices:
                     self._solve(np.append(core, share.points[ring[choice]]))
                 # For the most covered, a better site raises what is needed, and so the choices.
-                if self._rim(centre, radii)[2] > needed:
+                _, _, now_needed = self._rim(centre, radii)
+                if now_needed > needed:
                     return self._settle(centre, least, in_ring, most_choices)
                 return float(radius)
         return 0.0

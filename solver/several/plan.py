@@ -122,10 +122,11 @@ class Planner:
                     task, LagrangianBound(task, search.active, best.value), best, asked
                 )
             value = max(value, best.value)
-            # Sharing the points out anew can do better with the plan's sites than the plan does.
+            # The proof is of the plan as shown. `best` shares the points out anew, and may beat it.
             shown = (plan.margin or 0.0) if task.push else -((plan.reach or 0.0) ** 2)
             allowance = harder(task, best, SEARCHED) - best.value
-            proved = value <= shown + allowance + (16 * task.problem.tolerance) ** 2
+            rounding = (16 * task.problem.tolerance) ** 2
+            proved = value <= shown + allowance + rounding
             bound = value if task.push else min(float(np.sqrt(abs(value))), plan.reach or 0.0)
         if task.push and plan.margin is not None:
             bound = max(bound, plan.margin)
