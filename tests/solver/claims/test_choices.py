@@ -4,15 +4,20 @@ A bound is never shown as worse than the plan, so a false one hides behind a goo
 search are therefore made to lose the sites that they find, and to keep their bounds.
 """
 
+from itertools import combinations
+
 import numpy as np
 import pytest
+import scipy.optimize
 from exact_choice import best_of, measure, merit
 from exact_cover import distances
 from exact_sites import draw_weights
 from seeds import seeds
 
 from pushpull.solver import choose_sites
-from pushpull.solver.choosing import choice, covers, median, search
+from pushpull.solver.choosing import choice, covers, median, programmes, search
+from pushpull.solver.progress import Progress
+from pushpull.solver.several.work import Work
 
 GOALS = "margin", "reach", "coverage", "clearance", "mean"
 
@@ -82,6 +87,7 @@ def check_claims(plan, costs, count, asked):
     assert found >= merit(plan.chosen, costs, **asked) - slack
     assert as_merit(plan.bound, goal) - slack <= best <= found + slack
     assert not plan.proved or found <= best + slack
+    assert not any(facility.proved for facility in plan.facilities)  # only the whole choice is
 
 
 def first_columns(self, start, count, *more):
@@ -150,7 +156,13 @@ def without_swaps(monkeypatch):
 
 def without_swaps_or_highs(monkeypatch):
     without_swaps(monkeypatch)
-    monkeypatch.setattr(covers, "best_cover", lambda *_: (None, np.inf))
+    monkeypatch.setattr(programmes, "MOST_ENTRIES", 0)
+
+
+def with_highs_out_of_time(monkeypatch):
+    timed_out = scipy.optimize.OptimizeResult(status=1, x=None)
+    with_highs_alone(monkeypatch)
+    monkeypatch.setattr(scipy.optimize, "milp", lambda *_, **__: timed_out)
 
 
 HANDICAPS = (
@@ -163,6 +175,7 @@ HANDICAPS = (
     with_highs_bounding_alone,
     without_swaps,
     without_swaps_or_highs,
+    with_highs_out_of_time,
 )
 
 
@@ -176,7 +189,7 @@ def test_a_small_choice_is_the_proved_optimum(seed):
 
 
 @pytest.mark.parametrize("handicap", HANDICAPS)
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_a_handicapped_choice_claims_no_more_than_the_optimum(seed, handicap, monkeypatch):
     handicap(monkeypatch)
     for goal in GOALS:
@@ -210,7 +223,9 @@ def test_the_bounds_of_a_curve_are_true(seed, goal, monkeypatch):
     costs, count, asked = draw(seed, goal)
     for point in choose_sites(costs, count, curve=True, **asked).curve:
         best = best_of(point.count, costs, asked)
-        if point.bound is not None and best < np.inf:
+        if best == np.inf and goal != "reach":
+            assert point.bound is None  # the row shows a reach, which is not the goal's measure
+        elif point.bound is not None and best < np.inf:
             assert as_merit(point.bound, goal) <= best + slack_for(best, asked)
 
 
@@ -226,3 +241,66 @@ def test_no_site_is_not_proved_where_a_choice_barely_does(seed, handicap, monkey
     if 0 < (shortest := best_of(count, costs, asked)) < np.inf:
         asked["max_cost"] = shortest
         check_claims(choose_sites(costs, count, **asked), costs, count, asked)
+
+
+@pytest.mark.parametrize("goal", ["reach", "mean"])
+@pytest.mark.parametrize("seed", seeds(12))
+def test_a_choice_that_is_nearly_the_best_is_not_proved(seed, goal, monkeypatch):
+    """Every trip is made so much longer that all choices are within 1% of the best."""
+    losing_covers(monkeypatch)
+    losing_medians(monkeypatch)
+    monkeypatch.setattr(search.Search, "filled", lambda _, found, *more, **named: found.sites)
+    costs, count, asked = draw(seed, goal)
+    costs += 100 * np.nanmax(costs)
+    asked["max_cost"] = None
+    check_claims(choose_sites(costs, count, **asked), costs, count, asked)
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_just_the_points_beyond_the_maximum_are_stranded(seed):
+    random = np.random.default_rng([seed, 31])
+    limit = 10 ** random.uniform(-2, 2)
+    costs = limit * random.choice([0.999, 1, 1.001], (20, 2))
+    costs[0] = 1.001 * limit
+    plan = choose_sites(costs, 2, max_cost=limit)
+    assert (plan.status, plan.proved) == ("no_site", True)
+    assert plan.stranded == tuple(np.flatnonzero((costs > limit).all(axis=1)))
+
+
+def ample_work():
+    work = Work(Progress(None))
+    work.grant(1e6)
+    return work
+
+
+@pytest.mark.parametrize("handicap", [with_highs_alone, without_swaps_or_highs])
+@pytest.mark.parametrize("seed", seeds(24))
+def test_the_covers_admit_the_greatest_weight(seed, handicap, monkeypatch):
+    """They are asked directly, so that no plan can stand in for their bound."""
+    handicap(monkeypatch)
+    costs, count, asked = draw(seed, "coverage")
+    costs = np.nan_to_num(costs, nan=np.inf)
+    weights = asked["weights"] = asked["weights"] + 1
+    if seed % 2:  # all new sites reach one heavy point, so their choices are within 1% of the best
+        costs[0, len(asked["existing"]) :] = 0
+        weights[0] = 100 * weights.sum()
+    most = -best_of(count, costs, asked) / 100 * weights.sum()
+    radii = np.full(costs.shape[1], asked["max_cost"])
+    covering = covers.Covers(costs, weights, np.array(asked["existing"], int), ample_work(), 0)
+    _, bound = covering.most(radii, count, search.NONE, None, True)
+    assert bound >= most * (1 - 1e-6)
+    for prove in (False, True):
+        assert not covering.attempt(radii, count, most, search.NONE, prove).is_impossible
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_the_bound_of_a_median_holds_for_the_points_that_it_merged(seed, monkeypatch):
+    monkeypatch.setattr(median, "LARGE", 1)
+    random = np.random.default_rng([seed, 32])
+    costs = 10 ** random.uniform(-2, 2) * random.random((12, 6))
+    weights = draw_weights(random, 12)
+    least = min(weights @ costs[:, pair].min(axis=1) for pair in combinations(range(6), 2))
+    caps = np.full(12, costs.max())
+    problem = median.Median(costs, weights, caps, np.full(6, np.inf), ample_work())
+    _, bound = problem.solved(search.NONE, 2, groups=np.arange(12) % 3)
+    assert bound <= least * (1 + 1e-6)

@@ -25,8 +25,11 @@ from pushpull.solver.optimum import (
     share_search,
     square_search,
 )
+from pushpull.solver.optimum.incumbent import Incumbent
+from pushpull.solver.optimum.lawful import best_lawful
 from pushpull.solver.optimum.lawful_hull import lawful_hulls
 from pushpull.solver.optimum.planes import bound_by_planes
+from pushpull.solver.questions import shortlist
 
 GOALS = "reach", "margin", "coverage", "clearance"
 
@@ -59,6 +62,11 @@ def press(monkeypatch):
     monkeypatch.setattr(share_search, "MANY_CELLS", 0)
     monkeypatch.setattr(share_search, "PAIRS_PER_CELL", np.inf)
     monkeypatch.setattr(coverage, "MANY_PAIRS", 0)
+
+
+def delay_the_curves(monkeypatch):
+    """No square hands over a rule's curves until it is tiny, so the squares' bounds decide."""
+    monkeypatch.setattr(boundary_search, "FEW_ITEMS", 0.5)
 
 
 def forbid_exact_solves(monkeypatch):
@@ -104,6 +112,36 @@ def test_a_starved_search_of_squares_owns_up_to_its_gap(seed, goal, monkeypatch)
         check_claims(scene, found)
 
 
+@pytest.mark.parametrize("goal", GOALS[:2])
+@pytest.mark.parametrize("seed", seeds(8))
+def test_near_ties_and_small_squares_that_are_given_up_count_in_the_gap(seed, goal, monkeypatch):
+    """They are given up so early here that the gap which they leave can be seen."""
+    press(monkeypatch)
+    forbid_exact_solves(monkeypatch)
+    monkeypatch.setattr(share_search, "SEARCHED", 0.5)
+    monkeypatch.setattr(share_search, "MANY_CELLS", np.inf)
+    scene = draw_scene(np.random.default_rng([seed, 17]), goal)
+    scene = scene.but(percent=min(scene.percent, 80), max_reach=None, boxes=())
+    check_claims(scene, scene.study(solver).locate(advise=False))
+
+
+def test_a_gain_that_is_not_worth_the_search_stays_in_the_bound():
+    problem = solver.Land(None).study([(0, 0)], goal="reach")._problem
+    incumbent = Incumbent(problem)
+    incumbent.offer(problem.at(100 + 0j))
+    assert not incumbent.may_lose_to(np.array([-99.0]), np.array([-np.inf]), gap=2).any()
+    assert incumbent.found().bound == -99
+
+
+@pytest.mark.parametrize("goal", GOALS[:2])
+@pytest.mark.parametrize("seed", seeds(8))
+def test_the_bound_that_other_searches_build_on_is_true(seed, goal):
+    """A `Location` would hide a bound that is worse than its own site."""
+    scene = draw_scene(np.random.default_rng([seed, 18]), goal).but(percent=100)
+    if np.isfinite(best := scene.optimum):
+        assert best_lawful(scene.study(solver)._problem).bound >= best - scene.slack(best)
+
+
 @pytest.mark.parametrize("seed", seeds(12))
 def test_the_most_covered_among_near_ties(seed, monkeypatch):
     """Tight villages of nearly one weight, where a bound on a square is the very truth."""
@@ -115,6 +153,7 @@ def test_the_most_covered_among_near_ties(seed, monkeypatch):
     scene = Scene(size, points, weights, villages[:1], "coverage", max_reach=size)
     if seed % 2:
         press(monkeypatch)
+        monkeypatch.setattr(square_search, "CELLS_PER_SOLVE", 0.001)
     check_claims(scene, scene.study(solver).locate())
 
 
@@ -127,7 +166,10 @@ def test_the_least_circle_is_found_among_near_ties(seed, by_sweep, monkeypatch):
     radii = 1 + random.choice([0, 1e-4, 1e-2]) * random.normal(size=count)
     points = size * radii * np.exp(2j * np.pi * np.arange(count) / count)
     weights = draw_weights(random, count)
-    scene = Scene(size, points, weights, 3 * points[:1], "reach", random.uniform(20, 60))
+    percent = random.uniform(20, 60)
+    if seed % 2:  # some neighbours make up the share, with no weight to spare
+        percent = 100 * weights[: count // 3].sum() / weights.sum()
+    scene = Scene(size, points, weights, 3 * points[:1], "reach", percent)
     if by_sweep:
         press(monkeypatch)
         forbid_exact_solves(monkeypatch)
@@ -139,7 +181,7 @@ def test_the_least_circle_is_found_among_near_ties(seed, by_sweep, monkeypatch):
 @pytest.mark.parametrize("goal", GOALS[:2])
 @pytest.mark.parametrize("seed", seeds(6))
 def test_small_squares_keep_the_best_site_on_a_boundary(seed, goal, monkeypatch):
-    monkeypatch.setattr(boundary_search, "FEW_ITEMS", 1)
+    delay_the_curves(monkeypatch)
     scene = draw_scene(np.random.default_rng([seed, 13]), goal)
     scene = scene.but(percent=100, avoided=((scene.points.mean(), 0.8 * scene.size),))
     check_claims(scene, scene.study(solver).locate(advise=False))
@@ -162,6 +204,30 @@ def test_no_lawful_site_beats_the_planes_of_its_square(seed, goal):
     merits = scene.merit(sites[hulls.is_crossed])
     squared = merits if goal == "margin" else -(merits**2)
     assert (bounds >= squared - 1e-9 * scene.size**2).all()
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_hull_of_a_square_holds_its_lawful_sites(seed):
+    """The lawful land is half a ring, which has corners, and arcs that bend either way."""
+    random = np.random.default_rng([seed, 19])
+    outer = 10 ** random.uniform(-1, 3)
+    inner = outer * random.uniform(0.2, 0.8)
+    middle = [shapely.Point(0, 0)]
+    upper_half = [shapely.box(-2 * outer, 0, 2 * outer, 2 * outer)]
+    land = solver.Land(middle, min_clearance=inner, near=[(middle, outer)], allowed=upper_half)
+    problem = land.study([(0, 0)], goal="reach")._problem
+    angles = np.clip(random.uniform(-1, np.pi + 1, 400), 0, np.pi)
+    sites = random.choice([inner, outer], 400) * np.exp(1j * angles)
+    half = outer * 10 ** random.uniform(-3, -0.5, 400)
+    squares = Squares(sites + half * (random.uniform(-1, 1, (400, 2)) @ [1, 1j]), half)
+    hulls = lawful_hulls(problem, squares, problem.measure(squares.centre))
+    assert hulls.is_crossed.all()
+    supports = hulls.supports
+    for direction in np.exp(2j * np.pi * np.arange(64) / 64):
+        ahead = ((supports.place - sites[supports.square]) / direction).real + supports.bulge
+        farthest = np.full(len(sites), -np.inf)
+        np.maximum.at(farthest, supports.square, ahead)
+        assert farthest.min() >= -1e-9 * outer
 
 
 @pytest.mark.parametrize("seed", seeds(12))
@@ -214,7 +280,7 @@ def test_a_free_site_that_is_off_its_optimum_owns_up_to_its_gap(seed, monkeypatc
 
 
 @pytest.mark.parametrize("seed", seeds(16))
-def test_no_site_is_claimed_just_when_the_reach_falls_short(seed):
+def test_no_site_is_claimed_just_when_the_reach_falls_short(seed, monkeypatch):
     random = np.random.default_rng([seed, 8])
     scene = draw_scene(random, GOALS[seed % 2], 7).but(max_reach=None)
     least = -scene.but(goal="reach").optimum
@@ -223,6 +289,9 @@ def test_no_site_is_claimed_just_when_the_reach_falls_short(seed):
         check_claims(enough, enough.study(solver).locate())
         found = scene.but(max_reach=0.998 * least).study(solver).locate(advise=False)
         assert (found.status, found.proved) == ("no_site", True)
+        forbid_exact_solves(monkeypatch)
+        monkeypatch.setattr(square_search, "MOST_CELLS", 0)
+        assert enough.study(solver).nearest() is not None
 
 
 @pytest.mark.parametrize("seed", seeds(12))
@@ -313,6 +382,27 @@ def test_the_shortlist_has_the_optimum_of_each_parcel(seed, goal):
         assert entry.loss == approx(optima.max() - own, abs=2 * scene.slack(own))
 
 
+@pytest.mark.parametrize("seed", seeds(3))
+def test_the_shortlist_ranks_parcels_of_nearly_one_clearance(seed, monkeypatch):
+    monkeypatch.setattr(shortlist, "FEW_PARCELS", 1)
+    random = np.random.default_rng([seed, 21])
+    size = 10 ** random.uniform(-1, 3)
+    lows = xy(size * np.exp(2j * np.pi * np.arange(8) / 8))
+    highs = lows + size * random.uniform(0.001, 0.004, (8, 2))
+    land = solver.Land([shapely.Point(0, 0)], allowed=shapely.box(*lows.T, *highs.T))
+    listed = land.study([(0, 0)], goal="clearance").shortlist(5)
+    farthest_corners = np.hypot(*np.maximum(np.abs(lows), np.abs(highs)).T)
+    expected = np.sort(farthest_corners)[::-1][:5]
+    assert [entry.location.r_minus for entry in listed] == approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(("weight", "is_in_zone"), [(89.9, False), (90.1, True)])
+def test_the_zone_of_the_most_covered_ends_at_its_limit(weight, is_in_zone):
+    aim = {"goal": "coverage", "weights": [100, weight]}
+    zone = solver.Land(None, max_reach=1).study([(0, 0), (9, 0)], **aim).zone(10)
+    assert holds(zone, np.array([0, 9])).tolist() == [True, is_in_zone]
+
+
 @pytest.mark.parametrize("goal", ["reach", "margin", "clearance"])
 @pytest.mark.parametrize("seed", seeds(3))
 def test_the_nearest_site_and_the_tradeoff_are_optima_of_the_reach(seed, goal):
@@ -334,7 +424,7 @@ def test_the_nearest_site_and_the_tradeoff_are_optima_of_the_reach(seed, goal):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_close_steps_of_a_tradeoff_skip_no_site(seed, monkeypatch):
-    monkeypatch.setattr(boundary_search, "FEW_ITEMS", 1)
+    delay_the_curves(monkeypatch)
     drawn = draw_scene(np.random.default_rng([seed, 16]), "reach")
     scene = Scene(
         drawn.size, drawn.points, drawn.weights, drawn.points.mean(keepdims=True), "reach"

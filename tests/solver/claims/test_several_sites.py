@@ -9,14 +9,19 @@ from functools import cache
 
 import numpy as np
 import pytest
-from exact_sites import draw_scene, xy
+import shapely
+from exact_sites import Scene, draw_scene, xy
 from pytest import approx
 from seeds import seeds
 
 from pushpull import solver
+from pushpull.solver.model.goals import MARGIN, REACH
 from pushpull.solver.several import bounds, finish, multipliers, plan, pool, search
+from pushpull.solver.several.task import NO_SITES, Task
+from pushpull.solver.several.work import Work
 
 GOALS = "reach", "margin", "coverage"
+DISCS = "crossings", "lattice", "dense"  # the ways in which the relaxation lists them
 
 
 @pytest.fixture(autouse=True)
@@ -51,6 +56,10 @@ class Optima:
         enough = self._weights >= self._scene.needed
         counts = range(len(self._scene.points) + 1)
         return next((k for k in counts if self._scores(k)[enough].max() > -np.inf), np.inf)
+
+    def by_one(self, points):
+        """The best margin, or minus the least reach, of one new facility for these points."""
+        return self._by_one[(2**points).sum()]
 
     def stranded(self):
         alone = self._scores(1)[2 ** np.arange(len(self._scene.points))]
@@ -112,6 +121,11 @@ def check_claims(found, scene, count, optima):
         assert (found.upper_bound, found.gap) == approx((found.bound, found.bound - merit))
     if found.spare:
         assert optima.merit(count - found.spare) >= merit - slack
+    for number, facility in enumerate(found.facilities):
+        own = facility.margin if scene.goal == "margin" else -facility.r_plus
+        most = optima.by_one(np.flatnonzero(found.assignment == number))
+        assert most <= own + (0 if facility.proved else facility.gap) + scene.slack(most)
+    assert not any(facility.proved for facility in found.existing)
 
 
 def starve(monkeypatch):
@@ -132,9 +146,8 @@ def test_a_plan_and_its_curve_claim_no_more_than_the_optima(seed, goal, monkeypa
     found = scene.study(solver).locate_several(count, existing=xy(existing), effort=1)
     check_claims(found, scene, count, optima)
     starve(monkeypatch)
-    for point in (
-        scene.study(solver).locate_several(3, existing=xy(existing), curve=True).curve[:-1]
-    ):
+    curve = scene.study(solver).locate_several(3, existing=xy(existing), curve=True).curve
+    for point in curve[:-1]:
         best = optima.merit(point.count)
         if point.bound is not None and best > -np.inf:
             assert best <= signed(point.bound, goal) + scene.slack(best)
@@ -149,35 +162,72 @@ def test_the_bound_of_a_starved_plan_is_true(seed, goal, monkeypatch):
     check_claims(found, scene, count, optima)
 
 
-@pytest.mark.parametrize("discs", ["crossings", "lattice", "dense"])
-@pytest.mark.parametrize("seed", seeds(12))
-def test_the_relaxation_admits_the_optimum(seed, discs, monkeypatch):
-    """It is asked at the very optimum, where the plan's own bisection seldom lands."""
-    goal = GOALS[seed % 3]
-    scene, existing, count, optima = draw(seed, goal)
-    best = optima.merit(count)
+def check_relaxation(scene, existing, count, discs, monkeypatch):
+    """It is asked at the very optimum, where a plan's own bisection seldom lands."""
+    best = Optima(scene, existing).merit(count)
+    if best == -np.inf:
+        return
     if discs != "crossings":
         monkeypatch.setattr(bounds, "_affordable", lambda points, _: max(len(points) // 2, 1))
     if discs == "dense":
         monkeypatch.setattr(bounds, "MANY_POINTS", 0)
-    judged = plan.Planner.judged
+    problem = scene.study(solver)._problem
+    points, merged = np.unique(scene.points, return_inverse=True)
+    task = Task(
+        replace(problem, goal=MARGIN if scene.goal == "margin" else REACH, share=None),
+        points,
+        np.bincount(merged, scene.weights),
+        0.0 if scene.goal == "coverage" else scene.needed,
+        existing,
+        Work(problem.progress),
+    )
+    thresholds = {"reach": -(best**2), "margin": best, "coverage": -np.inf}
+    threshold = thresholds[scene.goal] - 1e-6 * scene.size**2
+    relaxation = bounds.LagrangianBound(task, np.ones(len(points), bool), threshold)
+    verdict = relaxation.judge(threshold, count, scene.size / 2)
+    assert verdict.least_count <= count
+    if task.partial:
+        held = best if scene.goal == "coverage" else scene.percent
+        assert 100 * verdict.most_weight / scene.weights.sum() >= held - 1e-6
 
-    def judged_at_the_optimum(planner, *more):
-        task = planner.task
-        thresholds = {"reach": -(best**2), "margin": best, "coverage": -np.inf}
-        threshold = thresholds[goal] - 1e-6 * scene.size**2
-        relaxation = bounds.LagrangianBound(task, planner.active, threshold)
-        verdict = relaxation.judge(threshold, count, scene.size / 2)
-        assert verdict.least_count <= count
-        if task.partial:
-            held = best if goal == "coverage" else scene.percent
-            assert 100 * verdict.most_weight / scene.weights.sum() >= held - 1e-6
-        return judged(planner, *more)
 
-    starve(monkeypatch)
-    monkeypatch.setattr(plan.Planner, "judged", judged_at_the_optimum)
-    found = scene.study(solver).locate_several(count, existing=xy(existing), effort=1)
-    check_claims(found, scene, count, optima)
+def without_land_rules(scene):
+    return scene.but(boxes=(), avoided=(), min_clearance=0)
+
+
+@pytest.mark.parametrize("discs", DISCS)
+@pytest.mark.parametrize("seed", seeds(24))
+def test_the_relaxation_admits_the_optimum(seed, discs, monkeypatch):
+    scene, existing, count, _ = draw(seed, GOALS[seed % 3])
+    if seed % 2 and scene.goal != "margin":
+        scene = without_land_rules(scene)
+    check_relaxation(scene, existing, count, discs, monkeypatch)
+
+
+@pytest.mark.parametrize("discs", DISCS)
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_relaxation_admits_a_disc_that_fits_at_one_place_only(seed, discs, monkeypatch):
+    random = np.random.default_rng([seed, 22])
+    size = 10 ** random.uniform(-1, 3)
+    ring = size * np.exp(2j * np.pi * (np.arange(7) / 7 + random.random()))
+    points = np.append(ring, 9 * size)
+    scene = Scene(size, points, np.ones(8), points[-1:], "coverage", max_reach=size)
+    check_relaxation(scene, points[:0], 1, discs, monkeypatch)
+
+
+@pytest.mark.parametrize("discs", DISCS)
+@pytest.mark.parametrize("seed", seeds(8))
+def test_the_relaxation_admits_what_existing_facilities_do_alone(seed, discs, monkeypatch):
+    """The allowed land is too far away for a new facility to help."""
+    scene = without_land_rules(draw(seed, "reach")[0])
+    far = scene.size * (100 + 100j)
+    scene = scene.but(boxes=((far, 1.01 * far),), max_reach=None)
+    existing = scene.points[:1] + 0.1 * scene.size
+    check_relaxation(scene, existing, 0, discs, monkeypatch)
+    everyone = np.abs(scene.points - existing).max()
+    check_relaxation(
+        scene.but(goal="coverage", max_reach=everyone), existing, 0, discs, monkeypatch
+    )
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -236,3 +286,20 @@ def test_far_from_protected_land_the_greatest_clearance_bounds_the_margin(seed, 
     monkeypatch.setattr(plan, "value_bound", noting_the_gain)
     scene.study(solver).locate_several(count, existing=xy(existing), effort=1)
     assert min(gains, default=np.inf) >= best - scene.slack(best)
+
+
+def test_existing_facilities_make_a_plan_where_no_land_is_lawful():
+    land = solver.Land([shapely.Point(0, 0)], allowed=[shapely.box(0, 0, 1, 1)], min_clearance=2)
+    study = land.study([(3, 4), (6, 8)], goal="reach")
+    alone = study.locate_several(2)
+    assert (alone.status, alone.proved) == ("no_site", True)
+    helped = study.locate_several(2, existing=[(0, 0)])
+    assert (helped.facilities, helped.reach, helped.proved) == ((), 10, True)
+
+
+def test_a_search_that_covers_nobody_is_no_proof_that_none_can(monkeypatch):
+    monkeypatch.setattr(search.Search, "most_covered", lambda s, _: s.task.serve(NO_SITES))
+    study = solver.Land(None, max_reach=1).study([(0, 0), (9, 0), (0, 9)], goal="coverage")
+    found = study.locate_several(2)
+    assert found.status == "found"
+    assert found.bound >= 200 / 3 - 1e-6
