@@ -47,6 +47,12 @@ def best_cover(
             LinearConstraint(hstack([matrix, -identity(height)]), lb=0),
             LinearConstraint(objective[None], ub=-needed / unit),
         ]
+    options = {
+        "time_limit": seconds,
+        "mip_rel_gap": 1.0 if weights is None else SEARCHED / 10,
+        # With weights, the presolve can remove the best cover, and a worse one is then "optimal".
+        "presolve": weights is None,
+    }
     start = time.monotonic()
     found = work.progress.call(
         milp,
@@ -54,7 +60,7 @@ def best_cover(
         constraints=[*limits, LinearConstraint(is_site[None], ub=count)],
         integrality=is_site,
         bounds=Bounds(0, 1),
-        options={"time_limit": seconds, "mip_rel_gap": 1.0 if weights is None else SEARCHED / 10},
+        options=options,
     )
     # A call that ends in time is counted by its size, so that the result is the same everywhere.
     work.done += 1e6 * (time.monotonic() - start) if found.status == 1 else 5000 + 5 * matrix.nnz

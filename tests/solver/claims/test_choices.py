@@ -293,6 +293,16 @@ def test_the_covers_admit_the_greatest_weight(seed, handicap, monkeypatch):
         assert not covering.attempt(radii, count, most, search.NONE, prove).is_impossible
 
 
+def test_highs_finds_the_best_cover_among_nearly_equal_weights():
+    """With its presolve, HiGHS in SciPy 1.10 proves the last column best, and not the third."""
+    rows = ["000011", "000100", "001000", "001001", "001100", "011111"]
+    sets = np.array([list(row) for row in rows]) == "1"
+    weights = np.array([1.00003940, 1.99718561, 0.999960597, 0.999538355, 0.999899878, 1299.33776])
+    sites, bound = programmes.best_cover(sets, weights, 1, weights[-1], ample_work())
+    assert sites.tolist() == [2]
+    assert bound == pytest.approx(weights[2:].sum())
+
+
 @pytest.mark.parametrize("seed", seeds(6))
 def test_the_bound_of_a_median_holds_for_the_points_that_it_merged(seed, monkeypatch):
     monkeypatch.setattr(median, "LARGE", 1)
