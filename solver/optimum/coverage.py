@@ -38,10 +38,14 @@ class MostCovered(SquareSearch):
             points[np.abs(points - place) <= self._reach + (radius or 4 * self._problem.tolerance)]
         )
 
+    def weight_at(self, sites: Places) -> Floats:
+        """The weight within the maximum reach of each site."""
+        return self._share.within(sites, np.full((len(sites), 1), self._reach))[:, 0]
+
     def _serve(self, part: Problem) -> None:
         if found := full_cover_optimum(part):
             site = found.best.place
-            self._offer(site, self._share.within(site, np.full((1, 1), self._reach))[:, 0])
+            self._offer(site, self.weight_at(site))
 
     def _offer(self, sites: Places, weights: Floats) -> None:
         if weights.max(initial=0) > self.top:

@@ -35,8 +35,13 @@ def best_for_points(problem: Problem, share: Share, any_site: bool) -> Found | N
     share = share.needing(most.top)
     nearest = BestShare(replace(problem, goal=REACH, share=share), share)
     nearest.polish(most.site)
-    found = nearest.run(most.ties())
-    return found and Found(found.best, 100 * max(most.top, most.given_up) / share.total)
+    if (found := nearest.run(most.ties())) is None:
+        return None
+    best = found.best
+    # If the first search was cut short, this site can cover more than any that it saw.
+    if (held := most.weight_at(best.place)[0]) > most.top + share.weight_tolerance:
+        best = replace(problem, goal=REACH, share=share.needing(held)).measure(best.place)
+    return Found(best, 100 * max(most.top, most.given_up) / share.total)
 
 
 class BestShare(SquareSearch):

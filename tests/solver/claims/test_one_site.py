@@ -442,3 +442,16 @@ def test_a_disc_is_not_settled_by_the_first_site_in_it_that_covers_more(monkeypa
     corners = 0.999 * np.exp(2j * np.pi * np.arange(5) / 5)
     found = solver.locate(xy(np.append(corners, 7)), None, goal="coverage", max_reach=1)
     assert found.covered == approx(100 * 5 / 6)
+
+
+def test_a_search_that_was_cut_short_reports_all_that_its_site_covers(monkeypatch):
+    """It only sees a site for the far pair. The tightest pair then has a third point in reach."""
+
+    def see_only_the_far_pair(search, cells):
+        search.polish(20 + 0j)
+        search._give_up(replace(cells, bound=np.array([5.0])))
+
+    monkeypatch.setattr(coverage.MostCovered, "explore", see_only_the_far_pair)
+    points = [(0, 0), (0.2, 0), (0.9, 0), (19.5, 0), (20.5, 0)]
+    found = solver.locate(points, None, goal="coverage", max_reach=1)
+    assert (found.covered, found.left_out, found.proved) == (approx(60), (3, 4), False)
