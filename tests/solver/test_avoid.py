@@ -1,4 +1,3 @@
-import os
 from itertools import combinations
 
 import numpy as np
@@ -8,11 +7,11 @@ from dense_search import densely_best, measure, mixed_layer, spare
 from oracle import plain_candidates
 from pytest import approx
 from scenes import UTM, assert_same_candidates, check_proof, moved, random_scene, star, typed
+from seeds import seeds
 from shapely import affinity
 
 from pushpull import solver
 
-SEEDS = int(os.environ.get("PUSHPULL_SEEDS", "30"))
 PARK = [shapely.box(-99, -99, 99, 99)]
 
 
@@ -29,7 +28,7 @@ def setback_scene(seed):
     return points, polygons + mixed_layer(random)[: seed % 5], rules
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_the_site_is_lawful_and_no_dense_search_beats_it(seed):
     points, polygons, rules = setback_scene(seed)
     found, dense = solver.locate(points, polygons, **rules), densely_best(points, polygons, **rules)
@@ -49,7 +48,7 @@ def test_the_site_is_lawful_and_no_dense_search_beats_it(seed):
         assert ("avoid" in found.binding) == bool(touched)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 3))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_the_lawful_land_lies_between_two_fine_buffers(seed):
     points, polygons, rules = setback_scene(4 * seed + 1)
     lawful = solver.Land(polygons, **rules).study(points).lawful()
@@ -103,7 +102,7 @@ def test_not_inside_also_bars_a_shared_border():
     assert scores.breaks == (("avoid",), (), ("avoid",), ("max_reach",))
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 3))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_points_on_both_sides_give_the_annulus_of_least_area(seed):
     points = np.random.default_rng(seed).uniform(-5, 5, (7, 2))
     # Its centre lies on the bisectors of two pairs of the points.
@@ -117,7 +116,7 @@ def test_points_on_both_sides_give_the_annulus_of_least_area(seed):
     check_proof(found, points, shapely.points(points))
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 3))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_candidates_among_points_are_the_centres_of_empty_circles(seed):
     random = np.random.default_rng(seed)
     towers = random.uniform(-9, 9, (12, 2))
@@ -132,7 +131,7 @@ def test_candidates_among_points_are_the_centres_of_empty_circles(seed):
     assert_same_candidates(found, expected, lambda x, y: 1e-6)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 5))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_a_closed_line_has_the_candidates_that_its_polygon_has_outside_it(seed):
     points, polygons = random_scene(3 * seed + 1)
     land = shapely.union_all(polygons)
@@ -155,7 +154,7 @@ def test_pieces_are_those_of_the_polygons_alone():
     assert solver.convex_pieces([shapely.LineString([(0, 0), (1, 1)])]) == []
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 5))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_the_other_questions_keep_the_setbacks(seed):
     points, polygons, rules = setback_scene(4 * seed + 1)
     study = solver.Land(polygons, **rules).study(points)

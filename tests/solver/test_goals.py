@@ -1,16 +1,14 @@
-import os
-
 import numpy as np
 import pytest
 import shapely
 from dense_search import densely_best, measure, mixed_layer, sufficient_subsets
 from pytest import approx
 from scenes import UTM, grid_scene, moved, random_scene, star
+from seeds import seeds
 
 from pushpull import solver
 from pushpull.solver.optimum import coverage
 
-SEEDS = int(os.environ.get("PUSHPULL_SEEDS", "30"))
 GOALS = "margin", "reach", "coverage", "clearance"
 PARK = [shapely.box(-99, -99, 99, 99)]
 
@@ -47,7 +45,7 @@ def merit(goal, found):
 
 
 @pytest.mark.parametrize("goal", GOALS)
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_a_share_matches_brute_force_over_subsets(seed, goal):
     points, polygons, aim, rules = scene(seed, goal, 6)
     land, weights = solver.Land(polygons, **rules), aim["weights"]
@@ -76,7 +74,7 @@ def test_a_share_matches_brute_force_over_subsets(seed, goal):
 
 
 @pytest.mark.parametrize("goal", GOALS)
-@pytest.mark.parametrize("seed", range(SEEDS // 2))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_no_dense_search_does_better_on_larger_scenes(seed, goal):
     points, polygons, aim, rules = scene(seed, goal, 150)
     how = aim | rules | {"goal": goal} | ({"cover_percent": 100} if seed % 4 == 2 else {})

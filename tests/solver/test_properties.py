@@ -1,19 +1,16 @@
 """What must hold on any scene, tried on seeded random ones and on grids full of ties."""
 
-import os
-
 import numpy as np
 import pytest
 import shapely
 from oracle import plain_candidates
 from scenes import UTM, assert_same_candidates, check_proof, grid_scene, moved, random_scene, typed
+from seeds import seeds
 
 from pushpull import solver
 
-SEEDS = int(os.environ.get("PUSHPULL_SEEDS", "30"))
 
-
-@pytest.fixture(params=range(SEEDS))
+@pytest.fixture(params=seeds(30))
 def seed(request):
     return request.param
 

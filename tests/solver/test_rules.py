@@ -1,15 +1,14 @@
-import os
 from itertools import product
 
 import numpy as np
 import pytest
 import shapely
 from scenes import UTM, grid_scene, moved, radii, random_scene, star
+from seeds import seeds
 from slow_search import best_on_boundary, lawful
 
 from pushpull import solver
 
-SEEDS = int(os.environ.get("PUSHPULL_SEEDS", "30")) // 3
 COMBINATIONS = list(product([False, True], repeat=3))[1:]
 RING = [shapely.box(-9, -9, 9, 9) - shapely.box(-5, -5, 5, 5)]
 CROSS = [(1, 0), (-1, 0), (0, 1), (0, -1)]
@@ -30,7 +29,7 @@ def ruled_scene(seed, land=True, clearance=True, reach=True):
 
 
 @pytest.mark.parametrize("used", COMBINATIONS, ids=str)
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_matches_a_slow_search(seed, used):
     points, polygons, rules = ruled_scene(seed, *used)
     found, free = solver.locate(points, polygons, **rules), solver.locate(points, polygons)
@@ -115,7 +114,7 @@ def test_a_reach_that_only_just_suffices():
     assert (found.x, found.y, found.binding) == (3, 4, ("max_reach",))
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_candidates_rank_the_lawful_first(seed):
     points, polygons, rules = ruled_scene(seed, land=False)
     best, sites = (
@@ -136,7 +135,7 @@ def test_candidates_rank_the_lawful_first(seed):
 
 
 @pytest.mark.parametrize("used", [(False, False, False), *COMBINATIONS], ids=str)
-@pytest.mark.parametrize("seed", range(SEEDS // 2))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_zone_holds_the_near_best_lawful_sites(seed, used):
     points, polygons, rules = ruled_scene(seed, *used)
     best, zone = (
