@@ -21,7 +21,7 @@ def described(problem: Problem, layout: Layout) -> Plan:
     without_rules = replace(problem, land_rules=())
     facilities = []
     existing = []
-    served = []
+    served: list[float] = []
     numbers = {-1: -1}
     for row, site in enumerate(layout.partition.sites.tolist()):
         own = [part for part in parts if part.facility == row]

@@ -118,7 +118,8 @@ class Partition:
         """For each facility, the sum of weight times distance over all that it serves."""
         radius = radii[self.facility]
         sums = self._summed_over_edges(_trips_in_disc, np.flatnonzero(self.held(radii)), radius)
-        return np.bincount(self.facility, sums * self.demand.density[self.piece], len(radii))
+        trips = sums * self.demand.density[self.piece]
+        return np.bincount(self.facility, trips, len(radii)).astype(float)
 
     def left_out(self, radii: Floats) -> Indices:
         """The caller's polygons of which some part is beyond the radii."""
@@ -193,7 +194,7 @@ class Partition:
         last = np.searchsorted(self._edges.polygon, rows, side="right")
         edges = self._edges[ranges(first, last - first)]
         amounts = measure(edges.start, edges.end, radius[edges.polygon])
-        return np.bincount(edges.polygon, amounts, len(self.shapes))
+        return np.bincount(edges.polygon, amounts, len(self.shapes)).astype(float)
 
 
 def _area_in_disc(start: Places, end: Places, radius: Floats) -> Floats:
