@@ -179,6 +179,19 @@ def test_no_site_is_not_proved_where_the_reach_barely_does(seed, monkeypatch):
     assert (found.status, found.proved) == ("no_site", False)
 
 
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_clearest_site_for_a_small_block_is_at_the_end_of_its_reach(seed):
+    """Half of the block is within reach just when its centre is, but for the rim's curve."""
+    random = np.random.default_rng([seed, 43])
+    reach, away = 10 ** random.uniform(-1, 3, 2)
+    half = reach * 10 ** random.uniform(-4, -3)
+    block = shapely.box(-half, -half, half, half)
+    aim = {"goal": "clearance", "cover_percent": 50, "max_reach": reach}
+    found = solver.locate([block], [shapely.Point(-away, 0)], **aim)
+    assert found.r_minus + found.gap >= away + reach * (1 - 1e-6)
+    assert found.r_minus == approx(away + reach, rel=1e-4)
+
+
 @pytest.mark.parametrize("goal", GOALS)
 @pytest.mark.parametrize("seed", seeds(3))
 def test_the_outputs_of_a_study_agree(seed, goal, monkeypatch):

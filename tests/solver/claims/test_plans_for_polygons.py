@@ -83,7 +83,7 @@ class Plain:
             np.array([plain, self._town]),
             *draw_frame(random, size),
         )
-        self.existing = self.boxes.outward(middles[3:][: int(random.random() < 0.4)])
+        self.existing = self.boxes.outward(middles[3:][: seed // 2 % 2])
         # The second is cut off by the plain's edge.
         self.poor = self.boxes.outward(middles - [0, 1j * (0.25 * size - 0.6 * self.radius), 0, 0])
 
@@ -108,6 +108,21 @@ def test_the_bound_on_the_most_covered_admits_the_optimum(seed, monkeypatch):
     assert found.covered < most - 0.1
     assert found.bound >= most * (1 - 1e-9)
     assert not found.proved
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_best_prices_give_the_optimum_as_the_bound(seed, monkeypatch):
+    """The town is for free, as one disc holds it, and the plain has its full price."""
+
+    def best_prices(bound, threshold, count):
+        return (bound._cells.owner == 0).astype(float), 0.0
+
+    scene = Plain(2 * seed + 1)
+    spoil(monkeypatch, scene.poor)
+    monkeypatch.setattr(share_bound.ShareBound, "_fitted", best_prices)
+    found = scene.plan(scene.count, goal="coverage", max_reach=scene.radius, effort=1)
+    most = scene.most(scene.count, scene.radius)
+    assert most * (1 - 1e-9) <= found.bound <= most * (1 + 2 * share_bound.FITTED_GAP)
 
 
 @pytest.mark.parametrize("seed", seeds(8))
@@ -152,6 +167,16 @@ def test_the_bounds_for_all_of_a_strip_admit_the_optimum(seed, monkeypatch):
     found = solver.locate_several(boxes.polygons, None, count, max_reach=1.001 * radius, effort=1)
     assert (found.status, found.proved) == ("no_site", False)
     assert found.least_count <= count
+
+
+@pytest.mark.parametrize("seed", seeds(2))
+def test_a_search_that_sees_no_site_rules_out_no_plan(seed, monkeypatch):
+    scene = Plain(seed)
+    spoil(monkeypatch, scene.poor)
+    monkeypatch.setattr(area_search.AreaSearch, "offer", lambda *_: None)
+    most = scene.most(scene.count, scene.radius)
+    assert scene.plan(scene.count, goal="coverage", max_reach=scene.radius, effort=1).bound >= most
+    assert scene.plan(scene.count, cover_percent=most, effort=1).bound <= scene.radius
 
 
 @pytest.mark.parametrize("goal", ["reach", "margin", "coverage"])
@@ -209,6 +234,26 @@ def test_the_exact_bound_for_one_facility_outlives_a_poor_site(goal, monkeypatch
     spoil(monkeypatch, np.array([[0.8, 1.0]]))
     found = solver.locate_several([square], corners, 1, goal=goal, **aim)
     assert (found.bound, found.proved) == (approx(best, rel=1e-5), False)
+
+
+@pytest.mark.parametrize(("max_reach", "is_possible"), [(4.99, False), (5.01, True)])
+def test_a_block_that_the_sample_misses_is_stranded_only_beyond_the_reach(
+    max_reach, is_possible, monkeypatch
+):
+    """The second block's far corners are just over 5 from its parcel."""
+
+    def start_with_one(planner, goal, count, limit):
+        task = planner._task(limit)
+        return task, task.lawful_sites(np.array([0j]))
+
+    blocks = [shapely.box(-1, -1, 1, 1), shapely.box(100, -1, 100.01, 0)]
+    parcels = [blocks[0], shapely.box(99, 4, 101, 6)]
+    monkeypatch.setattr(plan.AreaPlanner, "_start", start_with_one)
+    monkeypatch.setattr(covering.Covering, "improved", lambda _, best, generator=None: best)
+    aim = {"allowed": parcels, "goal": "coverage", "max_reach": max_reach, "effort": 1}
+    found = solver.locate_several(blocks, None, **aim)
+    assert len(found.facilities) == (2 if is_possible else 0)
+    assert found.stranded == (() if is_possible else (1,))
 
 
 def test_no_plan_is_proved_only_where_no_site_reaches(monkeypatch):
