@@ -12,6 +12,7 @@ from ..feedback import Feedback
 from ..study.findings import (
     inside_warning,
     measures,
+    no_site_verdict,
     no_site_warning,
     unbounded_warning,
 )
@@ -157,7 +158,7 @@ def rules_sentence(scene: Scene, found: Location) -> str:
 
 def _conclusion(scene: Scene, found: Location) -> str:
     if found.status == "no_site":
-        return "There is no facility: no site obeys the rules."
+        return f"There is no facility: {no_site_verdict(found)}."
     if found.separation:
         width = scene.units.length(found.separation.width)
         return (

@@ -162,7 +162,11 @@ def no_site_warning(scene: Scene, location: Location) -> str:
         for one in found
     ]
     several = f"relax more than one of {', '.join(rule.label for rule in rules)}"
-    verdict = "No site obeys the rules."
-    if not location.proved:
-        verdict = "No site was found that obeys the rules, though one may exist."
-    return f"{verdict} To get one, {'; or '.join(cures or [several])}."
+    verdict = no_site_verdict(location).capitalize()
+    return f"{verdict}. To get one, {'; or '.join(cures or [several])}."
+
+
+def no_site_verdict(location: Location) -> str:
+    if location.proved:
+        return "no site obeys the rules"
+    return "no site was found that obeys the rules, though one may exist"

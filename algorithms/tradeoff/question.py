@@ -21,6 +21,7 @@ from ..study import fields as F
 from ..study.findings import (
     check_sites,
     measures,
+    no_site_verdict,
     no_site_warning,
     warn_of_idle_aims,
 )
@@ -76,7 +77,7 @@ class Asked(Question):
 def _conclusion(scene: Scene, feedback: Feedback, curve: Tradeoff) -> str:
     if not curve.sites:
         feedback.advise(no_site_warning(scene, curve.best))
-        return "There is no trade-off: no site obeys the rules."
+        return f"There is no trade-off: {no_site_verdict(curve.best)}."
     first, last = curve.sites[0], curve.sites[-1]
     if last.r_minus < curve.max_clearance and not np.isclose(last.r_minus, curve.max_clearance):
         feedback.note(

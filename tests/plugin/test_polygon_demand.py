@@ -11,6 +11,8 @@ from qgis.core import QgsApplication
 from running import Page, layer, locate, points, polygons, refusal, run, saved, transformed
 from shapely import box
 
+from pushpull.solver.areas import study
+
 X, Y, CRS = 500_000, 5_500_000, "EPSG:32633"
 WEST, EAST = box(X, Y, X + 1000, Y + 1000), box(X + 1000, Y, X + 2000, Y + 1000)
 
@@ -69,6 +71,23 @@ def test_the_trade_off_reaches_the_farthest_corner():
     assert [row["r_plus"] for row in found.rows("SITES")] == approx(
         [math.hypot(1000, d) for d in (500, 1500)]
     )
+
+
+@pytest.mark.parametrize("algorithm", ["locate", "tradeoff"])
+def test_no_site_is_told_as_a_fact_only_if_proved(algorithm, tmp_path, monkeypatch):
+    """Half of the two tracts needs a reach of over 564 m."""
+    wall = polygons([box(X - 9000, Y - 9, X + 9000, Y)], CRS)
+    asked = {"DEMAND": tracts(), "PROTECTED": wall, "COVER_PERCENT": 50, "MAX_REACH": 500}
+
+    def report():
+        found = run(algorithm, **asked, REPORT=str(tmp_path / "r.html"))
+        return Page(found["REPORT"]).text.lower()
+
+    assert report().count("no site obeys the rules") == 2
+    monkeypatch.setattr(study, "is_out_of_reach", lambda *_: False)
+    doubtful = report()
+    assert doubtful.count("though one may exist") == 2
+    assert "no site obeys" not in doubtful
 
 
 def test_parts_are_never_written_over_their_own_table(tmp_path):
