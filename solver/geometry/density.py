@@ -113,7 +113,7 @@ class Density:
         bands = float((heights / np.maximum(shifts[is_rough] / 2, 2 * self.blur)).sum())
         exact = centres[~is_rough]
         boxes = OVERHEAD
-        if self._has_grid and len(exact):
+        if len(exact):
             probes = exact[:: len(exact) // 3 + 1]
             boxes += int(self.contents(probes, np.full(len(probes), radius)).cost.mean())
         return BAND * bands + boxes * len(exact)
