@@ -31,6 +31,7 @@ SECTORS = 6  # round each site, in each of which one corner joins
 NEARLY = 0.02  # of the way from the true margin to the sample's
 FEW_SITES = 30  # up to which a choice is quick, and so is made again on finer cells
 MOST_REFINEMENTS = 3
+LEAST_GROWTH = 1.05  # in the number of cells, for which a choice is made again
 CLOSE = 0.01  # of the plan's measure; a bound that is so near ends the refinement
 
 
@@ -78,7 +79,10 @@ class _Chooser:
         with progress.stage(0, 0.4):
             found = self._on(cells, 0)
         for number in range(rounds):
-            cells = self._refined(cells, found)
+            finer = self._refined(cells, found)
+            if number and len(finer) < LEAST_GROWTH * len(cells):
+                break
+            cells = finer
             with progress.stage(0.4 + 0.5 * number / rounds, 0.4 + 0.5 * (number + 1) / rounds):
                 found = self._on(cells, -1)
             if found.status == "no_site" or self._is_settled(found):
@@ -97,7 +101,8 @@ class _Chooser:
 
     def _try_safer(self, cells: Cells) -> None:
         """Where the choices so far broke the maximum cost, or may be more than are needed."""
-        if len(self._sites) <= FEW_SITES:
+        # The cells on the rims hardly alter a mean.
+        if len(self._sites) <= FEW_SITES and (self._aim.goal is not MEAN or self._best is None):
             self._on(cells, 0)
         if self._best is not None:
             return
