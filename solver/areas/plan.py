@@ -117,7 +117,9 @@ class AreaPlanner:
         if self._count is not None:
             return self._refined(REACH, self._count, None, None)
         covering, best = self._refined(REACH, None, limit, None)
-        return covering, best and self._with_enough(covering, best)
+        if best is None:
+            return covering, None
+        return covering, self._with_fewer(self._with_enough(covering, best))
 
     def _for_margin(self, near: Layout | None) -> tuple[Covering, Layout | None]:
         """`near` is a plan that keeps the maximum reach, if there is one to keep."""
@@ -271,6 +273,16 @@ class AreaPlanner:
                     sites = sites.join(nearest)
             best = self._improved(covering, sites, 0.8 / (1 + number), restarts=True)
         return best
+
+    def _with_fewer(self, best: Layout) -> Layout:
+        """With one facility less, if fewer discs of the maximum reach have as much area."""
+        limit = self._problem.max_reach or 0.0
+        discs = len(best.radii)
+        has_room = discs * float(best.radii.max()) ** 2 < (discs - 1) * limit**2
+        if self._is_whole or len(best.sites) < 2 or not has_room:
+            return best
+        _, fewer = self._refined(REACH, len(best.sites) - 1, None, None)
+        return fewer if fewer is not None and self._keeps_reach(fewer) else best
 
     def _without_plan(self, too_far: Layout | None) -> Plan:
         """`too_far` is the best that was found, if it broke the maximum reach."""

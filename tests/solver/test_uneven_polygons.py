@@ -9,7 +9,9 @@ from shapely import Point, box
 
 from pushpull import solver
 from pushpull.solver import Land, choose_sites_for_polygons
+from pushpull.solver.areas.plan import AreaPlanner
 from pushpull.solver.geometry.density import Density
+from pushpull.solver.model import area_share
 
 SQUARE = box(0, 0, 1000, 1000)
 COUNTY = Boxes(
@@ -42,6 +44,16 @@ def test_the_shortest_reach_for_a_share_of_a_town():
 def test_the_fewest_for_a_share_of_a_town():
     plan = planned(COUNTY, None, goal="coverage", cover_percent=80, max_reach=150)
     assert (len(plan.facilities), plan.proved) == (4, True)  # three discs hold at most 76.4%
+
+
+def test_a_facility_that_the_sample_called_for_in_vain_is_dropped(monkeypatch):
+    def start_with_five(planner, goal, count, limit):
+        return start(planner, goal, count or 5, None)
+
+    start = AreaPlanner._start
+    monkeypatch.setattr(AreaPlanner, "_start", start_with_five)
+    plan = planned(COUNTY, None, goal="coverage", cover_percent=80, max_reach=150)
+    assert len(plan.facilities) == 4
 
 
 def test_the_most_covered_takes_in_a_hamlet_beside_the_town():
@@ -99,6 +111,28 @@ def test_every_place_in_the_zone_covers_the_share():
     corners = shapely.get_coordinates(study.zone()) @ [1, 1j]
     covered = COUNTY.percent_within(corners, study.zone_limit())
     assert 80 - 1e-6 <= covered.min() < 80.05
+
+
+def test_the_work_for_a_zone_is_limited_however_many_borders_its_discs_cross(monkeypatch):
+    boxes_seen = []
+    contents = Density.contents
+
+    def counted(density, centres, radii):
+        found = contents(density, centres, radii)
+        boxes_seen.append(found.cost.sum())
+        return found
+
+    x, y = np.mgrid[:30, :30].reshape(2, -1)
+    weights = np.random.default_rng(0).uniform(1, 2, len(x))
+    study = Land(None).study(
+        box(x, y, x + 1, y + 1), goal="reach", weights=weights, cover_percent=50
+    )
+    study.locate()
+    monkeypatch.setattr(area_share, "OUTLINE_WORK", 500_000)
+    monkeypatch.setattr(Density, "contents", counted)
+    with pytest.warns(UserWarning, match="cut short"):
+        assert study.zone().contains(Point(15, 15))
+    assert sum(boxes_seen) < 3 * 2 * 500_000  # three discs to a square, and all sizes of squares
 
 
 def test_the_questions_of_a_study_agree_where_the_reach_barely_does():

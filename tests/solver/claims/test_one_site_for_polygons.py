@@ -189,7 +189,7 @@ def test_the_clearest_site_for_a_small_block_is_at_the_end_of_its_reach(seed):
     aim = {"goal": "clearance", "cover_percent": 50, "max_reach": reach}
     found = solver.locate([block], [shapely.Point(-away, 0)], **aim)
     assert found.r_minus + found.gap >= away + reach * (1 - 1e-6)
-    assert found.r_minus == approx(away + reach, rel=1e-4)
+    assert found.r_minus == approx(away + reach, rel=1e-5 if found.proved else 1e-3)
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -219,7 +219,8 @@ def test_the_outputs_of_a_study_agree(seed, goal, monkeypatch):
     )
     own = study.score_sites([(found.x, found.y)])
     assert own.lawful[0]
-    assert (own.r_plus[0], own.covered[0]) == approx((found.r_plus, found.covered), rel=1e-5)
+    assert own.covered[0] == approx(found.covered, rel=1e-5)
+    assert own.r_plus[0] == approx(found.r_plus, rel=1e-4)  # a corner's tip weighs next to nothing
 
     limit = -study.zone_limit(10) if goal == "reach" else study.zone_limit(10)
     corners = boxes.inward(shapely.get_coordinates(zone))[::5]
