@@ -155,7 +155,7 @@ def inside_warning(scene: Scene, location: Location, who: str = "The site") -> s
 
 def no_site_warning(scene: Scene, location: Location) -> str:
     rules, found = scene.settings.rules, reversed(location.relaxations)
-    doubt = " (that does give a site, but may be too low: the search for more was cut short)"
+    doubt = " (that does give a site, but a smaller change may too: the search was cut short)"
     cures = [
         scene.settings.rule(one.rule).advice(scene, one.layer, one.value)
         + doubt * (not one.is_tightest)

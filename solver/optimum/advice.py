@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 from ..geometry.arrays import Places
 from ..geometry.region import Region
 from ..geometry.tolerances import ADVISED
+from ..model.goals import REACH
 from ..model.patches import MinArea
 from ..model.problem import Problem, WorkCap
 from ..model.rules import Rule
 from ..results import Location, Relaxation
 from .clearance import greatest_clearance
-from .lawful import nearest_site
+from .lawful import best_lawful, nearest_site
 
 MOST_WORK = 30_000  # places measured for one step of advice: about half a second
 
@@ -57,8 +58,14 @@ class Searches:
     cap: WorkCap = field(default_factory=lambda: WorkCap(MOST_WORK))
 
     def least_reach(self) -> float | None:
-        nearest = nearest_site(self.problem)
-        return float(nearest.reach[0]) if nearest else None
+        if (found := best_lawful(replace(self.problem, goal=REACH))) is None:
+            return None
+        reach = float(found.best.reach[0])
+        # The search for a share has a limit of its own on work, and then ends with a gap.
+        gap = found.bound + reach
+        if gap > ADVISED * reach + 16 * self.problem.tolerance:
+            self.cap.was_reached = True
+        return reach
 
     def most_clearance(self, region: Region) -> tuple[float, Places] | None:
         """From this region, within 0.1%, and where. Among thousands of equal gaps it is the best
