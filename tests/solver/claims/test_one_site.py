@@ -142,6 +142,36 @@ def test_the_bound_that_other_searches_build_on_is_true(seed, goal):
         assert best_lawful(scene.study(solver)._problem).bound >= best - scene.slack(best)
 
 
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_bound_on_the_clearance_is_true(seed):
+    """It is asked directly, as a `Location` would hide a bound below its own clearance."""
+    scene = draw_scene(np.random.default_rng([seed, 23]), "clearance", 6)
+    if np.isfinite(best := scene.optimum):
+        found = clearance.clearest_site(scene.study(solver)._problem)
+        assert found.bound >= best - scene.slack(best)
+
+
+@pytest.mark.parametrize("goal", GOALS[:2])
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_bound_of_a_settled_disc_outlives_a_poor_site(seed, goal, monkeypatch):
+    """A settled disc is searched no more, so only the bounds of its exact solves speak for it."""
+    scene = draw_scene(np.random.default_rng([seed, 24]), goal, 6)
+    scene = scene.but(percent=min(scene.percent, 60), max_reach=None)
+    if not np.isfinite(scene.optimum):
+        return
+    poorest = scene.sites[[scene.merit(scene.sites).argmin()]]
+    full_cover_optimum = share_search.full_cover_optimum
+
+    def with_a_poor_site(part, floor):
+        found = full_cover_optimum(part, floor=floor)
+        return found and replace(found, best=part.measure(poorest))
+
+    monkeypatch.setattr(share_search, "full_cover_optimum", with_a_poor_site)
+    monkeypatch.setattr(square_search, "FEW_CELLS", 0)
+    monkeypatch.setattr(square_search, "CELLS_PER_SOLVE", 0.001)
+    check_claims(scene, scene.study(solver).locate(advise=False))
+
+
 @pytest.mark.parametrize("seed", seeds(12))
 def test_the_most_covered_among_near_ties(seed, monkeypatch):
     """Tight villages of nearly one weight, where a bound on a square is the very truth."""
@@ -311,6 +341,27 @@ def test_the_advice_is_the_least_change_that_gives_a_site(seed, monkeypatch):
     (relaxed,) = (one for one in found.relaxations if one.rule == "min_clearance")
     assert relaxed.value == found.most_clearance <= most * (1 + 1e-5)
     assert not relaxed.is_tightest or relaxed.value >= 0.999 * most
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_advice_from_a_starved_search_of_squares_is_not_called_tightest(seed, monkeypatch):
+    scene = draw_scene(np.random.default_rng([seed, 25]), "reach", 6)
+    scene = scene.but(percent=60, avoided=(), min_clearance=0, max_reach=None)
+    scene = scene.but(max_reach=0.5 * scene.size - scene.optimum)
+    most = scene.but(goal="clearance").optimum
+    scene = scene.but(min_clearance=1.1 * most)
+    least = -scene.but(max_reach=None).optimum
+
+    def without_a_climb(problem, first, accuracy):
+        return first, 2 * most, np.empty(0, int)
+
+    monkeypatch.setattr(clearance, "_climb", without_a_climb)
+    monkeypatch.setattr(square_search, "MOST_CELLS", 0)
+    monkeypatch.setattr(advice, "MOST_WORK", np.inf)  # so that only the squares are cut short
+    found = scene.study(solver).locate()
+    tightest = {one.rule: one.value for one in found.relaxations if one.is_tightest}
+    assert tightest.get("min_clearance", most) >= 0.999 * most
+    assert tightest.get("max_reach", least) <= 1.001 * least
 
 
 def probes(scene, random):
