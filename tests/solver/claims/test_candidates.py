@@ -61,3 +61,24 @@ def test_a_starved_list_is_not_called_exhaustive(seed, budget, is_hopeless, monk
     found = solver.candidates(homes, trees)
     assert found.exhaustive or budget < 10**6
     assert not found.exhaustive or margins_of(found) == approx(margins, rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_a_search_in_waves_keeps_the_best_of_many_near_ties(seed, monkeypatch):
+    """The bisector is cut up, so that what the first waves find trims the later stretches."""
+
+    def run_on_short_stretches(searching, cells, budget):
+        if not cells.are_squares:
+            for _ in range(12):
+                cells = searching._split(cells)
+        return run(searching, cells, budget)
+
+    run = search.CellSearch.run
+    monkeypatch.setattr(search.CellSearch, "run", run_on_short_stretches)
+    monkeypatch.setattr(search, "WAVES", [2**k for k in range(14)])
+    homes, trees, margins = draw(seed)
+    found = solver.candidates(homes, trees, max_candidates=4)
+    assert found.exhaustive
+    listed = margins_of(found)
+    assert len(listed) >= 3
+    assert listed == approx(margins[: len(listed)], rel=1e-9)

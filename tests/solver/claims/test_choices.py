@@ -257,6 +257,15 @@ def test_a_choice_that_is_nearly_the_best_is_not_proved(seed, goal, monkeypatch)
 
 
 @pytest.mark.parametrize("seed", seeds(8))
+def test_trying_every_choice_finds_the_least_mean_among_near_ties(seed):
+    """Its result is its own bound, so it must tell apart choices that are within 1%."""
+    costs, count, asked = draw(seed, "mean")
+    costs += 100 * np.nanmax(costs)
+    asked["max_cost"] = None
+    check_claims(choose_sites(costs, count, **asked), costs, count, asked)
+
+
+@pytest.mark.parametrize("seed", seeds(8))
 def test_just_the_points_beyond_the_maximum_are_stranded(seed):
     random = np.random.default_rng([seed, 31])
     limit = 10 ** random.uniform(-2, 2)
