@@ -1,4 +1,4 @@
-"""Polygons as demand against the best known coverings of a square, and scenes full of ties."""
+"""Polygons as demand: tracts, a town in a county, a square's best known coverings. And ties."""
 
 from __future__ import annotations
 
@@ -54,20 +54,51 @@ def squares() -> None:
         row(count, f"{plan.reach / known - 1:.2%}", f"{1 - plan.bound / plan.reach:.1%}", seconds)
 
 
+def plans(title: str, questions: dict[str, partial]) -> None:
+    heading(title, "Time", "Facilities", "Reach", "Covered", "Mean", "Bound")
+    for name, question in questions.items():
+        plan, seconds = timed(question)
+        mean = "" if plan.mean is None else f"{plan.mean:.1f}"
+        bound = plan.least_count if plan.bound is None else f"{plan.bound:.1f}"
+        figures = f"{plan.reach:.1f}", f"{plan.covered:.2f}", mean, bound
+        row(name, seconds, len(plan.facilities), *figures)
+    print()
+
+
+def town_in_a_county() -> None:
+    """Nine in ten live on a square of 500 m, in a county of 20 km."""
+    county = [shapely.box(0, 0, 20000, 20000), shapely.box(8000, 8000, 8500, 8500)]
+    locate = partial(solver.locate_several, county, None, weights=[1, 9])
+    questions = {
+        "4 for 80%": partial(locate, 4, cover_percent=80),
+        "4 for the most within 150 m": partial(locate, 4, goal="coverage", max_reach=150),
+        "the fewest for 80% within 150 m": partial(
+            locate, goal="coverage", max_reach=150, cover_percent=80
+        ),
+    }
+    plans("A town in a county", questions)
+
+
 def tracts() -> None:
-    heading("5,000 tracts, 20 facilities", "Time", "Reach", "Covered", "Bound")
-    towns, people = census(), scenes.residents(5000)
-    for name, aim in {
-        "all": {},
-        "95%": {"cover_percent": 95},
-        "most": {"goal": "coverage", "max_reach": 3000},
-    }.items():
-        plan, seconds = timed(
-            partial(solver.locate_several, towns, None, 20, weights=people, **aim)
-        )
-        row(name, seconds, f"{plan.reach:.0f}", f"{plan.covered:.2f}", f"{plan.bound:.1f}")
+    shapes = census()
+    people = scenes.residents(5000)
+    sites = np.random.default_rng(0).permutation(scenes.disc(5000))[:300]
+    locate = partial(solver.locate_several, shapes, None, weights=people)
+    choose = partial(solver.choose_sites_for_polygons, shapes, sites, 20, weights=people)
+    questions = {
+        "20 for all": partial(locate, 20),
+        "20 for 95%": partial(locate, 20, cover_percent=95),
+        "20 for the most within 3 km": partial(locate, 20, goal="coverage", max_reach=3000),
+        "the fewest for 95% within 3.5 km": partial(
+            locate, goal="coverage", max_reach=3500, cover_percent=95
+        ),
+        "20 of 300 sites, for the least mean": choose,
+        "20 of 300 sites, for 95%": partial(choose, goal="reach", cover_percent=95),
+        "20 of 300 sites, for the most": partial(choose, goal="coverage", max_cost=3000),
+    }
+    plans("5,000 tracts", questions)
     peak = int(re.search(r"VmHWM:\D*(\d+)", Path("/proc/self/status").read_text())[1]) / 1e6
-    print(f"\nPeak memory {peak:.2f} GB\n")
+    print(f"Peak memory {peak:.2f} GB\n")
 
 
 def ties() -> dict[str, Any]:
@@ -107,6 +138,7 @@ def ties() -> dict[str, Any]:
 
 def main() -> None:
     tracts()
+    town_in_a_county()
     squares()
     print()
     heading("Scene", "Time", "Reach", "Bound")

@@ -73,6 +73,9 @@ def ridges() -> None:
     how = {"goal": "clearance", "cover_percent": 50, "max_reach": 7000}
     scenes = product(("grid", "cloud"), (0, -150), (0, 0.3))
     questions = [partial(solver.locate, *corridor(*scene), **how) for scene in scenes]
+    block = [shapely.box(0, 0, 300, 300)]
+    outline = [shapely.box(-4000, -5000, 22000, 5000).exterior]
+    questions.append(partial(solver.locate, block, outline, **how))
     slowest_of("ridges of clearance for a share", questions)
 
 
