@@ -13,6 +13,7 @@ import numpy as np
 
 from ..geometry.arrays import Places
 from ..model.area_share import AreaShare
+from ..model.goals import REACH
 from ..model.problem import Problem
 from ..optimum.area_best import is_out_of_reach
 from ..optimum.best import best_site
@@ -37,6 +38,13 @@ class AreaStudy(Study):
         with self._progress.question():
             parts = self._around(complex(x, y)).parts(np.array([self._problem.rim(reach)]))
             return tuple(part for part in parts if part.facility < 0)
+
+    def nearest(self, at_most: float | None = None) -> Location | None:
+        # Two searches that both end with a gap could give two sites for the same question.
+        if self._problem.goal is REACH and at_most is None:
+            found = self.locate(advise=False)
+            return None if found.status == "no_site" else found
+        return super().nearest(at_most)
 
     def outliers(self) -> Outliers | None:
         return None

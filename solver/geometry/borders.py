@@ -128,6 +128,7 @@ class Borders:
         self.start = start[first[step != 0]]
         self.end = end[first[step != 0]]
         self.step = step[step != 0]
+        self._weighted_length = float(np.abs(self.step * (self.end - self.start)).sum())
 
     def contents(self, centres: Places, radii: Floats, seam_density: Floats) -> Contents:
         """`seam_density` is the density where each rim has its seam: at centre − radius × SEAM."""
@@ -183,6 +184,10 @@ class Borders:
             is_crossed=crossed_steps > 0,
             cost=cost,
         )
+
+    def rounding_for(self, radius: float) -> float:
+        """By how much the weight of whole polygons in such a disc may be off."""
+        return ROUNDING * radius * self._weighted_length
 
     def corners_within(self, centre: complex, radius: float) -> Places:
         """The corners of what one disc holds: vertices inside it, and crossings of its rim."""

@@ -15,12 +15,14 @@ from ..geometry.arrays import Floats, Indices, Mask, Places, turns, unit
 from ..geometry.density import Density
 from ..geometry.hull import hull_corners
 from ..geometry.squares import Squares
-from ..geometry.tolerances import FEASIBLE, PROVED, SINGULAR
+from ..geometry.tolerances import FEASIBLE, SEARCHED, SINGULAR
 from .demand import Demand
 from .share import Share
 
 RIM = turns(2048)  # a polygon with these corners is within a millionth of its circle's radius
 MOST_STEPS = 200  # towards one reach; halving alone needs about 50
+FAR = 10  # times the demand's radius: the longest reach whose rounding is allowed for
+MOST_SLACK = 4e-9  # of the share; with more, 80% would be shown as 79.99%
 OUTLINE_WORK = 10_000_000  # for one disc round each square of one size: about a second
 
 
@@ -36,9 +38,9 @@ class AreaShare:
         self.density = density
         self.total = total
         self.weight_tolerance = SINGULAR * total
-        self.needed = self._with_tolerance(fraction * total)
         self._owners = owners
         self._outline = outline
+        self.needed = self._with_tolerance(fraction * total)
 
     def needing(self, weight: float) -> AreaShare:
         other = copy(self)
@@ -89,15 +91,22 @@ class AreaShare:
         """Whether every place in each square has the share within reach, and whether any may."""
         shift = float(squares.radius.max(initial=0))
         least, most = self.density.range_nearby(squares.centre, reach, shift)
-        return least >= self.needed, most >= self.needed
+        # Where whole polygons just make up the share, `least` lacks only its rounding.
+        allowance = min(self.density.borders.rounding_for(reach), SEARCHED * self.needed)
+        return least + allowance >= self.needed, most >= self.needed
 
     def can_afford(self, squares: Squares, reach: float) -> bool:
         """Whether `reaching` is quick enough for these squares."""
         return self.density.work(squares.centre, reach, squares.radius) <= OUTLINE_WORK
 
     def _with_tolerance(self, weight: float) -> float:
-        """The least is well above the rounding, so that some of a polygon is surely covered."""
-        return max(weight - self.weight_tolerance, PROVED * self.total)
+        """Rounding must not carry a share that whole polygons just make up on to the next one.
+
+        A dense sliver is rounded by more than the usual tolerance. Some weight is always needed.
+        """
+        rounding = self.density.borders.rounding_for(FAR * self._outline.radius)
+        slack = max(self.weight_tolerance, min(rounding, MOST_SLACK * weight))
+        return max(weight - slack, self.weight_tolerance)
 
     def _reach(self, sites: Places) -> Floats:
         """By Newton's method, which halves its bracket where that would not gain enough."""

@@ -13,6 +13,8 @@ from ..model.problem import Found, Measurements, Problem
 from .area_search import AreaSearch
 
 QUICK = 0.1  # of the usual work, for a search that needs no bound
+CLEARER = 0.01  # of the reach, by which another peak must be clearer to be worth a search
+MOST_PEAKS = 8  # that are visited, each clearer than the last
 
 
 def best_for_areas(problem: Problem, share: AreaShare, any_site: bool = False) -> Found | None:
@@ -69,26 +71,59 @@ def is_out_of_reach(problem: Problem, share: AreaShare) -> bool:
 def _nearest_at_any_reach(problem: Problem, share: AreaShare) -> Found | None:
     if problem.goal.counts_weight:
         share = share.needing(0)
-    return best_for_areas(replace(problem.for_shortest_reach(), share=share), share)
+    problem = replace(problem.for_shortest_reach(), share=share)
+    return best_for_areas(problem, share)
 
 
 def _best_of_ties(problem: Problem, share: AreaShare, best: Measurements) -> Measurements:
-    """The shorter reach where as much is covered, and the greater clearance on even ground."""
+    """The shorter reach where as much is covered, and then the greater clearance."""
     if problem.goal.pushes:
         return best
+    if not problem.goal.counts_weight:
+        return _clearest_of_ties(problem, share, best)
+    limit = problem.max_reach or 0.0
+
+    def covered_from(site: Measurements) -> AreaShare:
+        return share.needing(float(share.within(site.place, np.array([[limit]]))[0, 0]))
+
+    covered = covered_from(best)
+    by_reach = replace(problem, goal=REACH, share=covered)
+    best = by_reach.measure(best.place)
+    if best.reach[0] < limit * (1 - SEARCHED):
+        best = _improved(by_reach, covered, best)
+    best = _clearest_of_ties(by_reach, covered, best)
+    # If the first search was cut short, this site can cover more than any that it saw.
+    return replace(by_reach, share=covered_from(best)).measure(best.place)
+
+
+def _clearest_of_ties(problem: Problem, share: AreaShare, best: Measurements) -> Measurements:
+    """`problem` is for the shortest reach."""
     limit = np.inf if problem.max_reach is None else problem.max_reach
-    if problem.goal.counts_weight:
-        share = share.needing(float(share.within(best.place, np.array([[limit]]))[0, 0]))
-        problem = replace(problem, goal=REACH, share=share)
-        best = problem.measure(best.place)
-        if best.reach[0] < limit * (1 - SEARCHED):
-            best = _improved(problem, share, best)
     has_protected_land = np.isfinite(best.distance[0])
+    if not has_protected_land:
+        return best
+    first = best
+    best = _clearest_peak(problem, share, first)
     rim_meets_border = share.density.contents(best.place, best.reach * (1 - SEARCHED)).is_crossed[0]
-    if has_protected_land and not rim_meets_border:
+    if best is not first or not rim_meets_border:  # the site may slide, as on even ground
         tied = min(float(best.reach[0]) * (1 + PROVED), limit)
         clearest = _improved(replace(problem, goal=CLEARANCE, max_reach=tied), share, best)
         best = problem.measure(clearest.place)
+    return best
+
+
+def _clearest_peak(problem: Problem, share: AreaShare, best: Measurements) -> Measurements:
+    """Of the separate sites that have this one's reach, as on equal hamlets."""
+    reach = float(best.reach[0])
+    tied = reach * (1 + SEARCHED / 4)
+    for _ in range(MOST_PEAKS):
+        clearer = problem.with_clearance(float(best.clearance[0]) + CLEARER * reach)
+        search = AreaSearch(clearer, share, QUICK)
+        search.look_only_for(-tied)
+        search.explore()
+        if search.best is None or search.best.reach[0] > tied:
+            break
+        best = problem.measure(search.best.place)
     return best
 
 

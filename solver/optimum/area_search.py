@@ -26,6 +26,7 @@ WORK_PER_SQUARE = 500  # apart from weighing its discs
 DISCS_PER_SQUARE = 4  # three for its bound, and one for its promise
 BEAM = 4  # squares with a lawful centre, and as many of any kind
 PROJECTED = 3  # rounds between two searches of the lawful boundary, which take milliseconds each
+MOST_TIED = 32  # centres that promise the same, and are all measured
 WIDEST_GAP = 1e4  # times the size of the merit; a bound that is farther off is given as infinite
 
 
@@ -45,12 +46,17 @@ class AreaSearch:
         self._work_left = thoroughness * WORK
         self.best: Measurements | None = None
         self._top = -np.inf  # the merit of the best
+        self._wanted = -np.inf
         self._size = 0.0  # of that merit, to which tolerances refer
         self._left: Squares | None = None  # what was not ruled out when the search gave up
 
     @property
     def was_cut_short(self) -> bool:
         return self._left is not None
+
+    def look_only_for(self, merit: float) -> None:
+        """Squares that cannot hold a site of this merit are dropped, and `found` has no meaning."""
+        self._wanted = merit
 
     def offer(self, places: Places) -> None:
         """Keeps the best of these places, if it is lawful and beats the incumbent."""
@@ -92,13 +98,13 @@ class AreaSearch:
             if self.was_cut_short:
                 squares = self._on_lawful_land(squares)
             else:
-                squares = self._hopeful(squares, self._to_beat)
+                squares = self._hopeful(squares, max(self._to_beat, self._wanted))
             if not len(squares):
                 break
-            squares = self._by_promise(squares)
+            squares, weights = self._by_promise(squares)
             is_lawful = problem.land_breach(squares.centre) <= problem.tolerance
             if is_lawful.any():
-                self.offer(squares.centre[is_lawful][:1])
+                self._offer_leading(squares.centre[is_lawful], weights[is_lawful])
             if not is_lawful[0]:
                 unlawful_lead = complex(squares.centre[0])
                 if rounds % PROJECTED == 0:
@@ -106,8 +112,8 @@ class AreaSearch:
             squares = self._going_on(squares, is_lawful).quartered()
         if unlawful_lead is not None:
             self.offer_nearest_lawful(unlawful_lead)
-        if self.best and not any_site and problem.goal.pulls and not problem.goal.counts_weight:
-            self._offer_best_for_covered(self.best)
+        if not any_site:
+            self._polish()
 
     def found(self) -> Found | None:
         """The incumbent, and the least merit that rules out all the squares that were left."""
@@ -116,7 +122,8 @@ class AreaSearch:
         bound = self._to_beat
         left = self._left
         while left and np.isfinite(bound) and len(left := self._hopeful(left, bound)):
-            bound = self._least_that_rules_out(self._by_promise(left)[:BEAM], bound)
+            by_promise, _ = self._by_promise(left)
+            bound = self._least_that_rules_out(by_promise[:BEAM], bound)
         return Found(self.best, min(bound, 100.0) if self._problem.goal.counts_weight else bound)
 
     @property
@@ -134,8 +141,24 @@ class AreaSearch:
         reach = float(self.best.reach[0]) if self.best else self._problem.demand.radius
         return min(reach, self._limit)
 
-    def _offer_best_for_covered(self, best: Measurements) -> None:
+    def _offer_leading(self, centres: Places, weights: Floats) -> None:
+        """The first of these, and others that hold as much: between polygons, many do."""
+        goal = self._problem.goal
+        leading = centres[:1]
+        if goal.pulls and not goal.counts_weight and weights[0] >= self._share.needed:
+            tied = centres[weights >= weights[0] * (1 - ADVISED)]
+            leading = tied[:: len(tied) // MOST_TIED + 1]
+        before = self.best
+        self.offer(leading)
+        if self.best is not before:
+            self._polish()
+
+    def _polish(self) -> None:
         """Where whole polygons make up the share, their corners give the exact best site."""
+        best = self.best
+        goal = self._problem.goal
+        if best is None or not goal.pulls or goal.counts_weight:
+            return
         growth = self._share.density.contents(best.place, best.reach).growth[0]
         if growth * best.reach[0] < ADVISED * self._share.needed:
             site = complex(best.place[0])
@@ -216,22 +239,24 @@ class AreaSearch:
         )
         return most
 
-    def _by_promise(self, squares: Squares) -> Squares:
-        """First those whose centres have the most to spare over the incumbent."""
+    def _by_promise(self, squares: Squares) -> tuple[Squares, Floats]:
+        """From the centre that does best against the incumbent down, with the weight of each."""
         problem = self._problem
         clearances = np.zeros(len(squares))
         if problem.goal.pushes:
             clearances = np.maximum(problem.region.proximity(squares.centre).distance, 0)
-        merit = self._top if problem.goal.pulls else -np.inf
+        merit = max(self._top, self._wanted) if problem.goal.pulls else -np.inf
         radii = self._radii_to_beat(merit, squares, clearances)
         if problem.goal.pulls and not problem.goal.counts_weight:
             # Centres that hold all there is to hold would tie, unless the discs are a bit smaller.
             radii = np.maximum(radii - squares.radius.min() / 2, radii / 2)
         weights = self._share.density.most_within(squares.centre, radii, squares.radius)
         if problem.goal.pulls:
-            return squares[np.argsort(-weights, kind="stable")]
-        lack = np.maximum(self._share.needed - weights, 0)
-        return squares[np.lexsort((-clearances, lack))]
+            order = np.argsort(-weights, kind="stable")
+        else:
+            lack = np.maximum(self._share.needed - weights, 0)
+            order = np.lexsort((-clearances, lack))
+        return squares[order], weights[order]
 
     def _least_that_rules_out(self, squares: Squares, too_low: float) -> float:
         """To within a fifth of the gap, by bisection of its logarithm."""

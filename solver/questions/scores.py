@@ -7,7 +7,8 @@ from itertools import compress
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Mask, Places, as_xy, unit
+from ..geometry.arrays import Floats, Indices, Mask, Places, as_xy, unit
+from ..model.area_share import AreaShare
 from ..model.problem import Measurements, Problem
 from ..model.rules import DistanceRule, names_of
 from ..optimum.best import merit_of
@@ -25,7 +26,7 @@ def score(problem: Problem, best: Location, sites: Places) -> Scores:
     covered, rules = np.concatenate([c for _, c in batches]), problem.rules
     broken = broken_rules(problem, at)
     lawful, merits = broken.sum(axis=1) == 0, problem.goal.merit(at.reach, at.clearance, covered)
-    order = np.lexsort((-at.clearance, at.reach, -merits))
+    order = _from_the_best(problem, at, covered)
     rank = np.empty(len(sites), int)
     rank[order[np.argsort(~lawful[order], kind="stable")]] = np.arange(1, len(sites) + 1)
     loss = (np.nan if best.x is None else merit_of(problem, best)) - merits
@@ -51,6 +52,14 @@ def score(problem: Problem, best: Location, sites: Places) -> Scores:
         broken[:, np.array([rule.name == "avoid" for rule in rules], bool)],
         as_xy(sites + at.reach * unit(np.where(reaching, at.far, sites) - sites)),
     )
+
+
+def _from_the_best(problem: Problem, at: Measurements, covered: Floats) -> Indices:
+    reach = at.reach
+    if isinstance(problem.share, AreaShare):  # equal reaches differ in their last digits
+        reach = reach.astype(np.float32).astype(float)
+    merits = problem.goal.merit(reach, at.clearance, covered)
+    return np.lexsort((-at.clearance, reach, -merits))
 
 
 def broken_rules(problem: Problem, at: Measurements) -> Mask:

@@ -228,7 +228,9 @@ def test_the_outputs_of_a_study_agree(seed, goal, monkeypatch):
     if goal != "coverage":
         corners = boxes.inward(shapely.get_coordinates(study.lawful()))[::5]
         assert np.isfinite(scene.merit(corners, leeway)).all()
-        assert study.nearest().r_plus <= found.r_plus * (1 + 1e-3)
+        nearest = study.nearest()
+        assert nearest.r_plus - nearest.gap <= found.r_plus * (1 + 1e-5)
+        assert goal != "reach" or nearest.r_plus == found.r_plus
 
     listed = {entry.location.allowed_index: entry.location for entry in study.shortlist()}
     for index, parcel in enumerate(scene.parcels):
