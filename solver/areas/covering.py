@@ -71,7 +71,7 @@ class Covering:
         if not len(best.sites):
             return best
         if not self.is_whole:
-            return self._climbed(self._jumped(best))
+            return self._centred(self._climbed(self._jumped(best)))
         best, idle = self._descended(best), 0
         while (
             generator
@@ -169,6 +169,20 @@ class Covering:
             found = self.measure(sites)
             best, step = (found, 1.2 * step) if found.value > best.value else (best, step / 2)
         return best
+
+    def _centred(self, best: Layout) -> Layout:
+        """Where whole polygons make up the share there is no gradient, but an exact best site."""
+        served = best.partition.corners_if_whole(best.radii)
+        if served is None or self._needed is None:
+            return best
+        places = best.sites.place.copy()
+        gains = best.sites.gain.copy()
+        for number, corners in enumerate(served[: len(places)]):
+            if len(corners) and (found := self.task.best_for(corners)[0]):
+                places[number] = found.place[0]
+                gains[number] = found.gain[0]
+        centred = self.measure(Sites(places, gains))
+        return centred if centred.value > best.value else best
 
     def _pull(self, centres: Places, radii: Floats, number: int) -> complex:
         """The gradient: the density along the part of a disc's rim that no other disc holds."""

@@ -29,7 +29,7 @@ from ..geometry.borders import Edges, clipped_to_disc, edges_of
 from ..geometry.overlay import pieces_of
 from ..geometry.power import power_cells
 from ..geometry.shapes import farthest_vertices, multipolygon
-from ..geometry.tolerances import DRAWN, SEARCHED, SINGULAR, TINY
+from ..geometry.tolerances import ADVISED, DRAWN, SEARCHED, SINGULAR, TINY
 from ..model.rules import OUTWARD
 from ..results import Part
 from .demand import AreaDemand
@@ -68,6 +68,16 @@ class Partition:
         return np.split(
             self._corners, np.searchsorted(self._corner_facility, np.arange(1, len(self.sites)))
         )
+
+    def corners_if_whole(self, radii: Floats) -> list[Places] | None:
+        """Of what each site has within its radius, if the rims cut through no polygon."""
+        held = self.held(radii)
+        whole = self._areas * self.demand.density[self.piece]
+        is_held = held > (1 - ADVISED) * whole
+        if held[~is_held].sum() > ADVISED * held.sum():
+            return None
+        kept = is_held[self._corner_row]
+        return [self._corners[kept & (self._corner_facility == k)] for k in range(len(radii))]
 
     def far_corners(self, sectors: int = 1) -> Places:
         """The one that is worst served in each sector of each cell, from the worst down."""

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.arrays import Places
+from ..geometry.arrays import Indices, Places
 from ..geometry.tolerances import SEARCHED, SINGULAR
 from ..model.goals import COVERAGE, MARGIN, REACH, Goal
 from ..model.problem import Problem
@@ -76,7 +76,8 @@ class AreaPlanner:
         self._active = existing[:0]  # the points that decided the last search
         self._lost = existing[:0]  # points that no site reaches
         self._is_hopeless = False  # whether it is proved that there is no plan
-        self._exact: float | None = None  # a bound from the search for one site
+        # For one facility, its search's bound: a margin, −reach² or a percentage, by the goal.
+        self._single_bound: float | None = None
 
     def plan(self) -> Plan:
         problem = self._problem
@@ -233,7 +234,7 @@ class AreaPlanner:
                 self._is_hopeless = is_out_of_reach(problem, share)
             return None
         if self._is_single(self._count) and goal is self._problem.goal:
-            self._exact = -(found.bound**2) if goal is REACH else found.bound
+            self._single_bound = -(found.bound**2) if goal is REACH else found.bound
         return Sites(found.best.place, task.push * found.best.clearance**2)
 
     def _covering(self, task: Task) -> Covering:
@@ -286,6 +287,8 @@ class AreaPlanner:
 
     def _without_plan(self, too_far: Layout | None) -> Plan:
         """`too_far` is the best that was found, if it broke the maximum reach."""
+        if len(stranded := self._stranded_polygons()):
+            return no_plan(True, None, tuple(stranded.tolist()))
         least = None
         is_too_few = False
         if too_far is not None and self._count is not None:
@@ -293,8 +296,22 @@ class AreaPlanner:
             is_too_few = least > self._count
         land = self._problem.land_only
         is_barren = land.is_confined and not len(self._existing) and not nearest_site(land, True)
-        stranded = tuple(np.unique(self._demand.owners_near(self._lost)).tolist())
-        return no_plan(self._is_hopeless or is_barren or is_too_few, least, stranded)
+        lost = tuple(np.unique(self._demand.owners_near(self._lost)).tolist())
+        return no_plan(self._is_hopeless or is_barren or is_too_few, least, lost)
+
+    def _stranded_polygons(self) -> Indices:
+        """Those with cells that no site reaches, if the share cannot do without these cells."""
+        problem = self._problem
+        cells = self._cells
+        if problem.max_reach is None or self._is_whole or self._seeks_most:
+            return cells.owner[:0]
+        away = problem.land_breach(cells.centre)  # no lawful site is nearer
+        for site in self._existing:
+            away = np.minimum(away, np.abs(cells.centre - site))
+        is_stranded = away > problem.max_reach + cells.radius + problem.tolerance
+        if cells.weight[~is_stranded].sum() >= self._needed * (1 - SEARCHED):
+            return cells.owner[:0]
+        return np.unique(cells.owner[is_stranded])
 
     def _least_count(self, best: Layout, count: int) -> int:
         task = self._task(self._problem.max_reach)
@@ -304,7 +321,7 @@ class AreaPlanner:
 
     def _with_most_covered(self, plan: Plan, task: Task, best: Layout) -> Plan:
         covered = plan.covered or 0.0
-        if (most := self._exact) is None:
+        if (most := self._single_bound) is None:
             weight = ShareBound(task, self._demand, self._cells, best).most_weight(self._count or 0)
             most = 100 * weight / self._demand.total
         bound = min(max(most, covered), 100.0)
@@ -312,8 +329,8 @@ class AreaPlanner:
 
     def _with_best_value(self, plan: Plan, task: Task, best: Layout, count: int) -> Plan:
         task = replace(task, problem=replace(task.problem, max_reach=self._problem.max_reach))
-        if self._exact is not None:
-            value = self._exact
+        if self._single_bound is not None:
+            value = self._single_bound
         elif self._is_whole:
             value = WholeBound(task, self._active, best).best_value(count)
         else:

@@ -1,10 +1,13 @@
 """A town in a county, and other polygons on which a sample of one grain misleads."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 import shapely
 from exact_areas import Boxes
 from pytest import approx
+from seeds import seeds
 from shapely import Point, box
 
 from pushpull import solver
@@ -145,6 +148,56 @@ def test_the_questions_of_a_study_agree_where_the_reach_barely_does():
     assert [entry.location.r_plus for entry in study.shortlist()] == approx([least, least])
     assert study.zone().contains(Point(450, 500))
     assert study.lawful().contains(Point(550, 500))
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_whole_hamlets_that_just_make_up_the_share_get_their_least_circle(seed):
+    random = np.random.default_rng([seed, 70])
+    x, y = random.uniform(0, 10 ** random.uniform(3.7, 5.3), (2, 5))
+    hamlets = box(x, y, x + 10, y + 10)
+    count = int(random.integers(2, 5))
+    groups = [shapely.MultiPolygon(some) for some in combinations(hamlets, count)]
+    found = solver.locate(hamlets, None, goal="reach", cover_percent=20 * count)
+    assert found.r_plus == approx(shapely.minimum_bounding_radius(groups).min(), rel=1e-5)
+
+
+def test_three_of_six_hamlets_are_each_served_from_their_middle():
+    hamlets = [box(x, 0, x + 100, 100) for x in range(0, 18000, 3000)]
+    plan = solver.locate_several(hamlets, None, 3, cover_percent=50, max_reach=71, effort=1)
+    assert plan.reach == approx(50 * 2**0.5, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "aim", [{"goal": "reach", "cover_percent": 50}, {"goal": "coverage", "max_reach": 500}]
+)
+@pytest.mark.parametrize(("protected_x", "best_x"), [(1000, 5050), (4100, 50)])
+def test_of_two_equal_hamlets_the_clearer_is_served(protected_x, best_x, aim):
+    hamlets = [box(0, 0, 100, 100), box(5000, 0, 5100, 100)]
+    sites = [(best_x, 50), (5100 - best_x, 50)]
+    scores = solver.score_sites(hamlets, [Point(protected_x, 3000)], sites, **aim)
+    assert (scores.best.x, scores.best.y) == approx((best_x, 50), abs=0.01)
+    assert scores.best.proved
+    assert scores.rank.tolist() == [1, 2]
+
+
+def test_a_site_for_half_of_a_street_slides_to_its_clearer_end():
+    found = solver.locate([box(0, 0, 10000, 2)], [Point(3000, 50)], goal="reach", cover_percent=50)
+    assert found.x == approx(7500, abs=25)
+
+
+def test_a_dense_sliver_that_completes_the_share_leaves_the_lawful_land_whole():
+    """The land is where the sliver's two ends are within reach: a lens."""
+    sliver = shapely.Polygon([(-1000, 0), (1000, 0), (1000, 0.001)])
+    land = Land(None, max_reach=2000)
+    study = land.study([sliver, box(9e4, 0, 9e4 + 9, 9)], weights=[1, 1], cover_percent=50)
+    lens = 2000**2 * (2 * np.pi / 3 - 3**0.5 / 2)
+    round_the_block = Point(9e4, 0).buffer(3000)
+    assert (study.lawful() - round_the_block).area == approx(lens, rel=0.02)
+
+
+def test_a_disc_that_holds_next_to_nothing_keeps_the_maximum_reach():
+    found = solver.locate([box(0, 0, 1e5, 1e5)], None, goal="coverage", max_reach=1)
+    assert 0.95 < found.r_plus <= 1
 
 
 def test_a_polygon_that_is_not_covered_is_never_the_farthest():

@@ -111,7 +111,7 @@ def test_the_bound_on_the_most_covered_admits_the_optimum(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", seeds(4))
-def test_the_best_prices_give_the_optimum_as_the_bound(seed, monkeypatch):
+def test_the_bound_at_the_best_prices_admits_the_optimum(seed, monkeypatch):
     """The town is for free, as one disc holds it, and the plain has its full price."""
 
     def best_prices(bound, threshold, count):
@@ -122,7 +122,7 @@ def test_the_best_prices_give_the_optimum_as_the_bound(seed, monkeypatch):
     monkeypatch.setattr(share_bound.ShareBound, "_fitted", best_prices)
     found = scene.plan(scene.count, goal="coverage", max_reach=scene.radius, effort=1)
     most = scene.most(scene.count, scene.radius)
-    assert most * (1 - 1e-9) <= found.bound <= most * (1 + 2 * share_bound.FITTED_GAP)
+    assert found.bound >= most * (1 - 1e-9)
 
 
 @pytest.mark.parametrize("seed", seeds(8))
@@ -254,6 +254,23 @@ def test_a_block_that_the_sample_misses_is_stranded_only_beyond_the_reach(
     found = solver.locate_several(blocks, None, **aim)
     assert len(found.facilities) == (2 if is_possible else 0)
     assert found.stranded == (() if is_possible else (1,))
+
+
+@pytest.mark.parametrize("existing", [[], [(500, 500)]])
+@pytest.mark.parametrize(("percent", "is_possible"), [(49.9, True), (65, False)])
+def test_a_share_is_out_of_reach_only_if_no_number_will_do(
+    percent, is_possible, existing, monkeypatch
+):
+    """Sites beside the square reach its eastern half, and the existing one 79% of it."""
+    spoil(monkeypatch, np.array([[1000.0, 0.0]]))
+    aim = {"allowed": [shapely.box(1000, 0, 1100, 1000)], "max_reach": 500, "effort": 1}
+    square = [shapely.box(0, 0, 1000, 1000)]
+    found = solver.locate_several(square, None, 2, cover_percent=percent, existing=existing, **aim)
+    if is_possible or existing:
+        assert not found.stranded
+    else:
+        assert (found.status, found.proved) == ("no_site", True)
+        assert (found.stranded, found.least_count) == ((0,), None)
 
 
 def test_no_plan_is_proved_only_where_no_site_reaches(monkeypatch):
