@@ -23,6 +23,9 @@ from .demand import AreaDemand
 from .partition import Partition
 from .service import Service, best_service, most_served
 
+CENTRE = 0  # the sides of a cell: how many of its radii a trip there is longer
+NEAR_SIDE = -1
+FAR_SIDE = 1
 CELLS = 6000
 RIM_CELLS = 1500
 CORNERS = 400  # in the sample for all the demand
@@ -77,14 +80,14 @@ class _Chooser:
         cells = cells_by_weight(self._demand, CELLS)
         rounds = MOST_REFINEMENTS if len(self._sites) <= FEW_SITES else 1
         with progress.stage(0, 0.4):
-            found = self._on(cells, 0)
+            found = self._choice_for(cells, CENTRE)
         for number in range(rounds):
             finer = self._refined(cells, found)
             if number and len(finer) < LEAST_GROWTH * len(cells):
                 break
             cells = finer
             with progress.stage(0.4 + 0.5 * number / rounds, 0.4 + 0.5 * (number + 1) / rounds):
-                found = self._on(cells, -1)
+                found = self._choice_for(cells, NEAR_SIDE)
             if found.status == "no_site" or self._is_settled(found):
                 break
         if found.status != "no_site" and not self._is_settled(found):
@@ -92,8 +95,8 @@ class _Chooser:
                 self._try_safer(self._refined(cells, found))
         return self._bounded(found, cells.owner)
 
-    def _on(self, cells: Cells, side: int) -> Plan:
-        """By trips to each cell's centre (0), its near side (−1) or its far side (1)."""
+    def _choice_for(self, cells: Cells, side: int) -> Plan:
+        """By trips to that side of each cell."""
         costs = np.maximum(self._distances(cells.centre) + side * cells.radius[:, None], 0)
         found = self._choice(costs, cells.weight, 0.7)
         self._offer(found)
@@ -103,17 +106,17 @@ class _Chooser:
         """Where the choices so far broke the maximum cost, or may be more than are needed."""
         # The cells on the rims hardly alter a mean.
         if len(self._sites) <= FEW_SITES and (self._aim.goal is not MEAN or self._best is None):
-            self._on(cells, 0)
+            self._choice_for(cells, CENTRE)
         if self._best is not None:
             return
         if self._aim.fraction < 1:
-            self._on(cells, 1)
+            self._choice_for(cells, FAR_SIDE)
         else:
             by_reach = replace(self._aim, goal=REACH)
             self._offer(_Chooser(self._demand, self._sites, self._count, by_reach).on_corners())
 
-    def _choice(self, costs: Floats, weights: Floats, share: float) -> Plan:
-        aim = replace(self._aim, effort=share * self._aim.effort)
+    def _choice(self, costs: Floats, weights: Floats, share_of_effort: float) -> Plan:
+        aim = replace(self._aim, effort=share_of_effort * self._aim.effort)
         return choose(costs, weights, self._count, aim)
 
     def _distances(self, points: Places) -> Floats:
@@ -183,13 +186,13 @@ class _Chooser:
             return min((found.r_minus or 0.0 for found in plan.facilities), default=0.0)
         return (plan.margin or 0.0) if goal.pushes else -(plan.reach or 0.0)
 
-    def _is_within(self, share: float, easier: Plan, merit: float) -> bool:
+    def _is_within(self, tolerance: float, easier: Plan, merit: float) -> bool:
         """Whether the best choice is that near a merit, and has no more sites than it needs."""
         best = self._best
         if best is None or (self._count is None and len(best.chosen) > len(easier.chosen)):
             return False
         size = (best.reach or 0.0) ** 2 if self._aim.gains is not None else abs(merit)
-        return self._merit(best) >= merit - share * size
+        return self._merit(best) >= merit - tolerance * size
 
     def _is_settled(self, easier: Plan) -> bool:
         return self._is_within(CLOSE, easier, self._merit(easier))

@@ -28,6 +28,7 @@ from .demand import AreaDemand
 
 MOST_ENTRIES = 700_000  # pairs of a disc and a cell, which every round of the fit must add up
 PARTS = 0.05, 0.15, 0.3, 0.6  # by which the plan's radii are cut, until the prices show a lack
+FAR_FEWER = 0.7  # of a count: prices for it still rule it out where those for the count fail
 CLOSE = 0.01  # of the reach or the weight; a bound that is so near needs no fitted prices
 HALVINGS = 4  # of the range of values, on which the existing facilities' discs depend
 FULL_PRICE_WORK = 0.1  # of a search's usual work: this bound is either quick or weak
@@ -78,7 +79,7 @@ class ShareBound:
             return int(np.ceil(lack / self._fullest(priced) - SEARCHED))
 
         least = bound_at(self._at_full_price)
-        for fewer in {count, int(count * (1 - 2 * PARTS[1]))}:
+        for fewer in {count, int(count * FAR_FEWER)}:
             if least <= fewer and fewer > 0:
                 least = max(least, bound_at(self._priced(self._fitted(-np.inf, fewer)[0])))
         return least

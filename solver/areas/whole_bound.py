@@ -40,7 +40,5 @@ class WholeBound:
     def best_value(self, count: int) -> float:
         """No plan with so many new facilities has a greater value."""
         task = self._task
-        task.work.thoroughness *= THOROUGHNESS
-        bound = value_bound(task, self._relaxation, task.serve(self._best.sites), count)
-        task.work.thoroughness /= THOROUGHNESS
-        return bound
+        with task.work.less_thorough(THOROUGHNESS):
+            return value_bound(task, self._relaxation, task.serve(self._best.sites), count)

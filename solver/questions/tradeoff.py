@@ -51,7 +51,8 @@ def _nearest(problem: Problem, earlier: list[Step]) -> Found | None:
         return best_lawful(problem)
     last = complex(earlier[-1].x, earlier[-1].y)
     best = quick_nearest_site(problem, problem.share, last)
-    return Found(best, 0.0) if best else best_lawful(problem)
+    no_bound = 0.0  # on the merit, which is −reach
+    return Found(best, no_bound) if best else best_lawful(problem)
 
 
 def _default_range(problem: Problem, best: Location) -> tuple[float, float]:

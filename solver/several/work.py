@@ -48,6 +48,15 @@ class Work:
         finally:
             self._start, self.limit = start, limit
 
+    @contextmanager
+    def less_thorough(self, factor: float) -> Iterator[None]:
+        usual = self.thoroughness
+        self.thoroughness *= factor
+        try:
+            yield
+        finally:
+            self.thoroughness = usual
+
     def is_left(self) -> bool:
         self.progress.reach(self.spent)
         return self.spent < 1
