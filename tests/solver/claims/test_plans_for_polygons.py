@@ -257,11 +257,11 @@ def test_a_block_that_the_sample_misses_is_stranded_only_beyond_the_reach(
 
 
 @pytest.mark.parametrize("existing", [[], [(500, 500)]])
-@pytest.mark.parametrize(("percent", "is_possible"), [(49.9, True), (65, False)])
+@pytest.mark.parametrize(("percent", "is_possible"), [(49.9, True), (85, False)])
 def test_a_share_is_out_of_reach_only_if_no_number_will_do(
     percent, is_possible, existing, monkeypatch
 ):
-    """Sites beside the square reach its eastern half, and the existing one 79% of it."""
+    """Sites beside the square reach its eastern half, and with the existing one 89% of it."""
     spoil(monkeypatch, np.array([[1000.0, 0.0]]))
     aim = {"allowed": [shapely.box(1000, 0, 1100, 1000)], "max_reach": 500, "effort": 1}
     square = [shapely.box(0, 0, 1000, 1000)]
