@@ -273,6 +273,15 @@ def test_a_share_is_out_of_reach_only_if_no_number_will_do(
         assert (found.stranded, found.least_count) == ((0,), None)
 
 
+@pytest.mark.parametrize(("max_reach", "stranded"), [(4.99, (0, 1)), (5.01, ())])
+def test_small_blocks_are_stranded_only_beyond_the_reach(max_reach, stranded):
+    """Each is 5 from the allowed land, and one facility cannot serve both."""
+    blocks = [shapely.box(x, -0.001, x + 0.001, 0) for x in (0, 100)]
+    aim = {"allowed": [shapely.box(-9, 5, 109, 6)], "cover_percent": 90, "effort": 1}
+    found = solver.locate_several(blocks, None, 1, max_reach=max_reach, **aim)
+    assert (found.status, found.stranded) == ("no_site", stranded)
+
+
 def test_no_plan_is_proved_only_where_no_site_reaches(monkeypatch):
     """Only a corner of the square is within reach of the parcel, and no cell's centre."""
     square = [shapely.box(0, 0, 1000, 1000)]
