@@ -12,7 +12,7 @@ from ..geometry.arrays import Floats, Indices, Mask, Places, Shapes, Table, as_c
 from ..geometry.overlay import pieces_of
 from ..geometry.shapes import farthest_vertices
 from ..progress import Progress
-from ..several.merging import over_fair_share
+from ..several.merging import clusters, over_fair_share
 from .demand import AreaDemand
 
 JITTER = 0.1  # of a cut's position: on a lattice, sites would tie in their thousands
@@ -31,9 +31,11 @@ class Cells(Table):
     radius: Floats
     weight: Floats
 
-    def corners(self) -> Places:
-        """Unlike the centres, they are sure to lie in the demand."""
-        return as_complex(shapely.get_coordinates(shapely.convex_hull(self.shape)))
+    def corners(self, most: int) -> Places:
+        """At most so many, evenly spread. Unlike the centres, they are sure to be in the demand."""
+        corners = as_complex(shapely.get_coordinates(shapely.convex_hull(self.shape)))
+        _, first_of_cluster = np.unique(clusters(corners, most), return_index=True)
+        return corners[first_of_cluster]
 
     def on_rims(self, sites: Places, radii: Floats) -> Mask:
         """Those that the discs may cover in part."""

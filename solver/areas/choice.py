@@ -16,7 +16,6 @@ from ..geometry.arrays import Floats, Indices, Places
 from ..geometry.tolerances import SEARCHED, SINGULAR
 from ..model.goals import MEAN, REACH
 from ..results import Plan
-from ..several.merging import clusters
 from ..several.plan import no_plan
 from .cells import Cells, cells_by_size, cells_by_weight, refined_along_rims
 from .demand import AreaDemand
@@ -60,8 +59,7 @@ class _Chooser:
     def on_corners(self) -> Plan:
         demand = self._demand
         aim = self._aim
-        inner = cells_by_size(demand, CELLS).corners()
-        inner = inner[np.unique(clusters(inner, CORNERS), return_index=True)[1]]
+        inner = cells_by_size(demand, CELLS).corners(CORNERS)
         outer = demand.outline.corners
         points = np.append(inner, outer[:: len(outer) // CORNERS + 1])
         for number in range(MOST_ROUNDS):
@@ -92,7 +90,7 @@ class _Chooser:
                 break
         if found.status != "no_site" and not self._is_settled(found):
             with progress.stage(0.9, 1):
-                self._try_safer(self._refined(cells, found))
+                self._try_safer(cells, found)
         return self._bounded(found, cells.owner)
 
     def _choice_for(self, cells: Cells, side: int) -> Plan:
@@ -102,10 +100,14 @@ class _Chooser:
         self._offer(found)
         return found
 
-    def _try_safer(self, cells: Cells) -> None:
+    def _try_safer(self, cells: Cells, easier: Plan) -> None:
         """Where the choices so far broke the maximum cost, or may be more than are needed."""
-        # The cells on the rims hardly alter a mean.
-        if len(self._sites) <= FEW_SITES and (self._aim.goal is not MEAN or self._best is None):
+        is_quick = len(self._sites) <= FEW_SITES
+        may_gain = is_quick and self._aim.goal is not MEAN  # cells on the rims hardly alter a mean
+        if self._best is not None and not may_gain:
+            return
+        cells = self._refined(cells, easier)
+        if is_quick:
             self._choice_for(cells, CENTRE)
         if self._best is not None:
             return
@@ -173,7 +175,10 @@ class _Chooser:
             self._best = plan
 
     def _rank(self, plan: Plan) -> tuple[int, float]:
-        return -len(plan.chosen) if self._count is None else 0, self._merit(plan)
+        """More is better."""
+        if self._count is None:
+            return -len(plan.chosen), self._merit(plan)
+        return 0, self._merit(plan)
 
     def _merit(self, plan: Plan) -> float:
         """More is better."""

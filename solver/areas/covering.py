@@ -172,8 +172,10 @@ class Covering:
 
     def _centred(self, best: Layout) -> Layout:
         """Where whole polygons make up the share there is no gradient, but an exact best site."""
+        if self._needed is None:
+            return best
         served = best.partition.corners_if_whole(best.radii)
-        if served is None or self._needed is None:
+        if served is None:
             return best
         places = best.sites.place.copy()
         gains = best.sites.gain.copy()

@@ -72,8 +72,7 @@ class Partition:
     def corners_if_whole(self, radii: Floats) -> list[Places] | None:
         """Of what each site has within its radius, if the rims cut through no polygon."""
         held = self.held(radii)
-        whole = self._areas * self.demand.density[self.piece]
-        is_held = held > (1 - ADVISED) * whole
+        is_held = held > (1 - ADVISED) * self._weights
         if held[~is_held].sum() > ADVISED * held.sum():
             return None
         kept = is_held[self._corner_row]
@@ -133,7 +132,7 @@ class Partition:
 
     def left_out(self, radii: Floats) -> Indices:
         """The caller's polygons of which some part is beyond the radii."""
-        whole = self._areas * self.demand.density[self.piece]
+        whole = self._weights
         owner = self.demand.pieces.owner[self.piece]
         negligible = SINGULAR * self.demand.weights[owner] + SEARCHED * whole
         return np.unique(owner[whole - self.held(radii) > negligible])
@@ -141,7 +140,8 @@ class Partition:
     def parts(self, radii: Floats) -> tuple[Part, ...]:
         """For each of the caller's polygons, what each facility serves and what is left out."""
         held, radius, demand = self.held(radii), radii[self.facility], self.demand
-        whole, owner = self._areas * demand.density[self.piece], demand.pieces.owner[self.piece]
+        whole = self._weights
+        owner = demand.pieces.owner[self.piece]
         inner, outer = self.shapes.copy(), self.shapes.copy()
         rim = np.flatnonzero((held > 0) & (self.farthest > radius))
         discs = shapely.polygons(as_xy(self.sites[:, None] + radii[:, None] * turns(SIDES)))[
@@ -180,6 +180,10 @@ class Partition:
     @cached_property
     def _areas(self) -> Floats:
         return shapely.area(self.shapes)
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return self._areas * self.demand.density[self.piece]
 
     @cached_property
     def _nearest(self) -> Floats:
@@ -231,6 +235,6 @@ def _trips_in_disc(start: Places, end: Places, radius: Floats) -> Floats:
 
 def _angle_outside(start: Places, first: Places, last: Places, end: Places) -> Floats:
     """What the stretches before `first` and after `last` subtend at 0."""
-    before = np.angle(first * start.conj()) * (first != start)
-    after = np.angle(end * last.conj()) * (last != end)
+    before = np.where(first == start, 0, np.angle(first * start.conj()))
+    after = np.where(last == end, 0, np.angle(end * last.conj()))
     return before + after

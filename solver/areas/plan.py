@@ -19,7 +19,6 @@ from ..optimum.area_best import is_out_of_reach
 from ..optimum.lawful import best_lawful, nearest_site
 from ..results import Plan
 from ..several.limits import within_hull
-from ..several.merging import clusters
 from ..several.plan import Planner, no_plan
 from ..several.search import Search
 from ..several.task import Sites, Task
@@ -173,7 +172,9 @@ class AreaPlanner:
         if self._seeks_most:
             covered = float(task.weights @ np.isfinite(allocation.scores))
             return abs(covered - layout.value) > MISLED * layout.value
-        return not abs(allocation.value - layout.value) <= MISLED * layout.radii.max() ** 2
+        # Two values of −∞ differ by NaN, which counts as misled.
+        agrees = abs(allocation.value - layout.value) <= MISLED * layout.radii.max() ** 2
+        return not agrees
 
     def _blur(self, layout: Layout) -> float:
         """About how much farther the polygons are from the plan's sites than the sample is."""
@@ -197,9 +198,7 @@ class AreaPlanner:
         weights = self._cells.weight
         needed = (self._fraction - SINGULAR) * weights.sum()
         if self._is_whole:
-            corners = self._cells.corners()
-            spread = np.unique(clusters(corners, CORNERS), return_index=True)[1]
-            points = np.append(corners[spread], self._demand.outline.corners)
+            points = np.append(self._cells.corners(CORNERS), self._demand.outline.corners)
             weights = np.ones(len(points))
             needed = np.inf
         points, merged = np.unique(points, return_inverse=True)
@@ -235,7 +234,8 @@ class AreaPlanner:
             return None
         if self._is_single(self._count) and goal is self._problem.goal:
             self._single_bound = -(found.bound**2) if goal is REACH else found.bound
-        return Sites(found.best.place, task.push * found.best.clearance**2)
+        gain = found.best.clearance**2 if task.push else np.zeros(1)
+        return Sites(found.best.place, gain)
 
     def _covering(self, task: Task) -> Covering:
         return Covering(task, self._demand, None if self._seeks_most else self._needed)
@@ -252,7 +252,9 @@ class AreaPlanner:
         """With more facilities, until the polygons too are within the maximum reach."""
         task = covering.task
         limit = (self._problem.max_reach or 0.0) + self._problem.tolerance
-        for number in range(MOST_ADDITIONS if limit > 2 * self._problem.tolerance else 0):
+        if limit <= 2 * self._problem.tolerance:  # no number of such discs holds an area
+            return best
+        for number in range(MOST_ADDITIONS):
             if self._keeps_reach(best):
                 break
             count = len(best.sites)

@@ -62,10 +62,13 @@ class AreaShare:
         columns = [self.density.contents(sites, column).weight for column in radii.T]
         return np.clip(np.column_stack(columns), 0, self.total)
 
+    def weight_within(self, sites: Places, radius: float) -> Floats:
+        return self.within(sites, np.full((len(sites), 1), radius))[:, 0]
+
     def percent_within(self, site: complex, radius: float) -> float:
         if np.abs(self._outline.corners - site).max() <= radius:
             return 100.0
-        return 100 * float(self.within(np.array([site]), np.array([[radius]]))[0, 0]) / self.total
+        return 100 * float(self.weight_within(np.array([site]), radius)[0]) / self.total
 
     def last_within(self, sites: Places, radius: float) -> Places:
         """For each site, the farthest point within the radius; NaN if no weight is."""

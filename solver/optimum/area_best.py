@@ -83,17 +83,17 @@ def _best_of_ties(problem: Problem, share: AreaShare, best: Measurements) -> Mea
         return _clearest_of_ties(problem, share, best)
     limit = problem.max_reach or 0.0
 
-    def covered_from(site: Measurements) -> AreaShare:
-        return share.needing(float(share.within(site.place, np.array([[limit]]))[0, 0]))
+    def share_held_by(site: Measurements) -> AreaShare:
+        return share.needing(float(share.weight_within(site.place, limit)[0]))
 
-    covered = covered_from(best)
+    covered = share_held_by(best)
     by_reach = replace(problem, goal=REACH, share=covered)
     best = by_reach.measure(best.place)
     if best.reach[0] < limit * (1 - SEARCHED):
         best = _improved(by_reach, covered, best)
     best = _clearest_of_ties(by_reach, covered, best)
     # If the first search was cut short, this site can cover more than any that it saw.
-    return replace(by_reach, share=covered_from(best)).measure(best.place)
+    return replace(by_reach, share=share_held_by(best)).measure(best.place)
 
 
 def _clearest_of_ties(problem: Problem, share: AreaShare, best: Measurements) -> Measurements:

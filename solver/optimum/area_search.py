@@ -46,8 +46,8 @@ class AreaSearch:
         self._work_left = thoroughness * WORK
         self.best: Measurements | None = None
         self._top = -np.inf  # the merit of the best
-        self._wanted = -np.inf
         self._size = 0.0  # of that merit, to which tolerances refer
+        self._wanted = -np.inf  # a merit below which no site is of interest
         self._left: Squares | None = None  # what was not ruled out when the search gave up
 
     @property
@@ -64,7 +64,7 @@ class AreaSearch:
         goal = problem.goal
         if goal.counts_weight:
             at = problem.land_only.measure(places)
-            weights = self._share.within(places, np.full((len(places), 1), problem.max_reach))[:, 0]
+            weights = self._share.weight_within(places, problem.max_reach or 0.0)
             is_lawful = problem.lawful(at) & (weights > self._share.weight_tolerance)
             covered = 100 * weights / self._share.total
         else:

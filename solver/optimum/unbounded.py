@@ -43,7 +43,7 @@ def _separable_area(problem: Problem, share: AreaShare) -> Demand | None:
         directions = np.exp(1j * angles)
         support = np.array([dot(hull, direction).max() for direction in directions])
         sites = centre + (support + radius) * directions
-        weights = share.within(sites, np.full((len(sites), 1), radius))[:, 0]
+        weights = share.weight_within(sites, radius)
         best = int(weights.argmax())
         if weights[best] >= share.needed:
             site = complex(sites[best])
