@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 
 from .checks import Geometries
 from .land import Land
+from .plans.anywhere.plan import DEFAULT_EFFORT
 from .progress import Callback
 from .results import Candidates, Location, Plan, Scores, Tradeoff
-from .several.plan import DEFAULT_EFFORT
 from .study import Study
 
 F = TypeVar("F", bound=Callable[..., object])

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .areas.choice import choose_for_areas
-from .areas.demand import AreaDemand
-from .choosing.choice import Aim, choose
 from .geometry.arrays import Indices
 from .model.goals import GOALS, MEAN, REACH
+from .plans.anywhere.curve import with_curve
+from .plans.anywhere.plan import DEFAULT_EFFORT
+from .plans.given.choice import Aim, choose
+from .plans.polygons.choice import choose_for_areas
+from .plans.polygons.demand import AreaDemand
 from .progress import Callback, Progress
 from .results import Plan
-from .several.curve import with_curve
-from .several.plan import DEFAULT_EFFORT
 
 
 def choose_sites(

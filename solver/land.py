@@ -12,8 +12,6 @@ import shapely
 from numpy.typing import ArrayLike
 
 from . import checks
-from .areas.demand import AreaDemand
-from .areas.study import AreaStudy
 from .checks import Geometries, Layers
 from .geometry.arrays import Mask, as_xy
 from .geometry.pieces import decompose
@@ -26,14 +24,16 @@ from .model.problem import Problem
 from .model.rules import OUTWARD, DistanceRule, Nowhere, Rule, Setback, land_rules
 from .model.share import Share
 from .model.unprotected import WholePlane
+from .plans.polygons.demand import AreaDemand
+from .polygon_study import AreaStudy
 from .progress import Callback, Progress
-from .questions.scores import broken_rules, distances
-from .questions.suitability import Suitability
 from .results import (
     Distances,
     Loss,
     Patch,
 )
+from .single.scores import broken_rules, distances
+from .single.suitability import Suitability
 from .study import Study
 
 

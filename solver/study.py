@@ -15,16 +15,9 @@ from .geometry.arrays import Floats, Places
 from .model.goals import MARGIN, REACH
 from .model.problem import Problem
 from .model.unprotected import WholePlane, without_clearance
-from .optimum.advice import what_to_relax
-from .optimum.best import best_site, merit_of
-from .optimum.binding import describe_found
-from .optimum.free import site_of
-from .optimum.lawful import best_lawful
-from .questions.outliers import find_outliers
-from .questions.scores import score
-from .questions.shortlist import runners_up
-from .questions.tradeoff import trace
-from .questions.zone import lawful_land, zone_around, zone_limit
+from .plans.anywhere.curve import with_curve
+from .plans.anywhere.plan import DEFAULT_EFFORT, make_plan
+from .plans.anywhere.work import Effort
 from .results import (
     Alternative,
     Candidates,
@@ -35,9 +28,16 @@ from .results import (
     Scores,
     Tradeoff,
 )
-from .several.curve import with_curve
-from .several.plan import DEFAULT_EFFORT, make_plan
-from .several.work import Effort
+from .single.optimum.advice import what_to_relax
+from .single.optimum.best import best_site, merit_of
+from .single.optimum.binding import describe_found
+from .single.optimum.free import site_of
+from .single.optimum.lawful import best_lawful
+from .single.outliers import find_outliers
+from .single.scores import score
+from .single.shortlist import runners_up
+from .single.tradeoff import trace
+from .single.zone import lawful_land, zone_around, zone_limit
 
 
 class Study:

@@ -16,10 +16,11 @@ LAYERS = {
         "geometry",
         "checks results",
         "model",
-        "optimum",
-        "enumeration questions several",
-        "study choosing",
-        "areas",
+        "single",
+        "cover enumeration",
+        "plans",
+        "study",
+        "polygon_study",
         "given_sites land",
         "functions",
         "__init__",
@@ -63,7 +64,7 @@ def test_the_solver_needs_no_qgis_and_only_the_choice_needs_scipy():
         return [module.split(".")[0] for module, _ in imports(folder)]
 
     assert not set(packages("solver")) & {"qgis", "osgeo", "algorithms"}
-    for package, folder in (("solver", "choosing"), ("algorithms", "choosesites")):
+    for package, folder in (("solver", "plans/given"), ("algorithms", "choosesites")):
         assert (
             packages(package).count("scipy") == packages(f"{package}/{folder}").count("scipy") > 0
         )

@@ -12,8 +12,8 @@ from ..geometry.tolerances import (
 )
 from ..model.goals import MARGIN
 from ..model.problem import Problem
-from ..optimum.free import free_optimum, margin_of, site_of
 from ..results import Candidate, Candidates, Location
+from ..single.optimum.free import free_optimum, margin_of, site_of
 from .cells import squares_around, stretches_of
 from .classify import Sites, classify, facility_type, same_place
 from .ranking import Ranking, distinct

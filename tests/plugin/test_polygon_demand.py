@@ -11,7 +11,7 @@ from qgis.core import QgsApplication
 from running import Page, layer, locate, points, polygons, refusal, run, saved, transformed
 from shapely import box
 
-from pushpull.solver.areas import study
+from pushpull.solver import polygon_study
 
 X, Y, CRS = 500_000, 5_500_000, "EPSG:32633"
 WEST, EAST = box(X, Y, X + 1000, Y + 1000), box(X + 1000, Y, X + 2000, Y + 1000)
@@ -84,7 +84,7 @@ def test_no_site_is_told_as_a_fact_only_if_proved(algorithm, tmp_path, monkeypat
         return Page(found["REPORT"]).text.lower()
 
     assert report().count("no site obeys the rules") == 2
-    monkeypatch.setattr(study, "is_out_of_reach", lambda *_: False)
+    monkeypatch.setattr(polygon_study, "is_out_of_reach", lambda *_: False)
     doubtful = report()
     assert doubtful.count("though one may exist") == 2
     assert "no site obeys" not in doubtful

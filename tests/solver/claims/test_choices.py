@@ -15,9 +15,9 @@ from exact_sites import draw_weights
 from seeds import seeds
 
 from pushpull.solver import choose_sites
-from pushpull.solver.choosing import choice, covers, median, programmes, search
+from pushpull.solver.plans.anywhere.work import Work
+from pushpull.solver.plans.given import choice, covers, median, programmes, search
 from pushpull.solver.progress import Progress
-from pushpull.solver.several.work import Work
 
 GOALS = "margin", "reach", "coverage", "clearance", "mean"
 

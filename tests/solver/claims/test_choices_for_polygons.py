@@ -16,7 +16,7 @@ from pytest import approx
 from seeds import seeds
 
 from pushpull.solver import choose_sites_for_polygons
-from pushpull.solver.areas import choice
+from pushpull.solver.plans.polygons import choice
 
 GOALS = "margin", "reach", "coverage", "clearance", "mean"
 

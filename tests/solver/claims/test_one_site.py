@@ -16,7 +16,8 @@ from seeds import seeds
 
 from pushpull import solver
 from pushpull.solver.geometry.squares import Squares
-from pushpull.solver.optimum import (
+from pushpull.solver.single import shortlist
+from pushpull.solver.single.optimum import (
     advice,
     boundary_search,
     clearance,
@@ -25,11 +26,10 @@ from pushpull.solver.optimum import (
     share_search,
     square_search,
 )
-from pushpull.solver.optimum.incumbent import Incumbent
-from pushpull.solver.optimum.lawful import best_lawful
-from pushpull.solver.optimum.lawful_hull import lawful_hulls
-from pushpull.solver.optimum.planes import bound_by_planes
-from pushpull.solver.questions import shortlist
+from pushpull.solver.single.optimum.incumbent import Incumbent
+from pushpull.solver.single.optimum.lawful import best_lawful
+from pushpull.solver.single.optimum.lawful_hull import lawful_hulls
+from pushpull.solver.single.optimum.planes import bound_by_planes
 
 GOALS = "reach", "margin", "coverage", "clearance"
 

@@ -18,8 +18,8 @@ from seeds import seeds
 from pushpull import solver
 from pushpull.solver.geometry import density, weight_grid
 from pushpull.solver.model import area_share
-from pushpull.solver.optimum import area_search
 from pushpull.solver.progress import Progress
+from pushpull.solver.single.optimum import area_search
 
 GOALS = "reach", "margin", "coverage", "clearance"
 

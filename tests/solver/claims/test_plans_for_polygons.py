@@ -15,9 +15,9 @@ from pytest import approx
 from seeds import seeds
 
 from pushpull import solver
-from pushpull.solver.areas import covering, plan, share_bound
-from pushpull.solver.optimum import area_search
-from pushpull.solver.several import bounds, multipliers, pool, search
+from pushpull.solver.plans.anywhere import bounds, multipliers, pool, search
+from pushpull.solver.plans.polygons import covering, plan, share_bound
+from pushpull.solver.single.optimum import area_search
 
 
 @pytest.fixture(autouse=True)

@@ -16,9 +16,9 @@ from seeds import seeds
 
 from pushpull import solver
 from pushpull.solver.model.goals import MARGIN, REACH
-from pushpull.solver.several import bounds, finish, multipliers, plan, pool, search
-from pushpull.solver.several.task import NO_SITES, Task
-from pushpull.solver.several.work import Work
+from pushpull.solver.plans.anywhere import bounds, finish, multipliers, plan, pool, search
+from pushpull.solver.plans.anywhere.task import NO_SITES, Task
+from pushpull.solver.plans.anywhere.work import Work
 
 GOALS = "reach", "margin", "coverage"
 DISCS = "crossings", "lattice", "dense"  # the ways in which the relaxation lists them

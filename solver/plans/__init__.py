@@ -1,0 +1,1 @@
+"""Plans of several facilities: anywhere, among given sites, and for polygons."""
