@@ -15,14 +15,32 @@ from .functions import (
 from .given_sites import choose_sites, choose_sites_for_polygons
 from .land import Land
 from .progress import Cancelled, Progress
-from .results import Candidates, Location, Plan, Scores, Tradeoff
+from .results import (
+    Alternative,
+    Candidates,
+    Contact,
+    Distances,
+    Location,
+    Loss,
+    Part,
+    Patch,
+    Plan,
+    Scores,
+    Tradeoff,
+)
 from .study import Study
 
 __all__ = [
+    "Alternative",
     "Cancelled",
     "Candidates",
+    "Contact",
+    "Distances",
     "Land",
     "Location",
+    "Loss",
+    "Part",
+    "Patch",
     "Plan",
     "Progress",
     "Scores",
