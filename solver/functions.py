@@ -13,8 +13,8 @@ import shapely
 from numpy.typing import ArrayLike
 
 from .checks import Geometries
+from .cover.budget import DEFAULT_EFFORT
 from .land import Land
-from .plans.anywhere.plan import DEFAULT_EFFORT
 from .progress import Callback
 from .results import Candidates, Location, Plan, Scores, Tradeoff
 from .study import Study
@@ -23,11 +23,12 @@ F = TypeVar("F", bound=Callable[..., object])
 
 
 def _with_land_keywords(function: F) -> F:
-    """Shows them in the function's signature, for `help` and for editors."""
-    own, land = inspect.signature(function), inspect.signature(Land).parameters
-    shown = [land[name] for name in ("allowed", "min_clearance", "max_reach", "progress")]
-    *named, more = own.parameters.values()
-    vars(function)["__signature__"] = own.replace(parameters=[*named, *shown, more])
+    """Show the main keywords of `Land` in the function's signature, for `help` and for editors."""
+    signature = inspect.signature(function)
+    of_land = inspect.signature(Land).parameters
+    shown = [of_land[name] for name in ("allowed", "min_clearance", "max_reach", "progress")]
+    *named, more = signature.parameters.values()
+    vars(function)["__signature__"] = signature.replace(parameters=[*named, *shown, more])
     return function
 
 

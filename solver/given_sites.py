@@ -1,24 +1,30 @@
-"""The choice among given sites: on any matrix of costs, or by straight lines to polygons."""
+"""The public ways to choose among given sites: on any matrix of costs, or by straight lines to
+polygons. They check their arguments, and `plans` does the choosing.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .cover.budget import DEFAULT_EFFORT
+from .cover.curve import PLAN_PROGRESS, trace_curve
 from .geometry.arrays import Indices
+from .model.area_demand import AreaDemand
 from .model.goals import GOALS, MEAN, REACH
-from .plans.anywhere.curve import with_curve
-from .plans.anywhere.plan import DEFAULT_EFFORT
-from .plans.given.choice import Aim, choose
-from .plans.polygons.choice import choose_for_areas
-from .plans.polygons.demand import AreaDemand
+from .plans.given import Aim, choose
+from .plans.polygons import choose_for_polygons
 from .progress import Callback, Progress
-from .results import Plan
+from .results import CurvePoint, Plan
+
+ALL_SITES = slice(None)  # unlike a list of all their numbers, it copies no matrix
+# Chooses so many among some of the sites.
+Chooser: TypeAlias = Callable[[Indices | slice, int | None, Aim], Plan]
 
 
 def choose_sites(
@@ -42,11 +48,13 @@ def choose_sites(
     (0, 2)
     """
     matrix = checks.costs(costs)
-    asked = _aim(matrix.shape[1], count, **aim)
-    amounts = checks.weights(weights, len(matrix))
-    return _chosen(
-        lambda kept, *more: choose(matrix[:, kept], amounts, *more), count or None, asked
-    )
+    checked_aim = _check_aim(matrix.shape[1], count, **aim)
+    checked_weights = checks.weights(weights, len(matrix))
+
+    def choose_among(sites: Indices | slice, count: int | None, aim: Aim) -> Plan:
+        return choose(matrix[:, sites], checked_weights, count, aim)
+
+    return _choose_with_curve(choose_among, count or None, checked_aim)
 
 
 def choose_sites_for_polygons(
@@ -59,48 +67,55 @@ def choose_sites_for_polygons(
 ) -> Plan:
     """As `choose_sites`, by straight lines from the `sites`, an (n, 2) array. A polygon's weight,
     by default its area, is spread evenly over it, and the plan has its `parts`."""
-    places, shapes = checks.places(sites, "sites"), checks.shapes(polygons, "polygons", True)
-    asked = _aim(len(places), count, **aim)
-    given = None if weights is None else checks.weights(weights, len(shapes))
-    demand = AreaDemand(shapes, given, asked.progress)
-    return _chosen(
-        lambda kept, *more: choose_for_areas(demand, places[kept], *more), count or None, asked
-    )
+    places = checks.places(sites, "sites")
+    shapes = checks.shapes(polygons, "polygons", polygons_only=True)
+    checked_aim = _check_aim(len(places), count, **aim)
+    checked_weights = None if weights is None else checks.weights(weights, len(shapes))
+    demand = AreaDemand(shapes, checked_weights, checked_aim.progress)
+
+    def choose_among(sites: Indices | slice, count: int | None, aim: Aim) -> Plan:
+        return choose_for_polygons(demand, places[sites], count, aim)
+
+    return _choose_with_curve(choose_among, count or None, checked_aim)
 
 
-def _chosen(
-    among: Callable[[Indices | slice, int | None, Aim], Plan], count: int | None, aim: Aim
-) -> Plan:
-    """`among` chooses among some of the sites."""
-    with aim.progress.stage(0, 0.3 if aim.curve else 1):
-        plan = among(slice(None), count, aim)
-    if not (aim.curve and plan.facilities):
+def _choose_with_curve(choose_among: Chooser, count: int | None, aim: Aim) -> Plan:
+    """The plan, and its curve if that was asked for."""
+    with aim.progress.stage(0, PLAN_PROGRESS if aim.wants_curve else 1):
+        plan = choose_among(ALL_SITES, count, aim)
+    if not aim.wants_curve or not plan.facilities:
         return plan
-    kept: Indices | slice = slice(None)
-    shown = plan
-    if aim.clearances is not None and not aim.goal.pulls:
+
+    with aim.progress.stage(PLAN_PROGRESS, 1):
+        if aim.clearances is None or aim.goal.pulls:
+            return replace(plan, curve=_curve_among(ALL_SITES, choose_among, plan, aim))
         # Fewer sites would only be clearer, so the curve is that of the reach at this clearance.
-        kept = np.union1d(
-            np.flatnonzero(aim.clearances >= aim.clearances[list(plan.chosen)].min()), aim.standing
-        )
-        aim = replace(
+        clearance = aim.clearances[list(plan.chosen)].min()
+        sites = np.union1d(np.flatnonzero(aim.clearances >= clearance), aim.existing)
+        by_reach = replace(
             aim,
             goal=REACH,
-            standing=np.searchsorted(kept, aim.standing),
-            clearances=aim.clearances[kept],
+            existing=np.searchsorted(sites, aim.existing),
+            clearances=aim.clearances[sites],
         )
-        shown = replace(plan, bound=None)
-
-    def planned(count: int, share: float, free: bool) -> Plan:
-        quick = replace(aim, effort=aim.effort * share)
-        return among(kept, count, replace(quick, goal=REACH, limit=np.inf) if free else quick)
-
-    with aim.progress.stage(0.3, 1):
-        return replace(plan, curve=with_curve(shown, aim.goal, planned, aim.progress).curve)
+        curve = _curve_among(sites, choose_among, replace(plan, bound=None), by_reach)
+        return replace(plan, curve=curve)
 
 
-def _aim(
-    sites: int,
+def _curve_among(
+    sites: Indices | slice, choose_among: Chooser, plan: Plan, aim: Aim
+) -> tuple[CurvePoint, ...]:
+    def quick_plan(count: int, share_of_effort: float, *, any_reach: bool) -> Plan:
+        quick = replace(aim, effort=aim.effort * share_of_effort)
+        if any_reach:
+            quick = replace(quick, goal=REACH, max_cost=np.inf)
+        return choose_among(sites, count, quick)
+
+    return trace_curve(plan, aim.goal, quick_plan, aim.progress)
+
+
+def _check_aim(
+    site_count: int,
     count: int | None,
     *,
     goal: str = MEAN.name,
@@ -113,23 +128,26 @@ def _aim(
     curve: bool = False,
     progress: Callback | None = None,
 ) -> Aim:
-    chosen = checks.goal(goal, GOALS | {MEAN.name: MEAN})
-    if max_cost is None and (chosen.counts_weight or not count):
+    """The keywords of `choose_sites` as an `Aim`. Whatever is wrong raises `ValueError`."""
+    checked_goal = checks.goal(goal, GOALS | {MEAN.name: MEAN})
+    if max_cost is None and (checked_goal.counts_weight or not count):
         raise ValueError("the goal coverage, and finding the fewest, need max_cost")
-    if chosen.pushes and clearances is None:
+    if checked_goal.pushes and clearances is None:
         raise ValueError(f"the goal {goal} needs clearances")
-    standing = np.array([checks.whole(k, "existing", 0) for k in np.ravel(existing)], int)
-    if (standing >= sites).any() or len(set(standing.tolist())) < len(standing):
-        raise ValueError(f"existing must be distinct numbers of sites, below {sites}")
+    columns = np.array([checks.whole(site, "existing", 0) for site in np.ravel(existing)], int)
+    if (columns >= site_count).any() or len(np.unique(columns)) < len(columns):
+        raise ValueError(f"existing must be distinct numbers of sites, below {site_count}")
     checks.whole(count or 0, "count", 0)
     return Aim(
-        chosen,
-        checks.fraction(cover_percent),
-        np.inf if max_cost is None else checks.number(max_cost, "max_cost"),
-        standing,
-        None if clearances is None else checks.amounts(clearances, "clearances", sites),
-        checks.whole(seed, "seed", 0),
-        checks.whole(effort, "effort", 1),
-        curve,
-        Progress(progress),
+        goal=checked_goal,
+        fraction=checks.fraction(cover_percent),
+        max_cost=np.inf if max_cost is None else checks.number(max_cost, "max_cost"),
+        existing=columns,
+        clearances=None
+        if clearances is None
+        else checks.amounts(clearances, "clearances", site_count),
+        seed=checks.whole(seed, "seed", 0),
+        effort=checks.whole(effort, "effort", 1),
+        wants_curve=curve,
+        progress=Progress(progress),
     )

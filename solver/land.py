@@ -16,6 +16,7 @@ from .checks import Geometries, Layers
 from .geometry.arrays import Mask, as_xy
 from .geometry.pieces import decompose
 from .geometry.region import Region
+from .model.area_demand import AreaDemand
 from .model.area_share import AreaShare
 from .model.demand import Demand
 from .model.goals import GOALS, MARGIN, REACH, Goal
@@ -24,8 +25,7 @@ from .model.problem import Problem
 from .model.rules import OUTWARD, DistanceRule, Nowhere, Rule, Setback, land_rules
 from .model.share import Share
 from .model.unprotected import WholePlane
-from .plans.polygons.demand import AreaDemand
-from .polygon_study import AreaStudy
+from .polygon_study import PolygonStudy
 from .progress import Callback, Progress
 from .results import (
     Distances,
@@ -133,7 +133,7 @@ class Land:
             given = None if weights is None else checks.weights(weights, len(shapes))
             areas = AreaDemand(shapes, given, self._progress)
             area_share = areas.share(fraction) if is_partial else None
-            return AreaStudy(self._problem(areas.outline, aim, area_share), areas, fraction)
+            return PolygonStudy(self._problem(areas.outline, aim, area_share), areas, fraction)
         places = checks.places(points, "points")
         amounts = checks.weights(weights, len(places))
         counted = slice(None) if amounts.all() else np.flatnonzero(amounts)

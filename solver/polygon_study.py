@@ -11,14 +11,20 @@ from functools import cached_property
 
 import numpy as np
 
-from .geometry.arrays import Places
+from .cover.budget import Effort
+from .cover.building import LEFT_OUT
+from .geometry.arrays import Floats, Places
+from .model.area_demand import AreaDemand
 from .model.area_share import AreaShare
 from .model.goals import REACH
 from .model.problem import Problem
-from .plans.anywhere.work import Effort
-from .plans.polygons.demand import AreaDemand
-from .plans.polygons.partition import Partition
-from .plans.polygons.plan import AreaPlanner
+from .plans.polygons import (
+    Partition,
+    Question,
+    cut_into_parts,
+    plan_for_polygons,
+    polygons_left_out,
+)
 from .results import Location, Outliers, Part, Plan
 from .single.optimum.area_best import is_out_of_reach
 from .single.optimum.best import best_site
@@ -26,24 +32,24 @@ from .single.optimum.free import site_of
 from .study import Study
 
 
-class AreaStudy(Study):
-    """`problem` has the polygons' outline as its demand."""
+class PolygonStudy(Study):
+    """`problem` has the polygons' outline as its demand. `fraction` of the weight is needed."""
 
     def __init__(self, problem: Problem, demand: AreaDemand, fraction: float) -> None:
         super().__init__(problem, problem.demand.points, np.ones(len(problem.demand.points)))
-        self._areas = demand
+        self._demand = demand
         self._fraction = fraction
 
     def left_out_parts(self, x: float, y: float, reach: float) -> tuple[Part, ...]:
         with self._progress.question():
-            parts = self._around(complex(x, y)).parts(np.array([self._problem.rim(reach)]))
-            return tuple(part for part in parts if part.facility < 0)
+            parts = cut_into_parts(*self._served_from(complex(x, y), reach))
+            return tuple(part for part in parts if part.facility == LEFT_OUT)
 
     def nearest(self, at_most: float | None = None) -> Location | None:
         # Two searches that both end with a gap could give two sites for the same question.
         if self._problem.goal is REACH and at_most is None:
-            found = self.locate(advise=False)
-            return None if found.status == "no_site" else found
+            site = self.locate(advise=False)
+            return None if site.status == "no_site" else site
         return super().nearest(at_most)
 
     def outliers(self) -> Outliers | None:
@@ -51,25 +57,33 @@ class AreaStudy(Study):
 
     @cached_property
     def _best(self) -> Location:
-        found = best_site(self._problem)
+        site = best_site(self._problem)
         share = self._problem.share
-        if found.status == "no_site" and isinstance(share, AreaShare):
-            return replace(found, proved=is_out_of_reach(self._problem, share))
-        return self._with_left_out(found)
+        # This search can run out of work, so finding no site does not prove that there is none.
+        if site.status == "no_site" and isinstance(share, AreaShare):
+            return replace(site, proved=is_out_of_reach(self._problem, share))
+        return self._with_left_out(site)
 
     def _plan(
-        self, count: int | None, existing: Places, seed: int, effort: Effort, free: bool
+        self, problem: Problem, count: int | None, existing: Places, seed: int, effort: Effort
     ) -> Plan:
-        problem = self._problem.for_shortest_reach() if free else self._problem
-        planner = AreaPlanner(problem, self._areas, self._fraction, count, existing, seed, effort)
-        return planner.plan()
+        question = Question(
+            problem=replace(problem, share=None),
+            demand=self._demand,
+            fraction=self._fraction,
+            count=count,
+            existing_places=existing,
+            effort=effort,
+        )
+        return plan_for_polygons(question, seed)
 
-    def _with_left_out(self, found: Location) -> Location:
-        if found.r_plus is None or self._problem.share is None:
-            return found
-        radii = np.array([self._problem.rim(found.r_plus)])
-        left_out = self._around(site_of(found)).left_out(radii)
-        return replace(found, left_out=tuple(left_out.tolist()))
+    def _with_left_out(self, site: Location) -> Location:
+        """The site with a list of the caller's polygons of which some part is beyond its reach."""
+        if site.r_plus is None or self._problem.share is None:
+            return site
+        left_out = polygons_left_out(*self._served_from(site_of(site), site.r_plus))
+        return replace(site, left_out=tuple(left_out.tolist()))
 
-    def _around(self, site: complex) -> Partition:
-        return Partition(self._areas, np.array([site]), np.zeros(1))
+    def _served_from(self, site: complex, reach: float) -> tuple[Partition, Floats]:
+        """The partition and the radii in which this one facility serves the demand."""
+        return Partition(self._demand, np.array([site])), np.array([self._problem.rim(reach)])

@@ -1,4 +1,8 @@
-"""Turns the search's sites into a plan, by moving each to the exact best site for its points."""
+"""Turns the search's sites into a `Plan` about the caller's own points.
+
+Each new facility is described as the answer for one site, with its contacts and its proof, for the
+points that it serves.
+"""
 
 from __future__ import annotations
 
@@ -6,139 +10,170 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...cover.building import LEFT_OUT, build_plan, percent_assigned, renumber, sums_by_facility
+from ...cover.sites import Allocation, Sites
+from ...cover.task import BATCH, Task
 from ...geometry.arrays import Floats, Indices, Places, members_of
+from ...geometry.point_sets import squared_distances
 from ...model.demand import Demand
-from ...model.goals import margin
+from ...model.goals import Goal, margin
 from ...model.problem import Found, Problem
 from ...results import Location, Plan, status_of
 from ...single.optimum.best import best_site, merit_of
 from ...single.optimum.binding import describe_found
 from ...single.optimum.free import site_of
-from .task import Allocation, Sites, Task, squared_distances
-
-MOST_ROUNDS, MOST_WORK = 20, 2_000_000  # of the last alternation, which as a rule ends in a few
-FEW_FACILITIES = 3  # of a quick plan: with more, the exact search is not worth its time
+from .moves import centre
+from .tuning import SEARCH
 
 
 def finish(
-    task: Task, best: Allocation, asked: Problem, points: Places, weights: Floats
+    task: Task, best: Allocation, goal: Goal, points: Places, weights: Floats
 ) -> tuple[Plan, Allocation]:
-    """`asked` is the caller's problem, and `points` and `weights` are the caller's."""
-    if not task.push:
-        best = _settled(task, best)
-    labels = (
-        _with_none_idle(task, best) if task.push else _labels(task, best, asked.goal.counts_weight)
-    )
-    count, weighty = len(best.sites), np.flatnonzero(weights > 0)
-    assignment = np.full(len(points), -1)
-    assignment[weighty] = labels[np.searchsorted(task.points, points[weighty])]
-    groups = members_of(assignment + 1, count + len(task.standing) + 1)[1:]
-    used = np.array([len(group) > 0 or k >= count for k, group in enumerate(groups)])
-    assignment = np.where(assignment < 0, -1, (np.cumsum(used) - 1)[assignment])
+    """The plan without its bounds, and the task's allocation to the sites that the plan shows.
 
-    new, quick = [], task.work.is_quick and count > FEW_FACILITIES
-    clearances = task.problem.land_only.measure(
-        best.sites.place[: count * quick]
-    ).clearance.tolist()
-    for number, group in enumerate(groups[:count]):
-        task.problem.progress.reach(number / count)
-        if len(group):
-            part = replace(task.problem, demand=Demand(points[group], asked.progress, group))
-            site = complex(best.sites.place[number])
-            new.append(
-                _standing(site, clearances[number], points[group]) if quick else _sited(part, site)
-            )
-    at = task.problem.measure(task.standing)
-    pairs = zip(task.standing.tolist(), at.clearance.tolist(), groups[count:], strict=True)
-    existing = [_standing(site, clearance, points[group]) for site, clearance, group in pairs]
-    everyone = [*new, *existing]
-    _adopt(assignment, points, everyone, task)
+    The `goal`, the `points` and the `weights` are the caller's. An idle new facility is left out.
+    """
+    if task.is_for_margin:
+        by_task_point = _assign_with_none_idle(task, best)
+    else:
+        best = _settle(task, best)
+        is_served = np.isfinite(best.scores) if goal.counts_weight else best.scores >= best.value
+        by_task_point = np.where(is_served, best.facility, LEFT_OUT)
+    has_weight = weights > 0
+    assignment = np.full(len(points), LEFT_OUT)
+    assignment[has_weight] = by_task_point[np.searchsorted(task.points, points[has_weight])]
 
-    served = np.bincount(assignment + 1, weights, len(everyone) + 1)[1:]
-    shares = (100 * served / weights.sum()).tolist()
-    everyone = [replace(f, covered=share) for f, share in zip(everyone, shares, strict=True)]
-    worst = min(f.margin for f in everyone if f.margin is not None)
-    plan = Plan(
-        status_of(worst),
-        tuple(everyone[: len(new)]),
-        tuple(everyone[len(new) :]),
-        assignment,
-        worst,
-        reach=max(f.r_plus or 0.0 for f in everyone),
-        covered=100 * float(1 - weights @ (assignment < 0) / weights.sum()),
-        served=tuple(served.tolist()),
-    )
+    count = len(best.sites)
+    groups = _groups_of(assignment, count + len(task.existing))
+    new = _describe_new(task, best.sites.place, groups[:count], points)
+    existing = _describe_in_place(task.problem, task.existing_places, groups[count:], points)
+    facilities = [*new, *existing]
+
+    is_kept = np.array([len(group) > 0 for group in groups])
+    is_kept[count:] = True
+    assignment = _assign_the_rest(renumber(assignment, is_kept), points, facilities, task)
+    served = sums_by_facility(assignment, weights, len(facilities))
+    covered = percent_assigned(assignment, weights)
+    plan = build_plan(facilities, len(new), assignment, served, weights.sum(), covered)
+
     places = np.array([site_of(facility) for facility in new], complex)
-    gains = task.push * np.array([facility.r_minus for facility in new], float) ** 2
-    return plan, task.serve(Sites(places, gains))
+    clearances = np.array([facility.r_minus for facility in new], float)
+    return plan, task.allocate(Sites(places, task.gains(clearances)))
 
 
-def _settled(task: Task, best: Allocation) -> Allocation:
-    """Alternate the nearest facility for each point and the best site for each facility."""
-    stop = task.work.done + MOST_WORK
-    for _ in range(MOST_ROUNDS):
-        count = len(best.sites) + len(task.standing) + 1
-        sites, _ = task.centred(best.sites, members_of(_with_none_idle(task, best) + 1, count)[1:])
+def _settle(task: Task, best: Allocation) -> Allocation:
+    """Alternate the nearest facility for each point with the best site for each facility."""
+    most_spent = task.budget.spent + SEARCH.most_settling_work
+    for _ in range(SEARCH.most_settling_rounds):
+        assignment = _assign_with_none_idle(task, best)
+        groups = _groups_of(assignment, len(best.sites) + len(task.existing))
+        sites = centre(task, best.sites, groups).sites
         if (sites.place == best.sites.place).all():
             break
-        best = task.serve(sites)
-        if task.work.done > stop:
+        best = task.allocate(sites)
+        if task.budget.spent > most_spent:
             break
     return best
 
 
-def _labels(task: Task, allocation: Allocation, all_in_reach: bool = False) -> Indices:
-    """-1 for the points that are left out."""
-    floor = -np.finfo(float).max if all_in_reach else allocation.value
-    return np.where(allocation.scores >= floor, allocation.labels, -1)
-
-
-def _with_none_idle(task: Task, allocation: Allocation) -> Indices:
-    """A new facility that serves nobody takes over a poorly served point."""
-    labels, count = _labels(task, allocation), len(allocation.sites)
-    sizes = np.bincount(labels[labels >= 0], minlength=count)
+def _assign_with_none_idle(task: Task, allocation: Allocation) -> Indices:
+    """The facility of each point that the plan needs. An idle one takes a poorly served point."""
+    assignment = np.where(allocation.scores >= allocation.value, allocation.facility, LEFT_OUT)
+    count = len(allocation.sites)
+    sizes = np.bincount(assignment[assignment != LEFT_OUT], minlength=count)
     idle = np.flatnonzero(sizes[:count] == 0).tolist()
-    for point in np.argsort(allocation.scores, kind="stable").tolist() if idle else ():
-        owner = labels[point]
-        if owner >= 0 and sizes[owner] > 1:
-            if task.best_for(task.points[[point]])[1] >= allocation.value:
-                sizes[owner], labels[point] = sizes[owner] - 1, idle.pop()
+    if not idle:
+        return assignment
+    for point in np.argsort(allocation.scores, kind="stable").tolist():
+        facility = assignment[point]
+        if facility == LEFT_OUT or sizes[facility] == 1:
+            continue
+        if task.best_site_for(task.points[[point]]).bound >= allocation.value:
+            sizes[facility] -= 1
+            assignment[point] = idle.pop()
             if not idle:
                 break
-    return labels
+    return assignment
 
 
-def _sited(part: Problem, planned: complex) -> Location:
-    """Where each point must have its nearest facility, a site stays as it was planned."""
-    found = best_site(part)
-    if found.x is None or (not part.goal.pushes and site_of(found) != planned):
-        at = part.at(planned)
-        bound = max(
-            merit_of(part, found), float(at.margin[0] if part.goal.pushes else -at.reach[0])
+def _groups_of(assignment: Indices, facilities: int) -> list[Indices]:
+    """The points of each facility."""
+    _left_out, *groups = members_of(assignment - LEFT_OUT, facilities + 1)
+    return groups
+
+
+def _describe_new(
+    task: Task, places: Places, groups: list[Indices], points: Places
+) -> list[Location]:
+    """The new facilities that serve some of the points."""
+    problem = task.problem
+    if task.budget.is_quick and len(places) > SEARCH.few_facilities:
+        facilities = _describe_in_place(problem, places, groups, points)
+        return [facility for facility in facilities if facility.r_plus is not None]
+
+    facilities = []
+    for number, group in enumerate(groups):
+        problem.progress.reach(number / len(groups))
+        if len(group):
+            own = replace(problem, demand=Demand(points[group], problem.progress, group))
+            facilities.append(_describe_best_site(own, complex(places[number])))
+    return facilities
+
+
+def _describe_best_site(problem: Problem, planned: complex) -> Location:
+    """The best site for one facility's points, or else the planned site with its gap to that.
+
+    For the reach a site stays as planned, so that every point keeps its nearest facility.
+    """
+    best = best_site(problem)
+    if best.x is not None and (problem.goal.pushes or site_of(best) == planned):
+        return best
+    measured = problem.at(planned)
+    merit = measured.margin[0] if problem.goal.pushes else -measured.reach[0]
+    bound = max(merit_of(problem, best), float(merit))
+    return replace(describe_found(problem, Found(measured, bound)), cost=best.cost)
+
+
+def _describe_in_place(
+    problem: Problem, places: Places, groups: list[Indices], points: Places
+) -> list[Location]:
+    """Facilities as they stand, with no proof. One without points has no reach and no margin."""
+    clearances = problem.land_only.measure(places).clearance
+    facilities = []
+    for site, clearance, group in zip(places.tolist(), clearances.tolist(), groups, strict=True):
+        reach = float(np.abs(points[group] - site).max(initial=0))
+        own_margin = margin(reach, clearance)
+        facility = Location(
+            status=status_of(own_margin), x=site.real, y=site.imag, r_minus=clearance, proved=False
         )
-        found = replace(describe_found(part, Found(at, bound)), cost=found.cost)
-    return found
+        if len(group):
+            facility = replace(facility, r_plus=reach, margin=own_margin)
+        facilities.append(facility)
+    return facilities
 
 
-def _standing(site: complex, clearance: float, points: Places) -> Location:
-    """An existing facility as it serves its points. With none it has no reach or margin."""
-    reach = float(np.abs(points - site).max(initial=0))
-    value = margin(reach, clearance)
-    found = Location(status_of(value), site.real, site.imag, reach, clearance, value, proved=False)
-    return found if len(points) else replace(found, r_plus=None, margin=None)
+def _assign_the_rest(
+    assignment: Indices, points: Places, facilities: list[Location], task: Task
+) -> Indices:
+    """Give the points that were not needed to a facility that has them within its reach anyway.
 
-
-def _adopt(assignment: Indices, points: Places, facilities: list[Location], task: Task) -> None:
-    """Points that were not needed go to the nearest facility, if that has them within its reach."""
+    For the reach that must be the nearest facility. For the margin it is the nearest of those.
+    """
     sites = np.array([site_of(facility) for facility in facilities])
     reaches = np.array(
-        [-1.0 if f.r_plus is None else f.r_plus + task.problem.tolerance for f in facilities]
+        [
+            -np.inf if facility.r_plus is None else facility.r_plus + task.problem.tolerance
+            for facility in facilities
+        ]
     )
-    rows = np.flatnonzero(assignment < 0)
-    for batch in np.array_split(rows, len(rows) * len(sites) // 200_000 + 1):
+    assignment = assignment.copy()
+    rest = np.flatnonzero(assignment == LEFT_OUT)
+    for batch in np.array_split(rest, len(rest) * len(sites) // BATCH + 1):
         task.problem.progress.poll()
-        away = np.sqrt(squared_distances(points[batch], sites))
-        if task.push:
-            away[away > reaches] = np.inf
-        nearest = away.argmin(axis=1)
-        assignment[batch] = np.where(away.min(axis=1) <= reaches[nearest], nearest, -1)
+        distances = np.sqrt(squared_distances(points[batch], sites))
+        if task.is_for_margin:
+            distances[distances > reaches] = np.inf
+        nearest = distances.argmin(axis=1)
+        is_within_reach = distances.min(axis=1) <= reaches[nearest]
+        assignment[batch] = np.where(is_within_reach, nearest, LEFT_OUT)
+    return assignment

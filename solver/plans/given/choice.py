@@ -1,157 +1,136 @@
-"""Chooses among given sites for any goal, and describes the choice as a plan."""
+"""Chooses among given sites for any goal, with a true bound on what any choice can do.
+
+1. Find a first choice that keeps the maximum cost. Without a count, it has the fewest sites.
+2. Search from it for the goal: `by_mean` for the mean, and `by_covers` for all the others.
+3. A cover may need fewer sites than were asked for. Add the rest where they shorten trips most.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ...cover.budget import Budget
+from ...cover.building import LEFT_OUT, no_plan
 from ...geometry.arrays import Floats, Indices
 from ...geometry.tolerances import SEARCHED, SINGULAR
-from ...model.goals import MEAN, Goal, margin
-from ...progress import Progress
-from ...results import Location, Plan, status_of
-from ..anywhere.plan import no_plan
-from ..anywhere.work import Work
-from .search import Found, Search, mean_of_share, quantile
+from ...model.goals import MEAN
+from ...results import Plan
+from .aim import Aim
+from .by_covers import CoverSearch
+from .by_mean import fill_up, least_mean
+from .describe import describe_choice
+from .matrix import NO_SITES, Choice, Matrix, mean_of_share, quantile
+from .tuning import CHOICE
 
-WORK_PER_EFFORT = 600_000  # about 0.6 s
-LARGE, MOST_GROWTH = 10_000_000, 3  # costs, from which the work grows with them; and by how much
 
+class _Start(NamedTuple):
+    """Sites that keep the maximum cost. If it is known, no fewer than `least_count` do."""
 
-@dataclass(frozen=True)
-class Aim:
-    """What is asked of a choice, apart from the costs and the count."""
-
-    goal: Goal
-    fraction: float
-    limit: float
-    standing: Indices
-    clearances: Floats | None
-    seed: int
-    effort: float
-    curve: bool
-    progress: Progress
-
-    @property
-    def gains(self) -> Floats | None:
-        by_margin = self.goal.pulls and self.goal.pushes and self.clearances is not None
-        return np.square(self.clearances) if by_margin else None  # type: ignore[arg-type]
+    sites: Indices
+    least_count: int | None = None
 
 
 def choose(costs: Floats, weights: Floats, count: int | None, aim: Aim) -> Plan:
-    goal, nearest, total = aim.goal, costs.min(axis=1), float(weights.sum())
-    counted = (weights > 0) & (nearest < np.inf)
-    unreachable = tuple(np.flatnonzero(nearest == np.inf).tolist())
-    needed, most = (
-        min(aim.fraction * total, float(weights @ counted)),
-        goal.counts_weight and bool(count),
-    )
-    within = float(weights @ (counted & (nearest <= aim.limit)))
-    if not within or (within < needed - SINGULAR * total and not most):
-        stranded = np.flatnonzero(counted & (nearest > aim.limit))
-        return replace(no_plan(True, None, tuple(stranded.tolist())), unreachable=unreachable)
+    """The best choice found of `count` sites or, without that, of the fewest.
 
-    work, least = Work(aim.progress), None
-    budget = aim.effort * WORK_PER_EFFORT * min(max(costs.size / LARGE, 1), MOST_GROWTH)
-    own = costs if counted.all() else costs[counted]
-    search = Search(own, weights[counted], needed, aim.limit, aim.standing, work, aim.seed)
-    work.grant(budget)
-    with work.part(0.6):
-        start = np.empty(0, int) if most else None if count is None else search.any(count).sites
-        if start is None:
-            work.grant(0.6 * budget)
-            fewest = search.fewest()
-            start, least = fewest.sites, int(fewest.bound)
-            if count is not None and len(start) > count:
-                return replace(no_plan(least > count, least), unreachable=unreachable)
-    wanted = len(start) if count is None else count
-    with work.part(1.0 if goal is MEAN else 0.9):
-        found = _best(search, start, wanted, aim, most)
-    sites = found.sites if goal is MEAN else search.filled(found, wanted)
-    radii = search.limits if most else found.radii
-    plan = described(costs, weights, np.sort(sites), radii, aim)
-    if not most and needed < total:
-        plan = replace(plan, mean=_mean_of_served(plan, weights, needed))
-    size = abs(found.value) + (0 if aim.gains is None else float(aim.gains.max()))
-    proved = found.value - found.bound <= SEARCHED * size if count else least == len(start)
-    bound = -goal.sign * found.bound * (100 / total if most else 1)
+    `costs` has a row for each point and a column for each site, and is infinite where there is no
+    way. A point with no way to any site is left out, even if all the demand was asked for.
+    """
+    least_costs = costs.min(axis=1)
+    counts = (weights > 0) & (least_costs < np.inf)
+    total = float(weights.sum())
+    needed = min(aim.fraction * total, float(weights @ counts))
+    is_stranded = counts & (least_costs > aim.max_cost)
+    within_reach = float(weights @ (counts & ~is_stranded))
+    falls_short = within_reach < needed - SINGULAR * total and not aim.seeks_most(count)
+
+    if within_reach == 0 or falls_short:
+        plan = no_plan(proved=True, stranded=np.flatnonzero(is_stranded))
+    else:
+        budget = Budget(aim.progress)
+        growth = min(max(costs.size / CHOICE.usual_costs, 1), CHOICE.most_growth)
+        budget.grant(aim.effort * CHOICE.work_per_effort * growth)
+        counted_costs = costs if counts.all() else costs[counts]  # a copy would double the memory
+        matrix = Matrix(counted_costs, weights[counts], aim.existing, aim.max_cost, budget)
+        plan = _search_and_describe(matrix, needed, count, aim, costs, weights)
+    return replace(plan, unreachable=tuple(np.flatnonzero(least_costs == np.inf).tolist()))
+
+
+def _search_and_describe(
+    matrix: Matrix, needed: float, count: int | None, aim: Aim, costs: Floats, weights: Floats
+) -> Plan:
+    """The matrix has the points that count. The plan is about all the `costs` and `weights`."""
+    search = CoverSearch(matrix, np.random.default_rng(aim.seed))
+    start = _find_start(search, needed, count, aim)
+    if count is not None and len(start.sites) > count:
+        is_proved = (start.least_count or 0) > count
+        return no_plan(proved=is_proved, least_count=start.least_count)
+
+    wanted = len(start.sites) if count is None else count
+    if aim.goal is MEAN:
+        with matrix.budget.only(1.0):
+            best = least_mean(matrix, needed, start.sites, wanted)
+        sites = best.sites
+    else:
+        with matrix.budget.only(CHOICE.share_for_goal):
+            if aim.seeks_most(count):
+                best = search.most_weight(wanted)
+            elif aim.clearances is not None and not aim.goal.pulls:
+                best = search.greatest_clearance(needed, start.sites, wanted, aim.clearances)
+            elif aim.gains is not None:
+                best = search.greatest_margin(needed, start.sites, wanted, aim.gains)
+            else:
+                best = search.shortest_reach(needed, start.sites, wanted, matrix.full_radii)
+        sites = fill_up(matrix, best.sites, best.radii, wanted)
+
+    radii = matrix.full_radii if aim.seeks_most(count) else best.radii
+    plan = describe_choice(costs, weights, np.sort(sites), radii, aim)
+    total = float(weights.sum())
+    if needed < total and not aim.seeks_most(count):
+        plan = replace(plan, mean=_mean_of_needed(plan, weights, needed))
     return replace(
         plan,
-        bound=None if goal.counts_weight and not most else float(bound),
-        proved=bool(proved),
-        least_count=least,
-        unreachable=unreachable,
+        bound=_bound_as_shown(best, count, aim, total),
+        proved=start.least_count == wanted if count is None else _meets_bound(best, aim),
+        least_count=start.least_count,
     )
 
 
-def _best(search: Search, start: Indices, count: int, aim: Aim, most: bool) -> Found:
-    if most:
-        return search.most(count)
-    if aim.goal is MEAN:
-        return search.cheapest(start, count)
-    if aim.clearances is not None and not aim.goal.pulls:
-        return search.clearest(start, count, aim.clearances)
-    return search.shortest(start, count, aim.gains)
+def _find_start(search: CoverSearch, needed: float, count: int | None, aim: Aim) -> _Start:
+    """With a count, the start has more sites than that only if no fewer were found to do."""
+    budget = search.matrix.budget
+    granted = CHOICE.share_for_start * budget.remaining
+    with budget.only(CHOICE.share_for_start):
+        if aim.seeks_most(count):
+            return _Start(NO_SITES)
+        if count is not None and (sites := search.any_cover(needed, count)) is not None:
+            return _Start(sites)
+        budget.grant(granted)  # anew, as the attempt above may have spent it all
+        fewest = search.fewest(needed)
+        return _Start(fewest.sites, int(fewest.bound))
 
 
-def _mean_of_served(plan: Plan, weights: Floats, needed: float) -> float:
-    """Everyone within the reach is served, but the mean counts no more than the share."""
-    served = (plan.assignment >= 0) & (weights > 0)
-    trips = plan.trips[served]
-    reach = quantile(trips, weights[served], needed - SINGULAR * float(weights.sum()))
-    return float(mean_of_share(trips, weights[served], needed, reach))
+def _meets_bound(best: Choice, aim: Aim) -> bool:
+    size = abs(best.value)
+    if aim.gains is not None:
+        size += float(aim.gains.max())
+    return bool(best.value - best.bound <= SEARCHED * size)
 
 
-def described(costs: Floats, weights: Floats, sites: Indices, radii: Floats, aim: Aim) -> Plan:
-    """Each point goes to the nearest site that has it within its radius."""
-    everyone = np.append(sites, aim.standing)
-    own = costs[:, everyone].astype(float)
-    usable = np.where(own <= radii[everyone], own, np.inf)
-    labels = np.where(usable.min(axis=1) < np.inf, usable.argmin(axis=1), -1)
-    trips = np.where(labels < 0, own.min(axis=1), usable.min(axis=1))
-    return as_plan(sites, labels, trips, weights, trips, aim)
+def _bound_as_shown(best: Choice, count: int | None, aim: Aim, total: float) -> float | None:
+    """The bound in the goal's own measure. There is none if only the fewest were asked for."""
+    bound = -aim.goal.sign * best.bound
+    if aim.seeks_most(count):
+        return float(bound * (100 / total))
+    return None if aim.goal.counts_weight else float(bound)
 
 
-def as_plan(
-    sites: Indices, labels: Indices, trips: Floats, weights: Floats, longest: Floats, aim: Aim
-) -> Plan:
-    """From rows that each have a facility or -1, a weight, and a mean and a longest trip.
-
-    A new site that serves nobody is left out, unless only the clearance counts.
-    """
-    everyone, new, rows = np.append(sites, aim.standing), len(sites), (labels >= 0) & (weights > 0)
-    served, sums = (
-        np.bincount(labels[rows], v, len(everyone))
-        for v in (weights[rows], weights[rows] * trips[rows])
-    )
-    reaches = np.zeros(len(everyone))
-    np.maximum.at(reaches, labels[rows], longest[rows])
-    used = (served > 0) | (np.arange(len(everyone)) >= new) | (not aim.goal.pulls)
-    facilities = []
-    for k in np.flatnonzero(used):
-        clearance = None if aim.clearances is None else float(aim.clearances[everyone[k]])
-        found = Location(
-            "found", r_minus=clearance, proved=False, covered=float(100 * served[k] / weights.sum())
-        )
-        if served[k]:
-            found = replace(found, r_plus=float(reaches[k]), mean=float(sums[k] / served[k]))
-        if served[k] and clearance is not None:
-            value = margin(float(reaches[k]), clearance)
-            found = replace(found, status=status_of(value), margin=value)
-        facilities.append(found)
-    worst = min((found.margin for found in facilities if found.margin is not None), default=None)
-    placed, numbers = int(used[:new].sum()), np.append(np.where(used, np.cumsum(used) - 1, -1), -1)
-    return Plan(
-        "found" if worst is None else status_of(worst),
-        tuple(facilities[:placed]),
-        tuple(facilities[placed:]),
-        numbers[labels],
-        worst,
-        reach=float(reaches.max()),
-        covered=100 * float(1 - weights @ (labels < 0) / weights.sum()),
-        served=tuple(served[used].tolist()),
-        chosen=tuple(sites[used[:new]].tolist()),
-        mean=float(sums.sum() / served.sum()),
-        trips=trips,
-    )
+def _mean_of_needed(plan: Plan, weights: Floats, needed: float) -> float:
+    """Everyone within the reach is served, but the mean counts no more weight than is needed."""
+    is_served = (plan.assignment != LEFT_OUT) & (weights > 0)
+    trips = plan.trips[is_served]
+    reach = quantile(trips, weights[is_served], needed - SINGULAR * float(weights.sum()))
+    return float(mean_of_share(trips, weights[is_served], needed, reach))

@@ -1,4 +1,8 @@
-"""Cuts polygons into cells, whose centroids stand for them in the searches for points."""
+"""Cuts polygons into cells, for each of which one point stands in the searches for points.
+
+A cell is halved across its longer side for as long as it is too coarse. The cells never overlap
+within a polygon, and together they are exactly the demand.
+"""
 
 from __future__ import annotations
 
@@ -8,16 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ...cover.merging import cluster_on_grid, first_of_each, too_coarse
 from ...geometry.arrays import Floats, Indices, Mask, Places, Shapes, Table, as_complex
 from ...geometry.overlay import pieces_of
 from ...geometry.shapes import farthest_vertices
+from ...model.area_demand import AreaDemand
 from ...progress import Progress
-from ..anywhere.merging import clusters, over_fair_share
-from .demand import AreaDemand
-
-JITTER = 0.1  # of a cut's position: on a lattice, sites would tie in their thousands
-MOST_HALVINGS = 60  # of one polygon, which leaves cells a billionth as wide
-FINEST = 0.002  # of a disc's radius: finer cells along its rim would change no plan
+from .tuning import CELLS
 
 
 @dataclass(frozen=True)
@@ -31,91 +32,97 @@ class Cells(Table):
     radius: Floats
     weight: Floats
 
-    def corners(self, most: int) -> Places:
+    def some_corners(self, most: int) -> Places:
         """At most so many, evenly spread. Unlike the centres, they are sure to be in the demand."""
         corners = as_complex(shapely.get_coordinates(shapely.convex_hull(self.shape)))
-        _, first_of_cluster = np.unique(clusters(corners, most), return_index=True)
-        return corners[first_of_cluster]
+        return corners[first_of_each(cluster_on_grid(corners, most))]
 
     def on_rims(self, sites: Places, radii: Floats) -> Mask:
-        """Those that the discs may cover in part."""
+        """The cells that some disc may touch, and that none is sure to hold whole."""
         is_touched = np.zeros(len(self), bool)
         is_inside = np.zeros(len(self), bool)
         for site, radius in zip(sites, radii, strict=True):
-            away = np.abs(self.centre - site)
-            is_touched |= away - self.radius < radius
-            is_inside |= away + self.radius <= radius
+            distances = np.abs(self.centre - site)
+            is_touched |= distances - self.radius < radius
+            is_inside |= distances + self.radius <= radius
         return is_touched & ~is_inside
 
 
 def cells_by_size(demand: AreaDemand, count: int) -> Cells:
-    """About so many of one size, or more if there are more polygons. They suit a cover of all."""
+    """About so many cells of one size, or more if there are more pieces."""
     shapes = demand.pieces.shape
-    side = (shapely.area(shapes).sum() / count) ** 0.5
-    longest = max(1.6 * side, _lengths(shapes).sum() / count)
-    return _halved_while(
-        _uncut(demand), lambda cells: _lengths(cells.shape) > longest, demand.progress
-    )
+    side_of_mean_square = (shapely.area(shapes).sum() / count) ** 0.5
+    mean_length = _lengths(shapes).sum() / count  # it decides where the pieces are thin strips
+    longest = max(CELLS.longest_side * side_of_mean_square, mean_length)
+
+    def is_coarse(cells: Cells) -> Mask:
+        return _lengths(cells.shape) > longest
+
+    return _halve_while(is_coarse, _uncut(demand), demand.progress)
 
 
 def cells_by_weight(demand: AreaDemand, count: int) -> Cells:
-    """About so many, or more if there are more polygons. They are small where the weight is."""
+    """About so many cells that are small where the weight is, or more if there are more pieces."""
 
     def is_coarse(cells: Cells) -> Mask:
-        return over_fair_share(cells.weight, cells.radius, count)
+        return too_coarse(cells.weight, cells.radius, count)
 
-    return _halved_while(_uncut(demand), is_coarse, demand.progress)
+    return _halve_while(is_coarse, _uncut(demand), demand.progress)
 
 
-def refined_along_rims(
+def refine_along_rims(
     cells: Cells, sites: Places, radii: Floats, count: int, progress: Progress
 ) -> Cells:
-    """With about so many cells on the rims of these discs."""
-    finest = FINEST * radii.max(initial=0)
+    """The cells, cut finer until about `count` of them lie on the rims of these discs."""
+    finest = CELLS.finest * radii.max(initial=0)
 
     def is_coarse(cells: Cells) -> Mask:
-        coarse = cells.on_rims(sites, radii) & (cells.radius > finest)
-        if 2 * coarse.sum() > count:
-            coarse[coarse] = over_fair_share(cells.weight[coarse], cells.radius[coarse], count)
-        return coarse
+        on_rims = cells.on_rims(sites, radii) & (cells.radius > finest)
+        if 2 * on_rims.sum() > count:  # not all of them can be halved
+            on_rims[on_rims] = too_coarse(cells.weight[on_rims], cells.radius[on_rims], count)
+        return on_rims
 
-    return _halved_while(cells, is_coarse, progress)
+    return _halve_while(is_coarse, cells, progress)
 
 
 def _uncut(demand: AreaDemand) -> Cells:
-    return _cells(demand.pieces.shape, demand.pieces.owner, demand.density)
+    return _as_cells(demand.pieces.shape, demand.pieces.owner, demand.piece_densities)
 
 
-def _cells(shapes: Shapes, owners: Indices, density: Floats) -> Cells:
+def _as_cells(shapes: Shapes, owners: Indices, densities: Floats) -> Cells:
     centres = as_complex(shapely.get_coordinates(shapely.centroid(shapes)))
     radii = farthest_vertices(shapes, centres)
-    return Cells(shapes, owners, density, centres, radii, shapely.area(shapes) * density)
+    return Cells(shapes, owners, densities, centres, radii, shapely.area(shapes) * densities)
 
 
 def _lengths(shapes: Shapes) -> Floats:
-    """The longer side of each one's box."""
-    return np.ptp(shapely.bounds(shapes).reshape(-1, 2, 2), axis=1).max(axis=1)
+    """The longer side of each shape's box."""
+    west, south, east, north = shapely.bounds(shapes).T
+    return np.maximum(east - west, north - south)
 
 
-def _halved_while(cells: Cells, is_coarse: Callable[[Cells], Mask], progress: Progress) -> Cells:
+def _halve_while(is_coarse: Callable[[Cells], Mask], cells: Cells, progress: Progress) -> Cells:
     generator = np.random.default_rng(0)
-    for _ in range(MOST_HALVINGS):
+    for _ in range(CELLS.most_halvings):
         coarse = is_coarse(cells)
         if not coarse.any():
             break
-        cells = cells[~coarse].join(_halves(cells[coarse], generator, progress))
+        cells = cells[~coarse].join(_halve(cells[coarse], generator, progress))
     return cells
 
 
-def _halves(cells: Cells, generator: np.random.Generator, progress: Progress) -> Cells:
-    """Each is cut across its longer side."""
+def _halve(cells: Cells, generator: np.random.Generator, progress: Progress) -> Cells:
+    """Cut each across its longer side, with two boxes that are ample on all other sides."""
     low, high = np.split(shapely.bounds(cells.shape), 2, axis=1)
-    size = high - low
-    is_cut = np.argmax(size, axis=1)[:, None] == [0, 1]
-    cut = low + size * generator.uniform(0.5 - JITTER, 0.5 + JITTER, size.shape)
-    first = np.hstack([low - size, np.where(is_cut, cut, high + size)])
-    second = np.hstack([np.where(is_cut, cut, low - size), high + size])
-    boxes = shapely.box(*np.vstack([first, second]).T)
+    sides = high - low
+    is_longer_side = np.argmax(sides, axis=1)[:, None] == [0, 1]
+    cut = low + sides * generator.uniform(0.5 - CELLS.jitter, 0.5 + CELLS.jitter, sides.shape)
+    far_below = low - sides
+    far_above = high + sides
+    lower_boxes = np.hstack([far_below, np.where(is_longer_side, cut, far_above)])
+    upper_boxes = np.hstack([np.where(is_longer_side, cut, far_below), far_above])
+    boxes = shapely.box(*np.vstack([lower_boxes, upper_boxes]).T)
+
     parents = np.tile(np.arange(len(cells)), 2)
     halves = pieces_of(progress.call(shapely.intersection, cells.shape[parents], boxes), parents)
-    return _cells(halves.shape, cells.owner[halves.owner], cells.density[halves.owner])
+    return _as_cells(halves.shape, cells.owner[halves.owner], cells.density[halves.owner])

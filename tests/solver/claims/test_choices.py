@@ -13,10 +13,24 @@ from exact_choice import best_of, measure, merit
 from exact_cover import distances
 from exact_sites import draw_weights
 from seeds import seeds
+from tuned import tune
 
 from pushpull.solver import choose_sites
-from pushpull.solver.plans.anywhere.work import Work
-from pushpull.solver.plans.given import choice, covers, median, programmes, search
+from pushpull.solver.cover.budget import Budget
+from pushpull.solver.plans.given import (
+    by_mean,
+    choice,
+    max_cover,
+    programmes,
+    set_cover,
+    subgradient,
+)
+from pushpull.solver.plans.given.bisection import Attempt
+from pushpull.solver.plans.given.by_covers import CoverSearch
+from pushpull.solver.plans.given.matrix import NO_SITES, Matrix
+from pushpull.solver.plans.given.median import PMedian
+from pushpull.solver.plans.given.set_cover import SetCover
+from pushpull.solver.plans.given.tuning import CHOICE, PROGRAMMES, SIZES
 from pushpull.solver.progress import Progress
 
 GOALS = "margin", "reach", "coverage", "clearance", "mean"
@@ -90,73 +104,82 @@ def check_claims(plan, costs, count, asked):
     assert not any(facility.proved for facility in plan.facilities)  # only the whole choice is
 
 
-def first_columns(self, start, count, *more):
-    """In place of `Median.solved`: poor sites, and no bound."""
-    return np.flatnonzero(self.radii >= 0)[:count], 0.0
+def first_columns(problem, start, count, *more):
+    """In place of `solve_median`: poor sites, and no bound."""
+    return subgradient.MedianSolution(np.flatnonzero(problem.may_be_chosen)[:count], 0.0)
+
+
+def solve_medians_by(monkeypatch, solve):
+    monkeypatch.setattr(by_mean, "solve_median", solve)
+    monkeypatch.setattr(max_cover, "solve_median", solve)
 
 
 def without_enumeration(monkeypatch):
-    monkeypatch.setattr(search, "ENUMERATED", 0)
-    monkeypatch.setattr(choice, "WORK_PER_EFFORT", 30_000)
+    tune(monkeypatch, CHOICE, share_for_enumeration=0, work_per_effort=30_000)
 
 
 def without_work(monkeypatch):
-    monkeypatch.setattr(choice, "WORK_PER_EFFORT", 30)
+    tune(monkeypatch, CHOICE, work_per_effort=30)
 
 
 def as_if_large(monkeypatch):
     without_enumeration(monkeypatch)
-    for module in (covers, median, search):
-        monkeypatch.setattr(module, "LARGE", 1)
+    tune(monkeypatch, SIZES, large=1)
 
 
 def losing_covers(monkeypatch):
     """The bisections learn what is impossible, and get no better sites than their first."""
 
-    def forgetful(self, radii, count, needed, start, prove):
-        found = attempt(self, radii, count, needed, start, prove)
-        return covers.Attempt(None, found.is_impossible) if len(start) else found
+    def forgetful(self, radii, needed, count, start, *, prove):
+        found = attempt(self, radii, needed, count, start, prove=prove)
+        return Attempt(None, found.is_impossible) if len(start) else found
 
-    attempt = covers.Covers.attempt
+    attempt = CoverSearch.attempt
     without_enumeration(monkeypatch)
-    monkeypatch.setattr(covers.Covers, "attempt", forgetful)
+    monkeypatch.setattr(CoverSearch, "attempt", forgetful)
 
 
 def losing_medians(monkeypatch):
     """The relaxation gives its bound, with the first columns. HiGHS only gives its bound too."""
 
-    def forgetful(self, start, count, *more):
-        return first_columns(self, start, count)[0], solved(self, start, count, *more)[1]
+    def forgetful(problem, start, count, *more):
+        bound = subgradient.solve_median(problem, start, count, *more).bound
+        return first_columns(problem, start, count)._replace(bound=bound)
 
-    solved = median.Median.solved
-    best_cover = covers.best_cover
+    def only_bounding(*given):
+        return programmes.solve_max_cover(*given)._replace(columns=None)
+
+    def only_refuting(*given):
+        return Attempt(None, programmes.solve_set_cover(*given).is_impossible)
+
     without_enumeration(monkeypatch)
-    monkeypatch.setattr(median.Median, "solved", forgetful)
-    monkeypatch.setattr(covers, "best_cover", lambda *given: (None, best_cover(*given)[1]))
+    solve_medians_by(monkeypatch, forgetful)
+    monkeypatch.setattr(max_cover, "solve_max_cover", only_bounding)
+    monkeypatch.setattr(set_cover, "solve_set_cover", only_refuting)
 
 
 def with_highs_alone(monkeypatch):
     """The swaps find nothing, and the relaxations neither find nor bound anything."""
     without_enumeration(monkeypatch)
-    monkeypatch.setattr(covers.Covers, "_swapped", lambda *_: None)
-    monkeypatch.setattr(covers.Covers, "_is_too_many", lambda *_: False)
-    monkeypatch.setattr(median.Median, "solved", first_columns)
+    monkeypatch.setattr(SetCover, "_swap", lambda *_: None)
+    monkeypatch.setattr(SetCover, "_needs_more_than", lambda *_: False)
+    solve_medians_by(monkeypatch, first_columns)
 
 
 def with_highs_bounding_alone(monkeypatch):
     losing_medians(monkeypatch)
-    monkeypatch.setattr(median.Median, "solved", first_columns)
+    solve_medians_by(monkeypatch, first_columns)
 
 
 def without_swaps(monkeypatch):
     """So the multipliers are asked about covers that do exist."""
     without_enumeration(monkeypatch)
-    monkeypatch.setattr(covers.Covers, "_swapped", lambda *_: None)
+    monkeypatch.setattr(SetCover, "_swap", lambda *_: None)
 
 
 def without_swaps_or_highs(monkeypatch):
     without_swaps(monkeypatch)
-    monkeypatch.setattr(programmes, "MOST_ENTRIES", 0)
+    tune(monkeypatch, PROGRAMMES, most_entries=0)
 
 
 def with_highs_out_of_time(monkeypatch):
@@ -249,7 +272,8 @@ def test_a_choice_that_is_nearly_the_best_is_not_proved(seed, goal, monkeypatch)
     """Every trip is made so much longer that all choices are within 1% of the best."""
     losing_covers(monkeypatch)
     losing_medians(monkeypatch)
-    monkeypatch.setattr(search.Search, "filled", lambda _, found, *more, **named: found.sites)
+    for module in (by_mean, choice):
+        monkeypatch.setattr(module, "fill_up", lambda _, sites, *more, **named: sites)
     costs, count, asked = draw(seed, goal)
     costs += 100 * np.nanmax(costs)
     asked["max_cost"] = None
@@ -276,10 +300,10 @@ def test_just_the_points_beyond_the_maximum_are_stranded(seed):
     assert plan.stranded == tuple(np.flatnonzero((costs > limit).all(axis=1)))
 
 
-def ample_work():
-    work = Work(Progress(None))
-    work.grant(1e6)
-    return work
+def ample_budget():
+    budget = Budget(Progress(None))
+    budget.grant(1e6)
+    return budget
 
 
 @pytest.mark.parametrize("handicap", [with_highs_alone, without_swaps_or_highs])
@@ -295,11 +319,12 @@ def test_the_covers_admit_the_greatest_weight(seed, handicap, monkeypatch):
         weights[0] = 100 * weights.sum()
     most = -best_of(count, costs, asked) / 100 * weights.sum()
     radii = np.full(costs.shape[1], asked["max_cost"])
-    covering = covers.Covers(costs, weights, np.array(asked["existing"], int), ample_work(), 0)
-    _, bound = covering.most(radii, count, search.NONE, None, True)
+    matrix = Matrix(costs, weights, np.array(asked["existing"], int), np.inf, ample_budget())
+    _, bound = max_cover.cover_most(matrix, radii, count, NO_SITES, enough=None, prove=True)
     assert bound >= most * (1 - 1e-6)
+    search = CoverSearch(matrix, np.random.default_rng(0))
     for prove in (False, True):
-        assert not covering.attempt(radii, count, most, search.NONE, prove).is_impossible
+        assert not search.attempt(radii, most, count, NO_SITES, prove=prove).is_impossible
 
 
 def test_highs_finds_the_best_cover_among_nearly_equal_weights():
@@ -307,19 +332,19 @@ def test_highs_finds_the_best_cover_among_nearly_equal_weights():
     rows = ["000011", "000100", "001000", "001001", "001100", "011111"]
     sets = np.array([list(row) for row in rows]) == "1"
     weights = np.array([1.00003940, 1.99718561, 0.999960597, 0.999538355, 0.999899878, 1299.33776])
-    sites, bound = programmes.best_cover(sets, weights, 1, weights[-1], ample_work())
+    sites, bound = programmes.solve_max_cover(sets, weights, 1, weights[-1], ample_budget())
     assert sites.tolist() == [2]
     assert bound == pytest.approx(weights[2:].sum())
 
 
 @pytest.mark.parametrize("seed", seeds(6))
 def test_the_bound_of_a_median_holds_for_the_points_that_it_merged(seed, monkeypatch):
-    monkeypatch.setattr(median, "LARGE", 1)
+    tune(monkeypatch, SIZES, large=1)
     random = np.random.default_rng([seed, 32])
     costs = 10 ** random.uniform(-2, 2) * random.random((12, 6))
     weights = draw_weights(random, 12)
     least = min(weights @ costs[:, pair].min(axis=1) for pair in combinations(range(6), 2))
     caps = np.full(12, costs.max())
-    problem = median.Median(costs, weights, caps, np.full(6, np.inf), ample_work())
-    _, bound = problem.solved(search.NONE, 2, groups=np.arange(12) % 3)
+    problem = PMedian(costs, weights, caps, np.full(6, np.inf), ample_budget())
+    _, bound = subgradient.solve_median(problem, NO_SITES, 2, neighbourhoods=np.arange(12) % 3)
     assert bound <= least * (1 + 1e-6)

@@ -14,17 +14,18 @@ from exact_areas import Boxes, draw_boxes
 from exact_choice import measure
 from pytest import approx
 from seeds import seeds
+from tuned import tune
 
 from pushpull.solver import choose_sites_for_polygons
-from pushpull.solver.plans.polygons import choice
+from pushpull.solver.plans.polygons.incumbent import Incumbent
+from pushpull.solver.plans.polygons.tuning import CHOICE
 
 GOALS = "margin", "reach", "coverage", "clearance", "mean"
 
 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
-    monkeypatch.setattr(choice, "CELLS", 500)
-    monkeypatch.setattr(choice, "RIM_CELLS", 300)
+    tune(monkeypatch, CHOICE, cells=500, rim_cells=300)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,11 +114,11 @@ def check_claims(found, scene, merits):
 
 
 def keep_only(monkeypatch, chosen):
-    def offer_the_kept(chooser, found):
-        offer(chooser, replace(found, chosen=chosen))
+    def offer_the_kept(incumbent, found):
+        offer(incumbent, replace(found, chosen=chosen))
 
-    offer = choice._Chooser._offer
-    monkeypatch.setattr(choice._Chooser, "_offer", offer_the_kept)
+    offer = Incumbent.offer
+    monkeypatch.setattr(Incumbent, "offer", offer_the_kept)
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -146,7 +147,7 @@ def test_the_least_count_is_true_where_the_limit_barely_does(seed, monkeypatch):
     keep_only(monkeypatch, tuple(range(len(scene.existing), 4)))
     found = scene.choose(None)
     assert not found.proved or len(found.chosen) == fewest
-    monkeypatch.setattr(choice._Chooser, "_offer", lambda *_: None)
+    monkeypatch.setattr(Incumbent, "offer", lambda *_: None)
     found = scene.choose(count)
     assert (found.status, found.proved) == ("no_site", False)
 

@@ -13,37 +13,43 @@ import shapely
 from exact_areas import OVERLAY_ERROR, Boxes, draw_boxes, draw_frame
 from pytest import approx
 from seeds import seeds
+from tuned import tune
 
 from pushpull import solver
-from pushpull.solver.plans.anywhere import bounds, multipliers, pool, search
-from pushpull.solver.plans.polygons import covering, plan, share_bound
+from pushpull.solver.cover.tuning import MULTIPLIERS, SURVEY
+from pushpull.solver.plans.anywhere.tuning import DISCS, STAGES
+from pushpull.solver.plans.polygons import draft, share_bound
+from pushpull.solver.plans.polygons.prices import FittedPrices
+from pushpull.solver.plans.polygons.tuning import BOUNDS, DRAFT
 from pushpull.solver.single.optimum import area_search
 
 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
     """So few polygons need less than the usual effort."""
-    monkeypatch.setattr(plan, "CELLS", 300)
-    monkeypatch.setattr(plan, "CORNERS", 100)
-    monkeypatch.setattr(plan, "RIM_CELLS", 150)
-    monkeypatch.setattr(plan, "WORK_PER_EFFORT", 60_000)
-    monkeypatch.setattr(search, "WORK_PER_EFFORT", 30_000)
+    tune(monkeypatch, DRAFT, cells=300, corners=100, rim_cells=150, work_per_effort=60_000)
+    tune(monkeypatch, STAGES, work_per_effort=30_000)
     monkeypatch.setattr(area_search, "WORK", 2_000_000)
-    monkeypatch.setattr(share_bound, "FULL_PRICE_WORK", 0.5)
-    monkeypatch.setattr(pool, "SURVEY", 400)
-    monkeypatch.setattr(bounds, "SQUARES", 3000)
-    monkeypatch.setattr(multipliers, "ROUNDS", 96)
+    tune(monkeypatch, BOUNDS, full_price_thoroughness=0.5)
+    tune(monkeypatch, SURVEY, places=400)
+    tune(monkeypatch, DISCS, squares=3000)
+    tune(monkeypatch, MULTIPLIERS, rounds=96)
+
+
+def improve_by(monkeypatch, improve):
+    monkeypatch.setattr(draft, "improve_cover_of_all", improve)
+    monkeypatch.setattr(draft, "improve_cover_of_share", improve)
 
 
 def spoil(monkeypatch, sites):
     """Every search ends on these sites, as the solver gets them, or on the first so many."""
 
-    def spoilt(self, best, generator=None):
+    def spoilt(task, best, generator=None):
         count = len(best.sites)
-        lawful = self.task.lawful_sites(np.resize(sites @ [1, 1j], count))
-        return self.measure(lawful) if len(lawful) == count else best
+        lawful = task.sample.lawful_sites(np.resize(sites @ [1, 1j], count))
+        return task.measure(lawful) if len(lawful) == count else best
 
-    monkeypatch.setattr(covering.Covering, "improved", spoilt)
+    improve_by(monkeypatch, spoilt)
 
 
 def check_figures(found, boxes, percent, limit):
@@ -114,12 +120,12 @@ def test_the_bound_on_the_most_covered_admits_the_optimum(seed, monkeypatch):
 def test_the_bound_at_the_best_prices_admits_the_optimum(seed, monkeypatch):
     """The town is for free, as one disc holds it, and the plain has its full price."""
 
-    def best_prices(bound, threshold, count):
-        return (bound._cells.owner == 0).astype(float), 0.0
+    def best_prices(task, cells, *more):
+        return FittedPrices((cells.owner == 0).astype(float), 0.0)
 
     scene = Plain(2 * seed + 1)
     spoil(monkeypatch, scene.poor)
-    monkeypatch.setattr(share_bound.ShareBound, "_fitted", best_prices)
+    monkeypatch.setattr(share_bound, "fit_prices", best_prices)
     found = scene.plan(scene.count, goal="coverage", max_reach=scene.radius, effort=1)
     most = scene.most(scene.count, scene.radius)
     assert found.bound >= most * (1 - 1e-9)
@@ -144,7 +150,7 @@ def test_the_least_count_for_a_share_is_true_where_the_reach_barely_does(seed, m
     found = scene.plan(scene.count, max_reach=1.001 * scene.radius, **aim)
     assert (found.status, found.proved) == ("no_site", False)
     assert found.least_count <= scene.count
-    monkeypatch.setattr(plan, "MOST_ADDITIONS", 4)
+    tune(monkeypatch, DRAFT, most_additions=4)
     found = scene.plan(None, goal="coverage", max_reach=1.001 * scene.radius, **aim)
     assert (found.least_count or 0) <= scene.count
     assert not found.proved
@@ -242,14 +248,14 @@ def test_a_block_that_the_sample_misses_is_stranded_only_beyond_the_reach(
 ):
     """The second block's far corners are just over 5 from its parcel."""
 
-    def start_with_one(planner, goal, count, limit):
-        task = planner._task(limit)
-        return task, task.lawful_sites(np.array([0j]))
+    def start_with_one(drafter, cells, goal, count, max_reach):
+        sample = drafter.question.sample_task(cells, max_reach)
+        return draft._Start(sample, sample.lawful_sites(np.array([0j])), draft.Findings(cells))
 
     blocks = [shapely.box(-1, -1, 1, 1), shapely.box(100, -1, 100.01, 0)]
     parcels = [blocks[0], shapely.box(99, 4, 101, 6)]
-    monkeypatch.setattr(plan.AreaPlanner, "_start", start_with_one)
-    monkeypatch.setattr(covering.Covering, "improved", lambda _, best, generator=None: best)
+    monkeypatch.setattr(draft.Drafter, "_plan_on_sample", start_with_one)
+    improve_by(monkeypatch, lambda _, best, generator=None: best)
     aim = {"allowed": parcels, "goal": "coverage", "max_reach": max_reach, "effort": 1}
     found = solver.locate_several(blocks, None, **aim)
     assert len(found.facilities) == (2 if is_possible else 0)
@@ -291,9 +297,9 @@ def test_no_plan_is_proved_only_where_no_site_reaches(monkeypatch):
     assert (found.status, found.proved) == ("no_site", True)
     found = solver.locate_several(square, None, max_reach=10, cover_percent=1e-4, **aim)
     assert found.status != "no_site" or not found.proved
-    best_lawful = plan.best_lawful
+    best_lawful = draft.best_lawful
     monkeypatch.setattr(
-        plan, "best_lawful", lambda problem: best_lawful(replace(problem, max_reach=1))
+        draft, "best_lawful", lambda problem: best_lawful(replace(problem, max_reach=1))
     )
     found = solver.locate_several(square, None, 2, max_reach=5.05, **aim)
     assert (found.status, found.proved) == ("no_site", False)

@@ -13,24 +13,29 @@ import shapely
 from exact_sites import Scene, draw_scene, xy
 from pytest import approx
 from seeds import seeds
+from tuned import tune
 
 from pushpull import solver
+from pushpull.solver.cover.budget import Budget
+from pushpull.solver.cover.sites import NO_SITES
+from pushpull.solver.cover.task import Task
+from pushpull.solver.cover.tuning import MULTIPLIERS, SURVEY
 from pushpull.solver.model.goals import MARGIN, REACH
-from pushpull.solver.plans.anywhere import bounds, finish, multipliers, plan, pool, search
-from pushpull.solver.plans.anywhere.task import NO_SITES, Task
-from pushpull.solver.plans.anywhere.work import Work
+from pushpull.solver.plans import anywhere
+from pushpull.solver.plans.anywhere import Relaxation, Search, claims, draft, finish
+from pushpull.solver.plans.anywhere.tuning import DISCS, STAGES
 
 GOALS = "reach", "margin", "coverage"
-DISCS = "crossings", "lattice", "dense"  # the ways in which the relaxation lists them
+LISTINGS = "crossings", "lattice", "dense"  # the ways in which the relaxation lists them
 
 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
     """So few points need less than the usual effort."""
-    monkeypatch.setattr(search, "WORK_PER_EFFORT", 30_000)
-    monkeypatch.setattr(pool, "SURVEY", 400)
-    monkeypatch.setattr(bounds, "SQUARES", 3000)
-    monkeypatch.setattr(multipliers, "ROUNDS", 64)
+    tune(monkeypatch, STAGES, work_per_effort=30_000)
+    tune(monkeypatch, SURVEY, places=400)
+    tune(monkeypatch, DISCS, squares=3000)
+    tune(monkeypatch, MULTIPLIERS, rounds=64)
 
 
 class Optima:
@@ -130,13 +135,13 @@ def check_claims(found, scene, count, optima):
 
 def starve(monkeypatch):
     def one_facility_at_most(searching, count):
-        return most_covered(searching, min(count, 1))
+        return cover_most(searching, min(count, 1))
 
-    most_covered = search.Search.most_covered
-    monkeypatch.setattr(search.Search, "most_covered", one_facility_at_most)
-    monkeypatch.setattr(search.Search, "improved", lambda _, best: best)
-    monkeypatch.setattr(search.Search, "fewer", lambda _, best, *more: best)
-    monkeypatch.setattr(finish, "_settled", lambda _, best: best)
+    cover_most = Search.cover_most
+    monkeypatch.setattr(Search, "cover_most", one_facility_at_most)
+    monkeypatch.setattr(Search, "improve", lambda _, best: best)
+    monkeypatch.setattr(Search, "remove_facilities", lambda _, best, *more: best)
+    monkeypatch.setattr(finish, "_settle", lambda _, best: best)
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -162,15 +167,20 @@ def test_the_bound_of_a_starved_plan_is_true(seed, goal, monkeypatch):
     check_claims(found, scene, count, optima)
 
 
+def half_of_the_points(points, radius):
+    return max(len(points) // 2, 1)
+
+
 def check_relaxation(scene, existing, count, discs, monkeypatch):
     """It is asked at the very optimum, where a plan's own bisection seldom lands."""
     best = Optima(scene, existing).merit(count)
     if best == -np.inf:
         return
     if discs != "crossings":
-        monkeypatch.setattr(bounds, "_affordable", lambda points, _: max(len(points) // 2, 1))
+        for module in ("discs", "relaxation"):
+            monkeypatch.setattr(getattr(anywhere, module), "affordable_points", half_of_the_points)
     if discs == "dense":
-        monkeypatch.setattr(bounds, "MANY_POINTS", 0)
+        tune(monkeypatch, DISCS, dense_points=0)
     problem = scene.study(solver)._problem
     points, merged = np.unique(scene.points, return_inverse=True)
     task = Task(
@@ -179,14 +189,14 @@ def check_relaxation(scene, existing, count, discs, monkeypatch):
         np.bincount(merged, scene.weights),
         0.0 if scene.goal == "coverage" else scene.needed,
         existing,
-        Work(problem.progress),
+        Budget(problem.progress),
     )
     thresholds = {"reach": -(best**2), "margin": best, "coverage": -np.inf}
     threshold = thresholds[scene.goal] - 1e-6 * scene.size**2
-    relaxation = bounds.LagrangianBound(task, np.ones(len(points), bool), threshold)
+    relaxation = Relaxation(task, np.ones(len(points), bool), threshold)
     verdict = relaxation.judge(threshold, count, scene.size / 2)
     assert verdict.least_count <= count
-    if task.partial:
+    if task.is_for_share:
         held = best if scene.goal == "coverage" else scene.percent
         assert 100 * verdict.most_weight / scene.weights.sum() >= held - 1e-6
 
@@ -195,7 +205,7 @@ def without_land_rules(scene):
     return scene.but(boxes=(), avoided=(), min_clearance=0)
 
 
-@pytest.mark.parametrize("discs", DISCS)
+@pytest.mark.parametrize("discs", LISTINGS)
 @pytest.mark.parametrize("seed", seeds(24))
 def test_the_relaxation_admits_the_optimum(seed, discs, monkeypatch):
     scene, existing, count, _ = draw(seed, GOALS[seed % 3])
@@ -204,7 +214,7 @@ def test_the_relaxation_admits_the_optimum(seed, discs, monkeypatch):
     check_relaxation(scene, existing, count, discs, monkeypatch)
 
 
-@pytest.mark.parametrize("discs", DISCS)
+@pytest.mark.parametrize("discs", LISTINGS)
 @pytest.mark.parametrize("seed", seeds(4))
 def test_the_relaxation_admits_a_disc_that_fits_at_one_place_only(seed, discs, monkeypatch):
     random = np.random.default_rng([seed, 22])
@@ -215,7 +225,7 @@ def test_the_relaxation_admits_a_disc_that_fits_at_one_place_only(seed, discs, m
     check_relaxation(scene, points[:0], 1, discs, monkeypatch)
 
 
-@pytest.mark.parametrize("discs", DISCS)
+@pytest.mark.parametrize("discs", LISTINGS)
 @pytest.mark.parametrize("seed", seeds(8))
 def test_the_relaxation_admits_what_existing_facilities_do_alone(seed, discs, monkeypatch):
     """The allowed land is too far away for a new facility to help."""
@@ -238,14 +248,14 @@ def test_the_exact_bound_for_one_facility_outlives_a_poor_site(seed, goal, monke
         scene = scene.but(percent=min(scene.percent, 60))
     merits = scene.merit(scene.sites)
     poorest = scene.sites[np.argsort(np.where(merits > -np.inf, merits, np.inf))[:1]]
-    best_lawful = plan.best_lawful
+    best_lawful = draft.best_lawful
 
     def with_a_poor_site(problem):
         found = best_lawful(problem)
         return found and replace(found, best=problem.measure(poorest))
 
     starve(monkeypatch)
-    monkeypatch.setattr(plan, "best_lawful", with_a_poor_site)
+    monkeypatch.setattr(draft, "best_lawful", with_a_poor_site)
     found = scene.study(solver).locate_several(1, effort=1)
     check_claims(found, scene, 1, Optima(scene, poorest[:0]))
 
@@ -276,14 +286,14 @@ def test_far_from_protected_land_the_greatest_clearance_bounds_the_margin(seed, 
     scene = scene.but(protected=scene.protected + 1000 * scene.size, max_reach=None)
     best = Optima(scene, existing).merit(count)
     gains = []
-    value_bound = plan.value_bound
+    best_possible_value = claims.best_possible_value
 
     def noting_the_gain(task, relaxation, *more):
         gains.append(relaxation.most_gain)
-        return value_bound(task, relaxation, *more)
+        return best_possible_value(task, relaxation, *more)
 
     starve(monkeypatch)
-    monkeypatch.setattr(plan, "value_bound", noting_the_gain)
+    monkeypatch.setattr(claims, "best_possible_value", noting_the_gain)
     scene.study(solver).locate_several(count, existing=xy(existing), effort=1)
     assert min(gains, default=np.inf) >= best - scene.slack(best)
 
@@ -298,7 +308,7 @@ def test_existing_facilities_make_a_plan_where_no_land_is_lawful():
 
 
 def test_a_search_that_covers_nobody_is_no_proof_that_none_can(monkeypatch):
-    monkeypatch.setattr(search.Search, "most_covered", lambda s, _: s.task.serve(NO_SITES))
+    monkeypatch.setattr(Search, "cover_most", lambda s, _: s.task.allocate(NO_SITES))
     study = solver.Land(None, max_reach=1).study([(0, 0), (9, 0), (0, 9)], goal="coverage")
     found = study.locate_several(2)
     assert found.status == "found"

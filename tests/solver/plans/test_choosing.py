@@ -7,10 +7,11 @@ from exact_choice import best_of, measure, merit
 from exact_cover import clustered, distances, least_cover, most_covered
 from pytest import approx
 from shapely import box
+from tuned import tune
 
 from pushpull import solver
 from pushpull.solver import choose_sites, choose_sites_for_polygons
-from pushpull.solver.plans.given import covers, median, search
+from pushpull.solver.plans.given.tuning import CHOICE, SIZES
 
 GOALS = "margin", "reach", "coverage", "clearance", "mean"
 
@@ -66,7 +67,7 @@ def test_the_fewest_equal_the_enumeration(seed):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_without_enumeration_the_mean_keeps_its_limits_and_a_true_bound(seed, monkeypatch):
-    monkeypatch.setattr(search, "ENUMERATED", 0)
+    tune(monkeypatch, CHOICE, share_for_enumeration=0)
     costs, asked = scene(seed, "mean")
     plan, best = choose_sites(costs, 3, effort=2, **asked), best_of(3, costs, asked)
     if best < np.inf:
@@ -76,8 +77,8 @@ def test_without_enumeration_the_mean_keeps_its_limits_and_a_true_bound(seed, mo
 
 @pytest.mark.parametrize("as_large", [False, True])
 def test_covers_of_hundreds_against_integer_programmes(as_large, monkeypatch):
-    for module in (covers, median, search) * as_large:
-        monkeypatch.setattr(module, "LARGE", 100)
+    if as_large:
+        tune(monkeypatch, SIZES, large=100)
     points, weights = clustered(1, 400), np.random.default_rng(1).integers(1, 99, 400)
     costs = distances(points, points[:80]).astype(np.float32 if as_large else float)
     limit = 1.3 * float(costs.min(axis=1).max())
@@ -139,9 +140,9 @@ def test_a_site_too_unclear_to_serve_anyone_is_left_out():
     assert (plan.chosen, plan.margin, plan.proved) == ((1,), 9**2 - 2**2, True)
 
 
-@pytest.mark.parametrize("enumerated", [0, search.ENUMERATED])
+@pytest.mark.parametrize("enumerated", [0, CHOICE.share_for_enumeration])
 def test_trips_that_tie_at_the_rim_count_only_up_to_the_share(enumerated, monkeypatch):
-    monkeypatch.setattr(search, "ENUMERATED", enumerated)
+    tune(monkeypatch, CHOICE, share_for_enumeration=enumerated)
     plan = choose_sites([[1, 2], [3, 1], [1, 3], [0, 0]], 2, cover_percent=50)
     assert (plan.mean, plan.bound, plan.covered) == approx((0.5, 0.5, 100))
     assert [facility.mean for facility in plan.facilities] == approx([2 / 3, 1])

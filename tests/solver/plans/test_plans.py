@@ -15,9 +15,10 @@ from exact_cover import (
 )
 from pytest import approx
 from scenes import UTM, radii, star
+from tuned import tune
 
 from pushpull import solver
-from pushpull.solver.plans.anywhere import bounds, search
+from pushpull.solver.plans.anywhere.tuning import COVERS, DISCS
 
 PARK = [shapely.box(-999, -999, 1999, 1999)]
 
@@ -72,8 +73,8 @@ def test_the_most_covered_equal_the_exact_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_coarse_copy_of_the_demand_loses_little_and_its_bound_holds(seed, monkeypatch):
-    monkeypatch.setattr(search, "COARSE", 80)
-    monkeypatch.setattr(bounds, "MOST_ENTRIES", 10)
+    tune(monkeypatch, COVERS, coarse_points=80)
+    tune(monkeypatch, DISCS, most_entries=10)
     (points, weights), count = weighted(seed, 150), 2 + seed
     plan = solver.locate_several(
         points, PARK, count, goal="coverage", max_reach=70, weights=weights, effort=2

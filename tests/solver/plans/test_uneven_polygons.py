@@ -14,7 +14,7 @@ from pushpull import solver
 from pushpull.solver import Land, choose_sites_for_polygons
 from pushpull.solver.geometry.density import Density
 from pushpull.solver.model import area_share
-from pushpull.solver.plans.polygons.plan import AreaPlanner
+from pushpull.solver.plans.polygons.draft import Drafter
 
 SQUARE = box(0, 0, 1000, 1000)
 COUNTY = Boxes(
@@ -50,11 +50,11 @@ def test_the_fewest_for_a_share_of_a_town():
 
 
 def test_a_facility_that_the_sample_called_for_in_vain_is_dropped(monkeypatch):
-    def start_with_five(planner, goal, count, limit):
-        return start(planner, goal, count or 5, None)
+    def start_with_five(drafter, cells, goal, count, max_reach):
+        return start(drafter, cells, goal, count or 5, None)
 
-    start = AreaPlanner._start
-    monkeypatch.setattr(AreaPlanner, "_start", start_with_five)
+    start = Drafter._plan_on_sample
+    monkeypatch.setattr(Drafter, "_plan_on_sample", start_with_five)
     plan = planned(COUNTY, None, goal="coverage", cover_percent=80, max_reach=150)
     assert len(plan.facilities) == 4
 
