@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Geometries, Layers
-from .geometry.arrays import Mask, as_xy
+from .geometry.arrays import Floats, Mask, as_xy
 from .geometry.pieces import decompose
 from .geometry.region import Region
 from .model.area_demand import AreaDemand
@@ -66,18 +66,23 @@ class Land:
         warn: Callable[[str], object] = warnings.warn,
         **more: Any,
     ) -> None:
-        self._progress, self._scale, self._region = (
-            Progress(progress, warn=warn),
-            more.get("scale"),
-            None,
-        )
+        self._progress = Progress(progress, warn=warn)
+        self._scale = more.get("scale")
+        self._region: Region | None = None
         if polygons is not None:
             self._region = Region(checks.shapes(polygons, "polygons"), self._progress, "polygons")
         self._max_reach = None if max_reach is None else checks.number(max_reach, "max_reach")
-        self._min_area = checks.number(0 if min_area is None else min_area, "min_area")
-        more |= {"allowed": allowed, "min_clearance": min_clearance, "avoid": avoid}
-        self._given = land_rules(self._region, self._progress, **more)
-        self._suitable: dict[bytes, Suitability] = {}
+        self._min_area = 0.0 if min_area is None else checks.number(min_area, "min_area")
+        # The least area is not among these: it is a rule on the patches that they leave.
+        self._basic_rules = land_rules(
+            self._region,
+            self._progress,
+            allowed=allowed,
+            min_clearance=min_clearance,
+            avoid=avoid,
+            **more,
+        )
+        self._suitability_by_extent: dict[bytes, Suitability] = {}
 
     @property
     def bounds(self) -> tuple[float, ...]:
@@ -90,21 +95,19 @@ class Land:
         """The connected lawful land, largest first, in allowed features of which `min_share` per
         cent is lawful. Without any, it lies in the `extent`: by default that of the inputs."""
         with self._progress.question():
-            return self._suitability(extent).patches(
-                checks.number(min_share, "min_share", most=100)
-            )
+            return self._suitability(extent).patches(_check_min_share(min_share))
 
     def suitable_area(self, min_share: float = 0.0, *, extent: ArrayLike | None = None) -> float:
         """Of the ground that `patches` cover. Where allowed features overlap, it counts once."""
         with self._progress.question():
-            return self._suitability(extent).area(checks.number(min_share, "min_share", most=100))
+            return self._suitability(extent).area(_check_min_share(min_share))
 
     def losses(
         self, min_share: float = 0.0, *, extent: ArrayLike | None = None
     ) -> tuple[Loss, ...]:
         """What each rule takes away on the way to `patches`."""
         with self._progress.question():
-            return self._suitability(extent).losses(checks.number(min_share, "min_share", most=100))
+            return self._suitability(extent).losses(_check_min_share(min_share))
 
     def study(
         self,
@@ -121,80 +124,125 @@ class Land:
         best "margin", the shortest "reach", the most "coverage" of the weight within `max_reach`
         or the greatest "clearance". Ties go to the shorter reach, then the greater clearance.
         """
-        fraction, asked = checks.fraction(cover_percent), checks.goal(goal, GOALS)
-        if asked.counts_weight and self._max_reach is None:
+        fraction = checks.fraction(cover_percent)
+        checked_goal = checks.goal(goal, GOALS)
+        if checked_goal.counts_weight and self._max_reach is None:
             raise ValueError(f"the goal {goal} needs max_reach")
-        aim = REACH if self._region is None and asked is MARGIN else asked
-        if aim.pushes:
+        if self._region is None and checked_goal is MARGIN:
+            checked_goal = REACH
+        if checked_goal.pushes:
             checks.protected(self._region, f"the goal {goal}")
-        is_partial = fraction < 1 or asked.counts_weight
         if checks.are_shapes(points):
-            shapes = checks.shapes(points, "points", polygons_only=True)
-            given = None if weights is None else checks.weights(weights, len(shapes))
-            areas = AreaDemand(shapes, given, self._progress)
-            area_share = areas.share(fraction) if is_partial else None
-            return PolygonStudy(self._problem(areas.outline, aim, area_share), areas, fraction)
-        places = checks.places(points, "points")
-        amounts = checks.weights(weights, len(places))
-        counted = slice(None) if amounts.all() else np.flatnonzero(amounts)
-        demand = Demand(
-            places[counted], self._progress, None if isinstance(counted, slice) else counted
-        )
-        share = Share(demand, amounts[counted], fraction, self._progress) if is_partial else None
-        return Study(self._problem(demand, aim, share), places, amounts)
+            return self._study_polygons(points, weights, checked_goal, fraction)
+        return self._study_points(points, weights, checked_goal, fraction)
 
     def distances(
         self, sites: ArrayLike, layer: int | None = None, *, rule: str = "avoid"
     ) -> Distances:
         """From `sites`, an (n, 2) array, to that pair of the `rule` avoid or near, or else to the
         protected land."""
-        places, wanted = checks.places(sites, "sites"), "min_clearance" if layer is None else rule
-        rules = [one for one in self._given if one.name == wanted and isinstance(one, DistanceRule)]
-        if layer is None and not rules:
-            rules = [Setback("", checks.protected(self._region, "distances"), 0.0)]
+        places = checks.places(sites, "sites")
+        if layer is not None:
+            measured_rule = self._distance_rules(rule)[layer]
+        elif clearances := self._distance_rules("min_clearance"):
+            measured_rule = clearances[0]
+        else:
+            measured_rule = Setback("", checks.protected(self._region, "distances"), 0.0)
         with self._progress.question():
-            return distances(rules[layer or 0], places)
+            return distances(measured_rule, places)
 
     def breaks(self, sites: ArrayLike) -> dict[str, Mask]:
         """For each rule on the land, by name: which of the `sites`, an (n, 2) array, break it."""
         places = checks.places(sites, "sites")
         with self._progress.question():
             problem = self._problem(Demand(places, self._progress), REACH).land_only
-            broken, names = (
-                broken_rules(problem, problem.measure(places)),
-                [r.name for r in problem.rules],
-            )
-        return {name: broken @ np.array([n == name for n in names]) for name in names}
+            is_broken = broken_rules(problem, problem.measure(places))
+        # Several layers can share a name. The product says whether any of them is broken.
+        names = np.array([rule.name for rule in problem.rules])
+        return {name: is_broken @ (names == name) for name in names.tolist()}
 
     def convex_pieces(self) -> list[shapely.Polygon]:
         """Convex polygons with disjoint interiors that make up the protected polygons."""
-        polygons = self._region.parts[self._region.is_area] if self._region else np.empty(0, object)
+        region = self._region
+        if region is None or not region.is_area.any():
+            return []
         with self._progress.question():
-            return decompose(polygons, self._progress) if len(polygons) else []
+            return decompose(region.parts[region.is_area], self._progress)
 
     @cached_property
     def _rules(self) -> tuple[Rule, ...]:
-        if not (self._min_area and self._given):
-            return self._given
-        return self._given + Patches(self._given, self._progress, self._scale).rule(self._min_area)
+        """All the rules on the land. The least area takes an overlay, so its rule is made late."""
+        if self._min_area == 0 or not self._basic_rules:
+            return self._basic_rules
+        patches = Patches(self._basic_rules, self._progress, self._scale)
+        return self._basic_rules + patches.rule(self._min_area)
+
+    def _distance_rules(self, name: str) -> list[DistanceRule]:
+        rules = self._basic_rules
+        return [rule for rule in rules if isinstance(rule, DistanceRule) and rule.name == name]
+
+    def _study_points(
+        self, points: object, weights: ArrayLike | None, goal: Goal, fraction: float
+    ) -> Study:
+        places = checks.places(points, "points")
+        checked_weights = checks.weights(weights, len(places))
+        if checked_weights.all():
+            demand = Demand(places, self._progress)
+        else:
+            members = np.flatnonzero(checked_weights)
+            demand = Demand(places[members], self._progress, members)
+        share = None
+        if fraction < 1 or goal.counts_weight:
+            share = Share(demand, checked_weights[checked_weights > 0], fraction, self._progress)
+        return Study(self._problem(demand, goal, share), places, checked_weights)
+
+    def _study_polygons(
+        self, polygons: Geometries, weights: ArrayLike | None, goal: Goal, fraction: float
+    ) -> Study:
+        shapes = checks.shapes(polygons, "points", polygons_only=True)
+        checked_weights = None if weights is None else checks.weights(weights, len(shapes))
+        demand = AreaDemand(shapes, checked_weights, self._progress)
+        share = None
+        if fraction < 1 or goal.counts_weight:
+            share = demand.share(fraction)
+        return PolygonStudy(self._problem(demand.outline, goal, share), demand, fraction)
 
     def _problem(
         self, demand: Demand, goal: Goal, share: Share | AreaShare | None = None
     ) -> Problem:
-        region = self._region or WholePlane(complex(demand.corners[0]), self._progress)
+        region = self._region
+        if region is None:
+            region = WholePlane(complex(demand.corners[0]), self._progress)
         return Problem(demand, region, self._rules, self._max_reach, goal, share)
 
     def _suitability(self, extent: ArrayLike | None) -> Suitability:
+        """The lawful land in an extent. It is worked out once for each."""
         if extent is None:
-            boxes = [self._region.bounds] if self._region else []
-            boxes += [
-                r.bounds - OUTWARD * r.distance * (not r.confines)
-                for r in self._given
-                if not isinstance(r, Nowhere)
-            ]
-            if not (boxes or self._given):
-                raise ValueError("there is no land to search: give allowed, or another rule")
-            extent = shapely.total_bounds([shapely.box(*box) for box in boxes or [np.zeros(4)]])
-        box = as_xy(checks.places(np.reshape(extent, (-1, 2)), "extent")).ravel()
-        made = Suitability(self._given, self._min_area, box, self._progress, self._scale)
-        return self._suitable.setdefault(box.tobytes(), made)
+            extent = self._extent_of_inputs()
+        corners = checks.places(np.reshape(extent, (-1, 2)), "extent")
+        bounds = as_xy(corners).ravel()
+        key = bounds.tobytes()
+        if key not in self._suitability_by_extent:
+            self._suitability_by_extent[key] = Suitability(
+                self._basic_rules, self._min_area, bounds, self._progress, self._scale
+            )
+        return self._suitability_by_extent[key]
+
+    def _extent_of_inputs(self) -> Floats:
+        """West, south, east and north of the protected shapes and of those of the rules."""
+        if self._region is None and not self._basic_rules:
+            raise ValueError("there is no land to search: give allowed, or another rule")
+        boxes = [] if self._region is None else [self._region.bounds]
+        for rule in self._basic_rules:
+            if isinstance(rule, Nowhere):
+                continue
+            # A rule's bounds include its distance. Land that a setback bars is not to be searched.
+            setback = 0.0 if rule.confines else rule.distance
+            boxes.append(rule.bounds - OUTWARD * setback)
+        if not boxes:
+            return np.zeros(4)
+        return shapely.total_bounds([shapely.box(*box) for box in boxes])
+
+
+def _check_min_share(min_share: float) -> float:
+    return checks.number(min_share, "min_share", most=100)
