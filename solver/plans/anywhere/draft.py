@@ -76,6 +76,7 @@ class _Drafter:
     is_rough: bool
 
     def draft(self, task: Task, count: int | None) -> Draft | Failure:
+        """Run the two stages. Where no land is lawful, only the existing facilities can serve."""
         problem = self.problem
         land = problem.land_only
         if land.is_confined and nearest_site(land, any_site=True) is None:
