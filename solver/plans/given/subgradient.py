@@ -110,7 +110,7 @@ class _Ascent:
             np.maximum(undercuts, 0, out=undercuts)
             savings += problem.weights[batch].astype(costs.dtype) @ undercuts
 
-        ranking = np.where(problem.may_be_chosen, savings + 1, 0)
+        ranking = np.where(problem.may_be_chosen, savings, -np.inf)
         greatest_first = np.argsort(-ranking, kind="stable")
         picked = np.sort(greatest_first[: len(self._incumbent)])
         total = float(problem.weights @ self._multipliers)

@@ -348,3 +348,17 @@ def test_the_bound_of_a_median_holds_for_the_points_that_it_merged(seed, monkeyp
     problem = PMedian(costs, weights, caps, np.full(6, np.inf), ample_budget())
     _, bound = subgradient.solve_median(problem, NO_SITES, 2, neighbourhoods=np.arange(12) % 3)
     assert bound <= least * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("unit", [1e-18, 1, 1e18])
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_bound_of_a_median_is_true_in_any_unit_of_weight(seed, unit, monkeypatch):
+    """The interchange is kept on the first two sites, so that it cannot hide a false bound."""
+    monkeypatch.setattr(subgradient, "interchange", lambda *_: np.arange(2))
+    random = np.random.default_rng([seed, 33])
+    costs = random.random((12, 6))
+    weights = unit * random.uniform(1, 2, 12)
+    least = min(weights @ costs[:, pair].min(axis=1) for pair in combinations(range(6), 2))
+    problem = PMedian(costs, weights, np.ones(12), np.full(6, np.inf), ample_budget())
+    _, bound = subgradient.solve_median(problem, NO_SITES, 2, neighbourhoods=np.arange(12))
+    assert 0.8 * least <= bound <= least * (1 + 1e-6)
