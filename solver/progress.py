@@ -22,14 +22,23 @@ class Cancelled(Exception):
 
 
 class Progress:
-    """Tells the callback the share of work done, which never goes back."""
+    """Tells the callback the share of work done, which never goes back.
+
+    Every report raises `Cancelled` if the callback returns a true value. `warn` takes the messages
+    for users that are no part of a result.
+    """
 
     def __init__(
         self, callback: Callback | None = None, *, warn: Callable[[str], object] = warnings.warn
     ) -> None:
-        self._callback, self.warn = callback, warn
-        self._low, self._high, self._done = 0.0, 1.0, 0.0
-        self._reported, self._questions = time.monotonic(), 0
+        self._callback = callback
+        self.warn = warn
+        # Where the current stage starts and ends, and how much is done: shares of the whole.
+        self._low = 0.0
+        self._high = 1.0
+        self._done = 0.0
+        self._last_advance = time.monotonic()
+        self._questions = 0  # that are open, each inside the last
 
     @contextmanager
     def question(self) -> Iterator[None]:
@@ -40,7 +49,8 @@ class Progress:
         finally:
             self._questions -= 1
             if not self._questions:
-                self._done, self._reported = 0.0, time.monotonic()
+                self._done = 0.0
+                self._last_advance = time.monotonic()
 
     def reach(self, share: float) -> None:
         """Report that this share of the current stage is done."""
@@ -48,9 +58,10 @@ class Progress:
 
     def tick(self) -> None:
         """Report work whose total is not known. The share creeps on, ever more slowly."""
-        left = (self._high - self._done) / (self._high - self._low or 1.0)
-        step = left * (time.monotonic() - self._reported) / HALF_TIME
-        self._report(self._done + (self._high - self._done) * step / (1 + step))
+        left = self._high - self._done
+        left_of_stage = left / (self._high - self._low or 1.0)
+        step = left_of_stage * (time.monotonic() - self._last_advance) / HALF_TIME
+        self._report(self._done + left * step / (1 + step))
 
     def poll(self) -> None:
         """Only see whether the work is cancelled."""
@@ -59,16 +70,20 @@ class Progress:
     @contextmanager
     def stage(self, start: float, end: float) -> Iterator[None]:
         """Map the reports made inside onto this part of the current stage."""
-        low, high = self._low, self._high
-        self._low, self._high = low + start * (high - low), low + end * (high - low)
+        low = self._low
+        high = self._high
+        self._low = low + start * (high - low)
+        self._high = low + end * (high - low)
         try:
             self.reach(0)
             yield
             self.reach(1)
         finally:
-            self._low, self._high = low, high
+            self._low = low
+            self._high = high
 
     def wait_for(self, work: futures.Future[R]) -> R:
+        """The result of work on another thread. Cancel is heard while it is awaited."""
         while not futures.wait([work], timeout=0.05).done:
             self.tick()
         return work.result()
@@ -87,12 +102,14 @@ class Progress:
         """Like `call` for each item, on several cores: shapely lets go of the interpreter."""
         pool = futures.ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS))
         try:
-            return [self.wait_for(work) for work in [pool.submit(function, item) for item in items]]
+            submitted = [pool.submit(function, item) for item in items]
+            return [self.wait_for(work) for work in submitted]
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
     def _report(self, done: float) -> None:
         if done > self._done:
-            self._done, self._reported = done, time.monotonic()
+            self._done = done
+            self._last_advance = time.monotonic()
         if self._callback is not None and self._callback(self._done):
             raise Cancelled

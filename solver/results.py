@@ -13,6 +13,7 @@ from .geometry.arrays import Floats, Indices, Mask
 Status = Literal["separated", "overlapping", "unbounded", "no_site", "found"]
 Line = tuple[tuple[float, float], tuple[float, float]]
 
+# What pins a candidate of each type. Types 1 to 5 are those of the paper.
 KINDS = {
     0: "facility that fits no type",
     1: "1 demand point, 3 protected contacts",
@@ -31,8 +32,11 @@ def status_of(margin: float) -> Status:
 
 @dataclass(frozen=True)
 class Contact:
-    """A point that pins the site. `index` counts in the input of its `side` or, for an avoided
-    feature, in the pair of `avoid` that has the number `layer`."""
+    """A point that pins the site, at `distance` from it.
+
+    `index` counts in the input of its `side` or, for a rule, in that rule's pair with the number
+    `layer`. `weight` is its part in holding the site, and the proof of the margin rests on it.
+    """
 
     side: str  # "demand", "protected" or the name of a rule
     index: int
@@ -45,7 +49,8 @@ class Contact:
 
 @dataclass(frozen=True)
 class Separation:
-    """The two parallel lines of widest separation, each through the input `…_index`."""
+    """The widest strip between the demand and the protected land, which leaves the margin
+    unbounded. Its two lines pass through the inputs `demand_index` and `protected_index`."""
 
     demand_line: Line
     protected_line: Line
@@ -104,6 +109,8 @@ class Location:
 
 @dataclass(frozen=True)
 class Candidate:
+    """A site that is pinned by its contacts in one of the ways that `KINDS` lists."""
+
     type: int
     x: float
     y: float
@@ -132,9 +139,9 @@ class Candidates:
 
 @dataclass(frozen=True)
 class Part:
-    """What a `facility` serves of the demand polygon `index`, or for -1 what none does.
+    """What a `facility` serves of the demand polygon `index`. Facility -1 is for what none serves.
 
-    `distance` is that of its farthest point from the facility, or from the one next to it.
+    `distance` is that of its farthest point from its facility or, for -1, from the one next to it.
     """
 
     index: int
@@ -224,7 +231,9 @@ class Tradeoff:
 class Scores:
     """One entry per proposed site. `loss`, in the goal's measure, is NaN without a best site.
 
-    `breaks` names the rules that each site fails; `breached` has a column for each avoided layer.
+    `farthest` is the demand that sets a site's reach, or -1, and `nearest` the protected shape that
+    sets its clearance. `breaks` names the rules that each site fails, and `breached` has a column
+    for each avoided layer.
     """
 
     r_plus: Floats
@@ -252,8 +261,8 @@ class Alternative:
 
 @dataclass(frozen=True, eq=False)
 class Distances:
-    """From each of some sites to one layer: its `nearest` feature, and the `tightest`,
-    which has the least to spare over its own setback."""
+    """The distances from some sites to one layer. For each site, they are to the `nearest` feature
+    and to the `tightest`, from which it has the least to spare over that feature's `setback`."""
 
     nearest: Indices
     distance: Floats

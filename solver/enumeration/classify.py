@@ -68,7 +68,7 @@ def classify(
     slack = tie_slack(at.reach + at.clearance, problem.noise)
     pulls = np.full(len(places), demand_contacts)
     if not demand_contacts:
-        owners = problem.demand.beyond(places, at.reach - slack)[0]
+        owners = problem.demand.corners_beyond(places, at.reach - slack)[0]
         pulls = np.bincount(owners, minlength=len(places))
     pushes, breakpoint, chord = _protected_contacts(problem, at, slack, nearby)
     paired = (pulls >= 2) & (pushes >= 2)
@@ -95,7 +95,7 @@ def facility_type(problem: Problem, site: complex) -> int:
     at = problem.measure(place)
     slack = tie_slack(at.reach + at.clearance, problem.noise)
     near = float(same_place(at.reach + at.clearance, problem.noise)[0])
-    pulls = problem.demand.corners[problem.demand.beyond(place, at.reach - slack)[1]] - site
+    pulls = problem.demand.corners[problem.demand.corners_beyond(place, at.reach - slack)[1]] - site
     if at.clearance[0] <= slack[0]:
         midway = len(pulls) == 2 and abs(pulls.sum()) <= near
         return 5 if found == 5 else 7 if midway else 0
@@ -110,7 +110,7 @@ def _mirrored(problem: Problem, at: Measurements, chords: Places, slack: Floats)
 
     Every site along it is then of type 2, and a mere seam in an edge must not single one out.
     """
-    owner, corner = problem.demand.beyond(at.place, at.reach - slack)
+    owner, corner, _ = problem.demand.corners_beyond(at.place, at.reach - slack)
     across = problem.demand.corners[corner] - at.far[owner]
     near = same_place(at.reach + at.clearance, problem.noise)[owner]
     askew = np.abs(cross(unit(chords[owner]), across)) > near
@@ -132,7 +132,7 @@ def _touching(
 ) -> tuple[Indices, Indices, Places]:
     """(site, edge, offset) for the edges that touch the clear circle of a site in the open."""
     radii = np.where(at.clearance > slack, at.clearance + slack, np.nan)
-    owner, edges = nearby or region.within(at.place, radii)
+    owner, edges = nearby or region.edges_within(at.place, radii)[:2]
     offsets = region.offsets(at.place[owner], edges)
     near = square(offsets) <= radii[owner] ** 2
     owner, edges, offsets = owner[near], edges[near], offsets[near]

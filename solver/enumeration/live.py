@@ -23,7 +23,7 @@ from ..geometry.arrays import (
     square,
     unit,
 )
-from ..geometry.boxtree import Boxes, drop_crowded
+from ..geometry.boxtree import Boxes, Crowding
 from ..geometry.region import Region
 from ..geometry.tangency import THROUGH_VERTEX, TOUCHING_EDGE
 from ..geometry.tolerances import (
@@ -54,17 +54,17 @@ def first_lists(
     region: Region, corners: Places, contact: Places, most: Floats, noise: float
 ) -> tuple[Indices, Indices, Mask]:
     """(cell, edge) pairs from the tree, and the cells that meet over `most` boxes and get none."""
-    rival, crowded = _rival(corners, contact, noise), np.zeros(len(corners), bool)
+    rival, crowded = _rival(corners, contact, noise), Crowding(len(corners), most)
 
     def keep(cells: Indices, boxes: Boxes) -> Mask:
         kept = np.zeros(len(cells), bool)
         for corner, limit in zip(corners.T, rival, strict=True):
             kept |= boxes.distance_squared(corner[cells]) <= limit[cells]
-        return drop_crowded(cells, kept, crowded, most)
+        return crowded.drop_crowded(cells, kept)
 
     pairs = [np.empty((2, 0), int), *map(np.stack, region.search(len(corners), keep))]
     cells, edges = np.concatenate(pairs, axis=1)
-    return cells, edges, crowded
+    return cells, edges, crowded.is_crowded
 
 
 def thin_lists(

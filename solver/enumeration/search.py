@@ -72,7 +72,7 @@ class CellSearch:
         away = np.abs(cells.corners - middle).max(axis=1)
         radius = np.quantile(away, 0.9) + self._problem.tolerance
         reach = self._region.distance_to_edge(middle) + 2 * radius
-        edges = np.sort(self._region.within(np.array([middle]), np.array([reach]))[1])
+        edges = np.sort(self._region.edges_within(np.array([middle]), np.array([reach]))[1])
         if len(edges) > SHORT_LIST or self._region.holder(middle) >= 0:
             return cells
         first = self._with_lists(cells[:1], 0 * edges, edges).first

@@ -42,7 +42,7 @@ def circles_in(cells: Cells, live: Live, noise: float) -> tuple[Indices, Places,
     chosen = np.concatenate(triples)
     chosen = chosen[~_one_contact_twice(conditions, chosen, noise)]
     tried = len(chosen)
-    rows, places, radii = tangency.centres(conditions, chosen, noise)
+    rows, places, radii = tangency.solve(conditions, chosen, noise)
     chosen = chosen[rows]
 
     near, owners = same_place(radii, noise), live.cell[chosen[:, 0]]

@@ -10,9 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .tolerances import (
-    TINY,
-)
+from .tolerances import TINY
 
 Places: TypeAlias = NDArray[np.complex128]  # points and vectors alike
 Floats: TypeAlias = NDArray[np.floating[Any]]
@@ -33,6 +31,7 @@ def cross(u: Any, v: Any) -> Any:
 
 
 def square(u: Any) -> Any:
+    """The squared length of each vector."""
     return dot(u, u)
 
 
@@ -57,15 +56,17 @@ def as_xy(places: ArrayLike) -> Floats:
 
 def offset_to_segment(place: Places | complex, start: Places, end: Places) -> Places:
     """The vector from each place to the nearest point of its segment."""
-    along, away = end - start, start - place
-    share = -dot(away, along) / np.maximum(square(along), TINY)
-    return np.where(share >= 1, end - place, away + np.maximum(share, 0) * along)
+    along = end - start
+    to_start = start - place
+    fraction = -dot(to_start, along) / np.maximum(square(along), TINY)
+    return np.where(fraction >= 1, end - place, to_start + np.maximum(fraction, 0) * along)
 
 
 def ranges(starts: Indices, counts: Indices) -> Indices:
     """`arange(start, start + count)` for each pair, joined."""
     ends = np.cumsum(counts)
-    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(starts - ends + counts, counts)
+    total = ends[-1] if len(ends) else 0
+    return np.arange(total) + np.repeat(starts - ends + counts, counts)
 
 
 def run_starts(owners: Indices) -> Indices:
@@ -75,21 +76,32 @@ def run_starts(owners: Indices) -> Indices:
     return np.flatnonzero(changes)
 
 
+def run_lengths(starts: Indices, total: int) -> Indices:
+    """The length of each run, given where the runs begin among `total` values."""
+    return np.diff(starts, append=total)
+
+
+def run_numbers(starts: Indices, total: int) -> Indices:
+    """For each of `total` values, the number of its run, given where the runs begin."""
+    steps = np.zeros(total, np.intp)
+    steps[starts[1:]] = 1
+    return steps.cumsum()  # older numpy repeats slowly
+
+
 def run_minimum(values: Array, owners: Indices) -> Array:
-    """For each value, the least of its run."""
-    starts, run = run_starts(owners), np.zeros(len(values), np.intp)
-    run[starts[1:]] = 1
-    return np.minimum.reduceat(values, starts)[run.cumsum()]  # older numpy repeats slowly
+    """For each value, the least of those in its run of equal `owners`."""
+    starts = run_starts(owners)
+    return np.minimum.reduceat(values, starts)[run_numbers(starts, len(values))]
 
 
 def run_argmin(values: Array, owners: Indices) -> Indices:
-    """The index of the first least value of each run."""
+    """For each run of equal `owners`, the index of its first least value."""
     least = np.flatnonzero(values == run_minimum(values, owners))
     return least[run_starts(owners[least])]
 
 
 def members_of(labels: Indices, count: int) -> list[Indices]:
-    """The indices that carry each label below `count`."""
+    """For each label from 0 to `count` − 1, the indices at which it stands."""
     order = np.argsort(labels.astype(np.min_scalar_type(count)), kind="stable")
     return np.split(order, np.cumsum(np.bincount(labels, minlength=count))[:-1])
 
@@ -113,14 +125,19 @@ def quadratic_roots(a: Floats, b: Floats, c: Floats, graze: Floats | float = 0.0
     """
     with np.errstate(all="ignore"):
         discriminant = b * b - 4 * a * c
-        double = np.abs(discriminant) < 4 * np.abs(a) * graze
-        q = -(b + np.copysign(np.sqrt(np.where(double, 0, discriminant)), b)) / 2
-        return np.stack([q / a, np.where(double, np.nan, c / q)])
+        is_double = np.abs(discriminant) < 4 * np.abs(a) * graze
+        root = np.sqrt(np.where(is_double, 0, discriminant))
+        # In this form, neither root is a difference of nearly equal numbers.
+        q = -(b + np.copysign(root, b)) / 2
+        return np.stack([q / a, np.where(is_double, np.nan, c / q)])
 
 
 @dataclass(frozen=True)
 class Table:
-    """Base of dataclasses whose fields are arrays with one entry per row."""
+    """Base of dataclasses whose fields are arrays with one entry per row.
+
+    A table is indexed like an array, which picks those rows of every field.
+    """
 
     def __len__(self) -> int:
         return len(next(iter(vars(self).values())))
@@ -129,5 +146,6 @@ class Table:
         return type(self)(*(column[rows] for column in vars(self).values()))
 
     def join(self: T, *others: T) -> T:
+        """A table of these rows, followed by those of the others."""
         columns = zip(*(vars(table).values() for table in (self, *others)), strict=True)
         return type(self)(*(np.concatenate(column) for column in columns))

@@ -1,4 +1,4 @@
-"""Exactly how much a disc holds of weight that is spread evenly over polygons.
+"""Exactly how much a disc holds of weight that lies evenly on each of some polygons.
 
 By Green's theorem, that weight is a sum along the borders at which the density changes. The part of
 a border inside the disc adds its triangle with the centre, and each place where a border crosses
@@ -15,18 +15,7 @@ import numpy as np
 import shapely
 
 from ..progress import Progress
-from .arrays import (
-    Floats,
-    Indices,
-    Mask,
-    Places,
-    Shapes,
-    Table,
-    as_complex,
-    cross,
-    dot,
-    square,
-)
+from .arrays import Floats, Indices, Mask, Places, Shapes, Table, as_complex, cross, dot, square
 from .boxtree import Boxes, BoxTree
 from .tolerances import ROUNDING, TINY
 
@@ -36,7 +25,7 @@ SEAM = np.exp(1j)
 
 @dataclass(frozen=True)
 class Edges(Table):
-    """Each has its `polygon` on the left."""
+    """Directed edges, each with the inside of its `polygon` on the left."""
 
     start: Places
     end: Places
@@ -61,6 +50,7 @@ def clipped_to_disc(start: Places, end: Places, radius: Floats) -> tuple[Places,
     """Where each edge enters and leaves a disc round 0. Both are one place if it misses."""
     along = end - start
     squared_length = np.maximum(square(along), TINY)
+    # Both `nearest` and `half_chord` are fractions of the edge's length.
     nearest = -dot(start, along) / squared_length
     room = np.maximum(radius**2 - square(start + nearest * along), 0)
     half_chord = np.sqrt(room) / np.sqrt(squared_length)
@@ -106,15 +96,16 @@ class _Runs(Boxes):
 
 
 class Borders:
-    """Of valid single `polygons`, each with its `density`. A shared edge is one border.
+    """The edges at which the density changes, for valid single `polygons` with their `density`.
 
     Each runs from its `start` to its `end`, and the density on its left is higher by its `step`.
+    An edge that two polygons share is one border, or none if they are equally dense.
     """
 
     def __init__(self, polygons: Shapes, density: Floats, progress: Progress) -> None:
         self._progress = progress
         edges = progress.call(edges_of, polygons)
-        is_turned = edges.end < edges.start
+        is_turned = edges.end < edges.start  # so that a shared edge runs the same way twice
         start = np.where(is_turned, edges.end, edges.start)
         end = np.where(is_turned, edges.start, edges.end)
         step = np.where(is_turned, -1, 1) * density[edges.polygon]
@@ -125,68 +116,21 @@ class Borders:
         is_first = np.append(True, (start[1:] != start[:-1]) | (end[1:] != end[:-1]))
         first = np.flatnonzero(is_first)
         step = np.add.reduceat(step[order], first)
-        self.start = start[first[step != 0]]
-        self.end = end[first[step != 0]]
-        self.step = step[step != 0]
+        is_border = step != 0
+        self.start = start[first[is_border]]
+        self.end = end[first[is_border]]
+        self.step = step[is_border]
         self._weighted_length = float(np.abs(self.step * (self.end - self.start)).sum())
 
     def contents(self, centres: Places, radii: Floats, seam_density: Floats) -> Contents:
-        """`seam_density` is the density where each rim has its seam: at centre − radius × SEAM."""
-        count = len(centres)
-        twice_weight = np.zeros(count)
-        vector = np.zeros(count, complex)
-        border = np.zeros(count)
-        cost = np.zeros(count)
-
-        def add(discs: Indices, moments: Floats, vectors: Places, lengths: Floats) -> None:
-            np.add(twice_weight, np.bincount(discs, moments, count), out=twice_weight)
-            vector.real += np.bincount(discs, vectors.real, count)
-            vector.imag += np.bincount(discs, vectors.imag, count)
-            np.add(border, np.bincount(discs, lengths, count), out=border)
-
-        def add_inner_and_keep_crossing(discs: Indices, runs: _Runs) -> Mask:
-            np.add(cost, np.bincount(discs, minlength=count), out=cost)
-            centre = centres[discs]
-            limit = radii[discs] ** 2
-            is_inside = runs.farthest_squared(centre) <= limit
-            rows = np.flatnonzero(is_inside)
-            shift = cross(runs.sample[rows] - centre[rows], runs.vector[rows])
-            add(discs[rows], runs.moment[rows] + shift, runs.vector[rows], runs.length[rows])
-            return ~is_inside & (runs.distance_squared(centre) <= limit)
-
-        angles = 2 * np.pi * seam_density  # the density, integrated round the rim
-        crossed_steps = np.zeros(count)
-        on_rim = np.where(seam_density > 0, centres - radii * SEAM, np.nan)
-        for discs, rows in self._tree.search(count, add_inner_and_keep_crossing):
-            radius = radii[discs]
-            step = self.step[rows]
-            start = self.start[rows] - centres[discs]
-            end = self.end[rows] - centres[discs]
-            first, last = clipped_to_disc(start, end, radius)
-            chord = step * (last - first)
-            add(discs, cross(first, chord), chord, np.abs(chord))
-            starts_outside = square(start) > radius**2
-            ends_outside = square(end) > radius**2
-            misses = starts_outside & ends_outside & (first == last)
-            for is_cut, places, sign in ((starts_outside, first, 1), (ends_outside, last, -1)):
-                cut = np.flatnonzero(is_cut & ~misses)
-                angle = np.angle(places[cut] / SEAM)
-                angles += np.bincount(discs[cut], sign * step[cut] * angle, count)
-                crossed_steps += np.bincount(discs[cut], np.abs(step[cut]), count)
-                on_rim[discs[cut]] = centres[discs[cut]] + places[cut]
-        return Contents(
-            weight=(twice_weight + radii**2 * angles) / 2,
-            rounding=ROUNDING * radii * (radii * crossed_steps + border),
-            growth=radii * angles,
-            slope=np.abs(vector),
-            border=border,
-            on_rim=on_rim,
-            is_crossed=crossed_steps > 0,
-            cost=cost,
-        )
+        """What each disc holds. `seam_density` is the density at centre − radius × SEAM."""
+        sums = _DiscSums(centres, radii, seam_density)
+        for discs, rows in self._tree.search(len(centres), sums.add_runs_inside):
+            sums.add_borders(discs, self.start[rows], self.end[rows], self.step[rows])
+        return sums.contents()
 
     def rounding_for(self, radius: float) -> float:
-        """By how much the weight of whole polygons in such a disc may be off."""
+        """How far rounding may put off the weight of whole polygons in a disc of this radius."""
         return ROUNDING * radius * self._weighted_length
 
     def corners_within(self, centre: complex, radius: float) -> Places:
@@ -213,3 +157,76 @@ class Borders:
             length=np.abs(vector),
         )
         return BoxTree(leaves, self._progress)
+
+
+class _DiscSums:
+    """The sums of Green's theorem for some discs, which grow as their borders are found."""
+
+    def __init__(self, centres: Places, radii: Floats, seam_density: Floats) -> None:
+        count = len(centres)
+        self._centres = centres
+        self._radii = radii
+        # Over the borders inside each disc, each times its step in density:
+        self._moment = np.zeros(count)  # twice their triangles with the centre
+        self._vector = np.zeros(count, complex)
+        self._length = np.zeros(count)
+        # The density, integrated over the angle round the rim. Each crossing corrects it.
+        self._rim_density = 2 * np.pi * seam_density
+        self._crossed_steps = np.zeros(count)
+        self._on_rim = np.where(seam_density > 0, centres - radii * SEAM, np.nan)
+        self._boxes_seen = np.zeros(count)
+
+    def add_runs_inside(self, discs: Indices, runs: _Runs) -> Mask:
+        """Adds the runs whose box is inside their disc, and marks those that the rim may cross."""
+        self._boxes_seen += np.bincount(discs, minlength=len(self._centres))
+        centre = self._centres[discs]
+        radius_squared = self._radii[discs] ** 2
+        is_inside = runs.farthest_squared(centre) <= radius_squared
+        rows = np.flatnonzero(is_inside)
+        moment = runs.moment[rows] + cross(runs.sample[rows] - centre[rows], runs.vector[rows])
+        self._add(discs[rows], moment, runs.vector[rows], runs.length[rows])
+        return ~is_inside & (runs.distance_squared(centre) <= radius_squared)
+
+    def add_borders(self, discs: Indices, start: Places, end: Places, step: Floats) -> None:
+        """Adds the part of each border that is inside its disc, and its crossings of the rim."""
+        radius = self._radii[discs]
+        start = start - self._centres[discs]
+        end = end - self._centres[discs]
+        first, last = clipped_to_disc(start, end, radius)
+        chord = step * (last - first)
+        self._add(discs, cross(first, chord), chord, np.abs(chord))
+
+        starts_outside = square(start) > radius**2
+        ends_outside = square(end) > radius**2
+        misses = starts_outside & ends_outside & (first == last)
+        entering = np.flatnonzero(starts_outside & ~misses)
+        leaving = np.flatnonzero(ends_outside & ~misses)
+        self._cross_rim(discs[entering], first[entering], step[entering])
+        self._cross_rim(discs[leaving], last[leaving], -step[leaving])
+
+    def contents(self) -> Contents:
+        radii = self._radii
+        return Contents(
+            weight=(self._moment + radii**2 * self._rim_density) / 2,
+            rounding=ROUNDING * radii * (radii * self._crossed_steps + self._length),
+            growth=radii * self._rim_density,
+            slope=np.abs(self._vector),
+            border=self._length,
+            on_rim=self._on_rim,
+            is_crossed=self._crossed_steps > 0,
+            cost=self._boxes_seen,
+        )
+
+    def _add(self, discs: Indices, moments: Floats, vectors: Places, lengths: Floats) -> None:
+        count = len(self._centres)
+        self._moment += np.bincount(discs, moments, count)
+        self._vector.real += np.bincount(discs, vectors.real, count)
+        self._vector.imag += np.bincount(discs, vectors.imag, count)
+        self._length += np.bincount(discs, lengths, count)
+
+    def _cross_rim(self, discs: Indices, offsets: Places, falls: Floats) -> None:
+        """At these offsets from the centres, the density falls by so much, going anticlockwise."""
+        count = len(self._centres)
+        self._rim_density += np.bincount(discs, falls * np.angle(offsets / SEAM), count)
+        self._crossed_steps += np.bincount(discs, np.abs(falls), count)
+        self._on_rim[discs] = self._centres[discs] + offsets

@@ -1,69 +1,107 @@
-"""A region grown by a distance for each part, without a buffer polygon: how deep places lie in it,
-and which edges give its outline near them. Branch and bound on a tree of padded boxes."""
+"""A region that is grown by a distance for each part, without forming a buffer polygon.
+
+It tells how deep places lie in the grown region, and which edges give its outline near them. With
+one distance for all parts, the nearest edge decides. Otherwise a farther edge may have a greater
+distance, and is found by branch and bound on a tree whose boxes are padded by their distances.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from .arrays import Floats, Indices, Mask, Pairs, Places, Table, run_argmin, run_minimum
-from .boxtree import BoxTree, PaddedBoxes, drop_crowded
+from .boxtree import Boxes, BoxTree, Crowding, Nearby, joined_pairs
 from .region import Proximity, Region
 
 
 @dataclass(frozen=True)
 class Depths(Table):
+    """How deep some places lie in a set, such as a grown region."""
+
     depth: Floats  # how far a place would at least have to move to be out; negative if it is out
     edge: Indices  # the one that asks most of it, which need not be the nearest
-    held_by: Floats  # the distance of the polygon that covers the place, or 0
+    holder_distance: Floats  # by which the polygon that covers the place is grown, or 0
+
+
+@dataclass(frozen=True)
+class _PaddedBoxes(Boxes):
+    pad: Floats  # the greatest distance of what the box holds
+    sample_pad: Floats  # the distance of its sample
+
+    def merged(self, starts: Indices) -> _PaddedBoxes:
+        return _PaddedBoxes(
+            **vars(super().merged(starts)),
+            pad=np.maximum.reduceat(self.pad, starts),
+            sample_pad=self.sample_pad[starts],
+        )
 
 
 class Offset:
+    """All the places within their part's distance of a region. `distances` has one per part."""
+
     def __init__(self, region: Region, distances: Floats) -> None:
-        self.region, self.distances, self.greatest = region, distances, float(distances.max())
-        self._varies = distances.min() < self.greatest
+        self.region = region
+        self.distances = distances
+        self._greatest = float(distances.max())
+        self._is_uniform = not distances.min() < self._greatest
 
     def distance_of(self, edges: Indices) -> Floats:
-        return self._of_edges[edges] if self._varies else np.full(len(edges), self.greatest)
+        if self._is_uniform:
+            return np.full(len(edges), self._greatest)
+        return self._edge_distances[edges]
 
     def depths(self, places: Places, near: Proximity | None = None) -> Depths:
-        near = self.region.proximity(places) if near is None else near
-        inside = near.holder >= 0
-        if not self._varies:
-            return Depths(self.greatest - near.distance, near.edge, inside * self.greatest)
-        edge = self._tightest(places)
+        """How deep the places lie in it. `near` is their proximity to the region, if known."""
+        if near is None:
+            near = self.region.proximity(places)
+        is_inside = near.holder >= 0
+        if self._is_uniform:
+            holder_distance = np.where(is_inside, self._greatest, 0.0)
+            return Depths(self._greatest - near.distance, near.edge, holder_distance)
+        edge = self._tightest_edges(places)
         depth = self.distance_of(edge) - np.abs(self.region.offsets(places, edge))
-        held_by = inside * self._of_polygons[near.holder]
+        holder_distance = np.where(is_inside, self._polygon_distances[near.holder], 0.0)
         # Deep in a union of polygons, the way out may lead through another, of a lesser distance.
-        buried = np.maximum(held_by + np.abs(near.offset), self.region.sliver - near.distance)
-        return Depths(np.where(inside, np.maximum(depth, buried), depth), edge, held_by)
+        out_of_holder = holder_distance + np.abs(near.offset)
+        out_of_union = self.region.sliver - near.distance
+        depth_inside = np.maximum(depth, np.maximum(out_of_holder, out_of_union))
+        return Depths(np.where(is_inside, depth_inside, depth), edge, holder_distance)
 
-    def edges_near(self, places: Places, radii: Floats, crowded: Mask, most: Floats) -> Pairs:
-        """As `Region.within`, for the edges whose setback comes within the radii."""
-        if not self.greatest:
-            return np.empty(0, int), np.empty(0, int)
-        if not self._varies:
-            return self.region.within(places, self.greatest + radii, crowded, most)
+    def edges_near(self, places: Places, radii: Floats, most: Floats | float) -> Nearby:
+        """The edges that, once grown, come within each place's radius; unless the place meets
+        more than `most` boxes. An edge that is not grown at all is left out."""
+        if not self._greatest:
+            return Nearby(np.empty(0, int), np.empty(0, int), np.zeros(len(places), bool))
+        if self._is_uniform:
+            return self.region.edges_within(places, self._greatest + radii, most)
+        crowding = Crowding(len(places), most)
 
-        def touches(queries: Indices, boxes: PaddedBoxes) -> Mask:
+        def touches(queries: Indices, boxes: _PaddedBoxes) -> Mask:
             kept = boxes.distance_squared(places[queries]) <= (boxes.pad + radii[queries]) ** 2
-            return drop_crowded(queries, kept, crowded, most)
+            return crowding.drop_crowded(queries, kept)
 
-        pairs = [np.empty((2, 0), int)]
-        for queries, edges in self.region.search(len(places), touches, self._tree):
-            setback = self.distance_of(edges)
-            near = np.abs(self.region.offsets(places[queries], edges)) <= setback + radii[queries]
-            pairs.append(np.stack([queries, edges])[:, near & (setback > 0)])
-        queries, edges = np.concatenate(pairs, axis=1)
-        return queries, edges
+        def near_pairs() -> Iterator[Pairs]:
+            for queries, edges in self.region.search(len(places), touches, self._tree):
+                distance = self.distance_of(edges)
+                gap = np.abs(self.region.offsets(places[queries], edges))
+                is_near = (gap <= distance + radii[queries]) & (distance > 0)
+                yield queries[is_near], edges[is_near]
 
-    def _tightest(self, places: Places) -> Indices:
-        def may_be_tightest(queries: Indices, boxes: PaddedBoxes) -> Mask:
+        rows, edges = joined_pairs(near_pairs())
+        return Nearby(rows, edges, crowding.is_crowded)
+
+    def _tightest_edges(self, places: Places) -> Indices:
+        """For each place, the edge from which it has the least to spare over the distance."""
+
+        def may_be_tightest(queries: Indices, boxes: _PaddedBoxes) -> Mask:
             at = places[queries]
-            seen = run_minimum(np.abs(boxes.sample - at) - boxes.sample_pad, queries)
-            return np.sqrt(boxes.distance_squared(at)) - boxes.pad <= seen + self.region.sliver
+            least_seen = run_minimum(np.abs(boxes.sample - at) - boxes.sample_pad, queries)
+            least_possible = np.sqrt(boxes.distance_squared(at)) - boxes.pad
+            return least_possible <= least_seen + self.region.sliver
 
         tightest = np.zeros(len(places), int)
         for queries, edges in self.region.search(len(places), may_be_tightest, self._tree):
@@ -73,18 +111,19 @@ class Offset:
         return tightest
 
     @cached_property
-    def _of_polygons(self) -> Floats:
-        """For each of the caller's shapes, the least among its polygons."""
-        least, region = np.full(self.region.count, self.greatest), self.region
+    def _polygon_distances(self) -> Floats:
+        """For each of the region's sources, the least distance among its polygons."""
+        region = self.region
+        least = np.full(region.count, self._greatest)
         np.minimum.at(least, region.part_source[region.is_area], self.distances[region.is_area])
         return least
 
     @cached_property
-    def _of_edges(self) -> Floats:
+    def _edge_distances(self) -> Floats:
         return self.distances[self.region.part_of(np.arange(len(self.region.vertices)))]
 
     @cached_property
     def _tree(self) -> BoxTree:
         pad = self.distance_of(self.region.leaf_start)
-        boxes = PaddedBoxes(**vars(self.region.leaves), pad=pad, sample_pad=pad)
+        boxes = _PaddedBoxes(**vars(self.region.leaves), pad=pad, sample_pad=pad)
         return BoxTree(boxes, self.region.progress)

@@ -9,14 +9,19 @@ import shapely
 
 from .arrays import Floats, Indices, Mask, Places, Shapes, as_complex, cross
 
-POLYGON, MULTIPOINT = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOINT
+POLYGON = shapely.GeometryType.POLYGON
+MULTIPOINT = shapely.GeometryType.MULTIPOINT  # this type and all later ones have members
 MULTIPOLYGON = shapely.GeometryType.MULTIPOLYGON
 
 
 def explode(
     shapes: Shapes, compound: Mask, split: Callable[..., tuple[Shapes, Indices]]
 ) -> tuple[Shapes, Indices]:
-    """Replace the compound shapes by their members, in place of copying them all."""
+    """Replaces the `compound` shapes by the members that `split` gives, such as parts or rings.
+
+    Also returns the index of the shape that each is from. Unlike `split` on all the shapes, it
+    does not copy the simple ones.
+    """
     if not compound.any():
         return shapes, np.arange(len(shapes))
     members, owners = split(shapes[compound], return_index=True)
@@ -37,7 +42,7 @@ def single_parts(shapes: Shapes) -> tuple[Shapes, Indices]:
 
 def areas(shapes: Shapes | list[shapely.Geometry] | shapely.Geometry) -> Shapes:
     """The single polygons that have area."""
-    parts = single_parts(np.array(shapes, object).reshape(-1))[0]
+    parts, _ = single_parts(np.array(shapes, object).reshape(-1))
     return parts[shapely.area(parts) > 0]
 
 
@@ -48,14 +53,16 @@ def multipolygon(
 
 
 def dilated(polygons: Shapes, sliver: float) -> Shapes:
-    """Wider by a sliver, and by at most two, so that neighbours overlap and leave no cracks."""
+    """The polygons grown by a sliver, and at corners by at most two, so that neighbours overlap
+    and leave no cracks."""
     return shapely.buffer(shapely.make_valid(polygons), sliver, join_style="mitre", mitre_limit=1.5)
 
 
 def valid_area(polygon: shapely.Polygon) -> shapely.MultiPolygon:
-    """GEOS's default repair would cut out ground that a polygon covers twice; this keeps it.
+    """The ground that an invalid polygon covers, as a valid shape.
 
-    A hole that lies outside the shell is ground too.
+    GEOS's default repair would cut out ground that is covered twice; this keeps it. A hole that
+    lies outside the shell is ground too.
     """
     shell, *holes = map(_wound_round, shapely.get_rings(polygon))
     cut = [hole for hole in holes if hole.intersects(shell)]
@@ -66,19 +73,22 @@ def valid_area(polygon: shapely.Polygon) -> shapely.MultiPolygon:
 
 def _wound_round(ring: shapely.LinearRing) -> shapely.MultiPolygon:
     """All the ground that a ring winds round, however often and whichever way."""
-    if (simple := shapely.Polygon(ring)).is_valid:
+    simple = shapely.Polygon(ring)
+    if simple.is_valid:
         return multipolygon(simple)
     faces = areas(shapely.polygonize(shapely.get_parts(shapely.union_all(ring))))
     path = as_complex(shapely.get_coordinates(ring))
 
-    def winding(place: complex) -> int:
+    def winding_number(place: complex) -> int:
+        """Of the edges that cross the ray east of the place, the rising less the falling."""
         rising = np.diff((path.imag > place.imag).astype(np.int8))
         edges = np.flatnonzero(rising)
-        beside = cross(path[edges] - place, path[edges + 1] - place) * rising[edges] > 0
-        return int(rising[edges][beside].sum())
+        is_east = cross(path[edges] - place, path[edges + 1] - place) * rising[edges] > 0
+        return int(rising[edges][is_east].sum())
 
     inner = as_complex(shapely.get_coordinates(shapely.point_on_surface(faces)))
-    return multipolygon(shapely.union_all(faces[[winding(place) != 0 for place in inner]]))
+    is_wound_round = [winding_number(place) != 0 for place in inner]
+    return multipolygon(shapely.union_all(faces[is_wound_round]))
 
 
 def farthest_vertices(shapes: Shapes, places: Places) -> Floats:

@@ -22,31 +22,40 @@ class Squares(Table):
 
     @property
     def radius(self) -> Floats:
+        """The distance from each centre to its corners. No place in the square is farther."""
         return self.half * 2**0.5
 
     def polygons(self) -> Shapes:
-        x, y, half = self.centre.real, self.centre.imag, self.half
-        return shapely.box(x - half, y - half, x + half, y + half)
+        x = self.centre.real
+        y = self.centre.imag
+        return shapely.box(x - self.half, y - self.half, x + self.half, y + self.half)
 
     def quartered(self: S) -> S:
-        """A subclass's other columns are handed down."""
+        """The four quarters of each square. They inherit the other columns of a subclass."""
         parts = self[np.repeat(np.arange(len(self)), 4)]
         half = parts.half / 2
         return replace(parts, centre=parts.centre + half * np.tile(CORNERS, len(self)), half=half)
 
 
 def square_over(bounds: Floats, margin: float) -> Squares:
-    """One square round (west, south, east, north), or none if that is inside out."""
-    low, high = bounds[:2], bounds[2:]
+    """One square round the bounds, with a margin to spare; or none if they are inside out."""
+    low = bounds[:2]
+    high = bounds[2:]
     half = (high - low).max() / 2 + margin
-    return Squares(np.array([complex(*(low + high)) / 2]), np.array([half]))[: int(half >= 0)]
+    if not half >= 0:
+        return Squares(np.empty(0, complex), np.empty(0))
+    return Squares(np.array([complex(*(low + high)) / 2]), np.array([half]))
 
 
 def tiling(centre: complex, side: float, horizon: float) -> Squares:
-    """Squares that double in size outwards and tile the plane up to the horizon."""
-    grid = (np.arange(4) - 1.5 + 1j * (np.arange(4)[:, None] - 1.5)).ravel()
-    sides = side * 2.0 ** np.arange(max(np.ceil(np.log2(horizon / side)), 1))
-    ring = grid[np.abs(grid) > 1]
-    steps = np.concatenate([grid, np.tile(ring, len(sides) - 1)])
-    sides = np.concatenate([np.full(16, side), np.repeat(sides[1:], len(ring))])
+    """Squares that tile the plane, up to the distance `horizon` from the centre.
+
+    In the middle are 4 × 4 squares of this side. Round them lie rings of 12, each ring of squares
+    twice as large as the last.
+    """
+    block = (np.arange(4) - 1.5 + 1j * (np.arange(4)[:, None] - 1.5)).ravel()
+    ring = block[np.abs(block) > 1]
+    ring_sides = side * 2.0 ** np.arange(1, np.ceil(np.log2(horizon / side)))
+    steps = np.concatenate([block, np.tile(ring, len(ring_sides))])
+    sides = np.concatenate([np.full(len(block), side), np.repeat(ring_sides, len(ring))])
     return Squares(centre + sides * steps, sides / 2)

@@ -6,6 +6,8 @@ each band touches, or holds whole. That costs the same however intricate the pol
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..progress import Progress
@@ -15,10 +17,13 @@ from .tolerances import SINGULAR
 
 PIXELS = 2048  # along the longer side
 BATCH = 100_000  # bands in one step, which then stay in the processor's cache
+# From a disc's x and radius, the way to the middle of a band and half its height, all in pixels:
+# the first column to count, and the one past the last.
+_Columns = Callable[[Floats, Floats, Floats, float], tuple[Floats, Floats]]
 
 
 class WeightGrid:
-    """`bounds` are west, south, east and north of the borders."""
+    """A grid over the `bounds` of some borders, with the weight south-west of each grid point."""
 
     def __init__(self, borders: Borders, bounds: Floats, progress: Progress) -> None:
         self._progress = progress
@@ -33,60 +38,75 @@ class WeightGrid:
         self._sums[1:, 1:] = weights.cumsum(axis=0).cumsum(axis=1)
         self._rounding = SINGULAR * float(self._sums[-1, -1])
 
-    def most(self, centres: Places, radii: Floats, blur: float) -> Floats:
-        """No disc holds more. The bands are about as tall as the `blur`, or one pixel."""
-        return self._in_bands(centres, radii, blur, outwards=True) + self._rounding
+    def most(self, centres: Places, radii: Floats, band_height: float) -> Floats:
+        """An upper bound on the weight in each disc. No band is lower than one pixel."""
+        return self._weigh(centres, radii, band_height, _touched_columns) + self._rounding
 
-    def least(self, centres: Places, radii: Floats, blur: float) -> Floats:
-        """No disc holds less."""
-        return self._in_bands(centres, radii, blur, outwards=False) - self._rounding
+    def least(self, centres: Places, radii: Floats, band_height: float) -> Floats:
+        """A lower bound on the weight in each disc. No band is lower than one pixel."""
+        return self._weigh(centres, radii, band_height, _whole_columns) - self._rounding
 
-    def _in_bands(self, centres: Places, radii: Floats, blur: float, outwards: bool) -> Floats:
+    def _weigh(
+        self, centres: Places, radii: Floats, band_height: float, columns: _Columns
+    ) -> Floats:
+        """For each disc, the weight in the pixels that `columns` picks from each of its bands."""
         height, width = np.array(self._sums.shape) - 1
         centres = (centres - self._origin) / self.pixel
         radii = np.maximum(radii, 0) / self.pixel
-        rows_in_band = int(np.clip(blur / self.pixel, 1, height))
+        rows_in_band = int(np.clip(band_height / self.pixel, 1, height))
         bands = int(min(2 * radii.max(initial=0) + 1, height) // rows_in_band) + 1
         sums = self._sums.ravel()
         weights = np.zeros(len(centres))
-        for some in np.array_split(np.arange(len(centres)), len(centres) * bands // BATCH + 1):
+        for discs in np.array_split(np.arange(len(centres)), len(centres) * bands // BATCH + 1):
             self._progress.poll()
-            x = centres.real[some, None]
-            y = centres.imag[some, None]
-            radius = radii[some, None]
+            x = centres.real[discs, None]
+            y = centres.imag[discs, None]
+            radius = radii[discs, None]
             first_row = np.clip(np.floor(y - radius), 0, height)
             rows = np.minimum(first_row + rows_in_band * np.arange(bands + 1), height)
-            from_middle = np.abs((rows[:, 1:] + rows[:, :-1]) / 2 - y)
-            if outwards:
-                rise = np.maximum(from_middle - rows_in_band / 2, 0)
-            else:
-                rise = from_middle + rows_in_band / 2
-            half_chord = np.sqrt(np.maximum(radius**2 - rise**2, 0))
-            if outwards:
-                left = np.floor(x - half_chord)
-                right = np.where(half_chord > 0, np.ceil(x + half_chord), left)
-            else:
-                left = np.ceil(x - half_chord)
-                right = np.maximum(np.floor(x + half_chord), left)
+            to_band = np.abs((rows[:, 1:] + rows[:, :-1]) / 2 - y)
+            left, right = columns(x, radius, to_band, rows_in_band / 2)
             west = np.clip(left, 0, width).astype(np.intp)
             east = np.clip(right, 0, width).astype(np.intp)
             offsets = rows.astype(np.intp) * (width + 1)
             up_to_top = sums[offsets[:, 1:] + east] - sums[offsets[:, 1:] + west]
             up_to_bottom = sums[offsets[:, :-1] + east] - sums[offsets[:, :-1] + west]
-            weights[some] = (up_to_top - up_to_bottom).sum(axis=1)
+            weights[discs] = (up_to_top - up_to_bottom).sum(axis=1)
         return weights
 
 
+def _touched_columns(
+    x: Floats, radius: Floats, to_band: Floats, half_band: float
+) -> tuple[Floats, Floats]:
+    """The columns that hold all that a disc has in a band: those of its widest chord there."""
+    rise = np.maximum(to_band - half_band, 0)
+    half_chord = np.sqrt(np.maximum(radius**2 - rise**2, 0))
+    left = np.floor(x - half_chord)
+    return left, np.where(half_chord > 0, np.ceil(x + half_chord), left)
+
+
+def _whole_columns(
+    x: Floats, radius: Floats, to_band: Floats, half_band: float
+) -> tuple[Floats, Floats]:
+    """The columns of a band that lie wholly in a disc: those within its narrowest chord there."""
+    rise = to_band + half_band
+    half_chord = np.sqrt(np.maximum(radius**2 - rise**2, 0))
+    left = np.ceil(x - half_chord)
+    return left, np.maximum(np.floor(x + half_chord), left)
+
+
 def pixel_for(bounds: Floats) -> float:
+    """The side of a pixel, in a grid over these bounds."""
     return float((bounds[2:] - bounds[:2]).max()) / PIXELS
 
 
 def _pixel_weights(start: Places, end: Places, steps: Floats, width: int, height: int) -> Floats:
-    """Rows of weights, for borders in the grid's own units.
+    """The weight in each pixel, row by row, for borders whose coordinates are in pixels.
 
     Each stretch of a border changes the density of all that lies to its east, as far as it rises.
     """
     start, end, steps = _cut_at_columns(start, end, steps)
+    # Mirrored, the rows are columns. After both cuts, each stretch lies in one pixel.
     start, end, steps = _cut_at_columns(_mirrored(start), _mirrored(end), steps)
     middle = _mirrored(start + end) / 2
     change = steps * _mirrored(start - end).imag
@@ -103,7 +123,7 @@ def _pixel_weights(start: Places, end: Places, steps: Floats, width: int, height
 
 
 def _mirrored(places: Places) -> Places:
-    """With x and y exchanged."""
+    """The places with x and y exchanged."""
     return 1j * places.conj()
 
 
@@ -115,7 +135,8 @@ def _cut_at_columns(start: Places, end: Places, steps: Floats) -> tuple[Places, 
     cut = np.repeat(np.flatnonzero(is_cut), counts[is_cut])
     column = ranges(first_column[is_cut], counts[is_cut])
     along = end[cut] - start[cut]
-    at_sides = np.clip((column + np.array([[0], [1]]) - start.real[cut]) / along.real, 0, 1)
+    sides = np.stack([column, column + 1])
+    at_sides = np.clip((sides - start.real[cut]) / along.real, 0, 1)  # fractions of the border
     return (
         np.append(start[~is_cut], start[cut] + at_sides.min(axis=0) * along),
         np.append(end[~is_cut], start[cut] + at_sides.max(axis=0) * along),

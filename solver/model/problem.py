@@ -7,33 +7,39 @@ from functools import cached_property
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Indices, Mask, Places, Table
+from ..geometry.arrays import Array, Floats, Indices, Mask, Places, Table
+from ..geometry.bounds import common_bounds, enclosing_bounds
 from ..geometry.offset import Depths
-from ..geometry.region import Proximity, Region
+from ..geometry.region import Nearest, Proximity, Region
 from ..geometry.tolerances import FEASIBLE, PROVED
 from ..progress import Progress
 from .area_share import AreaShare
 from .demand import Demand
 from .goals import MARGIN, REACH, Goal, V, margin
-from .patches import MinArea
-from .rules import Inside, Known, MaxReach, Rule, Setback
+from .rules.distance import Setback
+from .rules.inside import Inside, allowed_land
+from .rules.max_reach import MaxReach
+from .rules.min_area import MinArea
+from .rules.rule import ALLOWED, MIN_CLEARANCE, Known, Rule
 from .share import Share
 
 
 @dataclass(frozen=True)
 class Measurements(Table):
-    """What was measured at some places."""
+    """What was measured at some places, with a row for each."""
 
     place: Places
     far: Places  # the demand point that sets the reach
     reach: Floats
-    edge: Indices  # these four are the place's `Proximity` to the protected land
-    to_edge: Places
-    holder: Indices
-    distance: Floats
-    depth: Floats  # these three are its `Depths`, with a column for each rule
-    tightest: Indices
-    held_by: Floats
+    # The place's `Proximity` to the protected land:
+    edge: Indices  # the nearest one
+    to_edge: Places  # the vector to it
+    holder: Indices  # the protected polygon that covers the place, or -1
+    distance: Floats  # the clearance, but negative inside a polygon
+    # Its `Depths` in what the rules forbid, with a column for each rule:
+    depth: Floats
+    tightest_edge: Indices
+    holder_distance: Floats
 
     @property
     def clearance(self) -> Floats:
@@ -45,6 +51,7 @@ class Measurements(Table):
 
     @property
     def breach(self) -> Floats:
+        """A lower bound on the way to a site that obeys all the rules; 0 at such a site."""
         return self.depth.max(axis=1, initial=0)
 
     @property
@@ -52,13 +59,51 @@ class Measurements(Table):
         """The nearest protected point."""
         return np.where(self.holder >= 0, self.place, self.place + self.to_edge)
 
-    def breaches(self, rule: int) -> Depths:
-        return Depths(self.depth[:, rule], self.tightest[:, rule], self.held_by[:, rule])
+    def breaches(self, column: int) -> Depths:
+        """The breaches of the rule that has this number among the problem's rules."""
+        return Depths(
+            self.depth[:, column], self.tightest_edge[:, column], self.holder_distance[:, column]
+        )
+
+    def most_clearance_within(self, radii: Floats) -> Floats:
+        """An upper bound on the clearance within each radius of its place.
+
+        The distance to the protected land changes by no more than a site moves.
+        """
+        return np.maximum(self.distance + radii, 0)
+
+    def most_margin_within(self, radii: Floats) -> Floats:
+        """An upper bound on the margin within each radius of its place, for sites that cover `far`.
+
+        With the protected contact y and that point a, no such site x has a margin above
+        |x − y|² − |x − a|². That is a plane, whose slope is 2·|a − y|.
+        """
+        return self.margin + 2 * np.abs(self.far - self.contact) * radii
+
+
+@dataclass(frozen=True)
+class Found:
+    """The result of a search: its `best` site, and a `bound` on the merit of every lawful site."""
+
+    best: Measurements  # with one row
+    bound: float
+
+    @property
+    def site(self) -> complex:
+        return complex(self.best.place[0])
+
+    @property
+    def reach(self) -> float:
+        return float(self.best.reach[0])
+
+    @property
+    def clearance(self) -> float:
+        return float(self.best.clearance[0])
 
 
 @dataclass
 class WorkCap:
-    """The most places that a search for mere advice may measure."""
+    """The most places that a search for mere advice may measure, and whether one was cut short."""
 
     most: int
     was_reached: bool = False
@@ -66,35 +111,45 @@ class WorkCap:
 
 @dataclass(frozen=True)
 class Problem:
-    """With a `share`, only that much of the demand needs to be within the reach."""
+    """The question of where one facility goes. Searches make their subproblems by changing it."""
 
     demand: Demand
-    region: Region
-    land_rules: tuple[Rule, ...] = ()
+    protected: Region
+    land_rules: tuple[Rule, ...] = ()  # those that do not depend on the demand
     max_reach: float | None = None
     goal: Goal = MARGIN
-    share: Share | AreaShare | None = None
+    share: Share | AreaShare | None = None  # if only so much of the demand need be within reach
     cap: WorkCap | None = None
     least_reach: float = 0.0  # it is known that no lawful site has less
 
     @property
     def progress(self) -> Progress:
-        return self.region.progress
+        return self.protected.progress
+
+    # The rules
 
     @cached_property
     def rules(self) -> tuple[Rule, ...]:
+        """The rules on the land, and lastly the maximum reach if there is one."""
         if self.max_reach is None:
             return self.land_rules
         return *self.land_rules, MaxReach(self.max_reach, self.demand, self.share)
 
     @property
     def is_confined(self) -> bool:
+        """Whether the lawful sites lie within some bounds."""
         return any(rule.confines for rule in self.rules)
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The bounds of the lawful sites if they are confined, or else of the unlawful ones."""
+        if self.is_confined:
+            return common_bounds(np.array([rule.bounds for rule in self.rules if rule.confines]))
+        return enclosing_bounds(np.array([rule.bounds for rule in self.rules]))
 
     @property
     def allowed(self) -> Region | None:
-        inside = (rule for rule in self.land_rules if isinstance(rule, Inside))
-        return next((rule.region for rule in inside if rule.name == "allowed"), None)
+        return allowed_land(self.land_rules)
 
     @property
     def min_area(self) -> MinArea | None:
@@ -103,113 +158,155 @@ class Problem:
     @property
     def parcels(self) -> Region | None:
         """The allowed features, without their patches that are too small."""
-        patches = self.min_area
-        return patches.region if self.allowed and isinstance(patches, Inside) else self.allowed
+        min_area = self.min_area
+        if self.allowed and isinstance(min_area, Inside):
+            return min_area.region
+        return self.allowed
 
     @property
     def min_clearance(self) -> float:
         setbacks = (rule for rule in self.land_rules if isinstance(rule, Setback))
-        return max((float(s.given[0]) for s in setbacks if s.name == "min_clearance"), default=0.0)
+        given = (float(rule.given[0]) for rule in setbacks if rule.name == MIN_CLEARANCE)
+        return max(given, default=0.0)
 
     @property
     def widest_setback(self) -> float:
         return max((rule.distance for rule in self.land_rules), default=0.0)
 
+    # What is allowed for rounding
+
     @cached_property
     def noise(self) -> float:
-        return self.demand.noise + max([self.region.noise, *(r.noise for r in self.land_rules)])
+        """How far rounding may have moved a demand point against any other point of the scene."""
+        land_noise = max([self.protected.noise, *(rule.noise for rule in self.land_rules)])
+        return self.demand.noise + land_noise
 
     @cached_property
     def tolerance(self) -> float:
-        """By how much a rule may be broken and still count as kept."""
+        """The length by which a rule may be broken and still count as kept."""
         return 8 * self.noise + FEASIBLE * (self.demand.radius + self.widest_setback)
 
-    @cached_property
-    def bounds(self) -> Floats:
-        """Of the lawful sites or, if they have none, of the boundary between them and the rest."""
-        boxes = np.array([rule.bounds for rule in self.rules if rule.confines == self.is_confined])
-        low, high = boxes.min(axis=0), boxes.max(axis=0)
-        return np.append(high[:2], low[2:]) if self.is_confined else np.append(low[:2], high[2:])
+    @property
+    def reach_limit(self) -> float:
+        """The longest reach that counts as lawful. Without a maximum it is infinite."""
+        return np.inf if self.max_reach is None else self.max_reach + self.tolerance
+
+    def rim(self, reach: V) -> V:
+        """The distance up to which points tie with one at this reach, and are covered too."""
+        return reach * (1 + PROVED) + self.tolerance
+
+    # Related problems
 
     @cached_property
     def land_only(self) -> Problem:
-        """With only the rules that do not depend on the demand, and so quick to measure."""
+        """The problem with only the rules on the land and no share, which is quick to measure."""
         return replace(self, max_reach=None, share=None)
-
-    def within(self, allowed: Region | None, name: str = "allowed") -> Problem:
-        others = tuple(rule for rule in self.land_rules if rule.name != name)
-        return replace(self, land_rules=(Inside(name, allowed), *others) if allowed else others)
-
-    def with_clearance(self, least: float) -> Problem:
-        """Under a minimum clearance that is at least this."""
-        if least <= self.min_clearance:
-            return self
-        kept = (r for r in self.land_rules if r.name != "min_clearance" or r.distance > least)
-        return replace(self, land_rules=(*kept, Setback("min_clearance", self.region, least)))
-
-    def without(self, rule: Rule) -> Problem:
-        kept = tuple(other for other in self.land_rules if other is not rule)
-        limit = self.max_reach if rule in self.land_rules else None
-        return replace(self, land_rules=kept, max_reach=limit)
 
     def for_shortest_reach(self) -> Problem:
         return replace(self, goal=REACH, max_reach=None)
 
+    def confined_to(self, land: Region, name: str = ALLOWED) -> Problem:
+        """The problem in which the site lies in this land, in place of the rules of that name."""
+        others = self.without_named(name).land_rules
+        return replace(self, land_rules=(Inside(name, land), *others))
+
+    def with_clearance(self, least: float) -> Problem:
+        """The problem under a minimum clearance of at least this."""
+        if least <= self.min_clearance:
+            return self
+        # On a plane that distorts, the present minimum may still ask for more in some places.
+        kept = [
+            rule for rule in self.land_rules if rule.name != MIN_CLEARANCE or rule.distance > least
+        ]
+        return replace(self, land_rules=(*kept, Setback(MIN_CLEARANCE, self.protected, least)))
+
+    def without(self, rule: Rule) -> Problem:
+        """The problem without one of its `rules`."""
+        if rule not in self.land_rules:
+            return replace(self, max_reach=None)
+        return replace(self, land_rules=tuple(one for one in self.land_rules if one is not rule))
+
+    def without_named(self, name: str) -> Problem:
+        """The problem without the rules on the land that have this name."""
+        return replace(self, land_rules=tuple(one for one in self.land_rules if one.name != name))
+
     def serving(self, points: Places) -> Problem:
+        """The problem of covering all of these points."""
         return replace(self, demand=Demand(points, self.progress), share=None)
 
-    def rim(self, reach: V) -> V:
-        """Points this far away tie with the farthest that is covered, and are covered too."""
-        return reach * (1 + PROVED) + self.tolerance
-
     def covered_by(self, site: complex, reach: float) -> Problem:
-        """The problem of covering all the points that are within this reach of a site."""
+        """The problem of covering all of the demand that is within this reach of a site."""
         if self.share is None:
             return self
-        if isinstance(self.share, Share):
-            reach = self.rim(reach)
-        return replace(self, demand=self.share.covered_from(site, reach), share=None)
+        covered = self.share.covered_from(site, reach, self.rim(reach))
+        return replace(self, demand=covered, share=None)
 
-    def measure(
-        self, places: Places, nearest: tuple[Indices, Places] | None = None
-    ) -> Measurements:
-        """`nearest` is what `region.nearest` would give, if the caller knows that already."""
-        return self._measured(places, self.region.proximity(places, nearest), [])
+    # Measuring places
 
-    def with_reach(self, at: Measurements) -> Measurements:
-        """Completes what was measured for other demand, under the same land rules."""
-        land = [at.breaches(k) for k in range(len(self.land_rules))]
-        return self._measured(
-            at.place, Proximity(at.edge, at.to_edge, at.holder, at.distance), land
-        )
+    def measure(self, places: Places, nearest: Nearest | None = None) -> Measurements:
+        """A caller that knows the places' `nearest` protected edges saves the search for them."""
+        return self._complete(places, self.protected.proximity(places, nearest), [])
+
+    def measure_site(self, site: complex) -> Measurements:
+        return self.measure(np.array([site]))
+
+    def measure_reach(self, at: Measurements) -> Measurements:
+        """Measures the reach anew, at places that were measured for other demand on this land."""
+        near = Proximity(at.edge, at.to_edge, at.holder, at.distance)
+        land_breaches = [at.breaches(column) for column in range(len(self.land_rules))]
+        return self._complete(at.place, near, land_breaches)
 
     def land_breach(self, places: Places) -> Floats:
-        """What `land_only` would give as the breach, without looking for the protected land."""
+        """The breach of the rules on the land alone. It does not look for the protected land."""
         depths = [rule.breaches(places).depth for rule in self.land_rules]
         return np.max([np.zeros(len(places)), *depths], axis=0)
 
+    def is_lawful(self, at: Measurements) -> Mask:
+        return at.breach <= self.tolerance
+
+    def may_be_lawful_within(self, at: Measurements, radii: Floats | float) -> Mask:
+        """False where no site within the radius of the place is lawful."""
+        return at.breach <= radii + self.tolerance
+
+    def steepest_margin_slope(self, at: Measurements) -> Floats:
+        """For each place's protected contact y, an upper bound on the slope of |x − y|² − |x − a|².
+
+        That is a plane with the slope 2·|a − y|, and this bound holds for every demand point a.
+        """
+        return 2 * (np.abs(at.contact - self.demand.centre) + self.demand.radius)
+
+    @property
+    def region(self) -> Region:
+        return self.protected
+
     def at(self, site: complex) -> Measurements:
-        return self.measure(np.array([site]))
+        return self.measure_site(site)
 
     def lawful(self, at: Measurements, within: Floats | float = 0.0) -> Mask:
-        """Whether each place is lawful; given `within`, whether a place that near may be."""
-        return at.breach <= within + self.tolerance
+        return self.may_be_lawful_within(at, within)
 
-    def _measured(self, places: Places, near: Proximity, found: list[Depths]) -> Measurements:
+    def within(self, land: Region | None, name: str = ALLOWED) -> Problem:
+        return self.confined_to(land, name) if land else self.without_named(name)
+
+    def _complete(self, places: Places, near: Proximity, breaches: list[Depths]) -> Measurements:
+        """Measures the reach, and the breaches of the rules after those that are given."""
         far = (self.share or self.demand).farthest(places)
-        known = Known(self.region, near, np.abs(far - places))
-        found = found + [rule.breaches(places, known) for rule in self.rules[len(found) :]]
-        depth, edge, held_by = (
-            np.array([getattr(one, name) for one in found]).reshape(len(found), len(places)).T
-            for name in ("depth", "edge", "held_by")
+        reach = np.abs(far - places)
+        known = Known(self.protected, near, reach)
+        breaches = breaches + [rule.breaches(places, known) for rule in self.rules[len(breaches) :]]
+
+        def as_columns(arrays: list[Array]) -> Array:
+            return np.array(arrays).reshape(len(arrays), len(places)).T  # there may be none
+
+        return Measurements(
+            place=places,
+            far=far,
+            reach=reach,
+            edge=near.edge,
+            to_edge=near.offset,
+            holder=near.holder,
+            distance=near.distance,
+            depth=as_columns([one.depth for one in breaches]),
+            tightest_edge=as_columns([one.edge for one in breaches]),
+            holder_distance=as_columns([one.holder_distance for one in breaches]),
         )
-        protected = near.edge, near.offset, near.holder, near.distance
-        return Measurements(places, far, known.reach, *protected, depth, edge, held_by)
-
-
-@dataclass(frozen=True)
-class Found:
-    """`best` holds one place; no lawful site has a greater merit than `bound`."""
-
-    best: Measurements
-    bound: float

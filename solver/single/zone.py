@@ -15,8 +15,8 @@ from ..geometry.hull import hull_shape
 from ..geometry.overlay import dissolved, pieces_of
 from ..geometry.shapes import areas, multipolygon
 from ..geometry.tolerances import DRAWN
+from ..model.convex_outline import ConvexSet
 from ..model.goals import MARGIN
-from ..model.outline import ConvexSet
 from ..model.patches import in_turn
 from ..model.problem import Problem
 from ..model.rules import OUTWARD

@@ -5,13 +5,12 @@ from __future__ import annotations
 from copy import copy
 from dataclasses import dataclass, field, replace
 
-from ...geometry.arrays import Places
 from ...geometry.region import Region
 from ...geometry.tolerances import ADVISED
 from ...model.goals import REACH
-from ...model.patches import MinArea
 from ...model.problem import Problem, WorkCap
-from ...model.rules import Rule
+from ...model.rules import MinArea, Rule, min_area_rules
+from ...model.rules.rule import Clearest
 from ...results import Location, Relaxation
 from .clearance import greatest_clearance
 from .lawful import best_lawful, nearest_site
@@ -23,7 +22,7 @@ def what_to_relax(problem: Problem) -> Location:
     if problem.goal.counts_weight and problem.share:
         problem = replace(problem, share=problem.share.needing(0))  # any one point will do
     searches = {rule: _without(problem, rule) for rule in problem.rules}
-    values = [(rule, rule.relaxed(others)) for rule, others in searches.items()]
+    values = [(rule, rule.find_relaxation(others)) for rule, others in searches.items()]
 
     def of(name: str) -> list[float | None]:
         return [value for rule, value in values if rule.name == name]
@@ -67,20 +66,22 @@ class Searches:
             self.cap.was_reached = True
         return reach
 
-    def most_clearance(self, region: Region) -> tuple[float, Places] | None:
+    def most_clearance(self, region: Region) -> Clearest | None:
         """From this region, within 0.1%, and where. Among thousands of equal gaps it is the best
         seen, as the proof would visit them all."""
         others = tuple(_renamed(rule) for rule in self.problem.land_rules)
-        problem = replace(self.problem, region=region, land_rules=others, cap=self.cap)
+        problem = replace(self.problem, protected=region, land_rules=others, cap=self.cap)
         if (found := greatest_clearance(problem, ADVISED / 2)) is None:
             return None
         clearance = float(found.best.clearance[0])
-        return clearance * (clearance > region.sliver + problem.tolerance), found.best.place
+        return Clearest(
+            clearance * (clearance > region.sliver + problem.tolerance), found.best.place
+        )
 
-    def admit(self, *rules: Rule) -> bool:
+    def admit_a_site(self, *rules: Rule) -> bool:
         rules = *self.problem.land_rules, *rules
         if self.min_area and rules:
-            rules += self.min_area.patches.rebuilt(rules).rule(self.min_area.least)
+            rules += min_area_rules(self.min_area.patches.under(rules), self.min_area.least)
         problem = replace(self.problem, land_rules=rules)
         return not problem.is_confined or bool(nearest_site(problem, any_site=True))
 

@@ -162,7 +162,8 @@ class AreaSearch:
         growth = self._share.density.contents(best.place, best.reach).growth[0]
         if growth * best.reach[0] < ADVISED * self._share.needed:
             site = complex(best.place[0])
-            whole = self._share.covered_from(site, float(best.reach[0]) * (1 + DISTINCT))
+            reach = float(best.reach[0]) * (1 + DISTINCT)
+            whole = self._share.covered_from(site, reach, reach)
             if found := full_cover_optimum(replace(self._problem, demand=whole, share=None)):
                 self.offer(found.best.place)
 
@@ -171,7 +172,7 @@ class AreaSearch:
         density = self._share.density
         tolerance = self._problem.tolerance
         if not self.was_cut_short:
-            for_discs = density.work(squares.centre, self._reach, squares.radius / 2)
+            for_discs = density.estimate_work(squares.centre, self._reach, squares.radius / 2)
             self._work_left -= 4 * (WORK_PER_SQUARE * len(squares) + DISCS_PER_SQUARE * for_discs)
             if self._work_left >= 0 and squares.radius.min() > PROVED * self._reach + tolerance:
                 return squares

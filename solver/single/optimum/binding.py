@@ -26,7 +26,7 @@ def describe_found(problem: Problem, found: Found) -> Location:
     accuracy = DISTINCT if isinstance(share, AreaShare) else SAME_PLACE / 2
     slack = accuracy * (at.reach + clearance) + 2 * problem.tolerance
     tight = compress(problem.rules, at.depth[0] >= -slack[0])
-    holds = {rule: hold for rule in tight if (hold := rule.hold(at.place, slack))}
+    holds = {rule: hold for rule in tight if (hold := rule.binding_at(at.place, slack))}
     binding, avoided = (
         names_of(list(holds)),
         [c for _, contacts in holds.values() for c in contacts],
@@ -35,10 +35,10 @@ def describe_found(problem: Problem, found: Found) -> Location:
     if at.holder[0] >= 0:
         sources, points = at.holder, at.place
     else:
-        edges = region.within(at.place, clearance + slack)[1]
+        edges = region.edges_within(at.place, clearance + slack)[1]
         points, first = np.unique(site + region.offsets(site, edges), return_index=True)
         sources = region.source_of(edges[first])
-    corners = np.sort(demand.beyond(at.place, at.reach - slack)[1])
+    corners = np.sort(demand.corners_beyond(at.place, at.reach - slack)[1])
     far = demand.corners[corners]
     pulls, pushes, forces = balance(
         far - site,

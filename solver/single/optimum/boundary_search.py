@@ -18,7 +18,7 @@ import numpy as np
 
 from ...geometry.arrays import Floats, Indices, Mask, Places, Table, split_best, square
 from ...geometry.curves import Curves, segments
-from ...geometry.spans import Span, widest
+from ...geometry.spans import Span, either_way
 from ...geometry.squares import Squares, square_over
 from ...model.problem import Found, Measurements, Problem
 from .incumbent import Incumbent
@@ -151,13 +151,13 @@ class _Search:
     def _open(self, curves: Curves, seen: Measurements, cap: Floats | float = np.inf) -> None:
         """Queue curves, each bounded by way of the contacts that were `seen` from anywhere."""
         far, contact = seen.far - curves.origin, seen.contact - curves.origin
-        closest = curves.peak(-1.0, 2 * far)[1]
+        closest = curves.nearest_to(seen.far)
         nearness = -np.abs(closest - seen.far)
         if self._push:
-            gain, peak = curves.peak(0.0, 2 * (far - contact))
+            gain, peak = curves.highest_on(2 * (far - contact))
             stretches = _Stretches(gain + square(contact) - square(far), nearness, peak, closest)
         else:
-            clearest = curves.peak(1.0, -2 * contact)[1]
+            clearest = curves.farthest_from(seen.contact)
             step = np.abs(seen.place - curves.origin) + np.maximum(curves.high, -curves.low)
             clear = np.clip(seen.distance + step, 0, np.abs(clearest - seen.contact))
             stretches = _Stretches(nearness, clear, closest, clearest)
@@ -189,12 +189,12 @@ def _unlawful_span(problem: Problem, curves: Curves, origins: Measurements) -> S
     """
     tolerance = problem.tolerance
     high = np.where(origins.breach > tolerance, origins.breach - tolerance / 2, 0)
-    span = -high, high
+    span = either_way(high)
     for number, rule in enumerate(problem.rules):
         unfinished = (span[0] > curves.low) | (span[1] < curves.high)
         if len(rows := np.flatnonzero(unfinished & (origins.depth[:, number] > tolerance))):
             own = rule.unlawful_span(curves[rows], origins.breaches(number)[rows], tolerance)
-            span = widest(len(curves), (np.arange(len(curves)), span), (rows, own))
+            span.widen(rows, own)
     return span
 
 

@@ -86,7 +86,7 @@ def _critical_sites(points: Places, start: Places, end: Places, noise: float) ->
 
     # Along a stretch of tied sites, the reach is least midway between two contacts.
     middles = vertices[subsets(len(vertices), 2)].mean(axis=1)
-    solved = tangency.centres(conditions, triples, noise)[1]
+    solved = tangency.solve(conditions, triples, noise)[1]
     return np.concatenate([points, (first + second) / 2, middles, solved])
 
 

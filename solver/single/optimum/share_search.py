@@ -65,7 +65,7 @@ class BestShare(SquareSearch):
 
     def _serve(self, part: Problem) -> None:
         if found := full_cover_optimum(part, floor=self._incumbent.floor):
-            self._incumbent.offer(self._problem.with_reach(found.best))
+            self._incumbent.offer(self._problem.measure_reach(found.best))
             self._incumbent.give_up(np.array([found.bound]))
 
     def _bounded(self, cells: Cells, lawful: Mask) -> Cells:
@@ -88,7 +88,7 @@ class BestShare(SquareSearch):
                 problem.measure(cells.centre[prospects[np.argsort(reach[prospects])[:8]]])
             )
         else:
-            at, tiebreak = problem.with_reach(at[worth]), np.minimum(cells.radius - reach, 0)
+            at, tiebreak = problem.measure_reach(at[worth]), np.minimum(cells.radius - reach, 0)
             incumbent.offer(at)
             if len(at) > MANY_CELLS:
                 bound[worth] = np.minimum(bound[worth], self._bound_by_one(cells[worth], at))

@@ -47,7 +47,8 @@ def _separable_area(problem: Problem, share: AreaShare) -> Demand | None:
         best = int(weights.argmax())
         if weights[best] >= share.needed:
             site = complex(sites[best])
-            return share.covered_from(site, float(abs(share.farthest(sites[[best]])[0] - site)))
+            reach = float(abs(share.farthest(sites[[best]])[0] - site))
+            return share.covered_from(site, reach, reach)
         angles = angles[best] + step * np.linspace(-1, 1, 17)
         step /= 8
     return None

@@ -16,7 +16,7 @@ from scenes import star
 from seeds import seeds
 
 from pushpull import solver
-from pushpull.solver.geometry import density, weight_grid
+from pushpull.solver.geometry import weight_grid, weighted_polygons
 from pushpull.solver.model import area_share
 from pushpull.solver.progress import Progress
 from pushpull.solver.single.optimum import area_search
@@ -125,7 +125,7 @@ def check_claims(scene, found):
 
 
 def use_a_grid(monkeypatch):
-    monkeypatch.setattr(density, "MANY_VERTICES", 0)
+    monkeypatch.setattr(weighted_polygons, "MANY_VERTICES", 0)
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -246,7 +246,9 @@ def test_a_moving_disc_holds_what_its_bounds_allow(seed, has_grid, monkeypatch):
         use_a_grid(monkeypatch)
     random = np.random.default_rng([seed, 41])
     size, boxes = draw_boxes(random)
-    spread = density.Density(np.array(boxes.polygons), boxes.density, Progress(None))
+    spread = weighted_polygons.WeightedPolygons(
+        np.array(boxes.polygons), boxes.density, Progress(None)
+    )
     near = random.choice(boxes.low, 300) + size * 10 ** random.uniform(-3, 0) * (
         random.normal(size=(300, 2)) @ [1, 1j]
     )
@@ -274,5 +276,7 @@ def test_a_disc_is_weighed_on_holed_and_overlapping_polygons(seed):
     radii = 10 ** random.uniform(-1, 1.3, 20)
     discs = shapely.buffer(shapely.points(centres), radii, quad_segs=1000)
     expected = shapely.area(shapely.intersection(discs[:, None], blocks)) @ densities
-    held = density.Density(blocks, densities, Progress(None)).contents(centres @ [1, 1j], radii)
+    held = weighted_polygons.WeightedPolygons(blocks, densities, Progress(None)).contents(
+        centres @ [1, 1j], radii
+    )
     assert held.weight == approx(expected, rel=1e-4, abs=1e-6 * densities.max())
