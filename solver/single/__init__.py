@@ -1,1 +1,1 @@
-"""The short questions that build on the best site."""
+"""One facility: its best site, in `optimum`, and the short questions that build on that site."""

@@ -10,75 +10,96 @@ import shapely
 from ..geometry.arrays import Floats, Indices, split_best
 from ..geometry.region import Region
 from ..geometry.tolerances import SAME_PLACE
-from ..model.problem import Problem
-from ..model.rules import Setback
+from ..model.problem import Found, Problem
+from ..model.rules.distance import Setback
+from ..model.rules.rule import MIN_AREA
 from ..results import Location
-from .optimum.best import search
+from .optimum.best import search_for_goal
 from .optimum.binding import describe_found
-from .optimum.clearance import parcel_squares
-from .optimum.free import site_of
+from .optimum.locations import site_of
+from .optimum.squares import parcel_squares
+from .tuning import TUNING
 
-FEW_PARCELS = 64  # up to which bounding each first does not pay
+SPACING = "spacing"  # the name of the rule that keeps a site away from the better ones
 
 
 def runners_up(problem: Problem, best: Location, size: int, spacing: float) -> list[Location]:
-    """The best site, then the best without the polygons that hold it, and so on."""
-    if (allowed := problem.parcels) is None or best.x is None:
+    """Up to `size` sites: the best, then the best without the parcels that hold it, and so on.
+
+    Each keeps the `spacing` from those before it.
+    """
+    parcels = problem.parcels
+    if parcels is None or best.x is None:
         return []
-    problem = problem.within(None, "min_area")
-    found, left, prospects = [best], np.ones(len(allowed.parts), bool), _prospects(problem, allowed)
-    while len(found) < size:
-        left &= ~np.isin(allowed.part_source, _holders(problem, allowed, found[-1]))
+    problem = problem.without_named(MIN_AREA)  # the parcels have no small patches left
+    bounds = _clearance_bounds(problem, parcels)
+    listed = [best]
+    is_left = np.ones(len(parcels.parts), bool)
+    while len(listed) < size:
+        is_left &= ~np.isin(parcels.part_source, _parcels_holding(problem, parcels, listed[-1]))
         if spacing:
-            better = Region(shapely.points([(site.x, site.y) for site in found]), problem.progress)
-            problem = problem.within(None, "spacing")
-            problem = replace(
-                problem, land_rules=(*problem.land_rules, Setback("spacing", better, spacing))
-            )
-        with problem.progress.stage(len(found) / size, (len(found) + 1) / size):
-            if (
-                following := _best_among(problem, allowed, np.flatnonzero(left), prospects)
-            ) is None:
-                break
-        found.append(following)
-    return found
+            problem = _spaced_from(listed, spacing, problem)
+        parts = np.flatnonzero(is_left)
+        with problem.progress.stage(len(listed) / size, (len(listed) + 1) / size):
+            following = _best_among(problem, parcels, parts, bounds)
+        if following is None:
+            break
+        listed.append(following)
+    return listed
 
 
-def _prospects(problem: Problem, allowed: Region) -> Floats | None:
-    """A bound on the clearance in each polygon. The other goals prune well enough by themselves."""
-    if problem.goal.pulls or len(allowed.parts) <= FEW_PARCELS:
+def _spaced_from(sites: list[Location], spacing: float, problem: Problem) -> Problem:
+    points = Region(shapely.points([(site.x, site.y) for site in sites]), problem.progress)
+    others = problem.without_named(SPACING).land_rules
+    return replace(problem, land_rules=(*others, Setback(SPACING, points, spacing)))
+
+
+def _clearance_bounds(problem: Problem, parcels: Region) -> Floats | None:
+    """An upper bound on the clearance in each single polygon, if the goal is that and they are
+    many. The searches for the other goals prune well enough by themselves."""
+    if problem.goal.pulls or len(parcels.parts) <= TUNING.shortlist_parcels:
         return None
-    squares = parcel_squares(allowed)
-    return np.maximum(problem.region.proximity(squares.centre).distance + squares.radius, 0)
+    squares = parcel_squares(parcels)
+    return np.maximum(problem.protected.proximity(squares.centre).distance + squares.radius, 0)
 
 
 def _best_among(
-    problem: Problem, allowed: Region, parts: Indices, prospects: Floats | None
+    problem: Problem, parcels: Region, parts: Indices, bounds: Floats | None
 ) -> Location | None:
-    count = len(parts) if prospects is None else FEW_PARCELS
-    while len(parts):
-        tried, others = (
-            (parts, parts[:0])
-            if prospects is None
-            else (parts[rows] for rows in split_best(prospects[parts], count))
-        )
-        tried = np.sort(tried)
-        rest = problem.within(Region(allowed.parts[tried], problem.progress))
-        found, count = search(rest), 8 * count
-        if found and (
-            prospects is None or found.best.clearance[0] > prospects[others].max(initial=-1)
-        ):
-            location = describe_found(rest, found)
-            parcel = int(allowed.part_source[tried[location.allowed_index or 0]])
-            return replace(location, allowed_index=parcel, cost=None)
-        if not len(others):
-            break
-    return None
+    """The best site in these single polygons of the parcels.
+
+    Given `bounds` on the clearance, the most promising polygons are searched first, and ever more
+    of them until the site beats the bounds of all the others.
+    """
+    if not len(parts):
+        return None
+    count = TUNING.shortlist_parcels
+    while True:
+        tried = parts
+        best_of_others = None
+        if bounds is not None and count < len(parts):
+            leading, others = split_best(bounds[parts], count)
+            tried = np.sort(parts[leading])
+            best_of_others = bounds[parts[others]].max()
+        confined = problem.confined_to(Region(parcels.parts[tried], problem.progress))
+        found = search_for_goal(confined)
+        if found is not None and (best_of_others is None or found.clearance > best_of_others):
+            return _describe(confined, found, parcels.part_source[tried])
+        if best_of_others is None:
+            return None
+        count *= TUNING.shortlist_growth
 
 
-def _holders(problem: Problem, allowed: Region, found: Location) -> Indices:
-    site, near = site_of(found), SAME_PLACE * (found.r_plus or 0) + 4 * problem.tolerance
-    squares = parcel_squares(allowed)
-    around = np.flatnonzero(np.abs(squares.centre - site) <= squares.radius + near)
-    holding = shapely.distance(allowed.parts[around], shapely.Point(found.x, found.y)) <= near
-    return np.append(allowed.part_source[around[holding]], found.allowed_index or 0)
+def _describe(confined: Problem, found: Found, sources: Indices) -> Location:
+    """`sources` has the caller's index of each polygon that the problem is confined to."""
+    location = describe_found(confined, found)
+    return replace(location, allowed_index=int(sources[location.allowed_index or 0]), cost=None)
+
+
+def _parcels_holding(problem: Problem, parcels: Region, location: Location) -> Indices:
+    """The caller's indices of all the parcels that hold a site. On a shared border, several do."""
+    slack = SAME_PLACE * (location.r_plus or 0) + 4 * problem.tolerance
+    squares = parcel_squares(parcels)
+    around = np.flatnonzero(np.abs(squares.centre - site_of(location)) <= squares.radius + slack)
+    holds = shapely.distance(parcels.parts[around], shapely.Point(location.x, location.y)) <= slack
+    return np.append(parcels.part_source[around[holds]], location.allowed_index or 0)

@@ -1,4 +1,7 @@
-"""Traces the Pareto front of reach against clearance, by the epsilon-constraint method."""
+"""Traces the Pareto front of reach against clearance, by the epsilon-constraint method.
+
+For each of some rising minimum clearances, it finds the lawful site of least reach.
+"""
 
 from __future__ import annotations
 
@@ -6,66 +9,69 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.tolerances import SEARCHED
-from ..model.area_share import AreaShare
 from ..model.goals import REACH
-from ..model.problem import Found, Problem
+from ..model.problem import Problem
 from ..results import Location, Step, Tradeoff
-from .optimum.advice import Searches
-from .optimum.area_best import quick_nearest_site
-from .optimum.lawful import best_lawful, nearest_site
+from .optimum.advice import RemainingRules
+from .optimum.lawful import best_lawful, nearest_site, nearest_site_from
 
 
 def trace(problem: Problem, best: Location, steps: int, max_clearance: float | None) -> Tradeoff:
-    least = lowest = problem.min_clearance
+    """The front at up to `steps` evenly spaced clearances, without repeated or dominated sites."""
+    least = problem.min_clearance
     if best.status == "no_site":
         return Tradeoff((), best, least if max_clearance is None else max_clearance)
+    start = least
     if max_clearance is None:
         with problem.progress.stage(0, 0.1):
-            lowest, max_clearance = _default_range(problem, best)
+            start, max_clearance = _default_range(problem, best)
+    clearances = [least, *np.linspace(start, max_clearance, steps)[1:].tolist()]
+    with problem.progress.stage(0.1, 1):
+        return Tradeoff(_front(problem, clearances), best, max_clearance)
 
-    sites: list[Step] = []
-    nearest = replace(problem, goal=REACH)
-    accuracy = SEARCHED if isinstance(problem.share, AreaShare) else 0.0  # of each reach
-    clearances = [least, *np.linspace(lowest, max_clearance, steps)[1:].tolist()]
+
+def _front(problem: Problem, clearances: list[float]) -> tuple[Step, ...]:
+    """The site of least reach for each of some rising clearances, as far as any is lawful."""
+    tolerance = problem.tolerance
+    accuracy = 0.0 if problem.share is None else problem.share.reach_accuracy
+    by_reach = replace(problem, goal=REACH)
+    front: list[Step] = []
     for number, clearance in enumerate(clearances):
-        if sites and sites[-1].r_minus >= clearance - problem.tolerance:
-            continue
-        with problem.progress.stage(0.1 + 0.9 * number / steps, 0.1 + 0.9 * (number + 1) / steps):
-            found = _nearest(nearest.with_clearance(clearance), sites)
+        if front and front[-1].r_minus >= clearance - tolerance:
+            continue  # the last site is clear enough for this step too
+        with problem.progress.stage(number / len(clearances), (number + 1) / len(clearances)):
+            step_problem = by_reach.with_clearance(clearance)
+            if front:
+                found = nearest_site_from(step_problem, complex(front[-1].x, front[-1].y))
+            else:
+                found = best_lawful(step_problem)
         if found is None:
             break
         # More clearance only takes sites away, so the next search can skip all that are nearer.
-        at, nearest = found.best, replace(nearest, least_reach=-found.bound)
-        place, reach = complex(at.place[0]), float(at.reach[0])
-        while sites and sites[-1].r_plus >= reach - problem.tolerance - accuracy * reach:
-            sites.pop()  # as near, and not as clear
-        numbers = reach, float(at.clearance[0]), float(at.margin[0])
-        sites.append(Step(clearance, place.real, place.imag, *numbers))
-    return Tradeoff(tuple(sites), best, max_clearance)
-
-
-def _nearest(problem: Problem, earlier: list[Step]) -> Found | None:
-    """For polygons, the steps after the first follow it in short searches, which give no bound."""
-    if not (earlier and isinstance(problem.share, AreaShare)):
-        return best_lawful(problem)
-    last = complex(earlier[-1].x, earlier[-1].y)
-    best = quick_nearest_site(problem, problem.share, last)
-    no_bound = 0.0  # on the merit, which is −reach
-    return Found(best, no_bound) if best else best_lawful(problem)
+        by_reach = replace(by_reach, least_reach=-found.bound)
+        while front and front[-1].r_plus >= found.reach - tolerance - accuracy * found.reach:
+            front.pop()  # it is no nearer, and not as clear
+        site = found.site
+        margin = float(found.best.margin[0])
+        front.append(Step(clearance, site.real, site.imag, found.reach, found.clearance, margin))
+    return tuple(front)
 
 
 def _default_range(problem: Problem, best: Location) -> tuple[float, float]:
-    """From the clearance that costs no reach to well past the best site, if lawful."""
+    """The clearance that costs no reach, and one well past the best site's, as far as is lawful."""
     nearest = nearest_site(problem)
-    free = max(float(nearest.clearance[0]) if nearest else 0.0, problem.min_clearance)
-    span = (
-        float(nearest.reach[0]) if nearest and problem.share else problem.demand.radius
-    ) / 2 or free
-    if span == 0 and nearest:  # one demand point, on protected land
-        span = float(np.abs(nearest.to_edge[0]))
-    wanted = max(free + span, 2 * (best.r_minus or 0.0) - free)
-    if problem.is_confined and not nearest_site(problem.with_clearance(wanted), True):
-        most = Searches(problem).most_clearance(problem.region)
-        return free, max(most[0] if most else 0.0, free)
-    return free, wanted
+    start = problem.min_clearance
+    least_reach = problem.demand.radius
+    if nearest is not None:
+        start = max(float(nearest.clearance[0]), start)
+        if problem.share is not None:
+            least_reach = float(nearest.reach[0])
+    least_range = least_reach / 2 or start
+    if least_range == 0 and nearest is not None:  # one demand point, on protected land
+        least_range = float(np.abs(nearest.to_edge[0]))
+    end = max(start + least_range, 2 * (best.r_minus or 0.0) - start)
+
+    if problem.is_confined and nearest_site(problem.with_clearance(end), any_site=True) is None:
+        clearest = RemainingRules(problem).most_clearance(problem.protected)
+        end = start if clearest is None else max(clearest.clearance, start)
+    return start, end

@@ -62,9 +62,9 @@ class Clearest(NamedTuple):
 class OtherRules(Protocol):
     """What can be had under all the rules but one, which that rule asks when no site is lawful."""
 
-    # Whether `least_reach` and `most_clearance` heed all the others. If not, what they give may be
-    # out of reach, and only `admit_a_site` can tell.
-    is_exact: bool
+    @property
+    def is_exact(self) -> bool:
+        """Whether the next two heed all the others. If not, `admit_a_site` must confirm them."""
 
     def least_reach(self) -> float | None:
         """The least reach of a site that obeys them; None if no site does."""

@@ -1,4 +1,8 @@
-"""When no site is lawful, finds for each rule a value that would by itself give one."""
+"""When no site is lawful, finds for each rule a value that would by itself give one.
+
+Each rule knows how to relax itself, by asking what can be had under the other rules. This file
+answers those questions, with a cap on work.
+"""
 
 from __future__ import annotations
 
@@ -9,85 +13,92 @@ from ...geometry.region import Region
 from ...geometry.tolerances import ADVISED
 from ...model.goals import REACH
 from ...model.problem import Problem, WorkCap
-from ...model.rules import MinArea, Rule, min_area_rules
-from ...model.rules.rule import Clearest
+from ...model.rules.min_area import MinArea, min_area_rules
+from ...model.rules.rule import AVOID, MAX_REACH, MIN_CLEARANCE, Clearest, Rule
 from ...results import Location, Relaxation
+from ..tuning import TUNING
 from .clearance import greatest_clearance
 from .lawful import best_lawful, nearest_site
 
-MOST_WORK = 30_000  # places measured for one step of advice: about half a second
-
 
 def what_to_relax(problem: Problem) -> Location:
+    """A result of "no_site" that carries the advice."""
     if problem.goal.counts_weight and problem.share:
         problem = replace(problem, share=problem.share.needing(0))  # any one point will do
-    searches = {rule: _without(problem, rule) for rule in problem.rules}
-    values = [(rule, rule.find_relaxation(others)) for rule, others in searches.items()]
-
-    def of(name: str) -> list[float | None]:
-        return [value for rule, value in values if rule.name == name]
-
+    relaxations = []
+    values: dict[str, list[float | None]] = {}  # by the rules' name
+    for rule in problem.rules:
+        others = _all_but(rule, problem)
+        value = rule.find_relaxation(others)
+        values.setdefault(rule.name, []).append(value)
+        if value is not None:
+            is_tightest = not others.cap.was_reached
+            relaxations.append(Relaxation(rule.name, rule.layer, value, is_tightest))
     return Location(
         "no_site",
-        least_reach=next(iter(of("max_reach")), None),
-        most_clearance=next(iter(of("min_clearance")), None),
-        most_setbacks=tuple(of("avoid")),
-        relaxations=tuple(
-            Relaxation(r.name, r.layer, v, not searches[r].cap.was_reached)
-            for r, v in values
-            if v is not None
-        ),
+        least_reach=values.get(MAX_REACH, [None])[0],
+        most_clearance=values.get(MIN_CLEARANCE, [None])[0],
+        most_setbacks=tuple(values.get(AVOID, [])),
+        relaxations=tuple(relaxations),
     )
 
 
-def _without(problem: Problem, rule: Rule) -> Searches:
-    patches = problem.min_area
-    if patches and rule in patches.implied:
-        return Searches(problem.without(rule).without(patches), patches, False)
-    return Searches(problem.without(rule))
-
-
 @dataclass
-class Searches:
-    """Answers what a rule asks about the other rules. The patches of `min_area` depend on it."""
+class RemainingRules:
+    """The `OtherRules` that a rule asks: those of `problem`, and the least area `min_area`.
+
+    That one is kept apart if its patches were cut by the rule that asks, and must be cut anew.
+    """
 
     problem: Problem
     min_area: MinArea | None = None
-    is_exact: bool = True
-    cap: WorkCap = field(default_factory=lambda: WorkCap(MOST_WORK))
+    cap: WorkCap = field(default_factory=lambda: WorkCap(TUNING.advice_work))
+
+    @property
+    def is_exact(self) -> bool:
+        return self.min_area is None
 
     def least_reach(self) -> float | None:
-        if (found := best_lawful(replace(self.problem, goal=REACH))) is None:
+        found = best_lawful(replace(self.problem, goal=REACH))
+        if found is None:
             return None
-        reach = float(found.best.reach[0])
         # The search for a share has a limit of its own on work, and then ends with a gap.
-        gap = found.bound + reach
-        if gap > ADVISED * reach + 16 * self.problem.tolerance:
+        gap = found.bound + found.reach
+        if gap > ADVISED * found.reach + 16 * self.problem.tolerance:
             self.cap.was_reached = True
-        return reach
+        return found.reach
 
     def most_clearance(self, region: Region) -> Clearest | None:
-        """From this region, within 0.1%, and where. Among thousands of equal gaps it is the best
-        seen, as the proof would visit them all."""
-        others = tuple(_renamed(rule) for rule in self.problem.land_rules)
-        problem = replace(self.problem, protected=region, land_rules=others, cap=self.cap)
-        if (found := greatest_clearance(problem, ADVISED / 2)) is None:
+        """It is found to 0.1%. Among thousands of equal gaps it is the best seen within the cap, as
+        the proof would visit them all."""
+        rules = tuple(_as_plain_setback(rule) for rule in self.problem.land_rules)
+        problem = replace(self.problem, protected=region, land_rules=rules, cap=self.cap)
+        found = greatest_clearance(problem, ADVISED / 2)
+        if found is None:
             return None
-        clearance = float(found.best.clearance[0])
-        return Clearest(
-            clearance * (clearance > region.sliver + problem.tolerance), found.best.place
-        )
+        is_clear = found.clearance > region.sliver + problem.tolerance
+        return Clearest(found.clearance if is_clear else 0.0, found.best.place)
 
     def admit_a_site(self, *rules: Rule) -> bool:
-        rules = *self.problem.land_rules, *rules
-        if self.min_area and rules:
-            rules += min_area_rules(self.min_area.patches.under(rules), self.min_area.least)
-        problem = replace(self.problem, land_rules=rules)
-        return not problem.is_confined or bool(nearest_site(problem, any_site=True))
+        land_rules = (*self.problem.land_rules, *rules)
+        if self.min_area and land_rules:
+            patches = self.min_area.patches.under(land_rules)
+            land_rules += min_area_rules(patches, self.min_area.least)
+        problem = replace(self.problem, land_rules=land_rules)
+        return not problem.is_confined or nearest_site(problem, any_site=True) is not None
 
 
-def _renamed(rule: Rule) -> Rule:
-    """A minimum clearance from other land than the problem's is just a setback."""
-    other = copy(rule)
-    other.name = other.name.replace("min_clearance", "avoid")
-    return other
+def _all_but(rule: Rule, problem: Problem) -> RemainingRules:
+    min_area = problem.min_area
+    if min_area and rule in min_area.implied:
+        return RemainingRules(problem.without(rule).without(min_area), min_area)
+    return RemainingRules(problem.without(rule))
+
+
+def _as_plain_setback(rule: Rule) -> Rule:
+    """Once other land counts as protected, the minimum clearance is a setback like any other."""
+    if rule.name != MIN_CLEARANCE:
+        return rule
+    setback = copy(rule)
+    setback.name = AVOID
+    return setback

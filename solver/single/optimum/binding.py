@@ -1,77 +1,125 @@
-"""Describes a site that a search found: its contacts, the binding rules and the proven gap."""
+"""Describes a site that a search found: its contacts, the rules that bind, and the proven gap."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
-from ...geometry.tolerances import DISTINCT, SAME_PLACE, SEARCHED
-from ...model.area_share import AreaShare
+from ...geometry.arrays import Floats, Indices, Places
+from ...geometry.tolerances import SAME_PLACE, SEARCHED
+from ...model.demand import Demand
 from ...model.goals import MARGIN
-from ...model.problem import Found, Problem
-from ...model.rules import names_of
-from ...results import Location
-from .free import describe
-from .proof import Weighted, balance
+from ...model.problem import Found, Measurements, Problem
+from ...model.rules.rule import MAX_REACH, MIN_CLEARANCE, Binding, Rule, names_of
+from ...results import Contact, Location
+from .locations import describe_site
+from .proof import NO_WALLS, Contacts, Weighted, balance
 
 
 def describe_found(problem: Problem, found: Found) -> Location:
-    at, region, goal = found.best, problem.region, problem.goal
-    site, reach, clearance = complex(at.place[0]), float(at.reach[0]), float(at.clearance[0])
-    served = problem.covered_by(site, reach)
-    demand, share = served.demand, problem.share
-    # For polygons a search ends near the best site, where for points a closed form gives it.
-    accuracy = DISTINCT if isinstance(share, AreaShare) else SAME_PLACE / 2
-    slack = accuracy * (at.reach + clearance) + 2 * problem.tolerance
-    tight = compress(problem.rules, at.depth[0] >= -slack[0])
-    holds = {rule: hold for rule in tight if (hold := rule.binding_at(at.place, slack))}
-    binding, avoided = (
-        names_of(list(holds)),
-        [c for _, contacts in holds.values() for c in contacts],
-    )
-    walls = [ways for ways, _ in sorted(holds.values(), key=lambda hold: not hold[1])]
-    if at.holder[0] >= 0:
-        sources, points = at.holder, at.place
-    else:
-        edges = region.edges_within(at.place, clearance + slack)[1]
-        points, first = np.unique(site + region.offsets(site, edges), return_index=True)
-        sources = region.source_of(edges[first])
-    corners = np.sort(demand.corners_beyond(at.place, at.reach - slack)[1])
-    far = demand.corners[corners]
-    pulls, pushes, forces = balance(
-        far - site,
-        points - site,
-        np.concatenate([far[:0], *walls]),
-        (goal.pulls, goal.pushes),
-        ("max_reach" in binding, "min_clearance" in binding),
-    )
-    sides = Weighted(corners, far, pulls).carrying(), Weighted(sources, points, pushes).carrying()
-    result = describe(site, demand, clearance, sides, found.bound, problem.noise)
-    covered = 100.0 if share is None else share.percent_within(site, problem.rim(reach))
-    gap = max(found.bound - float(goal.merit(reach, clearance, covered)), 0.0)
-    # A clearance of 0 is proved only to within the sliver that closes cracks between polygons.
-    rounding = 2 * region.sliver + 16 * problem.tolerance
-    size = 1.0 if goal.counts_weight else goal.size(reach, clearance, covered)
-    weights = (forces[: len(avoided)] / (forces[: len(avoided)].sum() or 1)).tolist()
+    """The weights of its contacts only show what holds the site. The search's bound proves it."""
+    site = found.site
+    served = problem.covered_by(site, found.reach).demand
+    slack = _contact_slack(problem, found.best)
+    bindings = _bindings(problem, found.best, slack)
+    contacts, rule_contacts = _weigh_contacts(problem, served, found, bindings, slack)
+    by_margin = describe_site(site, served, found.clearance, contacts, found.bound, problem.noise)
+
+    covered = 100.0
+    if problem.share is not None:
+        covered = problem.share.percent_within(site, problem.rim(found.reach))
+    merit = float(problem.goal.merit(found.reach, found.clearance, covered))
+    gap = max(found.bound - merit, 0.0)
+    is_proved = bool(gap <= _proven_gap(problem, found, covered))
     return replace(
-        result,
+        by_margin,
         gap=gap,
-        proved=bool(gap <= SEARCHED * size + rounding or (goal is MARGIN and result.proved)),
-        contacts=result.contacts
-        + tuple(replace(c, weight=w) for c, w in zip(avoided, weights, strict=True)),
-        binding=binding,
+        proved=is_proved or (problem.goal is MARGIN and by_margin.proved),
+        contacts=by_margin.contacts + rule_contacts,
+        binding=names_of(list(bindings)),
         allowed_index=allowed_index(problem, site),
         covered=covered,
     )
 
 
 def allowed_index(problem: Problem, site: complex) -> int | None:
-    allowed = problem.parcels
-    if allowed is None:
+    """The allowed feature that holds the site, or the nearest if rounding puts it outside all."""
+    parcels = problem.parcels
+    if parcels is None:
         return None
-    holder = allowed.holder(site)
-    return (
-        holder if holder >= 0 else int(allowed.source_of(allowed.nearest(np.array([site]))[0][0]))
+    holder = parcels.holder(site)
+    if holder >= 0:
+        return holder
+    return int(parcels.source_of(parcels.nearest(np.array([site])).edge[0]))
+
+
+def _contact_slack(problem: Problem, at: Measurements) -> Floats:
+    """The length by which a contact or a boundary may miss the site and still count as touching."""
+    accuracy = SAME_PLACE / 2
+    if problem.share is not None:
+        accuracy = max(accuracy, problem.share.site_accuracy)
+    return accuracy * (at.reach + at.clearance) + 2 * problem.tolerance
+
+
+def _proven_gap(problem: Problem, found: Found, covered: float) -> float:
+    """The widest gap that counts as a proof, in the unit of the merit."""
+    goal = problem.goal
+    # A percentage is proved to a millionth of a point, however large it is.
+    size = 1.0 if goal.counts_weight else goal.size(found.reach, found.clearance, covered)
+    # A clearance of 0 is proved only to within the sliver that closes cracks between polygons.
+    rounding = 2 * problem.protected.sliver + 16 * problem.tolerance
+    return SEARCHED * size + rounding
+
+
+def _bindings(problem: Problem, at: Measurements, slack: Floats) -> dict[Rule, Binding]:
+    """The rules on whose boundary the site lies, and how each holds it."""
+    bindings = {}
+    for rule, depth in zip(problem.rules, at.depth[0], strict=True):
+        if depth >= -slack[0] and (binding := rule.binding_at(at.place, slack)) is not None:
+            bindings[rule] = binding
+    return bindings
+
+
+def _weigh_contacts(
+    problem: Problem, served: Demand, found: Found, bindings: dict[Rule, Binding], slack: Floats
+) -> tuple[Contacts, tuple[Contact, ...]]:
+    """The demand and protected contacts, and those of the rules, weighted to balance the site."""
+    at = found.best
+    sources, near = _protected_contacts(problem, found, slack)
+    corners = np.sort(served.corners_beyond(at.place, at.reach - slack).items)
+    far = served.corners[corners]
+    # The directions that belong to contacts go first, so that their weights do too.
+    with_contacts = [binding for binding in bindings.values() if binding.contacts]
+    without_contacts = [binding for binding in bindings.values() if not binding.contacts]
+    walls = [binding.directions for binding in with_contacts + without_contacts]
+    names = {rule.name for rule in bindings}
+    weights = balance(
+        far - found.site,
+        near - found.site,
+        goal=problem.goal,
+        walls=np.concatenate([NO_WALLS, *walls]),
+        reach_binds=MAX_REACH in names,
+        clearance_binds=MIN_CLEARANCE in names,
     )
+    contacts = Contacts(
+        demand=Weighted(corners, far, weights.demand).normalised(),
+        protected=Weighted(sources, near, weights.protected).normalised(),
+    )
+
+    of_rules = [contact for binding in with_contacts for contact in binding.contacts]
+    forces = weights.walls[: len(of_rules)]
+    shares = (forces / (forces.sum() or 1)).tolist()
+    weighted = (replace(one, weight=share) for one, share in zip(of_rules, shares, strict=True))
+    return contacts, tuple(weighted)
+
+
+def _protected_contacts(problem: Problem, found: Found, slack: Floats) -> tuple[Indices, Places]:
+    """The shape of each distinct nearest protected point, and that point."""
+    at = found.best
+    if at.holder[0] >= 0:
+        return at.holder, at.place
+    protected = problem.protected
+    edges = protected.edges_within(at.place, found.clearance + slack).items
+    points, first = np.unique(found.site + protected.offsets(found.site, edges), return_index=True)
+    return protected.source_of(edges[first]), points

@@ -1,4 +1,11 @@
-"""Finds the lawful site with the most weight within the maximum reach, by branch and bound."""
+"""The lawful site with the most weight of points within the maximum reach, by `square_search`.
+
+No site in a square covers more than lies within the reach plus the square's radius of its centre.
+Where the squares and points are many, `convolution` gives such a bound for all squares at once.
+
+Whole areas of sites cover the same points. So the squares that may tie are kept, and a second
+search among them finds the site of least reach that covers as much.
+"""
 
 from __future__ import annotations
 
@@ -6,96 +13,151 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geometry.arrays import Floats, Mask, Places, split_best
+from ...geometry.arrays import Floats, Indices, Mask, Places, split_best
 from ...model.goals import REACH
-from ...model.problem import Problem
+from ...model.problem import Found, Problem
 from ...model.share import Share
+from ..tuning import TUNING
 from .convolution import ConvolutionBound
 from .full_cover import full_cover_optimum
-from .square_search import Cells, SquareSearch, roots
+from .share_search import ShareSearch
+from .square_search import Ring, SquareSearch
+from .squares import BoundedSquares, root_squares
 
-MANY_PAIRS = 10**8  # of a square and a point, in one round
+
+def most_covering_site(problem: Problem, share: Share) -> Found | None:
+    """The site, with a bound in per cent of the weight; None if no lawful site reaches a point."""
+    most = CoverageSearch(problem, share)
+    most.explore(BoundedSquares.unknown(root_squares(problem)))
+    if most.site is None:
+        return None
+
+    as_much = share.needing(most.weight)
+    nearest = ShareSearch(replace(problem, goal=REACH, share=as_much), as_much)
+    nearest.polish(most.site)
+    found = nearest.run(most.ties())
+    if found is None:
+        return None
+    best = found.best
+    # If the first search was cut short, this site can cover more than any that it saw.
+    covered = most.weight_at(best.place)[0]
+    if covered > most.weight + share.weight_tolerance:
+        best = replace(problem, goal=REACH, share=share.needing(covered)).measure(best.place)
+    return Found(best, 100 * most.upper_bound / share.total)
 
 
-class MostCovered(SquareSearch):
+class CoverageSearch(SquareSearch):
+    """The incumbent is the `site`, which covers `weight`. The squares' bounds are weights too."""
+
     def __init__(self, problem: Problem, share: Share) -> None:
+        # An exact solve only has to bring its points within reach, so it seeks the least.
         super().__init__(replace(problem, goal=REACH), share)
         self._reach = (problem.max_reach or 0.0) + problem.tolerance
-        self.top = self.given_up = 0.0
         self.site: complex | None = None
-        self._parked: list[Cells] = []
+        self.weight = 0.0
+        self._most_given_up = 0.0
+        self._may_tie: list[BoundedSquares] = []
         self._convolution: ConvolutionBound | None = None
 
-    def ties(self) -> Cells:
-        """Squares that hold every site which covers as much as the best."""
-        cells = self._parked[0].join(*self._parked[1:])
-        cells = cells[cells.bound >= self.top - self._share.weight_tolerance]
-        return replace(cells, bound=cells.half + np.inf)
+    @property
+    def upper_bound(self) -> float:
+        """After `explore`, a weight that no lawful site exceeds."""
+        return max(self.weight, self._most_given_up)
 
-    def polish(self, place: complex, radius: float = 0.0) -> None:
-        points = self._share.points
-        self._solve(
-            points[np.abs(points - place) <= self._reach + (radius or 4 * self._problem.tolerance)]
-        )
+    def ties(self) -> BoundedSquares:
+        """After `explore`, squares that hold every site which covers as much as the best."""
+        squares = BoundedSquares.join(*self._may_tie)
+        squares = squares[squares.bound >= self._weight_to_tie]
+        return replace(squares, bound=np.full(len(squares), np.inf))
 
     def weight_at(self, sites: Places) -> Floats:
         """The weight within the maximum reach of each site."""
-        return self._share.within(sites, np.full((len(sites), 1), self._reach))[:, 0]
+        return self._share.weight_within(sites, self._reach)
 
-    def _serve(self, part: Problem) -> None:
-        if found := full_cover_optimum(part):
-            site = found.best.place
-            self._offer(site, self.weight_at(site))
+    def polish(self, place: complex) -> None:
+        self._solve_within(place, self._reach + 4 * self._problem.tolerance)
+
+    @property
+    def _weight_to_tie(self) -> float:
+        return self.weight - self._share.weight_tolerance
+
+    @property
+    def _weight_to_beat(self) -> float:
+        return self.weight + self._share.weight_tolerance
+
+    def _solve_within(self, place: complex, radius: float) -> None:
+        points = self._share.points
+        self._solve(points[np.abs(points - place) <= radius])
+
+    def _offer_optimum(self, part: Problem) -> None:
+        found = full_cover_optimum(part)
+        if found is not None:
+            self._offer(found.best.place, self.weight_at(found.best.place))
 
     def _offer(self, sites: Places, weights: Floats) -> None:
-        if weights.max(initial=0) > self.top:
-            self.top, self.site = float(weights.max()), complex(sites[weights.argmax()])
+        if weights.max(initial=0) > self.weight:
+            self.weight = float(weights.max())
+            self.site = complex(sites[weights.argmax()])
 
-    def _bounded(self, cells: Cells, lawful: Mask) -> Cells:
-        bound, rows = cells.bound.copy(), np.arange(len(cells))
-        if self._convolution is None and len(cells) * len(self._share.points) > MANY_PAIRS:
-            self._convolution = ConvolutionBound(
-                self._share, roots(self._problem), self._reach, self._problem.progress
-            )
-        if self._convolution is not None:
-            large = np.flatnonzero(cells.half > 0.4 * self._convolution.step)
-            bound[large] = np.minimum(bound[large], self._convolution.over(cells[large]))
-            # Those that it will bound again are counted only to find a good site.
-            large = large[cells.half[large] > 0.8 * self._convolution.step]
-            counted = bound >= self.top - self._share.weight_tolerance
-            counted[large[split_best(bound[large] * lawful[large], 16)[1]]] = False
-            rows = rows[counted]
-        radii = self._reach + np.outer(cells.radius[rows], [0, 1])
-        held, nearby = self._share.within(cells.centre[rows], radii).T
-        bound[rows] = np.minimum(bound[rows], nearby)
-        self._offer(cells.centre[rows], held * lawful[rows])
+    def _bound(self, squares: BoundedSquares, is_lawful: Mask) -> BoundedSquares:
+        bound, rows = self._bound_by_convolution(squares, is_lawful)
+        radii = self._reach + np.outer(squares.radius[rows], [0, 1])
+        from_centre, from_anywhere = self._share.within(squares.centre[rows], radii).T
+        bound[rows] = np.minimum(bound[rows], from_anywhere)
+        self._offer(squares.centre[rows], np.where(is_lawful[rows], from_centre, 0))
+
         # The best site can be a single place, as between two points twice the reach apart.
-        if (
-            len(cells)
-            and bound.max() > self.top
-            and cells.radius[bound.argmax()] < self._reach / 1000
-        ):
-            self.polish(complex(cells.centre[bound.argmax()]), float(cells.radius[bound.argmax()]))
-        return replace(cells, bound=bound)
+        if len(squares) and bound.max() > self.weight:
+            best = bound.argmax()
+            radius = float(squares.radius[best])
+            if radius < self._reach / TUNING.coverage.tiny_ratio:
+                self._solve_within(complex(squares.centre[best]), self._reach + radius)
+        return replace(squares, bound=bound)
 
-    def _rim(self, centre: complex, radii: Floats) -> tuple[float, Floats, float]:
-        return self._reach, radii + self._problem.tolerance, self.top + self._share.weight_tolerance
+    def _bound_by_convolution(
+        self, squares: BoundedSquares, is_lawful: Mask
+    ) -> tuple[Floats, Indices]:
+        """The squares' bounds, tighter once convolving pays, and the rows still worth counting."""
+        problem = self._problem
+        tuning = TUNING.coverage
+        bound = squares.bound.copy()
+        if self._convolution is None:
+            if len(squares) * len(self._share.points) <= tuning.many_pairs:
+                return bound, np.arange(len(squares))
+            root = root_squares(problem)
+            self._convolution = ConvolutionBound(self._share, root, self._reach, problem.progress)
+
+        large = np.flatnonzero(self._convolution.can_bound(squares.half))
+        bound[large] = np.minimum(bound[large], self._convolution.over(squares[large]))
+        is_counted = bound >= self._weight_to_tie
+        # Those whose quarters it will bound again are counted only to find a good site.
+        again = np.flatnonzero(self._convolution.can_bound(squares.half / 2))
+        promise = np.where(is_lawful[again], bound[again], 0)
+        _, unpromising = split_best(promise, tuning.centres_tried)
+        is_counted[again[unpromising]] = False
+        return bound, np.flatnonzero(is_counted)
+
+    def _prune(self, squares: BoundedSquares) -> BoundedSquares:
+        may_be_better = squares.bound > self._weight_to_beat
+        self._keep_for_ties(squares[~may_be_better])
+        return squares[may_be_better]
+
+    def _give_up(self, squares: BoundedSquares) -> None:
+        self._keep_for_ties(squares)
+        better = squares.bound[squares.bound > self._weight_to_beat]
+        self._most_given_up = max(self._most_given_up, float(better.max(initial=0)))
+
+    def _drop_settled(self, squares: BoundedSquares) -> None:
+        self._keep_for_ties(squares)
+
+    def _keep_for_ties(self, squares: BoundedSquares) -> None:
+        self._may_tie.append(squares[squares.bound >= self._weight_to_tie])
+
+    def _ring(self, centre: complex, radii: Floats) -> Ring:
+        return Ring(self._reach, radii + self._problem.tolerance, self._weight_to_beat)
 
     def _has_site(self) -> bool:
         return self.site is not None
 
-    def _open(self, cells: Cells) -> Mask:
-        better = cells.bound > self.top + self._share.weight_tolerance
-        self._park(cells[~better])
-        return better
-
-    def _negligible(self, cells: Cells) -> Mask:
-        return cells.radius <= self._problem.tolerance
-
-    def _give_up(self, cells: Cells) -> None:
-        self._park(cells)
-        better = cells.bound[cells.bound > self.top + self._share.weight_tolerance]
-        self.given_up = max(self.given_up, float(better.max(initial=0)))
-
-    def _park(self, cells: Cells) -> None:
-        self._parked.append(cells[cells.bound >= self.top - self._share.weight_tolerance])
+    def _is_negligible(self, squares: BoundedSquares) -> Mask:
+        return squares.radius <= self._problem.tolerance

@@ -4,9 +4,14 @@ The optimum is the centre of a circle that meets three conditions, such as passi
 vertex, touching an edge, or being centred midway between two demand points. The estimate names a
 few corners and edges; every such circle for those few is solved in closed form, and the best is
 checked against all the data. What it overlooked joins the few, and the round is repeated.
+
+Leaving out data can only raise the margin. So a best site for the few that overlooks nothing is
+the best for all.
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,95 +20,122 @@ from ...geometry.arrays import Indices, Places, cross, square, subsets, unit
 from ...geometry.region import Region
 from ...geometry.tolerances import ROUNDING
 from ...model.demand import Demand
+from ..tuning import TUNING
 from .simplex import Estimate
 
-MOST_EDGES, MOST_CORNERS = 7, 6  # kept at a time, as the triples grow with the cube
-MOST_ROUNDS = 80  # against cycling among ties
+
+class ExactSite(NamedTuple):
+    site: complex
+    clearance: float
+    corners: Indices  # a few of the demand, among which are its contacts
+    edges: Indices  # and a few of the protected land
 
 
-def finish(
-    demand: Demand, region: Region, rough: Estimate
-) -> tuple[complex, float, Indices, Indices]:
-    """The best site, its clearance, and the corners and edges near it.
-
-    Of sites that tie, it is the one of least reach. Solves exactly for a few corners and edges,
-    then adds any that the answer overlooked.
-    """
-    noise = demand.noise + region.noise
-    corners, edges = np.unique(rough.corners), np.unique(rough.edges)
-    site = rough.site
-    for _ in range(MOST_ROUNDS):
+def finish(demand: Demand, protected: Region, rough: Estimate) -> ExactSite:
+    """The site of best margin. Of sites that tie, it is the one of least reach."""
+    tuning = TUNING.free
+    noise = demand.noise + protected.noise
+    corners = np.unique(rough.corners)
+    edges = np.unique(rough.edges)
+    for _ in range(tuning.most_rounds):
         points = demand.corners[corners]
-        sites = _critical_sites(points, *region.ends(edges), noise)
-        site = _best(sites, points, region, edges, noise)
+        sites = _critical_sites(points, *protected.ends(edges), noise)
+        site = _best_of(sites, points, protected, edges, noise)
 
-        reaches = np.abs(demand.corners - site)
-        around = region.edges_around(site)
-        clearances, known = (np.abs(region.offsets(site, some)) for some in (around, edges))
-        slack = noise / 2 + ROUNDING * (reaches.max() + known.min())
-        too_far = reaches.max() > reaches[corners].max() + slack
-        too_near = clearances.min() < known.min() - slack
-        if not (too_far or too_near):
+        to_corners = np.abs(demand.corners - site)
+        around = protected.edges_around(site)
+        to_around = np.abs(protected.offsets(site, around))
+        to_edges = np.abs(protected.offsets(site, edges))
+        slack = noise / 2 + ROUNDING * (to_corners.max() + to_edges.min())
+        missed_a_corner = to_corners.max() > to_corners[corners].max() + slack
+        missed_an_edge = to_around.min() < to_edges.min() - slack
+        if not (missed_a_corner or missed_an_edge):
             break
-        if too_far:
-            corners = corners[np.argsort(-reaches[corners])[: MOST_CORNERS - 1]]
-            corners = np.append(corners, reaches.argmax())
-        if too_near:
-            edges = np.append(
-                edges[np.argsort(known)[: MOST_EDGES - 1]], around[clearances.argmin()]
-            )
-    return site, float(clearances.min()), corners, edges
+        if missed_a_corner:
+            farthest = corners[np.argsort(-to_corners[corners])[: tuning.most_corners - 1]]
+            corners = np.append(farthest, to_corners.argmax())
+        if missed_an_edge:
+            nearest = edges[np.argsort(to_edges)[: tuning.most_edges - 1]]
+            edges = np.append(nearest, around[to_around.argmin()])
+    return ExactSite(site, float(to_around.min()), corners, edges)
 
 
-def _best(sites: Places, points: Places, region: Region, edges: Indices, noise: float) -> complex:
-    reach = square(sites - points[:, None]).max(axis=0)
-    clearance = square(region.offsets(sites, edges[:, None])).min(axis=0)
-    margin, size = clearance - reach, clearance + reach
-    doubt = 2 * noise * np.sqrt(size) + 4 * ROUNDING * size
-    tied = np.flatnonzero(margin + doubt >= (margin - doubt).max())
-    return complex(sites[tied[reach[tied].argmin()]])
+def _best_of(
+    sites: Places, points: Places, protected: Region, edges: Indices, noise: float
+) -> complex:
+    """The site of least reach among those whose margin is the best, as far as rounding can tell."""
+    reach_squared = square(sites - points[:, None]).max(axis=0)
+    clearance_squared = square(protected.offsets(sites, edges[:, None])).min(axis=0)
+    margin = clearance_squared - reach_squared
+    size = clearance_squared + reach_squared
+    rounding = 2 * noise * np.sqrt(size) + 4 * ROUNDING * size
+    tied = np.flatnonzero(margin + rounding >= (margin - rounding).max())
+    return complex(sites[tied[reach_squared[tied].argmin()]])
 
 
 def _critical_sites(points: Places, start: Places, end: Places, noise: float) -> Places:
-    """Every place where the optimum for these demand points and edges can be."""
+    """Every place where the optimum for these demand points and protected edges can be."""
     vertices = np.unique(np.concatenate([start, end]))
-    start, end = start[start != end], end[start != end]
-    # Each edge is listed once for either side.
-    start, along = np.concatenate([start, end]), np.concatenate([end - start, start - end])
+    has_length = start != end
+    start = start[has_length]
+    end = end[has_length]
+    # Each edge is listed twice, once in either direction, for the site on its left.
+    along = np.concatenate([end - start, start - end])
+    start = np.concatenate([start, end])
     first, second = points[subsets(len(points), 2).T]
+
     conditions = tangency.through(vertices).join(
         tangency.touching(start, 1j * along),
         tangency.between(first, second),
-        tangency.centred_on(start, along),
+        tangency.centred_on(start, along),  # the circle touches the edge just at its end
     )
     triples = subsets(len(conditions), 3)
-    triples = triples[triples[:, 0] < len(vertices) + len(start)]
+    has_protected_contact = triples[:, 0] < len(vertices) + len(start)
+    triples = triples[has_protected_contact]
 
-    edge, partner, feet = _chord_feet(points, vertices, start, along, second - first)
-    chord_triples = [len(vertices) + edge, partner, len(conditions) + np.arange(len(feet))]
-    conditions = conditions.join(tangency.centred_on(feet, along[edge]))
-    triples = np.concatenate([triples, np.sort(np.stack(chord_triples, axis=1), axis=1)])
+    chords = _chords(points, vertices, start, along, second - first)
+    touches_edge = len(vertices) + chords.edge
+    touches_at_foot = len(conditions) + np.arange(len(chords.foot))
+    chord_triples = np.stack([touches_edge, chords.partner, touches_at_foot], axis=1)
+    conditions = conditions.join(tangency.centred_on(chords.foot, along[chords.edge]))
+    triples = np.concatenate([triples, np.sort(chord_triples, axis=1)])
 
     # Along a stretch of tied sites, the reach is least midway between two contacts.
-    middles = vertices[subsets(len(vertices), 2)].mean(axis=1)
-    solved = tangency.solve(conditions, triples, noise)[1]
-    return np.concatenate([points, (first + second) / 2, middles, solved])
+    between_vertices = vertices[subsets(len(vertices), 2)].mean(axis=1)
+    centres = tangency.solve(conditions, triples, noise).centre
+    return np.concatenate([points, (first + second) / 2, between_vertices, centres])
 
 
-def _chord_feet(
+class _Chords(NamedTuple):
+    """Lines through a demand point that end on a protected edge."""
+
+    edge: Indices
+    partner: Indices  # the condition at the other end
+    foot: Places  # where the line meets the edge
+
+
+def _chords(
     points: Places, vertices: Places, start: Places, along: Places, pairs: Places
-) -> tuple[Indices, Indices, Places]:
-    """Types 4 and 6: a chord through a demand point fixes where the circle touches an edge.
+) -> _Chords:
+    """Where the clear circle would touch an edge at a site of type 4 or 6.
 
-    The chord's other end, its partner, is a vertex, another edge or another demand point. The
-    axes are (edge, demand point, partner), and partners are numbered as the conditions are.
+    At those, three contacts lie in line: one on the edge, a demand point, and a partner. The
+    partner fixes the line's direction. It is a vertex, another edge, or another demand point, in
+    which case the direction is one of the `pairs`. Partners are numbered as the conditions are.
     """
-    shape, normals = (len(start), len(points)), unit(1j * along)
-    to_vertex, to_edge = vertices - points[:, None], (normals - normals[:, None])[:, None]
-    kinds = to_vertex, to_edge, pairs
-    chords = np.concatenate([np.broadcast_to(c, (*shape, c.shape[-1])) for c in kinds], axis=2)
+    normals = unit(1j * along)
+    to_vertex = vertices - points[:, None]
+    to_other_edge = (normals - normals[:, None])[:, None]
+    # The axes are the edge, the demand point and the partner.
+    directions = np.concatenate(
+        [
+            np.broadcast_to(some, (len(start), len(points), some.shape[-1]))
+            for some in (to_vertex, to_other_edge, pairs)
+        ],
+        axis=2,
+    )
     with np.errstate(all="ignore"):
-        how_far_along = cross(points[:, None] - start[:, None, None], chords)
-        how_far_along /= cross(along[:, None, None], chords)
-    edge, point, partner = np.nonzero((how_far_along >= 0) & (how_far_along <= 1))
-    return edge, partner, start[edge] + how_far_along[edge, point, partner] * along[edge]
+        fraction = cross(points[:, None] - start[:, None, None], directions)
+        fraction /= cross(along[:, None, None], directions)
+    edge, point, partner = np.nonzero((fraction >= 0) & (fraction <= 1))
+    return _Chords(edge, partner, start[edge] + fraction[edge, point, partner] * along[edge])

@@ -6,27 +6,32 @@ import numpy as np
 
 from ...model.problem import Found, Problem
 from .boundary_search import search_boundary
-from .free import free_optimum, margin_of, site_of
+from .free import free_optimum
+from .locations import margin_of, site_of
 
 
 def full_cover_optimum(
-    problem: Problem, any_site: bool = False, floor: float = -np.inf
+    problem: Problem, *, any_site: bool = False, floor: float = -np.inf
 ) -> Found | None:
-    """None if no site is lawful, and perhaps if none reaches the merit `floor`.
+    """The best site for the margin or the reach. With `any_site`, any lawful one will do.
 
-    An unbounded margin needs rules that confine the site.
+    None means that no site is lawful, or that the margin is unbounded and no rule confines the
+    site. It is also given, to save the search, if not even the free optimum has the merit `floor`.
     """
-    demand, limit = problem.demand, problem.max_reach
-    if limit is not None and demand.radius > limit + problem.tolerance:
+    demand = problem.demand
+    if demand.radius > problem.reach_limit:
         return None
     site: complex | None = demand.centre
     bound = -demand.radius
     if problem.goal.pushes:
-        free = free_optimum(demand, problem.region)
+        free = free_optimum(demand, problem.protected)
         site = None if free.x is None else site_of(free)
         bound = margin_of(free) + (free.gap or 0.0)
-    if bound < floor or (site is None and not problem.is_confined):
+    if bound < floor:
         return None
-    if site is not None and problem.lawful(at := problem.at(site))[0]:
+    if site is None:
+        return search_boundary(problem, any_site) if problem.is_confined else None
+    at = problem.measure_site(site)
+    if problem.is_lawful(at)[0]:
         return Found(at, bound)
     return search_boundary(problem, any_site)

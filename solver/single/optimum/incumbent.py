@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...geometry.arrays import Floats, Mask
@@ -9,56 +11,90 @@ from ...geometry.tolerances import DISTINCT, TIE
 from ...model.problem import Found, Measurements, Problem
 
 
+class _Standing(NamedTuple):
+    """How each of some sites ranks."""
+
+    merit: Floats
+    rounding: Floats  # by which the merit may be off
+    tiebreak: Floats  # decides between equal merits; more is better
+    tiebreak_to_beat: Floats  # what another site must exceed to take its place in a tie
+
+
 class Incumbent:
-    """Equal margins go to the shorter reach, and equal reaches to the greater clearance."""
+    """The best lawful site seen so far, and the highest bound of all that a search has dropped.
+
+    Equal margins go to the shorter reach, and equal reaches to the greater clearance. Whatever the
+    search drops must pass through `prune` or `give_up`. That is why the bound of `found` is true.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._push = problem, problem.goal.pushes
+        self._problem = problem
         self.best: Measurements | None = None
-        self.top = self.discarded = -np.inf  # of what was seen, and of what was given up
-        self._doubt, self._tie_bar = 0.0, np.inf
+        self.merit = -np.inf  # the greatest seen; that of `best` ties with it
+        self._rounding = 0.0  # of that merit
+        self._tiebreak_to_beat = np.inf
+        self._highest_dropped = -np.inf
 
     @property
     def floor(self) -> float:
         """The least merit that ties with the best."""
-        return self.top - self._doubt
+        return self.merit - self._rounding
 
     def offer(self, measured: Measurements) -> None:
-        seen = measured[self._problem.lawful(measured)]
-        if not len(seen):
+        """Takes the best of these places instead, if it is lawful and better."""
+        sites = measured[self._problem.is_lawful(measured)]
+        if not len(sites):
             return
-        seen = self.best.join(seen) if self.best else seen
-        merits, tiebreaks = (
-            (seen.margin, -seen.reach) if self._push else (-seen.reach, seen.clearance)
-        )
-        sizes = seen.reach + seen.clearance
-        bars = tiebreaks + DISTINCT * (seen.reach if self._push else sizes)
-        noise = self._problem.noise
-        doubts = (
-            sizes * (2 * TIE * sizes + 4 * noise) if self._push else TIE * seen.reach + 2 * noise
-        )
+        if self.best is not None:
+            sites = self.best.join(sites)
+        standing = self._rank(sites)
         # Far away, rounding is larger than the differences between near sites.
-        best = int((merits - doubts).argmax())
-        if merits[best] - doubts[best] >= self.floor:
-            self.top, self._doubt = float(merits[best]), float(doubts[best])
-        rivals = (merits >= self.floor) & (tiebreaks > bars[best])
-        if rivals.any():
-            best = int(np.where(rivals, tiebreaks, -np.inf).argmax())
-        self.best, self._tie_bar = seen[best : best + 1], float(bars[best])
+        sure_merit = standing.merit - standing.rounding
+        best = int(sure_merit.argmax())
+        if sure_merit[best] >= self.floor:
+            self.merit = float(standing.merit[best])
+            self._rounding = float(standing.rounding[best])
+        ties = standing.merit >= self.floor
+        wins_the_tie = ties & (standing.tiebreak > standing.tiebreak_to_beat[best])
+        if wins_the_tie.any():
+            best = int(np.where(wins_the_tie, standing.tiebreak, -np.inf).argmax())
+        self.best = sites[best : best + 1]
+        self._tiebreak_to_beat = float(standing.tiebreak_to_beat[best])
 
-    def may_lose_to(self, bound: Floats, tiebreak: Floats, gap: float = 0.0) -> Mask:
-        """Given bounds on the merit, and on what decides a tie. The others count as given up.
+    def prune(self, bound: Floats, tiebreak: Floats, gap: float = 0.0) -> Mask:
+        """Gives up the branches that cannot beat the incumbent, and marks those that stay open.
 
-        A gain of no more than `gap` is not worth the search.
+        Each has an upper bound on its merit, and one on its tiebreak. A gain of no more than `gap`
+        is not worth the search.
         """
-        may_be_better = bound > self.top + self._doubt + gap
-        may_win_a_tie = (bound >= self.floor) & (tiebreak > self._tie_bar)
-        rivals = may_be_better | may_win_a_tie
-        self.give_up(bound[~rivals])
-        return rivals
+        may_be_better = bound > self.merit + self._rounding + gap
+        may_win_a_tie = (bound >= self.floor) & (tiebreak > self._tiebreak_to_beat)
+        stays_open = may_be_better | may_win_a_tie
+        self.give_up(bound[~stays_open])
+        return stays_open
 
     def give_up(self, bound: Floats) -> None:
-        self.discarded = max(self.discarded, float(bound.max(initial=-np.inf)))
+        """Notes that branches with these upper bounds will be searched no more."""
+        self._highest_dropped = max(self._highest_dropped, float(bound.max(initial=-np.inf)))
 
     def found(self) -> Found | None:
-        return Found(self.best, max(self.discarded, self.top)) if self.best else None
+        if self.best is None:
+            return None
+        return Found(self.best, max(self._highest_dropped, self.merit))
+
+    def _rank(self, sites: Measurements) -> _Standing:
+        noise = self._problem.noise
+        size = sites.reach + sites.clearance
+        if self._problem.goal.pushes:
+            return _Standing(
+                merit=sites.margin,
+                rounding=size * (2 * TIE * size + 4 * noise),
+                tiebreak=-sites.reach,
+                tiebreak_to_beat=-sites.reach + DISTINCT * sites.reach,
+            )
+        return _Standing(
+            merit=-sites.reach,
+            rounding=TIE * sites.reach + 2 * noise,
+            tiebreak=sites.clearance,
+            tiebreak_to_beat=sites.clearance + DISTINCT * size,
+        )

@@ -1,4 +1,4 @@
-"""Places whose convex hull holds all the lawful sites of a square.
+"""Places whose convex hull holds all the lawful sites of a square: its *supports*.
 
 A corner of that hull is a lawful corner of the square, or lies on a rule's boundary. So an affine
 function is greatest at one of those, and a square that has none holds no lawful site. Unlike the
@@ -12,16 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry.arrays import Floats, Indices, Mask, Places, Table
-from ...geometry.curves import Curves, segments
+from ...geometry.curves import Curves, no_curves
 from ...geometry.squares import CORNERS, Squares
 from ...geometry.tolerances import SEARCHED
 from ...model.problem import Measurements, Problem
-from .boundary_search import FEW_ITEMS, without_unlawful
+from ..tuning import TUNING
+from .clipping import without_unlawful
 
 
 @dataclass(frozen=True)
 class Supports(Table):
-    """Sorted by square. The hull is that of a small disc round each place."""
+    """The supports of some squares, sorted by square. Each stands for a small disc."""
 
     square: Indices
     place: Places
@@ -30,8 +31,10 @@ class Supports(Table):
 
 @dataclass(frozen=True)
 class LawfulHulls:
-    """Only for the squares that few curves cross. The others are wholly lawful, wholly unlawful,
-    or cheaper to quarter."""
+    """The hulls of those squares that a few curves cross.
+
+    Any other square is wholly lawful, wholly unlawful, or cheaper to quarter, and has no supports.
+    """
 
     is_crossed: Mask
     supports: Supports
@@ -40,18 +43,19 @@ class LawfulHulls:
 
     @property
     def is_empty(self) -> Mask:
+        """Which squares are shown to hold no lawful site."""
         counts = np.bincount(self.supports.square, minlength=len(self.is_crossed))
         return self.is_crossed & (counts == 0)
 
 
 def lawful_hulls(problem: Problem, squares: Squares, centres: Measurements) -> LawfulHulls:
-    """Only the rules on the land count, not the maximum reach."""
+    """The squares' hulls under the rules on the land. The maximum reach does not count."""
     land = problem.land_only
     curves, owners = _curves_across(land, squares, centres)
     is_crossed = np.bincount(owners, minlength=len(squares)) > 0
 
     at = land.measure(curves.origin)
-    is_lawful = land.lawful(at)
+    is_lawful = land.is_lawful(at)
     stretches, rows = without_unlawful(land, curves, at)
     bulge = np.abs(stretches.bend) * (stretches.high - stretches.low) ** 2 / 8
     starts = Supports(owners[rows], stretches.at(stretches.low), bulge)
@@ -71,38 +75,38 @@ def _curves_across(
 ) -> tuple[Curves, Indices]:
     """The stretches of the rules' curves within the circle round each square, and the row of each
     one's square. A square with many items of some rule gets none."""
+    most = TUNING.squares.hull_items
     radius = squares.radius + land.tolerance
-    crowded = np.zeros(len(squares), bool)
-    nothing = np.empty(0, complex)
-    curves = segments(nothing, nothing)
+    is_crowded = np.zeros(len(squares), bool)
+    curves = no_curves()
     owners = np.empty(0, int)
-    for number, rule in enumerate(land.rules):
-        rows = np.flatnonzero(~crowded & (centres.depth[:, number] >= -radius))
-        too_many = np.zeros(len(rows), bool)
-        most = np.full(len(rows), FEW_ITEMS)
-        near, items = rule.items_near(squares.centre[rows], radius[rows], too_many, most)
-        too_many |= np.bincount(near, minlength=len(rows)) > FEW_ITEMS
-        crowded[rows[too_many]] = True
-        few = ~too_many[near]
-        own, item_rows = rule.curves(items[few])
-        curves = curves.join(own)
-        owners = np.append(owners, rows[near[few]][item_rows])
-    kept = ~crowded[owners]
-    owners = owners[kept]
-    inside, rows = _within(curves[kept], squares.centre[owners], radius[owners])
+    for column, rule in enumerate(land.rules):
+        rows = np.flatnonzero(~is_crowded & (centres.depth[:, column] >= -radius))
+        nearby = rule.nearby_items(squares.centre[rows], radius[rows], most)
+        has_many = nearby.is_crowded | (np.bincount(nearby.rows, minlength=len(rows)) > most)
+        is_crowded[rows[has_many]] = True
+        is_kept = ~has_many[nearby.rows]
+        square_of_item = rows[nearby.rows[is_kept]]
+        rule_curves, item_rows = rule.curves(nearby.items[is_kept])
+        curves = curves.join(rule_curves)
+        owners = np.append(owners, square_of_item[item_rows])
+    is_kept = ~is_crowded[owners]
+    owners = owners[is_kept]
+    inside, rows = _within_circles(curves[is_kept], squares.centre[owners], radius[owners])
     return inside, owners[rows]
 
 
-def _within(curves: Curves, centres: Places, radii: Floats) -> tuple[Curves, Indices]:
+def _within_circles(curves: Curves, centres: Places, radii: Floats) -> tuple[Curves, Indices]:
     """The stretches of each curve within its circle, and the row of each one's curve."""
     # Seen from a far origin, a small circle's crossings are known only to the root of the rounding.
     radii = np.hypot(radii, SEARCHED / 4 * np.abs(curves.origin - centres))
     crossings = curves.meet_circle(centres, radii)
     crossings = np.where(np.isfinite(crossings), crossings, curves.low)
+    # Two crossings cut a curve into three parts, each wholly inside or wholly outside.
     cuts = np.sort(np.clip(crossings, curves.low, curves.high), axis=0)
     low = np.concatenate([curves.low, *cuts])
     high = np.concatenate([*cuts, curves.high])
     rows = np.tile(np.arange(len(curves)), 3)
     parts = curves[rows].part(low, high)
-    inside = (high > low) & (np.abs(parts.origin - centres[rows]) <= radii[rows])
-    return parts[inside], rows[inside]
+    is_inside = (high > low) & (np.abs(parts.origin - centres[rows]) <= radii[rows])
+    return parts[is_inside], rows[is_inside]

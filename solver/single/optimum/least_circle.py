@@ -1,8 +1,9 @@
 """The smallest circles that hold a share of some weighted points, by angular sweeps.
 
 A circle that holds the share can be shifted until a point lies on it. So a circle of some radius
-is turned about each point, and the weight inside is tracked as the others enter and leave. That
-takes n² log n steps, however many of the points tie.
+is turned about each point, its *pivot*, and the weight inside is tracked as the others enter and
+leave. That tells whether any circle of the radius holds the share, in n² log n steps however many
+of the points tie.
 """
 
 from __future__ import annotations
@@ -16,8 +17,7 @@ from ...geometry.hull import enclosing_circle
 from ...geometry.tolerances import PROVED
 from ...model.problem import Problem
 from ...model.share import Share
-
-BATCH = 50_000  # pairs of points in one sweep
+from ..tuning import TUNING
 
 
 @dataclass(frozen=True)
@@ -33,22 +33,28 @@ class _Arcs(Table):
 
 
 def least_circle_centres(problem: Problem, share: Share, start: complex) -> Places:
-    """Places among which are all those of least reach. `start` is one of short reach."""
+    """Places among which are all those of least reach, lawful or not.
+
+    `start` is any place. The shorter its reach, the fewer sweeps it takes.
+    """
     points = share.points
     if share.weights.max() >= share.needed:
         return points[share.weights >= share.needed]
     best = start
     radius = float(abs(share.farthest(np.array([start]))[0] - start))
     slack = PROVED * radius + 8 * problem.noise
-    batches = np.array_split(points, min(len(points) ** 2 // BATCH + 1, len(points)))
+    batch_count = min(len(points) ** 2 // TUNING.share.sweep_batch + 1, len(points))
+    batches = np.array_split(points, batch_count)
+
     # While a slightly smaller circle holds the share, shrink to the least one round its points.
     for pivots in batches:
         problem.progress.tick()
         while radius > slack and len(arcs := _full_arcs(share, pivots, radius - slack)):
             middle = arcs.middle[arcs.angle.argmax()]
             held = points[np.abs(points - middle) <= radius - slack / 2]
-            best = enclosing_circle(held)[0]
+            best = enclosing_circle(held).centre
             radius = min(float(np.abs(held - best).max()), radius - slack)
+
     # Two or three points pin each circle that ties, and they end its arcs in a slightly wider one.
     centres = [np.array([best])]
     for pivots in batches:
@@ -58,30 +64,32 @@ def least_circle_centres(problem: Problem, share: Share, start: complex) -> Plac
 
 
 def _full_arcs(share: Share, pivots: Places, radius: float) -> _Arcs:
-    """Where a circle of this radius through a pivot holds the share, and the weight peaks."""
+    """The arcs on which a circle of this radius holds the share, and its weight has a peak."""
+    # Rows are pivots and columns points. An angle is that from the pivot to the circle's centre.
     away = share.points - pivots[:, None]
     distances = np.sqrt(square(away))
     is_near = (distances > 0) & (distances <= 2 * radius)
     weights = np.where(is_near, share.weights, 0)
-    half = np.arccos(np.minimum(distances / (2 * radius), 1))
-    enters = np.angle(away) - half
+    half_stay = np.arccos(np.minimum(distances / (2 * radius), 1))
+    enters = np.angle(away) - half_stay
     enters[enters < -np.pi] += 2 * np.pi
-    leaves = enters + 2 * half
+    leaves = enters + 2 * half_stay
     starts_inside = leaves > np.pi
     leaves[starts_inside] -= 2 * np.pi
-    at_start = (weights * starts_inside).sum(axis=1) + (distances == 0) @ share.weights
+    pivot_weights = (distances == 0) @ share.weights
+    held_at_start = np.where(starts_inside, weights, 0).sum(axis=1) + pivot_weights
 
-    # Points out of range are sorted last, and never looked at.
+    # Sweep from −π to π. Points out of range are sorted last, and never looked at.
     angles = np.where(np.tile(is_near, 2), np.hstack([enters, leaves]), np.inf)
     order = np.argsort(angles, axis=1, kind="stable")
     changes = np.take_along_axis(np.hstack([weights, -weights]), order, axis=1)
-    held = at_start[:, None] + changes.cumsum(axis=1)
+    held = held_at_start[:, None] + changes.cumsum(axis=1)
     row, event = np.nonzero((held >= share.needed) & (changes > 0))
-    following = (event + 1) % (2 * is_near.sum(axis=1)[row])
-    is_peak = changes[row, following] < 0
+    next_event = (event + 1) % (2 * is_near.sum(axis=1)[row])
+    is_peak = changes[row, next_event] < 0
     row = row[is_peak]
     first = order[row, event[is_peak]]
-    last = order[row, following[is_peak]]
+    last = order[row, next_event[is_peak]]
 
     angle = (angles[row, last] - angles[row, first]) % (2 * np.pi)
     middle = pivots[row] + radius * np.exp(1j * (angles[row, first] + angle / 2))
@@ -90,11 +98,11 @@ def _full_arcs(share: Share, pivots: Places, radius: float) -> _Arcs:
 
 
 def _pinned_centres(arcs: _Arcs) -> Places:
-    """Of the circles through the pivot and one or both of the points that end its arc."""
+    """The centres of the least circles through each pivot and one or both ends of its arc."""
     u = arcs.entering - arcs.pivot
     v = arcs.leaving - arcs.pivot
     middles = np.append(arcs.pivot + u / 2, arcs.pivot + v / 2)
-    area = 2 * cross(u, v)
-    bent = area != 0
-    to_circumcentre = 1j * (square(v) * u - square(u) * v)[bent] / area[bent]
-    return np.append(middles, arcs.pivot[bent] + to_circumcentre)
+    determinant = 2 * cross(u, v)
+    is_bent = determinant != 0
+    to_circumcentre = 1j * (square(v) * u - square(u) * v)[is_bent] / determinant[is_bent]
+    return np.append(middles, arcs.pivot[is_bent] + to_circumcentre)

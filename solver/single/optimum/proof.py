@@ -1,13 +1,28 @@
-"""Finds the dual weights on the contacts by non-negative least squares, and their bound."""
+"""Proves a margin by weights on the site's contacts: the dual of the programme in `simplex`.
+
+Give weights λ to protected points y and μ to demand points a, each set adding up to 1. At any site
+x, r−² is at most the mean Σλ|x − y|², and r+² at least the mean Σμ|x − a|². If both sides have the
+same weighted centre, Σλy = Σμa, then x cancels from the difference of those means. So that one
+number bounds the margin of every site.
+
+At the optimum, the contacts can be weighted so, and the bound equals the margin. Such weights are
+found by non-negative least squares (Lawson and Hanson).
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...geometry.arrays import Floats, Indices, Places, Table, square
 from ...geometry.tolerances import FORMULA, PROVED, SEARCHED, SINGULAR, TIE
+from ...model.goals import MARGIN, Goal
+
+EQUATIONS = 4  # the sum of either side's weights, and the balance in x and in y
+MOST_STEPS = 30  # of the least squares, against cycling
+NO_WALLS = np.empty(0, complex)
 
 
 @dataclass(frozen=True)
@@ -18,17 +33,32 @@ class Weighted(Table):
     point: Places
     weight: Floats
 
-    def carrying(self) -> Weighted:
-        """A side that holds no weight is still shown, by its first point."""
+    def normalised(self) -> Weighted:
+        """Those that carry weight, scaled to a sum of 1. If none does, the first is still shown."""
         if not self.weight.sum() > SINGULAR:
             return Weighted(self.index[:1], self.point[:1], np.zeros(1))
         kept = self[self.weight > TIE * self.weight.sum()]
         return Weighted(kept.index, kept.point, kept.weight / kept.weight.sum())
 
 
-def upper_bound(site: complex, demand: Weighted, protected: Weighted, noise: float) -> float:
-    """No site's margin exceeds this. Infinite unless both sides share their weighted centre."""
-    to_demand, to_protected = demand.point - site, protected.point - site
+class Contacts(NamedTuple):
+    demand: Weighted
+    protected: Weighted
+
+
+class Balance(NamedTuple):
+    """A weight for each contact of a site, and for each way in which a rule can push it."""
+
+    demand: Floats
+    protected: Floats
+    walls: Floats
+
+
+def upper_bound(site: complex, contacts: Contacts, noise: float) -> float:
+    """A margin that no site exceeds. It is infinite unless the two weighted centres agree."""
+    demand, protected = contacts
+    to_demand = demand.point - site
+    to_protected = protected.point - site
     size = float(np.abs(to_demand).max() + np.abs(to_protected).max())
     imbalance = abs(demand.weight @ to_demand - protected.weight @ to_protected)
     if not imbalance <= 16 * noise + PROVED / 10 * size:
@@ -39,46 +69,69 @@ def upper_bound(site: complex, demand: Weighted, protected: Weighted, noise: flo
 def balance(
     to_demand: Places,
     to_protected: Places,
-    walls: Places | None = None,
-    forces: tuple[int, int] = (1, 1),
-    binds: tuple[bool, bool] = (False, False),
-) -> tuple[Floats, Floats, Floats]:
-    """Weights that balance the vectors from a site to its demand and protected contacts.
+    *,
+    goal: Goal = MARGIN,
+    walls: Places = NO_WALLS,
+    reach_binds: bool = False,
+    clearance_binds: bool = False,
+) -> Balance:
+    """Weights of 0 or more under which the forces on a site cancel, as nearly as they can.
 
-    Each side's weights add up to its `forces`, or to more if its rule, the reach or the
-    clearance, `binds`. `walls` are the directions in which other rules can push.
+    The demand pulls along the vectors to its contacts, and the protected land pushes against those
+    to its own. A side's weights add up to 1 if the goal counts that side and to 0 if not, or to
+    more if the rule on its distance binds. `walls` are the directions in which other rules push.
     """
     size = float(np.abs(to_demand).max() + np.abs(to_protected).max()) or 1.0
-    columns = [(1, 0, z.real, z.imag) for z in to_demand / size]
-    columns += [(0, 1, z.real, z.imag) for z in -to_protected / size]
-    columns += [(0, 0, z.real, z.imag) for z in (() if walls is None else walls)]
-    ends = np.cumsum([len(to_demand), len(to_protected), 0 if walls is None else len(walls)])
-    columns += [(-1, 0, 0, 0)] * bool(binds[0]) + [(0, -1, 0, 0)] * bool(binds[1])
-    weights = _non_negative_fit(np.array(columns, float).T, np.array([*forces, 0.0, 0.0]))
-    return weights[: ends[0]], weights[ends[0] : ends[1]], weights[ends[1] : ends[2]]
+    columns = [(1, 0, pull.real, pull.imag) for pull in to_demand / size]
+    columns += [(0, 1, push.real, push.imag) for push in -to_protected / size]
+    columns += [(0, 0, push.real, push.imag) for push in walls]
+    if reach_binds:
+        columns.append((-1, 0, 0, 0))
+    if clearance_binds:
+        columns.append((0, -1, 0, 0))
+    target = np.array([1.0 if goal.pulls else 0.0, 1.0 if goal.pushes else 0.0, 0.0, 0.0])
+    weights = _non_negative_fit(np.array(columns, float).T, target)
+
+    first_protected = len(to_demand)
+    first_wall = first_protected + len(to_protected)
+    return Balance(
+        demand=weights[:first_protected],
+        protected=weights[first_protected:first_wall],
+        walls=weights[first_wall : first_wall + len(walls)],
+    )
 
 
 def _non_negative_fit(matrix: Floats, target: Floats) -> Floats:
-    """Least squares with no negative weight (Lawson and Hanson); at most four are positive."""
-    if matrix.shape[1] <= 4:  # as a rule all of so few carry weight
-        weights = np.linalg.lstsq(matrix, target, rcond=FORMULA)[0]
+    """Weights of 0 or more that bring `matrix @ weights` nearest to the target.
+
+    Columns are taken into use one at a time, each the one that would help most. At most four are.
+    """
+    count = matrix.shape[1]
+    if count <= EQUATIONS:  # as a rule all of so few carry weight
+        weights = _least_squares(matrix, target)
         if weights.min() > SEARCHED:
             return weights
-    weights, used = np.zeros(matrix.shape[1]), np.zeros(matrix.shape[1], bool)
-    for _ in range(30):
+    weights = np.zeros(count)
+    is_used = np.zeros(count, bool)
+    for _ in range(MOST_STEPS):
         residual = target - matrix @ weights
-        gains = np.where(used, -np.inf, residual @ matrix)
-        if np.abs(residual).max() < FORMULA or gains.max() <= 0 or used.sum() == 4:
+        gains = np.where(is_used, -np.inf, residual @ matrix)
+        if np.abs(residual).max() < FORMULA or gains.max() <= 0 or is_used.sum() == EQUATIONS:
             break
-        used[gains.argmax()] = True
+        is_used[gains.argmax()] = True
         while True:
-            trial = np.zeros_like(weights)
-            trial[used] = np.linalg.lstsq(matrix[:, used], target, rcond=FORMULA)[0]
+            trial = np.zeros(count)
+            trial[is_used] = _least_squares(matrix[:, is_used], target)
             negative = np.flatnonzero(trial < 0)
             if not len(negative):
                 break
+            # Go towards the trial until a weight is 0, and drop that column.
             steps = weights[negative] / (weights[negative] - trial[negative])
             weights = np.maximum(weights + steps.min() * (trial - weights), 0)
-            used[negative[steps.argmin()]] = False
+            is_used[negative[steps.argmin()]] = False
         weights = trial
     return weights
+
+
+def _least_squares(matrix: Floats, target: Floats) -> Floats:
+    return np.linalg.lstsq(matrix, target, rcond=FORMULA)[0]

@@ -1,4 +1,14 @@
-"""Finds the best lawful site for a share of the demand, by branch and bound on squares."""
+"""The best margin or the least reach for a share of the demand points, by `square_search`.
+
+Both the reach and the clearance change by no more than the site moves, which bounds every square.
+Near ties would still keep thousands of squares alive, so three dearer bounds join in when needed:
+
+- Across a rule's boundary the merit is steep, and along it nearly flat. A square there is bounded
+  on its lawful part alone (`lawful_hull` and `planes`).
+- Round the least reach all is flat. The least reach of any site is then found outright
+  (`least_circle`), and no square is credited with less.
+- On a plateau of the margin, one point that no site can do without sets the margin's slope.
+"""
 
 from __future__ import annotations
 
@@ -6,208 +16,220 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geometry.arrays import Floats, Mask, Places, run_starts, split_best
-from ...geometry.tolerances import PROVED, SEARCHED, TIE
-from ...model.goals import REACH, margin
+from ...geometry.arrays import Floats, Indices, Mask, Places, run_starts, split_best
+from ...geometry.tolerances import PROVED, TIE
+from ...model.goals import margin
 from ...model.problem import Found, Measurements, Problem
 from ...model.share import Share
-from .coverage import MostCovered
+from ..tuning import TUNING
 from .full_cover import full_cover_optimum
 from .incumbent import Incumbent
-from .lawful_hull import LawfulHulls, lawful_hulls
+from .lawful_hull import Supports, lawful_hulls
 from .least_circle import least_circle_centres
 from .planes import bound_by_planes
-from .square_search import FEW_POINTS, MANY_CELLS, Cells, SquareSearch, roots
-
-LEADING_SITES = 100  # tried in each round, on the rules' boundaries in the best squares
-PAIRS_PER_CELL = 500  # pairs of points that can be swept in the time that one square takes
+from .square_search import Ring, SquareSearch
+from .squares import BoundedSquares
 
 
-def best_for_points(problem: Problem, share: Share, any_site: bool) -> Found | None:
-    """With `any_site`, the first lawful site seen will do."""
-    if not problem.goal.counts_weight:
-        return BestShare(problem, share).run(roots(problem), any_site)
-    most = MostCovered(problem, share)
-    most.explore(roots(problem))
-    if most.site is None:
-        return None
-    # Of the sites that cover that much, the one of least reach.
-    share = share.needing(most.top)
-    nearest = BestShare(replace(problem, goal=REACH, share=share), share)
-    nearest.polish(most.site)
-    if (found := nearest.run(most.ties())) is None:
-        return None
-    best = found.best
-    # If the first search was cut short, this site can cover more than any that it saw.
-    if (held := most.weight_at(best.place)[0]) > most.top + share.weight_tolerance:
-        best = replace(problem, goal=REACH, share=share.needing(held)).measure(best.place)
-    return Found(best, 100 * max(most.top, most.given_up) / share.total)
+class ShareSearch(SquareSearch):
+    """With `any_site`, it stops at the first lawful site, and its bound means nothing."""
 
-
-class BestShare(SquareSearch):
-    """For the margin or the reach."""
-
-    def __init__(self, problem: Problem, share: Share) -> None:
+    def __init__(self, problem: Problem, share: Share, any_site: bool = False) -> None:
         super().__init__(problem, share)
-        self._incumbent, self._any_site = Incumbent(problem), False
-        self._least = 0.0  # a reach that only the sites which were offered fall short of
+        self._any_site = any_site
+        self._incumbent = Incumbent(problem)
+        # Only sites that have been offered have a shorter reach. It is 0 until `least_circle` runs.
+        self._least_reach = 0.0
 
-    def run(self, cells: Cells, any_site: bool = False) -> Found | None:
-        self._any_site, share = any_site, self._share
+    def run(self, squares: BoundedSquares) -> Found | None:
+        """The best lawful site in the squares, or None if there is none."""
+        share = self._share
         self.polish(complex(share.weights @ share.points / share.total))
-        self.explore(cells)
+        self.explore(squares)
         return self._incumbent.found()
 
     def polish(self, place: complex) -> None:
-        share = self._share
-        distances = np.abs(share.points - place)
-        self._solve(share.points[distances <= np.abs(share.farthest(np.array([place])) - place)])
+        points = self._share.points
+        self._solve(points[np.abs(points - place) <= self._share.reach(np.array([place]))])
 
-    def _serve(self, part: Problem) -> None:
-        if found := full_cover_optimum(part, floor=self._incumbent.floor):
+    def _offer_optimum(self, part: Problem) -> None:
+        found = full_cover_optimum(part, floor=self._incumbent.floor)
+        if found is not None:
             self._incumbent.offer(self._problem.measure_reach(found.best))
+            # A settled disc is searched no more, so this bound must speak for it.
             self._incumbent.give_up(np.array([found.bound]))
 
-    def _bounded(self, cells: Cells, lawful: Mask) -> Cells:
-        problem, demand, incumbent = self._problem, self._problem.demand, self._incumbent
-        # Only the margin needs the protected land at every centre.
-        at = problem.land_only.measure(cells.centre) if problem.goal.pushes else None
-        away = np.abs(cells.centre - demand.centre)
-        reach = np.maximum(away - demand.radius, 0)
-        # The quantile is dear, and says little of a large square.
-        hopeful = self._bound(cells, at, reach) >= incumbent.floor
-        worth = np.flatnonzero(hopeful & (4 * cells.radius <= np.maximum(away, demand.radius)))
-        reach[worth] = np.abs(self._share.farthest(cells.centre[worth]) - cells.centre[worth])
-        sweep_pays = len(worth) > max(MANY_CELLS, len(self._share.points) ** 2 / PAIRS_PER_CELL)
-        if sweep_pays and not self._least:
-            self._offer_least_circles(cells[worth], reach[worth])
-        bound, tiebreak, top = self._bound(cells, at, reach), cells.tiebreak, incumbent.top
-        if at is None:
-            prospects = worth[lawful[worth] & (-reach[worth] >= incumbent.floor)]
-            incumbent.offer(
-                problem.measure(cells.centre[prospects[np.argsort(reach[prospects])[:8]]])
-            )
-        else:
-            at, tiebreak = problem.measure_reach(at[worth]), np.minimum(cells.radius - reach, 0)
-            incumbent.offer(at)
-            if len(at) > MANY_CELLS:
-                bound[worth] = np.minimum(bound[worth], self._bound_by_one(cells[worth], at))
-        if incumbent.best and incumbent.top > top:
-            self.polish(complex(incumbent.best.place[0]))
-        elif not incumbent.best and len(worth):
-            self.polish(complex(cells.centre[worth[reach[worth].argmin()]]))
-        return replace(cells, bound=np.minimum(bound, cells.bound), tiebreak=tiebreak)
+    def _prune(self, squares: BoundedSquares) -> BoundedSquares:
+        squares = squares[self._incumbent.prune(squares.bound, squares.tiebreak)]
+        if self._any_site and self._has_site():
+            return squares[:0]
+        return squares
 
-    def _offer_least_circles(self, cells: Cells, reach: Floats) -> None:
-        """Round its least value the reach can be so flat that no square is ruled out."""
-        share = self._share
-        middle = np.array([self._problem.demand.centre])
-        reach_from_middle = np.abs(share.farthest(middle) - middle)[0]
-        if reach_from_middle < (reach - cells.radius).min():
-            return  # these squares are far from the least reach, so it would bound none
-        start = complex(cells.centre[reach.argmin()])
-        centres = least_circle_centres(self._problem, share, start)
-        radii = np.abs(share.farthest(centres) - centres)
-        self._least = float(radii.min()) * (1 + 8 * TIE) + 8 * self._problem.noise
-        self._incumbent.offer(self._problem.measure(centres[radii <= self._least]))
+    def _give_up(self, squares: BoundedSquares) -> None:
+        self._incumbent.give_up(squares.bound)
 
-    def _bounded_by_rules(self, cells: Cells) -> Cells:
-        """The merit can be steep across a rule's boundary and nearly flat along it. A bound that
-        counts the unlawful side would then keep every square on that boundary."""
-        problem = self._problem
-        if len(self._share.points) > FEW_POINTS:
-            return super()._bounded_by_rules(cells)
-        at = problem.measure(cells.centre)
-        hulls = lawful_hulls(problem, cells, at)
-        cells = self._within_hulls(cells, at, hulls)
-        self._try_leading(hulls.sites, cells.bound[hulls.site_square])
-        cells = cells[~hulls.is_empty]
-        return cells[self._incumbent.may_lose_to(cells.bound, cells.tiebreak, self._near_tie)]
+    def _drop_settled(self, squares: BoundedSquares) -> None:
+        """The exact solves have broken their ties too, so nothing is left to do."""
 
-    def _try_leading(self, sites: Places, bounds: Floats) -> None:
-        """Offers the sites whose squares have the best bounds."""
-        incumbent = self._incumbent
-        top_before = incumbent.top
-        leading = sites[split_best(bounds, LEADING_SITES)[0]]
-        incumbent.offer(self._problem.measure(leading))
-        if incumbent.best and incumbent.top > top_before:
-            self.polish(complex(incumbent.best.place[0]))
-        elif len(leading) and top_before < bounds.max() <= top_before + self._near_tie:
-            self.polish(complex(leading[0]))  # its square is about to be given up
-
-    def _within_hulls(self, cells: Cells, at: Measurements, hulls: LawfulHulls) -> Cells:
-        """With bounds that count only the lawful part of each."""
-        problem = self._problem
-        supports = hulls.supports
-        rows = np.unique(supports.square)
-        bound = cells.bound.copy()
-        tiebreak = cells.tiebreak.copy()
-        by_planes = bound_by_planes(problem, self._share, at, cells.radius, supports)
-        if not problem.goal.pushes:
-            least = np.sqrt(np.maximum(-by_planes, 0))  # the planes bound −r+²
-            by_planes = np.where(least > self._reach_limit, -np.inf, -least)
-            # Equal reaches go to the clearer site, and none is clearer than its way to a contact.
-            away = np.abs(supports.place - at.contact[supports.square]) + supports.bulge
-            clearest = np.maximum.reduceat(away, run_starts(supports.square))
-            tiebreak = np.maximum(at.distance + cells.radius, 0)
-            tiebreak[rows] = np.minimum(tiebreak[rows], clearest)
-        bound[rows] = np.minimum(bound[rows], by_planes)
-        return replace(cells, bound=bound, tiebreak=tiebreak)
-
-    @property
-    def _near_tie(self) -> float:
-        """A gap that still counts as a proof. To close it at each of many ties would take long."""
-        if (best := self._incumbent.best) is None:
-            return 0.0
-        return SEARCHED / 4 * float(self._problem.goal.size(best.reach[0], best.clearance[0], 0))
-
-    def _bound_by_one(self, cells: Cells, at: Measurements) -> Floats:
-        """Where no site in a square can do without the farthest point, that sets the margin's
-        slope. This ends the search on a plateau, which the steepest slope never would."""
-        share = self._share
-        outer = at.reach + 2 * share.relative_shift(cells.centre, cells.radius)
-        others = share.within(cells.centre, outer[:, None] * (1 + TIE))[:, 0]
-        others -= share.weights[np.searchsorted(share.points, at.far)]
-        by_one = at.margin + 2 * np.abs(at.far - at.contact) * cells.radius
-        return np.where(others < share.needed, by_one, np.inf)
-
-    def _bound(self, cells: Cells, at: Measurements | None, reach: Floats) -> Floats:
-        """Given that the reach at the centres is at least `reach`."""
-        demand = self._problem.demand
-        radius = cells.radius
-        least = np.maximum(reach - radius, self._least)
-        bound = -least
-        if at is not None:
-            slope = 2 * (np.abs(at.contact - demand.centre) + demand.radius)
-            by_radii = margin(least, np.maximum(at.distance + radius, 0))
-            bound = np.minimum(by_radii, margin(reach, at.clearance) + slope * radius)
-        return np.where(least > self._reach_limit, -np.inf, bound)
-
-    @property
-    def _reach_limit(self) -> float:
-        limit = self._problem.max_reach
-        return np.inf if limit is None else limit + self._problem.tolerance
-
-    def _rim(self, centre: complex, radii: Floats) -> tuple[float, Floats, float]:
+    def _ring(self, centre: complex, radii: Floats) -> Ring:
         reach = float(abs(self._share.farthest(np.array([centre]))[0] - centre))
-        return (
-            reach,
-            2 * self._share.relative_shift(centre, radii) + TIE * reach,
-            self._share.needed,
-        )
+        half_widths = 2 * self._share.relative_shift(centre, radii) + TIE * reach
+        return Ring(reach, half_widths, self._share.needed)
 
     def _has_site(self) -> bool:
         return self._incumbent.best is not None
 
-    def _open(self, cells: Cells) -> Mask:
-        done = self._any_site and self._has_site()
-        return self._incumbent.may_lose_to(cells.bound, cells.tiebreak) & (not done)
+    def _is_negligible(self, squares: BoundedSquares) -> Mask:
+        best = self._incumbent.best
+        demand = self._problem.demand
+        reach = demand.radius if best is None else float(best.reach[0])
+        lost_in_distance = PROVED * np.abs(squares.centre - demand.centre)
+        smallest = np.maximum(TUNING.share.negligible * reach, lost_in_distance)
+        return squares.radius <= smallest + self._problem.tolerance
 
-    def _negligible(self, cells: Cells) -> Mask:
-        best, demand = self._incumbent.best, self._problem.demand
-        size = float(best.reach[0]) if best else demand.radius
-        far = PROVED * np.abs(cells.centre - demand.centre)
-        return cells.radius <= np.maximum(SEARCHED / 64 * size, far) + self._problem.tolerance
+    # Bounds from a square's centre
 
-    def _give_up(self, cells: Cells) -> None:
-        self._incumbent.give_up(cells.bound)
+    def _bound(self, squares: BoundedSquares, is_lawful: Mask) -> BoundedSquares:
+        problem = self._problem
+        incumbent = self._incumbent
+        # Only the margin needs the protected land at every centre.
+        on_land = problem.land_only.measure(squares.centre) if problem.goal.pushes else None
+        reach, exact = self._reach_at_centres(squares, on_land)
+        if self._least_reach == 0 and TUNING.share.sweep_pays(len(exact), len(self._share.points)):
+            self._offer_least_circles(squares[exact], reach[exact])
+        bound = self._bound_by_radii(squares, on_land, reach)
+        tiebreak = squares.tiebreak
+
+        merit_before = incumbent.merit
+        if on_land is None:
+            hopeful = exact[is_lawful[exact] & (-reach[exact] >= incumbent.floor)]
+            nearest = hopeful[np.argsort(reach[hopeful])[: TUNING.share.centres_tried]]
+            incumbent.offer(problem.measure(squares.centre[nearest]))
+        else:
+            at = problem.measure_reach(on_land[exact])
+            incumbent.offer(at)
+            tiebreak = np.minimum(squares.radius - reach, 0)  # minus the least reach
+            if len(exact) > TUNING.share.many_squares:
+                by_farthest = self._bound_by_farthest(squares[exact], at)
+                bound[exact] = np.minimum(bound[exact], by_farthest)
+
+        if incumbent.best is not None and incumbent.merit > merit_before:
+            self.polish(complex(incumbent.best.place[0]))
+        elif incumbent.best is None and len(exact):
+            self.polish(complex(squares.centre[exact[reach[exact].argmin()]]))
+        return replace(squares, bound=np.minimum(bound, squares.bound), tiebreak=tiebreak)
+
+    def _reach_at_centres(
+        self, squares: BoundedSquares, on_land: Measurements | None
+    ) -> tuple[Floats, Indices]:
+        """A lower bound on the reach at each centre, and the rows for which it is exact.
+
+        The quantile is dear and says little of a large square. So it is found only for the small
+        squares that their distance from the circle round the demand does not rule out.
+        """
+        demand = self._problem.demand
+        away = np.abs(squares.centre - demand.centre)
+        reach = np.maximum(away - demand.radius, 0)
+        is_hopeful = self._bound_by_radii(squares, on_land, reach) >= self._incumbent.floor
+        is_small = squares.radius <= TUNING.share.small_square * np.maximum(away, demand.radius)
+        exact = np.flatnonzero(is_hopeful & is_small)
+        reach[exact] = self._share.reach(squares.centre[exact])
+        return reach, exact
+
+    def _bound_by_radii(
+        self, squares: BoundedSquares, on_land: Measurements | None, reach: Floats
+    ) -> Floats:
+        """An upper bound on the merit in each square, whose centre has at least this reach.
+
+        `on_land` is what was measured at the centres if the goal is the margin, and otherwise None.
+        """
+        problem = self._problem
+        radius = squares.radius
+        least_reach = np.maximum(reach - radius, self._least_reach)
+        if on_land is None:
+            bound = -least_reach
+        else:
+            by_extremes = margin(least_reach, on_land.most_clearance_within(radius))
+            # Far away both radii grow together, and only this bound sees that.
+            rise = problem.steepest_margin_slope(on_land) * radius
+            bound = np.minimum(by_extremes, margin(reach, on_land.clearance) + rise)
+        return np.where(least_reach > problem.reach_limit, -np.inf, bound)
+
+    def _bound_by_farthest(self, squares: BoundedSquares, at: Measurements) -> Floats:
+        """An upper bound on the margin in the squares where the centre's farthest point is needed.
+
+        If all the other points that could come before it weigh too little, every site in the square
+        covers it. Its plane then ends the search on a plateau, as the steepest slope never would.
+        """
+        share = self._share
+        outer = at.reach + 2 * share.relative_shift(squares.centre, squares.radius)
+        others = share.within(squares.centre, outer[:, None] * (1 + TIE))[:, 0]
+        others -= share.weights[np.searchsorted(share.points, at.far)]
+        return np.where(others < share.needed, at.most_margin_within(squares.radius), np.inf)
+
+    def _offer_least_circles(self, squares: BoundedSquares, reach: Floats) -> None:
+        """Offers all the sites of least reach, after which no other site is credited with it."""
+        problem = self._problem
+        share = self._share
+        if share.reach(np.array([problem.demand.centre]))[0] < (reach - squares.radius).min():
+            return  # these squares are far from the least reach, so it would bound none
+        start = complex(squares.centre[reach.argmin()])
+        centres = least_circle_centres(problem, share, start)
+        radii = share.reach(centres)
+        self._least_reach = float(radii.min()) * (1 + 8 * TIE) + 8 * problem.noise
+        self._incumbent.offer(problem.measure(centres[radii <= self._least_reach]))
+
+    # Bounds on a square's lawful part
+
+    def _bound_by_rules(self, squares: BoundedSquares) -> BoundedSquares:
+        """Bounds the squares on a rule's boundary by their lawful parts, and tries sites there."""
+        if len(self._share.points) > TUNING.squares.few_points:
+            return super()._bound_by_rules(squares)
+        at = self._problem.measure(squares.centre)
+        hulls = lawful_hulls(self._problem, squares, at)
+        squares = self._bound_within_hulls(squares, at, hulls.supports)
+        self._try_boundary_sites(hulls.sites, squares.bound[hulls.site_square])
+        squares = squares[~hulls.is_empty]
+        return squares[self._incumbent.prune(squares.bound, squares.tiebreak, self._near_tie)]
+
+    def _bound_within_hulls(
+        self, squares: BoundedSquares, at: Measurements, supports: Supports
+    ) -> BoundedSquares:
+        """Tightens the bounds of the squares that have supports."""
+        problem = self._problem
+        rows = np.unique(supports.square)
+        bound = squares.bound.copy()
+        by_planes = bound_by_planes(problem, self._share, at, squares.radius, supports)
+        if problem.goal.pushes:
+            bound[rows] = np.minimum(bound[rows], by_planes)
+            return replace(squares, bound=bound)
+
+        least_reach = np.sqrt(np.maximum(-by_planes, 0))  # the planes bound −r+²
+        by_reach = np.where(least_reach > problem.reach_limit, -np.inf, -least_reach)
+        bound[rows] = np.minimum(bound[rows], by_reach)
+        # Equal reaches go to the clearer site, and none is clearer than its way to a contact.
+        to_contact = np.abs(supports.place - at.contact[supports.square]) + supports.bulge
+        clearest = np.maximum.reduceat(to_contact, run_starts(supports.square))
+        tiebreak = at.most_clearance_within(squares.radius)
+        tiebreak[rows] = np.minimum(tiebreak[rows], clearest)
+        return replace(squares, bound=bound, tiebreak=tiebreak)
+
+    def _try_boundary_sites(self, sites: Places, bounds: Floats) -> None:
+        """Offers the sites whose squares have the best bounds."""
+        incumbent = self._incumbent
+        merit_before = incumbent.merit
+        leading, _ = split_best(bounds, TUNING.share.boundary_sites_tried)
+        incumbent.offer(self._problem.measure(sites[leading]))
+        if incumbent.best is not None and incumbent.merit > merit_before:
+            self.polish(complex(incumbent.best.place[0]))
+        elif len(leading) and merit_before < bounds.max() <= merit_before + self._near_tie:
+            self.polish(complex(sites[leading[0]]))  # its square is about to be given up
+
+    @property
+    def _near_tie(self) -> float:
+        """A gap that still counts as a proof. To close it at each of many ties would take long."""
+        best = self._incumbent.best
+        if best is None:
+            return 0.0
+        size = float(self._problem.goal.size(best.reach[0], best.clearance[0], 0))
+        return TUNING.share.near_tie * size

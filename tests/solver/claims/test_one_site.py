@@ -13,13 +13,11 @@ from exact_sites import Scene, draw_scene, draw_weights, xy
 from pytest import approx
 from scenes import check_proof, moved, random_scene
 from seeds import seeds
+from tuned import tune
 
 from pushpull import solver
 from pushpull.solver.geometry.squares import Squares
-from pushpull.solver.single import shortlist
 from pushpull.solver.single.optimum import (
-    advice,
-    boundary_search,
     clearance,
     coverage,
     free,
@@ -30,6 +28,7 @@ from pushpull.solver.single.optimum.incumbent import Incumbent
 from pushpull.solver.single.optimum.lawful import best_lawful
 from pushpull.solver.single.optimum.lawful_hull import lawful_hulls
 from pushpull.solver.single.optimum.planes import bound_by_planes
+from pushpull.solver.single.tuning import TUNING
 
 GOALS = "reach", "margin", "coverage", "clearance"
 
@@ -58,21 +57,21 @@ def check_claims(scene, found):
 
 def press(monkeypatch):
     """Brings in at once the bounds that are kept for many squares or many points."""
-    monkeypatch.setattr(square_search, "FEW_CELLS", 0)
-    monkeypatch.setattr(share_search, "MANY_CELLS", 0)
-    monkeypatch.setattr(share_search, "PAIRS_PER_CELL", np.inf)
-    monkeypatch.setattr(coverage, "MANY_PAIRS", 0)
+    tune(monkeypatch, TUNING.squares, few_squares=0)
+    tune(monkeypatch, TUNING.share, many_squares=0)
+    tune(monkeypatch, TUNING.share, pairs_per_square=np.inf)
+    tune(monkeypatch, TUNING.coverage, many_pairs=0)
 
 
 def delay_the_curves(monkeypatch):
     """No square hands over a rule's curves until it is tiny, so the squares' bounds decide."""
-    monkeypatch.setattr(boundary_search, "FEW_ITEMS", 0.5)
+    tune(monkeypatch, TUNING.boundary, few_items=0.5)
 
 
 def forbid_exact_solves(monkeypatch):
     """Only the squares' own places are tried, so that the bounds alone lead to the answer."""
     monkeypatch.setattr(square_search.SquareSearch, "_solve", lambda *_: None)
-    monkeypatch.setattr(square_search.SquareSearch, "_settle", lambda *_: 0.0)
+    monkeypatch.setattr(square_search.SquareSearch, "_settle_disc", lambda *_: 0.0)
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -88,9 +87,9 @@ def test_the_site_is_the_optimum(seed, goal):
 @pytest.mark.parametrize("seed", seeds(12))
 def test_the_bounds_for_many_squares_and_settling_keep_the_optimum(seed, goal, monkeypatch):
     press(monkeypatch)
-    monkeypatch.setattr(square_search, "CELLS_PER_SOLVE", 1)
+    tune(monkeypatch, TUNING.squares, squares_per_solve=1)
     monkeypatch.setattr(square_search.SquareSearch, "_finish", lambda s, cells: s._give_up(cells))
-    monkeypatch.setattr(share_search.BestShare, "polish", lambda *_: None)
+    monkeypatch.setattr(share_search.ShareSearch, "polish", lambda *_: None)
     scene = draw_scene(np.random.default_rng([seed, 2]), goal, 8)
     check_claims(scene, scene.study(solver).locate(advise=False))
 
@@ -105,7 +104,7 @@ def test_a_starved_search_of_squares_owns_up_to_its_gap(seed, goal, monkeypatch)
     if seed % 2:
         press(monkeypatch)
     forbid_exact_solves(monkeypatch)
-    monkeypatch.setattr(square_search, "MOST_CELLS", random.choice([30, 300, 3000]))
+    tune(monkeypatch, TUNING.squares, most_squares=random.choice([30, 300, 3000]))
     found = scene.study(solver).locate(advise=False)
     # A lawful set without an inside is found only by an exact solve.
     if found.status != "no_site" or np.isfinite(scene.merit(scene.sites, -1e-6 * scene.size)).any():
@@ -118,8 +117,8 @@ def test_near_ties_and_small_squares_that_are_given_up_count_in_the_gap(seed, go
     """They are given up so early here that the gap which they leave can be seen."""
     press(monkeypatch)
     forbid_exact_solves(monkeypatch)
-    monkeypatch.setattr(share_search, "SEARCHED", 0.5)
-    monkeypatch.setattr(share_search, "MANY_CELLS", np.inf)
+    tune(monkeypatch, TUNING.share, near_tie=0.5 / 4, negligible=0.5 / 64)
+    tune(monkeypatch, TUNING.share, many_squares=np.inf)
     scene = draw_scene(np.random.default_rng([seed, 17]), goal)
     scene = scene.but(percent=min(scene.percent, 80), max_reach=None, boxes=())
     check_claims(scene, scene.study(solver).locate(advise=False))
@@ -128,8 +127,8 @@ def test_near_ties_and_small_squares_that_are_given_up_count_in_the_gap(seed, go
 def test_a_gain_that_is_not_worth_the_search_stays_in_the_bound():
     problem = solver.Land(None).study([(0, 0)], goal="reach")._problem
     incumbent = Incumbent(problem)
-    incumbent.offer(problem.at(100 + 0j))
-    assert not incumbent.may_lose_to(np.array([-99.0]), np.array([-np.inf]), gap=2).any()
+    incumbent.offer(problem.measure_site(100 + 0j))
+    assert not incumbent.prune(np.array([-99.0]), np.array([-np.inf]), gap=2).any()
     assert incumbent.found().bound == -99
 
 
@@ -167,8 +166,8 @@ def test_the_bound_of_a_settled_disc_outlives_a_poor_site(seed, goal, monkeypatc
         return found and replace(found, best=part.measure(poorest))
 
     monkeypatch.setattr(share_search, "full_cover_optimum", with_a_poor_site)
-    monkeypatch.setattr(square_search, "FEW_CELLS", 0)
-    monkeypatch.setattr(square_search, "CELLS_PER_SOLVE", 0.001)
+    tune(monkeypatch, TUNING.squares, few_squares=0)
+    tune(monkeypatch, TUNING.squares, squares_per_solve=0.001)
     check_claims(scene, scene.study(solver).locate(advise=False))
 
 
@@ -183,7 +182,7 @@ def test_the_most_covered_among_near_ties(seed, monkeypatch):
     scene = Scene(size, points, weights, villages[:1], "coverage", max_reach=size)
     if seed % 2:
         press(monkeypatch)
-        monkeypatch.setattr(square_search, "CELLS_PER_SOLVE", 0.001)
+        tune(monkeypatch, TUNING.squares, squares_per_solve=0.001)
     check_claims(scene, scene.study(solver).locate())
 
 
@@ -273,8 +272,8 @@ def test_the_margin_is_unbounded_just_when_the_share_can_be_separated(seed):
 
 @pytest.mark.parametrize("seed", seeds(6))
 def test_the_proof_of_clearance_makes_up_for_a_starved_climb(seed, monkeypatch):
-    monkeypatch.setattr(clearance, "BEAM", 1)
-    monkeypatch.setattr(clearance, "MOST_CELLS", 0)
+    tune(monkeypatch, TUNING.clearance, beam=1)
+    tune(monkeypatch, TUNING.clearance, most_squares=0)
     scene = draw_scene(np.random.default_rng([seed, 6]), "clearance", 6)
     check_claims(scene, scene.study(solver).locate(advise=False))
 
@@ -320,7 +319,7 @@ def test_no_site_is_claimed_just_when_the_reach_falls_short(seed, monkeypatch):
         found = scene.but(max_reach=0.998 * least).study(solver).locate(advise=False)
         assert (found.status, found.proved) == ("no_site", True)
         forbid_exact_solves(monkeypatch)
-        monkeypatch.setattr(square_search, "MOST_CELLS", 0)
+        tune(monkeypatch, TUNING.squares, most_squares=0)
         assert enough.study(solver).nearest() is not None
 
 
@@ -332,8 +331,8 @@ def test_the_advice_is_the_least_change_that_gives_a_site(seed, monkeypatch):
     most = scene.but(goal="clearance").optimum
     scene = scene.but(min_clearance=1.1 * most)
     if seed % 2:
-        monkeypatch.setattr(advice, "MOST_WORK", 0)
-        monkeypatch.setattr(clearance, "BEAM", 1)
+        tune(monkeypatch, TUNING, advice_work=0)
+        tune(monkeypatch, TUNING.clearance, beam=1)
     found = scene.study(solver).locate()
     assert found.status == "no_site"
     least = -scene.but(max_reach=None).optimum
@@ -356,8 +355,8 @@ def test_advice_from_a_starved_search_of_squares_is_not_called_tightest(seed, mo
         return first, 2 * most, np.empty(0, int)
 
     monkeypatch.setattr(clearance, "_climb", without_a_climb)
-    monkeypatch.setattr(square_search, "MOST_CELLS", 0)
-    monkeypatch.setattr(advice, "MOST_WORK", np.inf)  # so that only the squares are cut short
+    tune(monkeypatch, TUNING.squares, most_squares=0)
+    tune(monkeypatch, TUNING, advice_work=np.inf)  # so that only the squares are cut short
     found = scene.study(solver).locate()
     tightest = {one.rule: one.value for one in found.relaxations if one.is_tightest}
     assert tightest.get("min_clearance", most) >= 0.999 * most
@@ -435,7 +434,7 @@ def test_the_shortlist_has_the_optimum_of_each_parcel(seed, goal):
 
 @pytest.mark.parametrize("seed", seeds(3))
 def test_the_shortlist_ranks_parcels_of_nearly_one_clearance(seed, monkeypatch):
-    monkeypatch.setattr(shortlist, "FEW_PARCELS", 1)
+    tune(monkeypatch, TUNING, shortlist_parcels=1)
     random = np.random.default_rng([seed, 21])
     size = 10 ** random.uniform(-1, 3)
     lows = xy(size * np.exp(2j * np.pi * np.arange(8) / 8))
@@ -488,8 +487,8 @@ def test_close_steps_of_a_tradeoff_skip_no_site(seed, monkeypatch):
 
 
 def test_a_disc_is_not_settled_by_the_first_site_in_it_that_covers_more(monkeypatch):
-    monkeypatch.setattr(square_search, "FEW_CELLS", 0)
-    monkeypatch.setattr(square_search, "CELLS_PER_SOLVE", 0.001)
+    tune(monkeypatch, TUNING.squares, few_squares=0)
+    tune(monkeypatch, TUNING.squares, squares_per_solve=0.001)
     corners = 0.999 * np.exp(2j * np.pi * np.arange(5) / 5)
     found = solver.locate(xy(np.append(corners, 7)), None, goal="coverage", max_reach=1)
     assert found.covered == approx(100 * 5 / 6)
@@ -502,7 +501,7 @@ def test_a_search_that_was_cut_short_reports_all_that_its_site_covers(monkeypatc
         search.polish(20 + 0j)
         search._give_up(replace(cells, bound=np.array([5.0])))
 
-    monkeypatch.setattr(coverage.MostCovered, "explore", see_only_the_far_pair)
+    monkeypatch.setattr(coverage.CoverageSearch, "explore", see_only_the_far_pair)
     points = [(0, 0), (0.2, 0), (0.9, 0), (19.5, 0), (20.5, 0)]
     found = solver.locate(points, None, goal="coverage", max_reach=1)
     assert (found.covered, found.left_out, found.proved) == (approx(60), (3, 4), False)

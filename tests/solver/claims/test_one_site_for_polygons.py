@@ -14,19 +14,21 @@ from exact_sites import xy
 from pytest import approx
 from scenes import star
 from seeds import seeds
+from tuned import tune
 
 from pushpull import solver
 from pushpull.solver.geometry import weight_grid, weighted_polygons
 from pushpull.solver.model import area_share
 from pushpull.solver.progress import Progress
 from pushpull.solver.single.optimum import area_search
+from pushpull.solver.single.tuning import TUNING
 
 GOALS = "reach", "margin", "coverage", "clearance"
 
 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
-    monkeypatch.setattr(area_search, "WORK", 2_000_000)
+    tune(monkeypatch, TUNING.polygons, work=2_000_000)
     monkeypatch.setattr(area_share, "OUTLINE_WORK", 100_000)
     monkeypatch.setattr(weight_grid, "PIXELS", 256)
 

@@ -22,6 +22,7 @@ from pushpull.solver.plans.polygons import draft, share_bound
 from pushpull.solver.plans.polygons.prices import FittedPrices
 from pushpull.solver.plans.polygons.tuning import BOUNDS, DRAFT
 from pushpull.solver.single.optimum import area_search
+from pushpull.solver.single.tuning import TUNING
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +30,7 @@ def quick(monkeypatch):
     """So few polygons need less than the usual effort."""
     tune(monkeypatch, DRAFT, cells=300, corners=100, rim_cells=150, work_per_effort=60_000)
     tune(monkeypatch, STAGES, work_per_effort=30_000)
-    monkeypatch.setattr(area_search, "WORK", 2_000_000)
+    tune(monkeypatch, TUNING.polygons, work=2_000_000)
     tune(monkeypatch, BOUNDS, full_price_thoroughness=0.5)
     tune(monkeypatch, SURVEY, places=400)
     tune(monkeypatch, DISCS, squares=3000)

@@ -5,9 +5,10 @@ from dense_search import densely_best, measure, mixed_layer, sufficient_subsets
 from pytest import approx
 from scenes import UTM, grid_scene, moved, random_scene, star
 from seeds import seeds
+from tuned import tune
 
 from pushpull import solver
-from pushpull.solver.single.optimum import coverage
+from pushpull.solver.single.tuning import TUNING
 
 GOALS = "margin", "reach", "coverage", "clearance"
 PARK = [shapely.box(-99, -99, 99, 99)]
@@ -220,7 +221,7 @@ def test_the_clearest_of_many_parcels():
 def test_the_bound_for_many_squares_at_once_loses_no_site(seed, monkeypatch):
     points, polygons, aim, rules = scene(seed, "coverage", 400)
     counted = solver.locate(points, polygons, goal="coverage", **aim, **rules)
-    monkeypatch.setattr(coverage, "MANY_PAIRS", 0)
+    tune(monkeypatch, TUNING.coverage, many_pairs=0)
     bounded = solver.locate(points, polygons, goal="coverage", **aim, **rules)
     assert (bounded.covered, bounded.r_plus, bounded.proved) == approx(
         (counted.covered, counted.r_plus, True)

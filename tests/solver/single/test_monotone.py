@@ -5,9 +5,10 @@ import pytest
 import shapely
 from pytest import approx
 from shapely import Point, box
+from tuned import tune
 
 from pushpull.solver import Land
-from pushpull.solver.single.optimum import advice
+from pushpull.solver.single.tuning import TUNING
 
 GOALS = {
     "margin": ("margin", 1),
@@ -100,8 +101,8 @@ def test_small_pockets_between_posts_are_found(reach):
 def test_advice_that_was_cut_short_says_so(monkeypatch):
     posts = shapely.points(np.mgrid[:40, :40].reshape(2, -1).T)
     land = Land(posts, allowed=[box(0, 0, 39, 39)], min_clearance=1)
-    monkeypatch.setattr(advice, "MOST_WORK", 10**9)
+    tune(monkeypatch, TUNING, advice_work=10**9)
     whole = land.study([(9, 9)]).locate().relaxations[-1]
     assert (whole.value, whole.is_tightest) == (approx(0.5**0.5, rel=1e-3), True)
-    monkeypatch.setattr(advice, "MOST_WORK", 50)
+    tune(monkeypatch, TUNING, advice_work=50)
     assert not land.study([(9, 9)]).locate().relaxations[-1].is_tightest
