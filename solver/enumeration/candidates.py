@@ -6,65 +6,101 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..geometry.bounds import opposite_corners
 from ..geometry.squares import HORIZON
-from ..geometry.tolerances import (
-    TINY,
-)
+from ..geometry.tolerances import TINY
 from ..model.goals import MARGIN
 from ..model.problem import Problem
 from ..results import Candidate, Candidates, Location
-from ..single.optimum.free import free_optimum, margin_of, site_of
-from .cells import squares_around, stretches_of
-from .classify import Sites, classify, facility_type, same_place
+from ..single.optimum.free import free_optimum
+from ..single.optimum.locations import margin_of, site_of
+from .cells import Cells, squares_around, stretches_of
+from .classify import UNTYPED_FACILITY, Sites, classify, facility_type, same_place
 from .ranking import Ranking, distinct
-from .search import MANY_STRETCHES, CellSearch
+from .search import CellSearch
+from .tuning import TUNING
 from .voronoi import farthest_voronoi
 
 
 def best_candidates(problem: Problem, best: Location, limit: int) -> Candidates:
+    """Up to `limit` sites: the facility `best`, the lawful ones by margin, and then the others."""
     if best.margin is None:
         return Candidates(())
-    demand, region, progress = problem.demand, problem.region, problem.region.progress
-    facility = _optimum(problem, best)
-    # Among so many corners, sites that were listed can merge when others are found between them.
-    held = limit + limit // 3 * (len(demand.corners) > MANY_STRETCHES // 2)
-    ranking = Ranking(replace(facility, lawful=np.ones(1, bool)), held, problem.noise)
-    free = free_optimum(demand, region) if best.binding or problem.goal is not MARGIN else best
-    if free is not best and free.margin is not None:
-        unruled = _optimum(problem, free)
-        ranking.add(unruled[unruled.type > 0])
+    demand = problem.demand
+    protected = problem.protected
+    progress = problem.progress
+    facility = replace(_as_site(problem, best), lawful=np.ones(1, bool))
+    ranking = Ranking(facility, TUNING.sites_to_hold(limit, len(demand.corners)), problem.noise)
+    free = best
+    if best.binding or problem.goal is not MARGIN:
+        free = free_optimum(demand, protected)
+        if free.margin is not None:
+            unruled = _as_site(problem, free)
+            ranking.add(unruled[unruled.type != UNTYPED_FACILITY])
 
     size = max(demand.radius + float(facility.clearance[0]), 1000 * problem.noise, TINY ** (1 / 3))
-    west, south, east, north = region.bounds
-    corners = np.array([complex(west, south), complex(east, north)])
-    horizon = HORIZON * max(size, float(np.abs(corners - demand.centre).max()))
+    to_protected = float(np.abs(opposite_corners(protected.bounds) - demand.centre).max())
+    horizon = HORIZON * max(size, to_protected)
     with progress.stage(0, 0.15):
         vertices, bisectors = farthest_voronoi(demand, horizon, progress)
         near = same_place(np.abs(vertices - demand.corners[0]), problem.noise)
-        ranking.add(classify(problem, vertices[distinct(vertices, near, near)], 3))
+        vertices = vertices[distinct(vertices, near, priority=near)]
+        ranking.add(classify(problem, vertices, demand_contacts=3))
+
     starts = [stretches_of(bisectors, demand.corners)]
     if margin_of(free) > 0:
         starts.insert(0, squares_around(demand.centre, size, horizon))
-
-    # Generous for any scene but one with masses of near ties, and linear in the input.
-    budget = 20_000_000 + 2_000 * min(limit, 10**7) + 40 * len(region.vertices)
-    budget += 2_000 * len(demand.corners)
-    exhaustive = True
-    searches = [(lawful, cells) for lawful in (True, False) for cells in starts]
-    searches = searches if problem.rules else searches[: len(starts)]
-    for number, (lawful, cells) in enumerate(searches):
-        if lawful or not ranking.is_full():
-            share = 0.85 / len(searches)
-            with progress.stage(0.15 + number * share, 0.15 + (number + 1) * share):
-                exhaustive &= CellSearch(problem, ranking, lawful, size).run(cells, budget)
-    sites, cut = ranking.ranked(limit)
-    columns = sites.type, sites.place.real, sites.place.imag, sites.reach, sites.clearance
-    rows = zip(*(column.tolist() for column in (*columns, sites.margin, sites.lawful)), strict=True)
-    return Candidates(tuple(Candidate(*row) for row in rows), cut, exhaustive)
+    budget = TUNING.budget(limit, len(protected.vertices), len(demand.corners))
+    with progress.stage(0.15, 1):
+        is_exhaustive = _search_cells(problem, ranking, starts, size, budget)
+    sites, is_cut = ranking.ranked(limit)
+    return Candidates(_as_candidates(sites), is_cut, is_exhaustive)
 
 
-def _optimum(problem: Problem, location: Location) -> Sites:
-    site = site_of(location)
-    lawful = problem.lawful(problem.measure(np.array([site])))[0]
-    numbers = location.r_plus or 0.0, location.r_minus or 0.0, margin_of(location)
-    return Sites(*np.atleast_1d(site, facility_type(problem, site), *numbers, lawful))
+def _search_cells(
+    problem: Problem, ranking: Ranking, starts: list[Cells], size: float, budget: int
+) -> bool:
+    """Ranks the lawful candidates in the cells and then, if the list has room, the unlawful ones.
+
+    Returns whether every search came to its end.
+    """
+    searches = [(True, cells) for cells in starts]
+    if problem.rules:
+        searches += [(False, cells) for cells in starts]
+    is_exhaustive = True
+    for number, (for_lawful, cells) in enumerate(searches):
+        if not for_lawful:
+            ranking.tidy()
+            if ranking.is_full_of_lawful:
+                continue
+        with problem.progress.stage(number / len(searches), (number + 1) / len(searches)):
+            search = CellSearch(problem, ranking, size, for_lawful=for_lawful)
+            is_exhaustive &= search.run(cells, budget)
+    return is_exhaustive
+
+
+def _as_site(problem: Problem, optimum: Location) -> Sites:
+    site = site_of(optimum)
+    is_lawful = problem.is_lawful(problem.measure_site(site))
+    return Sites(
+        place=np.array([site]),
+        type=np.array([facility_type(problem, site)]),
+        reach=np.array([optimum.r_plus or 0.0]),
+        clearance=np.array([optimum.r_minus or 0.0]),
+        margin=np.array([margin_of(optimum)]),
+        lawful=is_lawful,
+    )
+
+
+def _as_candidates(sites: Sites) -> tuple[Candidate, ...]:
+    columns = (
+        sites.type,
+        sites.place.real,
+        sites.place.imag,
+        sites.reach,
+        sites.clearance,
+        sites.margin,
+        sites.lawful,
+    )
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return tuple(Candidate(*row) for row in rows)

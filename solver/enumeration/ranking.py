@@ -7,48 +7,73 @@ import numpy as np
 from ..geometry.arrays import Array, Floats, Indices, Places, turns
 from .classify import NO_TYPE, Sites, same_place
 
+UNSORTED_RATIO = 8  # a full list is sorted again once one in so many of its sites is new
+# Clusters are split along these directions in turn. They are skew, so as not to line up with grids.
+AXES = 0.8 + 0.6j, 0.6 - 0.8j, 0.8 + 0.6j
+
 
 class Ranking:
+    """The facility, and up to `limit` other sites: the lawful ones by margin, then the others."""
+
     def __init__(self, facility: Sites, limit: int, noise: float) -> None:
-        self._facility, self._limit, self._noise = facility, limit, noise
-        self._sites, self._unsorted, self.best = facility[:0], 0, float(facility.margin[0])
-        self._floors = {True: -np.inf, False: -np.inf}
+        self._facility = facility
+        self._limit = limit
+        self._noise = noise
+        self._sites = facility[:0]
+        self._unsorted = 0
+        # The margins to beat, as of the last time that the list was tidied and full.
+        self._lawful_floor = -np.inf
+        self._unlawful_floor = -np.inf
 
-    def add(self, sites: Sites) -> None:
-        sites = sites[sites.type != NO_TYPE]
-        self._sites, self._unsorted = self._sites.join(sites), self._unsorted + len(sites)
-        if len(self._sites) >= self._limit and 8 * self._unsorted >= len(self._sites):
-            self._tidy()
+    @property
+    def best_margin(self) -> float:
+        return float(self._facility.margin[0])
 
-    def floor(self, lawful: bool) -> float:
+    @property
+    def is_full_of_lawful(self) -> bool:
+        """Whether the list had no room for an unlawful site, when it was last tidied."""
+        return self._lawful_floor > -np.inf
+
+    def floor(self, for_lawful: bool) -> float:
         """The margin that a site must beat to be listed, or to show that the list is cut."""
-        return self._floors[lawful]
+        return self._lawful_floor if for_lawful else self._unlawful_floor
 
     def outskirts(self) -> Places:
         """Points on a circle that holds the listed sites."""
         radius = np.abs(self._sites.place - self._facility.place).max(initial=0)
         return self._facility.place + radius * turns(64)
 
-    def is_full(self) -> bool:
-        self._tidy()
-        return self._floors[True] > -np.inf
+    def add(self, sites: Sites) -> None:
+        sites = sites[sites.type != NO_TYPE]
+        self._sites = self._sites.join(sites)
+        self._unsorted += len(sites)
+        if self._limit <= len(self._sites) <= UNSORTED_RATIO * self._unsorted:
+            self.tidy()
 
-    def ranked(self, limit: int) -> tuple[Sites, bool]:
-        """The list, and whether it was cut."""
-        self._tidy()
-        return self._facility.join(self._sites[: limit - 1]), len(self._sites) >= limit
-
-    def _tidy(self) -> None:
+    def tidy(self) -> None:
+        """Merges repeats, sorts the list, cuts it to its limit, and raises the floors."""
         sites = self._sites
         near = same_place(sites.reach + sites.clearance, self._noise)
-        others = np.abs(sites.place - self._facility.place) > near
-        sites = sites[others][distinct(sites.place[others], near[others], sites.type[others])]
+        is_other = np.abs(sites.place - self._facility.place) > near
+        sites = sites[is_other]
+        sites = sites[distinct(sites.place, near[is_other], priority=sites.type)]
         order = np.lexsort((sites.place, sites.reach, -sites.margin, ~sites.lawful))
-        self._sites, self._unsorted = sites[order[: self._limit]], 0
-        if len(self._sites) == self._limit:
-            last = self._sites[-1]
-            self._floors[False] = np.inf if last.lawful else float(last.margin)
-            self._floors[True] = float(last.margin) if last.lawful else -np.inf
+        self._sites = sites[order[: self._limit]]
+        self._unsorted = 0
+        if len(self._sites) < self._limit:
+            return
+        last = self._sites[-1]
+        if last.lawful:
+            self._lawful_floor = float(last.margin)
+            self._unlawful_floor = np.inf
+        else:
+            self._lawful_floor = -np.inf
+            self._unlawful_floor = float(last.margin)
+
+    def ranked(self, limit: int) -> tuple[Sites, bool]:
+        """The first `limit` sites, from the facility on, and whether there are more."""
+        self.tidy()
+        return self._facility.join(self._sites[: limit - 1]), len(self._sites) >= limit
 
 
 def distinct(places: Places, near: Floats, priority: Array) -> Indices:
@@ -56,11 +81,12 @@ def distinct(places: Places, near: Floats, priority: Array) -> Indices:
     if not len(places):
         return np.empty(0, int)
     cluster = np.zeros(len(places), int)
-    # Split at the gaps along one axis and then the other; skew axes do not line up with grids.
-    for axis in (0.8 + 0.6j, 0.6 - 0.8j, 0.8 + 0.6j):
+    for axis in AXES:
         along = (places * axis).real
         order = np.lexsort((along, cluster))
-        gaps = np.diff(along[order]) > np.minimum(near[order][1:], near[order][:-1])
-        cluster[order] = np.append(0, np.cumsum(gaps | (np.diff(cluster[order]) > 0)))
+        is_gap = np.diff(along[order]) > np.minimum(near[order][1:], near[order][:-1])
+        starts_a_cluster = is_gap | (np.diff(cluster[order]) > 0)
+        cluster[order] = np.append(0, np.cumsum(starts_a_cluster))
     order = np.lexsort((priority, cluster))
-    return order[np.unique(cluster[order], return_index=True)[1]]
+    _, first = np.unique(cluster[order], return_index=True)
+    return order[first]

@@ -18,6 +18,7 @@ BATCH = 5000  # sites, between which Cancel is heard
 
 
 def score(problem: Problem, best: Location, sites: Places) -> Scores:
+    """What each site measures, which rules it breaks, and its loss against the `best` site."""
     at, covered = _measure_in_batches(problem, sites)
     is_broken = broken_rules(problem, at)
     is_lawful = is_broken.sum(axis=1) == 0

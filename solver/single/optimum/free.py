@@ -21,6 +21,7 @@ from .simplex import closest_hull_points, estimate
 
 
 def free_optimum(demand: Demand, protected: Region) -> Location:
+    """The site with its weighted contacts and its gap, or a result that is "unbounded"."""
     noise = demand.noise + protected.noise
     holder = protected.holder(demand.centre)
     if holder >= 0:

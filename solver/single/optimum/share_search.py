@@ -90,6 +90,7 @@ class ShareSearch(SquareSearch):
     # Bounds from a square's centre
 
     def _bound(self, squares: BoundedSquares, is_lawful: Mask) -> BoundedSquares:
+        """Bounds the squares from their centres, offers the best centres, and polishes a gain."""
         problem = self._problem
         incumbent = self._incumbent
         # Only the margin needs the protected land at every centre.

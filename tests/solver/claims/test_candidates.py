@@ -8,9 +8,11 @@ import shapely
 from exact_sites import xy
 from pytest import approx
 from seeds import seeds
+from tuned import tune
 
 from pushpull import solver
 from pushpull.solver.enumeration import search
+from pushpull.solver.enumeration.tuning import TUNING
 
 
 def draw(seed):
@@ -56,7 +58,7 @@ def test_a_starved_list_is_not_called_exhaustive(seed, budget, is_hopeless, monk
 
     run = search.CellSearch.run
     monkeypatch.setattr(search.CellSearch, "run", lambda own, cells, _: run(own, cells, budget))
-    monkeypatch.setattr(search.CellSearch, "_hopeless", hopeless)
+    monkeypatch.setattr(search.CellSearch, "_is_hopeless", hopeless)
     homes, trees, margins = draw(seed)
     found = solver.candidates(homes, trees)
     assert found.exhaustive or budget < 10**6
@@ -75,7 +77,7 @@ def test_a_search_in_waves_keeps_the_best_of_many_near_ties(seed, monkeypatch):
 
     run = search.CellSearch.run
     monkeypatch.setattr(search.CellSearch, "run", run_on_short_stretches)
-    monkeypatch.setattr(search, "WAVES", [2**k for k in range(14)])
+    tune(monkeypatch, TUNING, waves=tuple(2**k for k in range(14)))
     homes, trees, margins = draw(seed)
     found = solver.candidates(homes, trees, max_candidates=4)
     assert found.exhaustive

@@ -8,9 +8,10 @@ import pytest
 import shapely
 from oracle import plain_candidates
 from scenes import UTM, assert_same_candidates, check_proof, moved, star, typed
+from tuned import tune
 
 from pushpull import solver
-from pushpull.solver.enumeration import search
+from pushpull.solver.enumeration.tuning import TUNING
 from pushpull.solver.geometry.hull import hull_corners
 from pushpull.solver.progress import Progress
 
@@ -238,8 +239,7 @@ def test_candidates_of_a_fine_circle_are_the_same_with_a_first_look(monkeypatch)
         shapely.points([(90, 3), (-70, 60), (-20, -95), (5, 99)]),
     )
     expected = solver.candidates(*scene, max_candidates=200)
-    monkeypatch.setattr(search, "MANY_STRETCHES", 10)
-    monkeypatch.setattr(search, "NEAR_BEST", 0.02)
+    tune(monkeypatch, TUNING, many_stretches=10, near_best=0.02)
     found = solver.candidates(*scene, max_candidates=200)
     assert [s.margin for s in found.sites] == pytest.approx([s.margin for s in expected.sites])
 
