@@ -290,7 +290,8 @@ def test_a_free_site_that_is_off_its_optimum_owns_up_to_its_gap(seed, monkeypatc
         return
     check_proof(best, points, polygons)
     step = 0.01 * size * np.exp(2j * np.pi * random.random())
-    estimate, finish = free.estimate, free.finish
+    estimate = free.estimate
+    finish = free.finish
 
     def estimate_aside(demand, region, accuracy):
         found = estimate(demand, region, accuracy)

@@ -94,17 +94,16 @@ def draw(seed, goal):
         gap = random.uniform(-0.5, 0.5)
         parcels = ((-1.5 - 1j, gap + 1.2j), (gap + 10 ** random.uniform(-3, 0) - 1.4j, 1.5 + 0.5j))
     has_limit = goal == "coverage" or random.random() < 0.5
+    least_exponent = -1.5 if goal == "coverage" else -0.5
     return Scene(
         size,
         boxes,
         goal,
-        100 if goal == "coverage" else random.choice([25, 50, 90, random.uniform(5, 99)]),
-        size * random.uniform(-1.5, 1.5, (random.integers(1, 5), 2)) @ [1, 1j],
-        tuple((size * low, size * high) for low, high in parcels),
-        size * random.choice([0, random.uniform(0.1, 0.8)]),
-        size * 10 ** random.uniform(-1.5 if goal == "coverage" else -0.5, 0.2)
-        if has_limit
-        else None,
+        percent=100 if goal == "coverage" else random.choice([25, 50, 90, random.uniform(5, 99)]),
+        protected=size * random.uniform(-1.5, 1.5, (random.integers(1, 5), 2)) @ [1, 1j],
+        parcels=tuple((size * low, size * high) for low, high in parcels),
+        min_clearance=size * random.choice([0, random.uniform(0.1, 0.8)]),
+        max_reach=size * 10 ** random.uniform(least_exponent, 0.2) if has_limit else None,
     )
 
 
@@ -248,7 +247,7 @@ def test_a_moving_disc_holds_what_its_bounds_allow(seed, has_grid, monkeypatch):
         use_a_grid(monkeypatch)
     random = np.random.default_rng([seed, 41])
     size, boxes = draw_boxes(random)
-    spread = weighted_polygons.WeightedPolygons(
+    polygons = weighted_polygons.WeightedPolygons(
         np.array(boxes.polygons), boxes.density, Progress(None)
     )
     near = random.choice(boxes.low, 300) + size * 10 ** random.uniform(-3, 0) * (
@@ -260,12 +259,12 @@ def test_a_moving_disc_holds_what_its_bounds_allow(seed, has_grid, monkeypatch):
         radii, shifts = np.full((300, 2), [radius, shift]).T
         moved = near[:, None] + shift * np.exp(2j * np.pi * np.arange(12) / 12)
         held = boxes.percent_within(moved.ravel(), radius).reshape(300, 12) * boxes.total / 100
-        least, most = spread.range_nearby(centres, radius, shift)
+        least, most = polygons.range_nearby(centres, radius, shift)
         assert (least <= held.min(axis=1) + noise).all()
         assert (most >= held.max(axis=1) - noise).all()
-        assert (spread.most_nearby(centres, radii, shifts, 0) >= held.max(axis=1) - noise).all()
+        assert (polygons.most_nearby(centres, radii, shifts, 0) >= held.max(axis=1) - noise).all()
         held = boxes.percent_within(near, radius) * boxes.total / 100
-        assert (spread.most_within(centres, radii, shifts) >= held - noise).all()
+        assert (polygons.most_within(centres, radii, shifts) >= held - noise).all()
 
 
 @pytest.mark.parametrize("seed", seeds(6))

@@ -1,3 +1,5 @@
+"""Setbacks from other layers, and protected lines and points, against a dense search."""
+
 from itertools import combinations
 
 import numpy as np
@@ -18,10 +20,11 @@ PARK = [shapely.box(-99, -99, 99, 99)]
 def setback_scene(seed):
     random = np.random.default_rng([seed, 11])
     points, polygons = random_scene(seed)
-    first, second = mixed_layer(random, spread=5), mixed_layer(random, 6)
-    rules = {
-        "avoid": [(first, random.uniform(0, 4, 5) * (random.random(5) > 0.2)), (second, seed % 3)]
-    }
+    first = mixed_layer(random, spread=5)
+    second = mixed_layer(random, 6)
+    setbacks = random.uniform(0, 4, 5)
+    setbacks[random.random(5) <= 0.2] = 0
+    rules = {"avoid": [(first, setbacks), (second, seed % 3)]}
     rules["allowed"] = [shapely.box(-14, -14, 14, 14) if seed % 2 else star(random, [0, 0], 13, 9)]
     if seed % 4 == 0:
         rules |= {"min_clearance": 1, "max_reach": 12}
@@ -31,7 +34,8 @@ def setback_scene(seed):
 @pytest.mark.parametrize("seed", seeds(30))
 def test_the_site_is_lawful_and_no_dense_search_beats_it(seed):
     points, polygons, rules = setback_scene(seed)
-    found, dense = solver.locate(points, polygons, **rules), densely_best(points, polygons, **rules)
+    found = solver.locate(points, polygons, **rules)
+    dense = densely_best(points, polygons, **rules)
     if found.status == "no_site":
         assert dense == -np.inf
         return

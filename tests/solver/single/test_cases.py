@@ -43,7 +43,8 @@ def test_candidates(name, shift):
 
     def tolerance(x, y):
         # Rounding at UTM size turns a bisector, which moves a far site by its distance squared.
-        return 1e-7 * size + 1e-9 * shift.any() * np.hypot(x - shift[0], y - shift[1]) ** 2
+        turning = 1e-9 if shift.any() else 0.0
+        return 1e-7 * size + turning * np.hypot(x - shift[0], y - shift[1]) ** 2
 
     assert_same_candidates(typed(found), expected, tolerance)
     assert [c.margin for c in found.sites] == pytest.approx([c["margin"] for c in listed], 1e-5)

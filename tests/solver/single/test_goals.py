@@ -1,3 +1,5 @@
+"""The four goals with weights and a share, against brute force over subsets and a dense search."""
+
 import numpy as np
 import pytest
 import shapely
@@ -29,27 +31,23 @@ def scene(seed, goal, count):
         rules |= {"min_clearance": 1, "avoid": [(mixed_layer(random, spread=4), 1)]}
     if seed % 7 > 3 or goal == "coverage":
         rules["max_reach"] = random.integers(1, 4) if goal == "coverage" else 5
-    return (
-        points,
-        polygons,
-        {"weights": weights, "cover_percent": random.choice([50, 70, 85])},
-        rules,
-    )
+    aim = {"weights": weights, "cover_percent": random.choice([50, 70, 85])}
+    return points, polygons, aim, rules
 
 
 def merit(goal, found):
     if found.x is None:
         return np.inf if found.status == "unbounded" else -np.inf
-    return {"margin": found.margin, "reach": -found.r_plus, "coverage": found.covered}.get(
-        goal, found.r_minus
-    )
+    merits = {"margin": found.margin, "reach": -found.r_plus, "coverage": found.covered}
+    return merits.get(goal, found.r_minus)
 
 
 @pytest.mark.parametrize("goal", GOALS)
 @pytest.mark.parametrize("seed", seeds(30))
 def test_a_share_matches_brute_force_over_subsets(seed, goal):
     points, polygons, aim, rules = scene(seed, goal, 6)
-    land, weights = solver.Land(polygons, **rules), aim["weights"]
+    land = solver.Land(polygons, **rules)
+    weights = aim["weights"]
     found = land.study(points, goal=goal, **aim).locate(advise=False)
 
     def solved(needed, whole_goal):
@@ -57,7 +55,8 @@ def test_a_share_matches_brute_force_over_subsets(seed, goal):
         return [land.study(points[s], goal=whole_goal).locate(advise=False) for s in subsets]
 
     if goal == "coverage":
-        best, rivals = -np.inf, []
+        best = -np.inf
+        rivals = []
         for needed in range(int(weights.sum()), 0, -1):
             if rivals := [r for r in solved(needed, "reach") if r.x is not None]:
                 best = 100 * needed / weights.sum()
@@ -138,9 +137,11 @@ def test_when_nobody_can_be_covered_the_advice_is_the_nearest_point():
 def test_scores_and_the_zone_follow_the_goal(seed, goal):
     points, polygons, aim, rules = scene(seed, goal, 40)
     study = solver.Land(polygons, **rules).study(points, goal=goal, **aim)
-    sites, best = np.random.default_rng(seed).uniform(-9, 9, (1500, 2)), study.locate()
+    sites = np.random.default_rng(seed).uniform(-9, 9, (1500, 2))
+    best = study.locate()
     value, reach, clearance, breach = measure(sites, points, polygons, goal=goal, **aim, **rules)
-    scores, zone = study.score_sites(sites), study.zone(20)
+    scores = study.score_sites(sites)
+    zone = study.zone(20)
     assert list(scores.lawful) == list(breach <= 0)
     assert scores.loss == approx(merit(goal, best) - value)
     order = np.lexsort((-clearance, reach, -value.round(9), breach > 0))
@@ -154,7 +155,8 @@ def test_scores_and_the_zone_follow_the_goal(seed, goal):
 
 
 def test_the_tradeoff_takes_the_share():
-    homes, wall = [(0, 3), (0, -3), (0, 40)], [shapely.box(0, -50, 50, 50)]
+    homes = [(0, 3), (0, -3), (0, 40)]
+    wall = [shapely.box(0, -50, 50, 50)]
     curve = solver.tradeoff(
         homes, wall, steps=5, max_clearance=4, weights=[10, 10, 1], cover_percent=95
     )
@@ -165,7 +167,8 @@ def test_the_tradeoff_takes_the_share():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_shortlist_has_the_best_site_of_the_best_parcels(seed, goal):
     random = np.random.default_rng(seed)
-    points, polygons = random.normal(0, 3, (9, 2)), random_scene(seed)[1]
+    points = random.normal(0, 3, (9, 2))
+    polygons = random_scene(seed)[1]
     parcels = [star(random, (x, y), 1.9, 5) for x in (-6, -2, 2, 6) for y in (-4, 0, 4)]
     how = {"max_reach": 4} if goal == "coverage" else {}
     aim = {"goal": goal, "cover_percent": 80 if seed == 2 else 100}

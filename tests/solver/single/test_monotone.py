@@ -50,9 +50,10 @@ def test_one_site(seed, goal):
     points, rules = scene(seed)
 
     def study(rules):
-        return Land(**rules).study(points, goal=goal, cover_percent=(100, 60)[seed % 2])
+        return Land(**rules).study(points, goal=goal, cover_percent=60 if seed % 2 else 100)
 
-    own, with_far = study(rules), study(rules | {"allowed": [*rules["allowed"], FAR]})
+    own = study(rules)
+    with_far = study(rules | {"allowed": [*rules["allowed"], FAR]})
     best = merit(own.locate(advise=False), goal)
     for other in looser(rules):
         assert merit(study(other).locate(advise=False), goal) >= best - 1e-4
@@ -80,10 +81,8 @@ def test_plans(seed, goal):
 
 
 def test_a_far_parcel_does_not_empty_the_lawful_land():
-    grid, near = (
-        [(250 * i, 250 * j) for i in range(10) for j in range(10)],
-        box(-200, -50, -100, 50),
-    )
+    grid = [(250 * i, 250 * j) for i in range(10) for j in range(10)]
+    near = box(-200, -50, -100, 50)
     land = Land([Point(0, 900)], allowed=[near, FAR], max_reach=105)
     study = land.study(grid, goal="reach", cover_percent=1)
     assert study.lawful().area == approx((Point(0, 0).buffer(105, 999) & near).area, rel=0.01)

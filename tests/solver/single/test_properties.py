@@ -47,7 +47,8 @@ def test_the_proof_holds(scene):
 
 def test_pruned_enumeration_equals_the_plain_one(scene):
     points, polygons = scene
-    best, found = solver.locate(points, polygons), solver.candidates(points, polygons)
+    best = solver.locate(points, polygons)
+    found = solver.candidates(points, polygons)
     if best.status == "unbounded":
         assert found.sites == ()
         return
@@ -84,7 +85,8 @@ def test_moving_turning_and_scaling_change_nothing(scene, motion):
     points, polygons, move = moved(*scene, **motion)
     assert solver.locate(points, polygons).status == solver.locate(*scene).status
     expected = [(site.type, *move([site.x, site.y])) for site in before.sites]
-    found, scale = typed(solver.candidates(points, polygons)), motion["scale"]
+    found = typed(solver.candidates(points, polygons))
+    scale = motion["scale"]
     for rows in (slice(1), slice(None)):
         assert_same_candidates(
             found[rows], expected[rows], lambda *xy: scale * close(*(xy - move([0, 0])) / scale)
@@ -95,7 +97,8 @@ def test_shuffling_changes_nothing(scene, seed):
     points, polygons = scene
     random = np.random.default_rng(seed)
     shuffled = random.permutation(points), shapely.reverse(random.permutation(polygons))
-    before, after = solver.locate(points, polygons), solver.locate(*shuffled)
+    before = solver.locate(points, polygons)
+    after = solver.locate(*shuffled)
     assert after.status == before.status
     assert before.x is None or np.hypot(after.x - before.x, after.y - before.y) < 1e-10
     assert_same_candidates(
@@ -105,7 +108,8 @@ def test_shuffling_changes_nothing(scene, seed):
 
 def test_cutting_the_region_differently_changes_nothing(scene):
     points, polygons = scene
-    expected, union = typed(solver.candidates(points, polygons)), shapely.union_all(polygons)
+    expected = typed(solver.candidates(points, polygons))
+    union = shapely.union_all(polygons)
     halves = shapely.intersection(union, shapely.box([-99, 1], -99, [1, 99], 99))
     halves = [part for part in shapely.get_parts(halves) if part.area > 0]
     for cut in (solver.convex_pieces(polygons), [union.segmentize(1.0)], halves + polygons):
@@ -115,7 +119,8 @@ def test_cutting_the_region_differently_changes_nothing(scene):
 
 
 def test_pieces_are_convex_and_tile_the_region(scene):
-    region, pieces = shapely.union_all(scene[1]), solver.convex_pieces(scene[1])
+    region = shapely.union_all(scene[1])
+    pieces = solver.convex_pieces(scene[1])
     assert shapely.area(shapely.convex_hull(pieces)) == pytest.approx(
         shapely.area(pieces), abs=1e-9
     )

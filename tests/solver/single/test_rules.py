@@ -1,3 +1,5 @@
+"""Allowed land, a minimum clearance and a maximum reach, against a slow search of the boundary."""
+
 from itertools import product
 
 import numpy as np
@@ -32,7 +34,8 @@ def ruled_scene(seed, land=True, clearance=True, reach=True):
 @pytest.mark.parametrize("seed", seeds(10))
 def test_matches_a_slow_search(seed, used):
     points, polygons, rules = ruled_scene(seed, *used)
-    found, free = solver.locate(points, polygons, **rules), solver.locate(points, polygons)
+    found = solver.locate(points, polygons, **rules)
+    free = solver.locate(points, polygons)
     if found.status == "unbounded":
         assert (free.status, list(rules)) == ("unbounded", ["min_clearance"])
         return
@@ -46,7 +49,8 @@ def test_matches_a_slow_search(seed, used):
             if value is not None:
                 assert solver.locate(points, polygons, **rules | {rule: value}).x is not None
         return
-    site, size = (found.x, found.y), found.r_plus**2 + found.r_minus**2
+    site = (found.x, found.y)
+    size = found.r_plus**2 + found.r_minus**2
     assert lawful(site, points, polygons, **rules)
     assert np.ravel(radii(site, points, polygons)) == pytest.approx(
         [found.r_plus, found.r_minus], abs=1e-9
@@ -117,10 +121,8 @@ def test_a_reach_that_only_just_suffices():
 @pytest.mark.parametrize("seed", seeds(10))
 def test_candidates_rank_the_lawful_first(seed):
     points, polygons, rules = ruled_scene(seed, land=False)
-    best, sites = (
-        solver.locate(points, polygons, **rules),
-        solver.candidates(points, polygons, **rules).sites,
-    )
+    best = solver.locate(points, polygons, **rules)
+    sites = solver.candidates(points, polygons, **rules).sites
     if best.x is None:
         assert sites == ()
         return
@@ -138,10 +140,8 @@ def test_candidates_rank_the_lawful_first(seed):
 @pytest.mark.parametrize("seed", seeds(5))
 def test_zone_holds_the_near_best_lawful_sites(seed, used):
     points, polygons, rules = ruled_scene(seed, *used)
-    best, zone = (
-        solver.locate(points, polygons, **rules),
-        solver.zone(points, polygons, tolerance=20, **rules),
-    )
+    best = solver.locate(points, polygons, **rules)
+    zone = solver.zone(points, polygons, tolerance=20, **rules)
     if best.x is None or best.r_plus == best.r_minus == 0:
         assert zone.is_empty
         return
@@ -150,9 +150,8 @@ def test_zone_holds_the_near_best_lawful_sites(seed, used):
     outline = shapely.get_coordinates(zone)
     samples = [(best.x, best.y) + random.uniform(-2, 2, (1500, 2)) * size]
     samples = np.concatenate([*samples, outline + random.normal(0, 1e-3 * size, outline.shape)])
-    samples = samples[
-        np.hypot(*(samples - (best.x, best.y)).T) < 9.9 * size
-    ]  # an endless zone stops
+    from_best = np.hypot(*(samples - (best.x, best.y)).T)
+    samples = samples[from_best < 9.9 * size]  # an endless zone stops
     reach, clearance = radii(samples, points, polygons)
     good = lawful(samples, points, polygons, **rules) & (
         clearance**2 - reach**2 >= best.margin - 0.2 * size**2

@@ -17,7 +17,8 @@ MOST_WORK = 60_000
 
 @pytest.fixture(autouse=True)
 def capped_work(monkeypatch):
-    work, proximity = [], Region.proximity
+    work = []
+    proximity = Region.proximity
 
     def counted(region, places, *more):
         work.append(len(places) + 50)
@@ -73,7 +74,8 @@ def test_the_ends_of_parallel_streets_do_not_exhaust_the_candidate_search():
 
 @pytest.fixture
 def capped_quantiles(monkeypatch):
-    work, farthest = [], Share.farthest
+    work = []
+    farthest = Share.farthest
 
     def counted(share, sites):
         work.append(len(sites))

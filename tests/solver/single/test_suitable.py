@@ -18,14 +18,17 @@ GRID = np.stack(np.meshgrid(*[np.linspace(-12, 12, 121) + 0.013] * 2), axis=-1).
 
 
 def mixed(seed):
+    """Points, protected land, and rules of every kind on the land."""
     random = np.random.default_rng([seed, 19])
     x, y = 3.0 * np.argwhere(random.random((8, 8)) < 0.7).T - 12
     rules = {
         "avoid": [(mixed_layer(random), random.uniform(0.5, 1.5))],
         "near": [(mixed_layer(random), random.uniform(1, 5, 5))],
         "rasters": [box(x, y, x + 3, y + 3)],
-        "min_area": random.uniform(0, 25) * (seed % 3 > 0),
+        "min_area": random.uniform(0, 25),
     }
+    if seed % 3 == 0:
+        rules["min_area"] = 0.0
     if seed % 2:
         rules["allowed"] = [box(-11, -11, 0.5, 11), box(0.5, -11, 11, 11)]
     protected = [star(random, random.uniform(-9, 9, 2), 2, 5) for _ in range(3)]
@@ -52,10 +55,8 @@ def lawful(sites, rules, slack=0.0):
 @pytest.mark.parametrize("seed", range(12))
 def test_patches_equal_fine_buffers(seed):
     rules = mixed(seed)[2]
-    expected, found = (
-        np.sort(shapely.area(patches_by_buffers(rules)))[::-1],
-        Land(**rules).patches(),
-    )
+    expected = np.sort(shapely.area(patches_by_buffers(rules)))[::-1]
+    found = Land(**rules).patches()
     assert [p.area for p in found if p.area > 0.2] == approx(
         expected[expected > 0.2], rel=0.004, abs=0.02
     )
@@ -88,7 +89,8 @@ def test_plans_and_scores_keep_all_rules(seed):
     points, protected, rules = mixed(seed)
     sites = GRID[lawful(GRID, rules)][::9]
     study = Land(protected, **rules).study(points, goal="reach")
-    plan, away = study.locate_several(2, effort=2), distances(sites, points)
+    plan = study.locate_several(2, effort=2)
+    away = distances(sites, points)
     best = min(np.minimum(row, away).max(axis=1).min() for row in away)
     assert plan.bound <= plan.reach <= best + 0.01
     assert lawful([(f.x, f.y) for f in plan.facilities], rules, 0.02).all()
@@ -141,7 +143,10 @@ def test_land_without_end_is_a_large_patch():
 @pytest.mark.parametrize("seed", [1, 4, 6])
 def test_each_piece_of_advice_gives_a_site(seed):
     points, protected, rules = mixed(seed)
-    rules |= {"min_area": 40.0 * (seed % 2), "avoid": [(rules["avoid"][0][0], 3 + 2 * seed)]}
+    rules |= {
+        "min_area": 40.0 if seed % 2 else 0.0,
+        "avoid": [(rules["avoid"][0][0], 3 + 2 * seed)],
+    }
     rules |= {"near": [(rules["near"][0][0], 0.3)], "max_reach": 12}
     found = solver.locate(points, protected, **rules)
     for advice in found.relaxations:
@@ -192,7 +197,8 @@ def test_overlapping_parcels_are_counted_once(seed):
     random = np.random.default_rng(seed)
     corners = random.integers(0, 12, (14, 2))
     boxes = np.hstack([corners, corners + random.integers(1, 7, (14, 2))])
-    parcels, pond = [*boxes[:-1], boxes[0]], boxes[-1]
+    parcels = [*boxes[:-1], boxes[0]]
+    pond = boxes[-1]
     ground = np.zeros((20, 20), bool)
     for west, south, east, north in parcels:
         ground[west:east, south:north] = True
@@ -209,7 +215,9 @@ def test_overlapping_parcels_are_counted_once(seed):
 def test_ragged_land_beside_many_roads_keeps_the_distance_and_loses_no_more(
     monkeypatch, seed, rule
 ):
-    random, distance, frames = np.random.default_rng(seed), 1.5, []
+    random = np.random.default_rng(seed)
+    distance = 1.5
+    frames = []
     frame = buffers._frame
     monkeypatch.setattr(buffers, "RAGGED_VERTICES", 0)
     monkeypatch.setattr(buffers, "_frame", lambda *given: frames.append(1) or frame(*given))
@@ -234,6 +242,7 @@ def test_ragged_land_beside_many_roads_keeps_the_distance_and_loses_no_more(
 
 
 def test_a_small_overlap_is_counted_once_beside_vast_parcels():
-    plot, estate = box(0, 0, 100, 100), box(1000, 0, 101_000, 100_000)
+    plot = box(0, 0, 100, 100)
+    estate = box(1000, 0, 101_000, 100_000)
     land = Land(allowed=[plot, plot, estate], near=[([Point(50, 50)], 200)])
     assert (land.suitable_area(), land.losses()[0].left) == approx((10_000, 10_000))

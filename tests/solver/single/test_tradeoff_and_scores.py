@@ -1,3 +1,5 @@
+"""The trade-off and the scores of proposed sites, against closed forms and shapely."""
+
 import numpy as np
 import pytest
 import shapely
@@ -69,7 +71,8 @@ def test_scores_match_shapely(count):
     rules = {"min_clearance": 0.5, "max_reach": 25, "allowed": [shapely.box(-15, -15, 20, 20)]}
     scores = solver.score_sites(points, polygons, sites, **rules)
     reach, clearance = radii(sites, points, polygons)
-    margin, good = clearance**2 - reach**2, lawful(sites, points, polygons, **rules)
+    margin = clearance**2 - reach**2
+    good = lawful(sites, points, polygons, **rules)
     np.testing.assert_allclose(
         [scores.r_plus, scores.r_minus, scores.margin], [reach, clearance, margin], 0, 1e-9
     )
