@@ -14,15 +14,20 @@ from numpy.typing import ArrayLike
 from . import checks
 from .checks import Geometries, Layers
 from .geometry.arrays import Floats, Mask, as_xy
+from .geometry.bounds import grown
 from .geometry.pieces import decompose
 from .geometry.region import Region
 from .model.area_demand import AreaDemand
 from .model.area_share import AreaShare
 from .model.demand import Demand
 from .model.goals import GOALS, MARGIN, REACH, Goal
-from .model.patches import Patches
 from .model.problem import Problem
-from .model.rules import OUTWARD, DistanceRule, Nowhere, Rule, Setback, land_rules
+from .model.rules.distance import DistanceRule, Setback
+from .model.rules.inside import Nowhere
+from .model.rules.keywords import land_rules
+from .model.rules.min_area import min_area_rules
+from .model.rules.patches import Patches
+from .model.rules.rule import Rule
 from .model.share import Share
 from .model.unprotected import WholePlane
 from .polygon_study import PolygonStudy
@@ -175,7 +180,7 @@ class Land:
         if self._min_area == 0 or not self._basic_rules:
             return self._basic_rules
         patches = Patches(self._basic_rules, self._progress, self._scale)
-        return self._basic_rules + patches.rule(self._min_area)
+        return self._basic_rules + min_area_rules(patches, self._min_area)
 
     def _distance_rules(self, name: str) -> list[DistanceRule]:
         rules = self._basic_rules
@@ -238,7 +243,7 @@ class Land:
                 continue
             # A rule's bounds include its distance. Land that a setback bars is not to be searched.
             setback = 0.0 if rule.confines else rule.distance
-            boxes.append(rule.bounds - OUTWARD * setback)
+            boxes.append(grown(rule.bounds, -setback))
         if not boxes:
             return np.zeros(4)
         return shapely.total_bounds([shapely.box(*box) for box in boxes])

@@ -28,7 +28,7 @@ from .plans.polygons import (
 from .results import Location, Outliers, Part, Plan
 from .single.optimum.area_best import is_out_of_reach
 from .single.optimum.best import best_site
-from .single.optimum.free import site_of
+from .single.optimum.locations import site_of
 from .study import Study
 
 

@@ -29,10 +29,10 @@ from .results import (
     Tradeoff,
 )
 from .single.optimum.advice import what_to_relax
-from .single.optimum.best import best_site, merit_of
+from .single.optimum.best import best_site
 from .single.optimum.binding import describe_found
-from .single.optimum.free import site_of
 from .single.optimum.lawful import best_lawful
+from .single.optimum.locations import merit_of, site_of
 from .single.outliers import find_outliers
 from .single.scores import score
 from .single.shortlist import runners_up
@@ -52,7 +52,7 @@ class Study:
         self._points = points
         self._weights = weights
         self._progress = problem.progress
-        self._protected = None if isinstance(problem.region, WholePlane) else problem.region
+        self._protected = None if isinstance(problem.protected, WholePlane) else problem.protected
 
     def locate(self, *, advise: bool = True) -> Location:
         """The best site, and its proof. `advise` says what to relax if there is none."""

@@ -16,7 +16,7 @@ from ..geometry.arrays import Places, as_xy, turns
 from ..geometry.hull import hull_corners
 from ..geometry.region import Region
 from ..model.goals import MARGIN
-from ..model.rules import Setback
+from ..model.rules.distance import Setback
 from ..single.optimum.lawful import nearest_site
 from .task import Task
 
@@ -35,7 +35,7 @@ def confine_for_margin(task: Task, groups: list[Places]) -> Task:
     if problem.land_only.is_confined:
         return task
 
-    inputs = np.append(problem.demand.corners, problem.region.hull)
+    inputs = np.append(problem.demand.corners, problem.protected.hull)
     narrow = _within_hull_of(inputs, task)
     if not problem.land_rules or _has_sites_for(groups, narrow):
         return narrow
@@ -53,7 +53,7 @@ def _within_hull_of(places: Places, task: Task) -> Task:
     land = Region(np.array([shapely.Polygon(as_xy(ring))]), progress)
     # The simplex method needs a hull with an inside.
     hull = corners if len(corners) > 2 else None
-    return replace(task, problem=task.problem.within(land, "hull"), hull=hull)
+    return replace(task, problem=task.problem.confined_to(land, "hull"), hull=hull)
 
 
 def _has_sites_for(groups: list[Places], task: Task) -> bool:

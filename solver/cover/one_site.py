@@ -48,12 +48,12 @@ def find_best_site(problem: Problem, hull: Places | None, budget: Budget) -> Bes
 
     free = _best_without_rules(problem, hull, budget)
     # The simplex method has kept the site within the hull.
-    ruled = problem if hull is None else problem.within(None, "hull")
+    ruled = problem if hull is None else problem.without_named("hull")
     if ruled.land_rules:
         budget.spend(work.RULES_AT_ONE_PLACE)
     if free is not None:
         place = complex(free.site.place[0])
-        is_lawful = not ruled.land_rules or ruled.lawful(ruled.at(place))[0]
+        is_lawful = not ruled.land_rules or ruled.is_lawful(ruled.measure_site(place))[0]
         if is_lawful and np.abs(problem.demand.corners - place).max() <= longest:
             return free
 
@@ -65,15 +65,15 @@ def find_best_site(problem: Problem, hull: Places | None, budget: Budget) -> Bes
 def _best_without_rules(problem: Problem, hull: Places | None, budget: Budget) -> BestSite | None:
     """The best site within the hull, or None if the margin has no maximum."""
     demand = problem.demand
-    region = problem.region
+    protected = problem.protected
     # Where the centre is on protected land, no clearance is worth the reach that it would cost.
-    if not problem.goal.pushes or region.holder(demand.centre) >= 0:
+    if not problem.goal.pushes or protected.holder(demand.centre) >= 0:
         centre = Sites(np.array([demand.centre]), np.zeros(1))
         return BestSite(centre, -(demand.radius**2))
 
-    optimum = estimate(demand, region, SAME_PLACE / 2, hull)
+    optimum = estimate(demand, protected, SAME_PLACE / 2, hull)
     if optimum is None:
         return None
     budget.spend(work.SIMPLEX)
-    clearance = region.distance_to_edge(optimum.site)
+    clearance = protected.distance_to_edge(optimum.site)
     return BestSite(Sites(np.array([optimum.site]), np.array([clearance**2])), optimum.bound)

@@ -11,11 +11,12 @@ import numpy as np
 import shapely
 
 from ..geometry.arrays import Floats, Places, as_complex, as_xy, square, unit
+from ..geometry.bounds import grown
 from ..geometry.overlay import pieces_of
 from ..geometry.point_sets import about_so_many, grid_over
-from ..model.patches import in_turn
 from ..model.problem import Problem
-from ..model.rules import OUTWARD, Rule
+from ..model.rules.patches import lawful_pieces
+from ..model.rules.rule import Rule
 from .sites import NO_SITES, Sites
 from .task import Task
 from .tuning import SURVEY
@@ -49,7 +50,7 @@ def _bounds_round(points: Places) -> Floats:
     xy = as_xy(points)
     bounds = np.append(xy.min(axis=0), xy.max(axis=0))
     width = np.ptp(xy, axis=0).max()
-    return bounds + width * SURVEY.margin * OUTWARD
+    return grown(bounds, width * SURVEY.margin)
 
 
 def _on_confining_land(rule: Rule) -> Places:
@@ -67,9 +68,8 @@ def _on_lawful_patches(task: Task, bounds: Floats) -> Places:
     reach = task.max_reach
     if reach == np.inf:
         reach = (bounds[2:] - bounds[:2]).max()
-    window = shapely.box(*(bounds + OUTWARD * (reach + task.problem.widest_setback)))
-    *_, (_, lawful) = in_turn(task.problem.land_rules, pieces_of(np.array([window])))
-    patches = lawful.shape
+    window = shapely.box(*grown(bounds, reach + task.problem.widest_setback))
+    patches = lawful_pieces(task.problem.land_rules, pieces_of(np.array([window]))).shape
     outlines = shapely.simplify(patches, shapely.length(patches) / SURVEY.outline_steps)
     corners = shapely.get_coordinates(outlines)
     insides = shapely.get_coordinates(shapely.point_on_surface(patches))

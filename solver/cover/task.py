@@ -96,7 +96,7 @@ class Task:
             self.budget.spend(work.rules_at(len(places)))
         if self.is_for_margin:
             measured = land.measure(places)
-            return Sites(places, measured.clearance**2)[land.lawful(measured)]
+            return Sites(places, measured.clearance**2)[land.is_lawful(measured)]
         for rule in land.rules:
             places = places[rule.breaches(places).depth <= land.tolerance]
         return Sites(places, np.zeros(len(places)))

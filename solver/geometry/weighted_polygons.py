@@ -59,8 +59,6 @@ class WeightedPolygons:
         densities = np.where(shapely.intersects(shapes, points[rows]), self._density[polygons], 0)
         return np.bincount(rows, densities, len(places)).astype(float)
 
-    at = density_at
-
     def nearest_polygons(self, places: Places) -> Indices:
         return self._progress.call(self._tree.nearest, shapely.points(as_xy(places)))
 

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from ..geometry.arrays import Floats, Indices, Places, Shapes, as_complex
-from ..geometry.density import Density
 from ..geometry.overlay import Pieces, pieces_of
 from ..geometry.shapes import single_parts, valid_area
+from ..geometry.weighted_polygons import WeightedPolygons
 from ..progress import Progress
 from .area_share import AreaShare
 from .demand import Demand
@@ -51,17 +51,17 @@ class AreaDemand:
         return Demand(as_complex(xy), self.progress, self.pieces.owner[piece])
 
     @cached_property
-    def density(self) -> Density:
-        """The weight as a surface, which tells how much of it any disc holds."""
-        return Density(self.pieces.shape, self.piece_densities, self.progress)
+    def polygons(self) -> WeightedPolygons:
+        """The pieces with their weight, which tell how much of it any disc holds."""
+        return WeightedPolygons(self.pieces.shape, self.piece_densities, self.progress)
 
     def share(self, fraction: float) -> AreaShare:
         """The demand of one facility that needs only this fraction of the weight."""
-        return AreaShare(self.density, self.pieces.owner, self.outline, self.total, fraction)
+        return AreaShare(self.polygons, self.pieces.owner, self.outline, self.total, fraction)
 
     def owners_near(self, places: Places) -> Indices:
         """The index of the caller's shape that is nearest to each place."""
-        return self.pieces.owner[self.density.nearest_polygons(places)]
+        return self.pieces.owner[self.polygons.nearest_polygons(places)]
 
 
 def _valid_pieces(shapes: Shapes, progress: Progress) -> Pieces:

@@ -54,10 +54,6 @@ class AreaShare:
         self._outline = outline
         self.needed = self._less_tolerance(fraction * total)
 
-    @property
-    def density(self) -> WeightedPolygons:
-        return self.polygons
-
     def needing(self, weight: float) -> AreaShare:
         """The same demand, of which this much weight must be within the reach."""
         other = copy(self)

@@ -275,19 +275,6 @@ class Problem:
         """
         return 2 * (np.abs(at.contact - self.demand.centre) + self.demand.radius)
 
-    @property
-    def region(self) -> Region:
-        return self.protected
-
-    def at(self, site: complex) -> Measurements:
-        return self.measure_site(site)
-
-    def lawful(self, at: Measurements, within: Floats | float = 0.0) -> Mask:
-        return self.may_be_lawful_within(at, within)
-
-    def within(self, land: Region | None, name: str = ALLOWED) -> Problem:
-        return self.confined_to(land, name) if land else self.without_named(name)
-
     def _complete(self, places: Places, near: Proximity, breaches: list[Depths]) -> Measurements:
         """Measures the reach, and the breaches of the rules after those that are given."""
         far = (self.share or self.demand).farthest(places)

@@ -17,7 +17,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...geometry.arrays import Floats, Indices, Mask, Pairs, Places
+from ...geometry.arrays import Floats, Indices, Mask, Places
 from ...geometry.boxtree import Nearby
 from ...geometry.curves import Curves
 from ...geometry.offset import Depths
@@ -96,11 +96,6 @@ class Rule(ABC):
     def nearby_items(self, places: Places, radii: Floats, most: Floats | float) -> Nearby:
         """The items whose curves may come within each place's radius. A place that meets more
         than about `most` boxes of items is marked as crowded instead."""
-
-    def items_near(self, places: Places, radii: Floats, crowded: Mask, most: Floats) -> Pairs:
-        rows, items, is_crowded = self.nearby_items(places, radii, most)
-        crowded |= is_crowded
-        return rows, items
 
     @abstractmethod
     def curves(self, items: Indices) -> tuple[Curves, Indices]:

@@ -85,7 +85,7 @@ def lawful_squares(task: Task, lowest_threshold: float) -> LawfulSquares:
         sites = Sites(squares.centre, task.gains(greatest_clearances))
         nearest = task.points[land.progress.call(nearest_points, sites.place)]
         may_reach = np.abs(sites.place - nearest) - blur <= task.radii(sites, lowest_threshold)
-        is_kept = may_reach & land.lawful(measured, within=blur)
+        is_kept = may_reach & land.may_be_lawful_within(measured, blur)
         if not 0 < is_kept.sum() <= most_to_quarter:
             break
         squares = squares[is_kept].quartered()
@@ -169,11 +169,11 @@ def _has_too_many_crossings(points: Places, radius: float) -> bool:
 
 def _is_mostly_lawful(task: Task, points: Places) -> bool:
     """Whether most of the points would be lawful sites themselves."""
-    land = task.problem.land_only.within(None, "hull")
+    land = task.problem.land_only.without_named("hull")
     if not land.rules:
         return True
     probes = points[about_so_many(FEW_PROBES, of=len(points))]
-    return bool(land.lawful(land.measure(probes)).mean() > DISCS.mostly_lawful)
+    return bool(land.is_lawful(land.measure(probes)).mean() > DISCS.mostly_lawful)
 
 
 def _without_repeats(members: Pairs, discs: int, points: int) -> Pairs:

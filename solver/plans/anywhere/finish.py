@@ -19,9 +19,9 @@ from ...model.demand import Demand
 from ...model.goals import Goal, margin
 from ...model.problem import Found, Problem
 from ...results import Location, Plan, status_of
-from ...single.optimum.best import best_site, merit_of
+from ...single.optimum.best import best_site
 from ...single.optimum.binding import describe_found
-from ...single.optimum.free import site_of
+from ...single.optimum.locations import merit_of, site_of
 from .moves import centre
 from .tuning import SEARCH
 
@@ -128,7 +128,7 @@ def _describe_best_site(problem: Problem, planned: complex) -> Location:
     best = best_site(problem)
     if best.x is not None and (problem.goal.pushes or site_of(best) == planned):
         return best
-    measured = problem.at(planned)
+    measured = problem.measure_site(planned)
     merit = measured.margin[0] if problem.goal.pushes else -measured.reach[0]
     bound = max(merit_of(problem, best), float(merit))
     return replace(describe_found(problem, Found(measured, bound)), cost=best.cost)

@@ -145,5 +145,5 @@ def _place_covering_more(task: Task, rows: Indices, present: complex) -> complex
     def covered_from(place: complex) -> float:
         return float(weights @ (np.abs(points - place) <= task.max_reach + task.problem.tolerance))
 
-    place = complex(found.best.place[0])
+    place = found.site
     return place if covered_from(place) > covered_from(present) + task.weight_tolerance else None

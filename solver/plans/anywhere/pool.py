@@ -15,7 +15,7 @@ from ...cover.swaps import Block
 from ...cover.task import Task
 from ...geometry.arrays import Floats, Places
 from ...geometry.point_sets import circle_crossings, squared_distances
-from ...model.rules import Rule
+from ...model.rules.rule import Rule
 from .tuning import POOL
 
 ROOM = 1.001  # on the distance within which a block's points lie, so that rounding loses none
@@ -109,9 +109,7 @@ class Pool:
 def _crossings_with(rule: Rule, points: Places, radius: float) -> Places:
     """Where circles round the points cross a rule's boundary, except where that is intricate."""
     radii = np.full(len(points), radius)
-    is_crowded = np.zeros(len(points), bool)
-    most_edges = np.full(len(points), POOL.most_edges)
-    point_of_item, items = rule.items_near(points, radii, is_crowded, most_edges)
+    point_of_item, items, _ = rule.nearby_items(points, radii, POOL.most_edges)
     curves, item_of_curve = rule.curves(items)
     crossings = []
     for positions in curves.meet_circle(points[point_of_item[item_of_curve]], radius):

@@ -38,7 +38,7 @@ def _jump_to_open_ground(task: PolygonTask, best: Layout) -> Layout:
     places = _farther_than(2 * radius, best.partition.sites, task.sample.points)
     places = task.sample.lawful_sites(places).place
     radii = np.full(len(places), radius)
-    weights = task.demand.density.most_within(places, radii, radii / ASCENT.radius_over_blur)
+    weights = task.demand.polygons.most_within(places, radii, radii / ASCENT.radius_over_blur)
     places = places[np.argsort(-weights, kind="stable")]
 
     while len(places) and task.budget.check_in():
@@ -84,7 +84,7 @@ def _gradient(task: PolygonTask, layout: Layout, number: int) -> complex:
     other_centres = np.delete(centres, number)
     other_radii = np.delete(layout.radii, number)
     is_uncovered = (np.abs(rim[:, None] - other_centres) > other_radii).all(axis=1)
-    return complex(task.demand.density.at(rim[is_uncovered]) @ RIM[is_uncovered])
+    return complex(task.demand.polygons.density_at(rim[is_uncovered]) @ RIM[is_uncovered])
 
 
 def _centre_on_whole_polygons(task: PolygonTask, best: Layout) -> Layout:

@@ -86,5 +86,5 @@ def _describe_site(problem: Problem, site: complex, parts: list[Part]) -> Locati
 def _serving_point(problem: Problem, site: complex, farthest: complex) -> Location:
     """The site as if it served only this point. Nothing is claimed about better sites."""
     problem = problem.serving(np.array([farthest]))
-    facility = describe_found(problem, Found(problem.at(site), np.inf))
+    facility = describe_found(problem, Found(problem.measure_site(site), np.inf))
     return replace(facility, gap=None, proved=False, cost=None)

@@ -16,12 +16,12 @@ import shapely
 
 from ...geometry.arrays import Floats, Indices, Places, Shapes, as_complex, ranges
 from ...geometry.borders import Edges, edges_of
+from ...geometry.bounds import grown
 from ...geometry.disc_integrals import area_in_disc, distance_in_disc
 from ...geometry.overlay import pieces_of
 from ...geometry.power import power_cells
 from ...geometry.tolerances import ADVISED
 from ...model.area_demand import AreaDemand
-from ...model.rules import OUTWARD
 
 
 class Partition:
@@ -147,7 +147,7 @@ def _cut_into_fragments(demand: AreaDemand, sites: Places, powers: Floats | None
     if powers is None:
         powers = np.zeros(len(sites))
     width = (demand.bounds[2:] - demand.bounds[:2]).max()
-    districts = power_cells(sites, powers, demand.bounds + width * OUTWARD)
+    districts = power_cells(sites, powers, grown(demand.bounds, width))
     facility, piece = demand.hull_tree.query(districts, "intersects")
     shapes = demand.pieces.shape[piece]
     outlines = demand.hulls[piece]

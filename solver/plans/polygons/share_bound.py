@@ -25,8 +25,8 @@ from ...cover.lagrangian import LagrangianBound
 from ...cover.sites import raised_threshold
 from ...cover.task import Task
 from ...geometry.arrays import Floats
-from ...geometry.density import Density
 from ...geometry.tolerances import SEARCHED
+from ...geometry.weighted_polygons import WeightedPolygons
 from ...model.area_demand import AreaDemand
 from ...model.area_share import AreaShare
 from ...model.goals import COVERAGE
@@ -153,7 +153,7 @@ class ShareBound:
         if not len(task.existing_places):
             return priced.unpriced
         radii = task.radii(task.existing, threshold) + task.problem.tolerance
-        held = priced.demand.density.contents(task.existing_places, radii)
+        held = priced.demand.polygons.contents(task.existing_places, radii)
         return priced.unpriced + float((held.weight + held.rounding).sum())
 
     def _fullest_disc(self, priced: _Priced) -> float:
@@ -194,10 +194,11 @@ class ShareBound:
         if total == 0:
             return self._at_full_price
         cells = self._cells[prices > 0]
-        density = Density(cells.shape, cells.density * prices[prices > 0], demand.progress)
+        densities = cells.density * prices[prices > 0]
+        polygons = WeightedPolygons(cells.shape, densities, demand.progress)
         growth = min(max(len(demand.pieces) / BOUNDS.usual_pieces, 1), BOUNDS.most_growth)
         return _Priced(
-            demand=AreaShare(density, cells.owner, demand.outline, total, 1),
+            demand=AreaShare(polygons, cells.owner, demand.outline, total, 1),
             unpriced=demand.total - total,
             thoroughness=growth * BOUNDS.fitted_thoroughness * self._task.budget.thoroughness,
             gap=BOUNDS.fitted_gap,

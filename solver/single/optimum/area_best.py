@@ -18,11 +18,11 @@ from ..tuning import TUNING
 from .area_search import AreaSearch
 
 
-def best_for_areas(problem: Problem, share: AreaShare, any_site: bool = False) -> Found | None:
+def best_for_areas(problem: Problem, share: AreaShare, *, any_site: bool = False) -> Found | None:
     """The best lawful site, or None if none was found. With `any_site`, the first seen will do."""
     search = AreaSearch(problem, share)
     search.offer_nearest_lawful(problem.demand.centre)
-    search.explore(any_site)
+    search.explore(any_site=any_site)
     if search.best is None and search.was_cut_short and problem.max_reach is not None:
         # The sites within the maximum reach may be a mere point, which no centre ever hits.
         nearest = _nearest_at_any_reach(problem, share)

@@ -98,7 +98,7 @@ class AreaSearch:
         if nearest is not None:
             self.offer(nearest.best.place)
 
-    def explore(self, any_site: bool = False) -> None:
+    def explore(self, *, any_site: bool = False) -> None:
         """Searches the plane. With `any_site`, it stops at the first lawful site."""
         problem = self._problem
         squares = root_squares(problem)

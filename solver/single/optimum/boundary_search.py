@@ -29,7 +29,7 @@ from .incumbent import Incumbent
 from .squares import BoundedSquares
 
 
-def search_boundary(problem: Problem, any_site: bool = False) -> Found | None:
+def search_boundary(problem: Problem, *, any_site: bool = False) -> Found | None:
     """The best lawful site on the boundary, or None if no site is lawful.
 
     With `any_site`, it stops at the first lawful site. Then, or if the problem's cap on work is

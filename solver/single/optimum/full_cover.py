@@ -30,8 +30,8 @@ def full_cover_optimum(
     if bound < floor:
         return None
     if site is None:
-        return search_boundary(problem, any_site) if problem.is_confined else None
+        return search_boundary(problem, any_site=any_site) if problem.is_confined else None
     at = problem.measure_site(site)
     if problem.is_lawful(at)[0]:
         return Found(at, bound)
-    return search_boundary(problem, any_site)
+    return search_boundary(problem, any_site=any_site)

@@ -17,7 +17,7 @@ from .squares import BoundedSquares, root_squares
 from .unbounded import separable_area, separable_points
 
 
-def best_lawful(problem: Problem, any_site: bool = False) -> Found | None:
+def best_lawful(problem: Problem, *, any_site: bool = False) -> Found | None:
     """The best lawful site for any goal but the clearance, or None if none was found.
 
     With `any_site`, the first lawful site seen will do, and the bound means nothing.
@@ -28,16 +28,16 @@ def best_lawful(problem: Problem, any_site: bool = False) -> Found | None:
     if not _has_lawful_land(problem):
         return None
     if isinstance(share, AreaShare):
-        return best_for_areas(problem, share, any_site)
+        return best_for_areas(problem, share, any_site=any_site)
     if problem.goal.counts_weight:
         return most_covering_site(problem, share)
     squares = BoundedSquares.unknown(root_squares(problem))
-    return ShareSearch(problem, share, any_site).run(squares)
+    return ShareSearch(problem, share, any_site=any_site).run(squares)
 
 
-def nearest_site(problem: Problem, any_site: bool = False) -> Measurements | None:
+def nearest_site(problem: Problem, *, any_site: bool = False) -> Measurements | None:
     """The lawful site of least reach, whatever the goal. With `any_site`, any lawful site."""
-    found = best_lawful(replace(problem, goal=REACH), any_site)
+    found = best_lawful(replace(problem, goal=REACH), any_site=any_site)
     return None if found is None else found.best
 
 

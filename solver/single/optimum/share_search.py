@@ -34,7 +34,7 @@ from .squares import BoundedSquares
 class ShareSearch(SquareSearch):
     """With `any_site`, it stops at the first lawful site, and its bound means nothing."""
 
-    def __init__(self, problem: Problem, share: Share, any_site: bool = False) -> None:
+    def __init__(self, problem: Problem, share: Share, *, any_site: bool = False) -> None:
         super().__init__(problem, share)
         self._any_site = any_site
         self._incumbent = Incumbent(problem)

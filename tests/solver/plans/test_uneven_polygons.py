@@ -12,7 +12,7 @@ from shapely import Point, box
 
 from pushpull import solver
 from pushpull.solver import Land, choose_sites_for_polygons
-from pushpull.solver.geometry.density import Density
+from pushpull.solver.geometry.weighted_polygons import WeightedPolygons
 from pushpull.solver.model import area_share
 from pushpull.solver.plans.polygons.draft import Drafter
 
@@ -118,10 +118,10 @@ def test_every_place_in_the_zone_covers_the_share():
 
 def test_the_work_for_a_zone_is_limited_however_many_borders_its_discs_cross(monkeypatch):
     boxes_seen = []
-    contents = Density.contents
+    contents = WeightedPolygons.contents
 
-    def counted(density, centres, radii):
-        found = contents(density, centres, radii)
+    def counted(polygons, centres, radii):
+        found = contents(polygons, centres, radii)
         boxes_seen.append(found.cost.sum())
         return found
 
@@ -132,7 +132,7 @@ def test_the_work_for_a_zone_is_limited_however_many_borders_its_discs_cross(mon
     )
     study.locate()
     monkeypatch.setattr(area_share, "OUTLINE_WORK", 500_000)
-    monkeypatch.setattr(Density, "contents", counted)
+    monkeypatch.setattr(WeightedPolygons, "contents", counted)
     with pytest.warns(UserWarning, match="cut short"):
         assert study.zone().contains(Point(15, 15))
     assert sum(boxes_seen) < 3 * 2 * 500_000  # three discs to a square, and all sizes of squares
@@ -223,13 +223,13 @@ def test_a_margin_is_found_where_only_capped_discs_cover_all():
 @pytest.mark.parametrize("max_reach", [1000, 7000])
 def test_a_ridge_of_clearance_needs_few_discs(max_reach, monkeypatch):
     discs = []
-    contents = Density.contents
+    contents = WeightedPolygons.contents
 
-    def counted(density, centres, radii):
+    def counted(polygons, centres, radii):
         discs.append(len(centres))
-        return contents(density, centres, radii)
+        return contents(polygons, centres, radii)
 
-    monkeypatch.setattr(Density, "contents", counted)
+    monkeypatch.setattr(WeightedPolygons, "contents", counted)
     outline = [box(-4000, -5000, 22000, 5000).exterior]
     aim = {"goal": "clearance", "cover_percent": 50, "max_reach": max_reach}
     found = solver.locate([box(0, 0, 300, 300)], outline, **aim)
