@@ -133,6 +133,7 @@ class PolygonsTuning:
     quick: float = 0.1  # of that work, for a search that needs no bound
     beam: int = 4  # squares that go on after that: so many of any kind, and so many lawful ones
     projection_rounds: int = 3  # between two searches of the lawful boundary, of milliseconds each
+    far_ratio: float = 4  # a square is far once the margin's slope is below so many clearances
     most_tied: int = 32  # centres that promise the same, and are all measured
     widest_gap: float = 1e4  # times the merit's size; a bound farther off is given as infinite
     gap_accuracy: float = 1.2  # the factor to within which the gap is bisected
@@ -152,7 +153,8 @@ class ClearanceTuning:
     accuracy: float = SEARCHED / 4  # of the clearance: the gap that is proved
     beam: int = 128  # squares that are quartered in each round of the climb, however small
     large_ratio: float = 8  # so are all whose radius exceeds the clearance over this
-    most_squares: int = 800_000  # after a quarter of so many, only the beam goes on
+    most_squares: int = 800_000  # for one search, unless the problem has a cap of its own
+    wide_share: float = 0.25  # of those, after which only the beam goes on
     projected: int = 16  # leading centres in each round, which are moved onto the allowed land
     few_parcels: int = 8  # with more, each gets a square of its own, so that most go at once
     smallest: float = PROVED / 100  # of half the first square's side: a radius that ends the climb

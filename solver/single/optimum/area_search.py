@@ -214,7 +214,7 @@ class AreaSearch:
         slope = self._problem.steepest_margin_slope(at)
         rise = slope * squares.radius
         radii = np.sqrt(np.maximum(at.clearance**2 + rise - margin, 0))
-        far = np.flatnonzero(slope < 4 * at.clearance)
+        far = np.flatnonzero(slope < TUNING.polygons.far_ratio * at.clearance)
         blurs = rise[far] / at.clearance[far] / 2  # about what the rise adds to the radius
         most = np.full(len(squares), np.inf)
         most[far] = self._share.polygons.most_within(squares.centre[far], radii[far], blurs)

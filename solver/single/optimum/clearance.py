@@ -81,7 +81,8 @@ def _climb(problem: Problem, best: Measurements, accuracy: float) -> _Climb:
     smallest = tuning.smallest * float(root.half[0]) + problem.tolerance
     # With a share the reach is dear, and matters only if it is limited.
     judge = problem.land_only if problem.max_reach is None else problem
-    cheap_squares_left = (problem.cap.most if problem.cap else tuning.most_squares) / 4
+    most_squares = problem.cap.most if problem.cap else tuning.most_squares
+    cheap_squares_left = tuning.wide_share * most_squares
     dropped_bounds = []
     dropped_parcels = []
 

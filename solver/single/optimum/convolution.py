@@ -23,6 +23,7 @@ class ConvolutionBound:
     """For the one square `root`, and those that come from quartering it."""
 
     def __init__(self, share: Share, root: Squares, radius: float, progress: Progress) -> None:
+        """Bins the weights, a power of two along the root's side, and convolves them once."""
         tuning = TUNING.coverage
         side = 2 * float(root.half[0])
         self._corner = as_xy(root.centre)[0] - side / 2
