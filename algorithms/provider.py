@@ -1,17 +1,12 @@
-"""The Processing provider."""
+"""The Processing provider, which lists the algorithms."""
 
 from __future__ import annotations
 
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .base import ICONS
-from .choosesites.algorithm import ChooseSites
-from .findland.algorithm import FindLand
-from .locate.algorithm import Locate
-from .locateseveral.algorithm import LocateSeveral
-from .scoresites.algorithm import ScoreSites
-from .tradeoff.algorithm import Tradeoff
+from .algorithm import ICONS, Algorithm
+from .declare import choosesites, findland, locate, locateseveral, scoresites, tradeoff
 
 
 class Provider(QgsProcessingProvider):
@@ -28,5 +23,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(self.svgIconPath())
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (FindLand, Locate, LocateSeveral, ChooseSites, Tradeoff, ScoreSites):
-            self.addAlgorithm(algorithm())
+        for module in (findland, locate, locateseveral, choosesites, tradeoff, scoresites):
+            self.addAlgorithm(Algorithm(module.DECLARATION))

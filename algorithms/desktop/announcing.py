@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -28,53 +29,53 @@ ROOM = 1.3  # round the answer, when the map is zoomed to it
 
 @dataclass(frozen=True)
 class Announcement:
-    """There is `advice` where there is no answer."""
-
     conclusion: str
-    advice: str
-    warnings: int
-    extent: QgsReferencedRectangle | None
-    report: str | None
+    advice: str  # how to get an answer, where there is none
+    warnings: int  # in the log, the advice among them
+    extent: QgsReferencedRectangle | None  # of the answer
+    report: str | None  # its path
 
     def show(self) -> None:
-        """In place of the last. Only for the main thread."""
-        bar, more = utils.iface.messageBar(), self.warnings - bool(self.advice)
-        for item in bar.items():
-            if item.property(RESULT):
-                bar.popWidget(item)
-        text = (self.advice or self.conclusion) + f" The log has {counted(more, 'warning')}." * (
-            more > 0
-        )
-        # The bar's own text box shows a line and a half.
-        label = QLabel(
-            shorten(text, MOST_LETTERS, placeholder=" …"),
-            wordWrap=True,
-            textFormat=Qt.TextFormat.PlainText,
-        )
+        """Shows it in place of the last run's. Only for the main thread."""
+        bar = utils.iface.messageBar()
+        for earlier in bar.items():
+            if earlier.property(RESULT):
+                bar.popWidget(earlier)
+
         item = bar.createMessage("")
-        item.layout().addWidget(label, 1)
         item.setProperty(RESULT, True)
-        buttons = {
-            tr("Zoom to the site"): self.extent and partial(_zoom, self.extent),
-            tr("Open the report"): self.report
-            and partial(QDesktopServices.openUrl, QUrl.fromLocalFile(self.report)),
-        }
-        for title, action in buttons.items():
-            if action:
-                item.layout().addWidget(button := QPushButton(title))
-                button.clicked.connect(lambda _, action=action: action())
-        bar.pushWidget(
-            item, Qgis.MessageLevel.Warning if self.advice else Qgis.MessageLevel.Success, 0
-        )
+        # The bar's own text box shows only a line and a half.
+        label = QLabel(self._text(), wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        item.layout().addWidget(label, 1)
+        if self.extent:
+            item.layout().addWidget(_button(tr("Zoom to the site"), partial(_zoom, self.extent)))
+        if self.report:
+            open_report = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(self.report))
+            item.layout().addWidget(_button(tr("Open the report"), open_report))
+        level = Qgis.MessageLevel.Warning if self.advice else Qgis.MessageLevel.Success
+        bar.pushWidget(item, level, 0)
+
+    def _text(self) -> str:
+        text = self.advice or self.conclusion
+        other_warnings = self.warnings - 1 if self.advice else self.warnings
+        if other_warnings > 0:
+            text += f" The log has {counted(other_warnings, 'warning')}."
+        return shorten(text, MOST_LETTERS, placeholder=" …")
+
+
+def _button(title: str, action: Callable[[], object]) -> QPushButton:
+    button = QPushButton(title)
+    button.clicked.connect(lambda _checked: action())
+    return button
 
 
 def _zoom(extent: QgsReferencedRectangle) -> None:
     canvas = utils.iface.mapCanvas()
-    view = QgsCoordinateTransform(
+    to_map = QgsCoordinateTransform(
         extent.crs(), canvas.mapSettings().destinationCrs(), QgsProject.instance()
     )
     with suppress(QgsCsException):  # the map's CRS cannot show it
-        box = view.transformBoundingBox(extent)
+        box = to_map.transformBoundingBox(extent)
         box.scale(ROOM)
         canvas.setExtent(box)
         canvas.refresh()

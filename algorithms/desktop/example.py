@@ -40,18 +40,23 @@ HIDDEN = "households", "slope"
 def example_layer(path: Path) -> QgsMapLayer:
     if path.stem not in STYLES:
         return QgsRasterLayer(str(path), path.stem)
-    layer, (symbol, style) = QgsVectorLayer(str(path), path.stem, "ogr"), STYLES[path.stem]
-    layer.renderer().setSymbol(symbol.createSimple(style))
+    layer = QgsVectorLayer(str(path), path.stem, "ogr")
+    symbol_class, properties = STYLES[path.stem]
+    layer.renderer().setSymbol(symbol_class.createSimple(properties))
     return layer
 
 
 def fill_with_example(project: QgsProject) -> None:
-    """The copy is in the profile's folder. An earlier one may hold the user's work, and stays."""
+    """Copies the example into the profile's folder, and makes the project of that copy.
+
+    An earlier copy may hold the user's work, and stays."""
     home = Path(QgsApplication.qgisSettingsDirPath()) / "pushpull-examples"
-    folder = next(path for k in count(1) if not (path := home / str(k)).exists())
+    numbered = (home / str(number) for number in count(1))
+    folder = next(path for path in numbered if not path.exists())
     shutil.copytree(EXAMPLES, folder, copy_function=shutil.copyfile)
     for name in FILES:
         layer = project.addMapLayer(example_layer(folder / name), False)
-        project.layerTreeRoot().addLayer(layer).setItemVisibilityChecked(layer.name() not in HIDDEN)
+        node = project.layerTreeRoot().addLayer(layer)
+        node.setItemVisibilityChecked(layer.name() not in HIDDEN)
     project.setCrs(project.mapLayersByName("homes")[0].crs())
     project.write(str(folder / "example.qgz"))

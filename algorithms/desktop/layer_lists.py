@@ -13,30 +13,36 @@ from ..text import tr
 
 
 def hide_results(member: QWidget) -> None:
-    """In the dialog that has this widget."""
-    if (form := QgsPanelWidget.findParentPanel(member)) and not form.property(RESULT):
+    """Does so for every list that opens in the dialog that has this widget."""
+    form = QgsPanelWidget.findParentPanel(member)
+    if form and not form.property(RESULT):  # several of our widgets may ask
         form.setProperty(RESULT, True)
-        form.showPanel.connect(_thin_out)
+        form.showPanel.connect(_take_out_results)
 
 
-def _thin_out(panel: QWidget) -> None:
-    view, layers = panel.findChild(QListView), QgsProject.instance().mapLayers().values()
-    if view is None or not isinstance(model := view.model(), QStandardItemModel):
+def _take_out_results(panel: QWidget) -> None:
+    """Takes our unticked layers out of the panel's list, and adds a button that puts them back."""
+    view = panel.findChild(QListView)
+    model = None if view is None else view.model()
+    if not isinstance(model, QStandardItemModel):
         return
-    ours = {key for x in layers if x.customProperty(RESULT) for key in (x.id(), x.source())}
-    # Rows that were only hidden would still be ticked by Select All.
-    taken = [
-        model.takeRow(row)
-        for row in reversed(range(model.rowCount()))
-        if model.item(row).checkState() != Qt.CheckState.Checked
-        and str(model.item(row).data(Qt.ItemDataRole.UserRole)) in ours
-    ]
-    if taken and (buttons := panel.findChild(QDialogButtonBox)):
-        button = buttons.addButton(tr("Earlier Results"), QDialogButtonBox.ButtonRole.ActionRole)
+    layers = QgsProject.instance().mapLayers().values()
+    results = [layer for layer in layers if layer.customProperty(RESULT)]
+    keys = {layer.id() for layer in results} | {layer.source() for layer in results}
+    taken = []  # rows that were only hidden would still be ticked by Select All
+    for row in reversed(range(model.rowCount())):
+        item = model.item(row)
+        is_ticked = item.checkState() == Qt.CheckState.Checked
+        if not is_ticked and str(item.data(Qt.ItemDataRole.UserRole)) in keys:
+            taken.append(model.takeRow(row))
+    buttons = panel.findChild(QDialogButtonBox)
+    if not (taken and buttons):
+        return
+    button = buttons.addButton(tr("Earlier Results"), QDialogButtonBox.ButtonRole.ActionRole)
 
-        def restore() -> None:
-            for row in reversed(taken):
-                model.appendRow(row)
-            button.hide()
+    def restore() -> None:
+        for items in reversed(taken):
+            model.appendRow(items)
+        button.hide()
 
-        button.clicked.connect(restore)
+    button.clicked.connect(restore)

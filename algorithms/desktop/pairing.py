@@ -19,7 +19,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
 
 from ..reading.entries import pair_entries, quoted
-from ..reading.sources import Names, names_of_layer
+from ..reading.sources import Names
+from ..reading.taking import names_of_layer
 from .layer_lists import hide_results
 
 
@@ -63,21 +64,24 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         hide_results(self.wrappedWidget())
 
     def setWidgetValue(self, value: object, context: QgsProcessingContext | None) -> None:
-        text = ";".join(
-            map(str, value if isinstance(value, list) else [value] * (value is not None))
-        )
+        if isinstance(value, list):
+            text = ";".join(map(str, value))
+        else:
+            text = "" if value is None else str(value)
         try:
             values = pair_entries(text, list(self._names.values()), "", "")
-            self._values, self._unpaired = dict(zip(self._names, values, strict=True)), None
         except QgsProcessingException:
             self._unpaired = text
+        else:
+            self._values = dict(zip(self._names, values, strict=True))
+            self._unpaired = None
         self._draw()
 
     def widgetValue(self) -> str:
-        names = [name for name, _ in self._names.values()]
-        values = [self._values.get(key, "").strip() for key in self._names]
         if self._unpaired is not None:
             return self._unpaired
+        names = [names.shown for names in self._names.values()]
+        values = [self._values.get(key, "").strip() for key in self._names]
         if len(set(names)) < len(names):  # so only their order tells them apart
             return "; ".join(values)
         return "; ".join(
@@ -85,26 +89,32 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         )
 
     def _follow(self, layers: QgsAbstractProcessingParameterWidgetWrapper) -> None:
+        """Takes up the layers that are now chosen in the other widget."""
         context = QgsProcessingContext()
         context.setProject(QgsProject.instance())
-        self._names = {
-            str(v): names_of_layer(str(v), context) for v in layers.parameterValue() or ()
-        }
+        keys = map(str, layers.parameterValue() or ())
+        self._names = {key: names_of_layer(key, context) for key in keys}
         if self._unpaired is None:
             self._draw()
         else:
             self.setWidgetValue(self._unpaired, context)
 
     def _draw(self) -> None:
+        """Shows a row for each layer, or one text box for a text that does not fit them."""
         rows = self.wrappedWidget().layout()
         while rows.rowCount():
             rows.removeRow(0)
-        if self._unpaired is not None:
-            rows.addRow(edit := QLineEdit(self._unpaired))
-            edit.textChanged.connect(partial(setattr, self, "_unpaired"))
-        for key, (name, _) in self._names.items() if self._unpaired is None else ():
-            rows.addRow(label := QLabel(name), edit := QLineEdit(self._values.get(key, "")))
-            label.setTextFormat(Qt.TextFormat.PlainText)
-            edit.textChanged.connect(partial(self._values.__setitem__, key))
-        for widget in filter(None, (self.wrappedWidget(), self.wrappedLabel())):
-            widget.setVisible(bool(rows.rowCount()))
+        if self._unpaired is None:
+            for key, names in self._names.items():
+                label = QLabel(names.shown)
+                label.setTextFormat(Qt.TextFormat.PlainText)
+                box = QLineEdit(self._values.get(key, ""))
+                box.textChanged.connect(partial(self._values.__setitem__, key))
+                rows.addRow(label, box)
+        else:
+            box = QLineEdit(self._unpaired)
+            box.textChanged.connect(partial(setattr, self, "_unpaired"))
+            rows.addRow(box)
+        for widget in (self.wrappedWidget(), self.wrappedLabel()):
+            if widget:
+                widget.setVisible(rows.rowCount() > 0)

@@ -1,8 +1,13 @@
-"""Shapes in longitude and latitude: the seam at 180°, the poles and the antipode."""
+"""Shapes in longitude and latitude: the seam at 180°, the poles and the antipode.
+
+A place here is a lonlat: the complex number longitude + i·latitude, in degrees. An edge that spans
+more longitude than `longest` is taken to go the short way, across the seam.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,129 +17,167 @@ from ...solver.geometry.arrays import Floats, Indices, Places, Shapes
 from ...solver.geometry.shapes import multipolygon, valid_area
 
 EARTH_RADIUS = 6_371_000.0
+TURNS = -720, -360, 0, 360, 720  # by which a shape may lie beside the map
+POLAR = 89.8  # the latitude from which an edge runs along a pole
+
+
+class HeldPoles(NamedTuple):
+    """Which poles lie inside a ring."""
+
+    south: bool = False
+    north: bool = False
 
 
 def wrapped(longitudes: Floats, west: float = -180) -> Floats:
-    """Longitudes outside the map that starts at `west`, moved onto it."""
-    outside = (longitudes < west) | (longitudes > west + 360)
-    return np.where(outside, (longitudes - west) % 360 + west, longitudes)
+    """The longitudes, with those outside the map that starts at `west` moved onto it."""
+    is_outside = (longitudes < west) | (longitudes > west + 360)
+    return np.where(is_outside, (longitudes - west) % 360 + west, longitudes)
 
 
 def directions(places: Places) -> Floats:
     """Unit vectors from the Earth's centre, in three rows."""
-    lon, lat = np.radians(places.real), np.radians(places.imag)
+    lon = np.radians(places.real)
+    lat = np.radians(places.imag)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
 def on_ellipsoid(places: Places, major: float, minor: float) -> Floats:
-    """Geocentric coordinates, in three rows."""
-    axes, normals = np.array([[major], [major], [minor]]), directions(places)
+    """Geocentric coordinates in three rows, on the ellipsoid with these semi-axes."""
+    axes = np.array([[major], [major], [minor]])
+    normals = directions(places)
     return axes**2 * normals / np.linalg.norm(axes * normals, axis=0)
 
 
 def middle(places: Places) -> complex:
+    """The place over the middle of their bounds in space, which have no seam."""
     vectors = directions(places)
     x, y, z = vectors.min(axis=1) + vectors.max(axis=1)
     return complex(*np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
 
 
 def degrees_from(centre: complex, places: Places) -> Floats:
+    """The angle along the great circle from the centre to each place."""
     cosines = directions(np.array([centre]))[:, 0] @ directions(places)
     return np.degrees(np.arccos(np.clip(cosines, -1, 1)))
 
 
-def jumping(polygons: Shapes, longest: float) -> Indices:
-    """The polygons and lines with an edge that leaps from one side of the map to the other.
-
-    An edge along a pole is how a map draws a cap, and one from border to border is how it draws
-    a belt, unless the ring would be a narrow shape on the seam without it.
-    """
-    bounds = shapely.bounds(polygons)
-    found = []
-    for row in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > longest):
-        if isinstance(polygons[row], shapely.LineString):
-            steps = np.abs(np.diff(shapely.get_coordinates(polygons[row])[:, 0]))
-            found += [row] * bool(((steps > longest) & (steps < 360)).any())
-        for ring in shapely.get_rings(shapely.get_parts(polygons[row])):
-            lon, lat = shapely.get_coordinates(ring).T
-            step, span = np.abs(np.diff(lon)), np.ptp(_continuous(lon, longest))
-            leaps = step > longest
-            cap = (leaps & (np.abs(lat[1:]) >= 89.8)).any()
-            belt = (step[leaps] >= 360).all() and not 0 < span < 180 and np.ptp(lat) > 0
-            if leaps.any() and not (cap or belt):
-                found.append(row)
-                break
-    return np.array(found, int)
+def crossing_seam(shapes: Shapes, longest: float) -> Indices:
+    """The polygons and lines with an edge that leaps from one side of the map to the other."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    wide = np.flatnonzero(east - west > longest)
+    return np.array([index for index in wide if _crosses(shapes[index], longest)], int)
 
 
 def fold(
     polygon: shapely.Polygon,
     longest: float = 180,
     west: float = -180,
-    poles: Sequence[tuple[bool, bool]] | None = None,
+    poles: Sequence[HeldPoles] | None = None,
 ) -> shapely.MultiPolygon:
-    """The ground of a polygon whose long edges really cross the seam, cut to fit the map.
+    """The ground of a polygon that crosses the seam, cut to fit the map that starts at `west`.
 
-    `poles` says for each ring whether it holds the south and the north pole. Without it, a ring
-    that circles the globe holds the nearer one.
+    `poles` has an entry for each ring. Without it, a ring that circles the globe holds the nearer
+    pole.
     """
-    world, enclosed = shapely.box(west, -90, west + 360, 90), []
-    for number, ring in enumerate(shapely.get_rings(polygon)):
-        lon, lat = shapely.get_coordinates(ring).T
-        lon = _continuous(lon, longest)
-        south, north = poles[number] if poles else (False, False)
-        if abs(lon[-1] - lon[0]) > 180:
-            pole = 90 if (north if south != north else lat.mean() > 0) else -90
-            lon, lat = np.append(lon, [lon[-1], lon[0]]), np.append(lat, [pole, pole])
-        area = valid_area(shapely.Polygon(np.column_stack([lon, lat])))
-        area = shapely.union_all(
-            [multipolygon(world & translate(area, shift)) for shift in _SHIFTS]
-        )
-        enclosed.append(world - area if south and north else area)
-    return multipolygon(enclosed[0] - shapely.union_all([shapely.Polygon(), *enclosed[1:]]))
+    rings = shapely.get_rings(polygon)
+    held = poles or [HeldPoles()] * len(rings)
+    shell, *holes = (
+        _enclosed_by(ring, ring_poles, longest, _world(west))
+        for ring, ring_poles in zip(rings, held, strict=True)
+    )
+    return multipolygon(shell - shapely.union_all([shapely.Polygon(), *holes]))
 
 
 def fold_line(
     line: shapely.LineString, west: float = -180, longest: float = 180
 ) -> shapely.Geometry:
+    """The pieces of a line that crosses the seam, on the map that starts at `west`."""
     lon, lat = shapely.get_coordinates(line).T
-    whole, world = (
-        shapely.linestrings(_continuous(lon, longest), lat),
-        shapely.box(west, -90, west + 360, 90),
-    )
-    parts = shapely.get_parts([world & translate(whole, shift) for shift in _SHIFTS])
+    whole = shapely.linestrings(_unwrapped(lon, longest), lat)
+    parts = shapely.get_parts([_world(west) & translate(whole, turn) for turn in TURNS])
     return shapely.MultiLineString(list(parts[shapely.length(parts) > 0]))
-
-
-_SHIFTS = (-720, -360, 0, 360, 720)
-
-
-def _continuous(lon: Floats, longest: float) -> Floats:
-    step = np.diff(lon, prepend=lon[0])
-    return lon - 360 * np.cumsum(np.sign(step) * (np.abs(step) > longest))
 
 
 def all_but_antipode(centre: complex) -> Shapes:
     """Tiles that cover the globe except 1° round the antipode, which a plane would smear into
     a ring. No tile surrounds it, so none turns inside out."""
-    lon, lat = centre.real, -centre.imag
-    half = 1 / np.cos(np.radians(lat)) if abs(lat) < 88 else 181
-    south, north = (lat - 1, lat + 1) if abs(lat) < 88 else sorted([lat - np.sign(lat), 2 * lat])
-    gaps = shapely.union_all(
-        [shapely.box(x - half, south, x + half, north) for x in (lon - 180, lon + 180)]
-    )
-    edges = lon + np.array([-180, -90, 90, 180])
-    return _repeated(shapely.difference(shapely.box(edges[:-1], -90, edges[1:], 90), gaps))
+    lon = centre.real
+    lat = -centre.imag
+    if abs(lat) < 88:
+        half_width = 1 / np.cos(np.radians(lat))
+        south = lat - 1
+        north = lat + 1
+    else:  # the gap is the whole cap, and reaches past the pole
+        half_width = 181
+        south, north = sorted([lat - np.sign(lat), 2 * lat])
+    gaps = [
+        shapely.box(antipode - half_width, south, antipode + half_width, north)
+        for antipode in (lon - 180, lon + 180)
+    ]
+    borders = lon + np.array([-180, -90, 90, 180])
+    tiles = shapely.box(borders[:-1], -90, borders[1:], 90)
+    return _at_every_turn(shapely.difference(tiles, shapely.union_all(gaps)))
 
 
 def surroundings(centre: complex, degrees: float) -> Shapes:
     """Tiles that cover at least so many degrees round the centre."""
-    south, north = max(centre.imag - degrees, -90), min(centre.imag + degrees, 90)
-    half = 180.0
+    south = max(centre.imag - degrees, -90)
+    north = min(centre.imag + degrees, 90)
+    half_width = 180.0
     if south > -90 and north < 90:
-        half = np.degrees(np.arcsin(np.sin(np.radians(degrees)) / np.cos(np.radians(centre.imag))))
-    return _repeated(np.array([shapely.box(centre.real - half, south, centre.real + half, north)]))
+        sine = np.sin(np.radians(degrees)) / np.cos(np.radians(centre.imag))
+        half_width = np.degrees(np.arcsin(sine))
+    tile = shapely.box(centre.real - half_width, south, centre.real + half_width, north)
+    return _at_every_turn(np.array([tile]))
 
 
-def _repeated(tiles: Shapes) -> Shapes:
-    return np.array([translate(tile, shift) for tile in tiles for shift in _SHIFTS])
+def _crosses(shape: shapely.Geometry, longest: float) -> bool:
+    if isinstance(shape, shapely.LineString):
+        spans = np.abs(np.diff(shapely.get_coordinates(shape)[:, 0]))
+        return bool(((spans > longest) & (spans < 360)).any())
+    rings = shapely.get_rings(shapely.get_parts(shape))
+    return any(_ring_crosses(ring, longest) for ring in rings)
+
+
+def _ring_crosses(ring: shapely.LinearRing, longest: float) -> bool:
+    """A long edge along a pole is how a map draws a cap. One from border to border is how it draws
+    a belt, unless the ring would be a narrow shape on the seam without it. Neither crosses."""
+    lon, lat = shapely.get_coordinates(ring).T
+    spans = np.abs(np.diff(lon))
+    is_long = spans > longest
+    is_cap = (is_long & (np.abs(lat[1:]) >= POLAR)).any()
+    is_narrow = 0 < np.ptp(_unwrapped(lon, longest)) < 180
+    is_belt = (spans[is_long] >= 360).all() and not is_narrow and np.ptp(lat) > 0
+    return bool(is_long.any() and not (is_cap or is_belt))
+
+
+def _enclosed_by(
+    ring: shapely.LinearRing, poles: HeldPoles, longest: float, world: shapely.Polygon
+) -> shapely.Geometry:
+    """The part of the map that lies inside a ring."""
+    lon, lat = shapely.get_coordinates(ring).T
+    lon = _unwrapped(lon, longest)
+    circles_globe = abs(lon[-1] - lon[0]) > 180
+    if circles_globe:  # so it is closed along a pole
+        holds_north = poles.north if poles.south != poles.north else lat.mean() > 0
+        pole = 90 if holds_north else -90
+        lon = np.append(lon, [lon[-1], lon[0]])
+        lat = np.append(lat, [pole, pole])
+    area = valid_area(shapely.Polygon(np.column_stack([lon, lat])))
+    on_map = shapely.union_all([multipolygon(world & translate(area, turn)) for turn in TURNS])
+    return world - on_map if poles.south and poles.north else on_map
+
+
+def _unwrapped(lon: Floats, longest: float) -> Floats:
+    """The longitudes of a path, running on past ±180° where it crosses the seam."""
+    steps = np.diff(lon, prepend=lon[0])
+    crossings = np.where(np.abs(steps) > longest, np.sign(steps), 0)
+    return lon - 360 * np.cumsum(crossings)
+
+
+def _world(west: float) -> shapely.Polygon:
+    return shapely.box(west, -90, west + 360, 90)
+
+
+def _at_every_turn(tiles: Shapes) -> Shapes:
+    return np.array([translate(tile, turn) for tile in tiles for turn in TURNS])

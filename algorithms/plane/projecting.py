@@ -1,4 +1,8 @@
-"""Carries a layer's shapes onto the plane."""
+"""Carries a layer's shapes onto the plane.
+
+Most shapes are moved vertex by vertex. One that is very large or far away is first cut, in
+longitude and latitude, to the part of the Earth that the plane can hold.
+"""
 
 from __future__ import annotations
 
@@ -13,147 +17,166 @@ from ...solver.geometry.shapes import single_parts, valid_area
 from ..feedback import Feedback
 from ..reading.layers import Layer
 from . import lonlat
+from .densifying import Densifier
 from .plane import Plane
-from .transforms import (
-    Densifier,
-    Transform,
-    crs_name,
-    metres_per_unit,
-    places_of,
-    wgs84,
-    with_places,
-)
+from .transforms import Transform, crs_name, metres_per_unit, vertices_of, wgs84, with_vertices
 
-# Edges keep their course to half a millimetre, or to this share of their distance from the demand.
-TOLERANCE, GROWTH = 0.0005, 1e-7
+# Edges keep their course to so many metres, or to this share of their distance from the demand.
+TOLERANCE = 0.0005
+GROWTH = 1e-7
 # Degrees from the centre within which a shape needs no cutting.
-SAFE_LOCALLY, SAFE_ELSEWHERE = 120, 40
+SAFE_LOCALLY = 120
+SAFE_FOR_POINTS = 179  # on a local plane too
+SAFE_ELSEWHERE = 40
+LARGEST_UNCUT = 30  # degrees across
 BATCH_VERTICES = 100_000
 
 
 def project(layer: Layer, plane: Plane, feedback: Feedback) -> Layer:
     """The same layer with its points, or its single shapes, on the plane."""
-    projector = _Projector(feedback, layer, plane)
-    shapes: Array
+    projector = _Projector(layer, plane, feedback)
+    shapes: Array = layer.shapes
+    rows = layer.rows
     if layer.is_points:
-        shapes, rows = plane.from_crs(layer.shapes, layer.crs), layer.rows
+        shapes = plane.from_crs(shapes, layer.crs)
         projector.refuse_lost(rows[~np.isfinite(shapes)])
-    elif layer.crs == plane.crs or plane.centre is None or not len(layer.shapes):
-        shapes, rows = layer.shapes, layer.rows
-        if plane.metres != 1:
-            shapes = with_places(shapes, places_of(shapes) * plane.metres)
-    else:
-        shapes, rows = projector.all_shapes(plane.centre)
+    elif layer.crs != plane.crs and plane.centre is not None and len(shapes):
+        shapes, rows = projector.project_shapes(plane.centre)
+    elif plane.metres != 1:
+        shapes = with_vertices(shapes, vertices_of(shapes) * plane.metres)
     return replace(layer, crs=plane.crs, shapes=shapes, rows=rows, valid=np.ones(len(rows), bool))
 
 
 class _Projector:
-    def __init__(self, feedback: Feedback, layer: Layer, plane: Plane) -> None:
-        self._feedback, self._layer, self._plane = feedback, layer, plane
+    def __init__(self, layer: Layer, plane: Plane, feedback: Feedback) -> None:
+        self._layer = layer
+        self._plane = plane
+        self._feedback = feedback
 
-    def all_shapes(self, centre: complex) -> tuple[Shapes, Indices]:
-        layer, plane, source = self._layer, self._plane, self._layer.source
-        far, dimensions = self._reaches_far(centre), shapely.get_dimensions(layer.shapes)
-        projected, owners = [np.empty(0, object)], [np.empty(0, int)]
-        for dimension in np.unique(dimensions[~far]):
-            near = np.flatnonzero(~far & (dimensions == dimension))
-            batch = np.cumsum(shapely.get_num_coordinates(layer.shapes[near])) // BATCH_VERTICES
-            for some in np.split(near, np.flatnonzero(np.diff(batch)) + 1):
-                projected.append(self._project(layer.shapes[some], layer.rows[some], layer.crs))
-                owners.append(layer.rows[some])
-        if far.any():
-            tiles = lonlat.surroundings(centre, SAFE_ELSEWHERE)
-            if plane.local:
+    def project_shapes(self, centre: complex) -> tuple[Shapes, Indices]:
+        """The shapes on the plane, and the row of each. A shape that is cut may become several,
+        or none."""
+        layer = self._layer
+        is_far = self._reach_far(centre)
+        dimensions = shapely.get_dimensions(layer.shapes)
+        shapes = [np.empty(0, object)]
+        rows = [np.empty(0, int)]
+        for dimension in np.unique(dimensions[~is_far]):
+            near = np.flatnonzero(~is_far & (dimensions == dimension))
+            for batch in _in_batches(near, layer.shapes):
+                shapes.append(self._project_whole(layer.shapes[batch], layer.rows[batch]))
+                rows.append(layer.rows[batch])
+
+        if is_far.any():
+            if self._plane.is_local:
                 tiles = lonlat.all_but_antipode(centre)
-            for number in np.flatnonzero(far & (dimensions > 0)):
-                pieces = self._feedback.progress.call(_cut, self._in_degrees(number), tiles)
-                owners.append(np.full(len(pieces), layer.rows[number]))
-                projected.append(self._project(pieces, owners[-1], None))
-        rows = np.concatenate(owners)
-        if len(lost := layer.feature_ids[np.setdiff1d(layer.rows, rows)]):
-            where = (
-                "within 1° of the far side of the Earth"
-                if plane.local
-                else "too far away for this CRS"
-            )
-            if not len(rows):
-                raise source.error(f"lies wholly {where} from the demand. Check the layers' CRSs.")
-            self._feedback.warn(
-                f"{source.label} has {source.names_of(lost)} {where}, which were left out."
-            )
-        return np.concatenate(projected), rows
+            else:
+                tiles = lonlat.surroundings(centre, SAFE_ELSEWHERE)
+            for index in np.flatnonzero(is_far & (dimensions > 0)):
+                pieces = self._feedback.progress.call(_cut, self._in_degrees(index), tiles)
+                piece_rows = np.full(len(pieces), layer.rows[index])
+                shapes.append(self._project_pieces(pieces, piece_rows))
+                rows.append(piece_rows)
+
+        kept_rows = np.concatenate(rows)
+        self._account_for_left_out(kept_rows)
+        return np.concatenate(shapes), kept_rows
 
     def refuse_lost(self, rows: Indices) -> None:
-        if len(rows):
-            layer, cure = self._layer, "Check its CRS"
-            if self._plane.chosen:
-                cure = f"Choose another {self._plane.chosen}, or leave it empty"
-            raise layer.source.error(
-                f"has {layer.source.names_of(layer.feature_ids[rows])} that cannot be transformed "
-                f"from {crs_name(layer.crs)} to the CRS that distances are measured in. {cure}."
-            )
+        """Fails if there are any of these rows, whose features could not be transformed."""
+        if not len(rows):
+            return
+        layer = self._layer
+        cure = "Check its CRS"
+        if self._plane.is_chosen:
+            cure = f"Choose another {self._plane.chosen_in}, or leave it empty"
+        raise layer.source.error(
+            f"has {layer.source.names_of(layer.feature_ids[rows])} that cannot be transformed "
+            f"from {crs_name(layer.crs)} to the CRS that distances are measured in. {cure}."
+        )
+
+    def _account_for_left_out(self, kept_rows: Indices) -> None:
+        source = self._layer.source
+        left_out = self._layer.feature_ids[np.setdiff1d(self._layer.rows, kept_rows)]
+        if not len(left_out):
+            return
+        where = "too far away for this CRS"
+        if self._plane.is_local:
+            where = "within 1° of the far side of the Earth"
+        if not len(kept_rows):
+            raise source.error(f"lies wholly {where} from the demand. Check the layers' CRSs.")
+        self._feedback.warn(
+            f"{source.label} has {source.names_of(left_out)} {where}, which were left out."
+        )
+
+    def _project_whole(self, shapes: Shapes, rows: Indices) -> Shapes:
+        """From the layer's CRS."""
+        dense = self._densify(shapes, self._layer.crs)
+        return self._move(dense, self._plane.from_crs(vertices_of(dense), self._layer.crs), rows)
+
+    def _project_pieces(self, pieces: Shapes, rows: Indices) -> Shapes:
+        """From the plane's own longitude and latitude."""
+        dense = self._densify(pieces, wgs84())
+        return self._move(dense, self._plane.from_lonlat(vertices_of(dense)), rows)
+
+    def _move(self, shapes: Shapes, vertices: Array, rows: Indices) -> Shapes:
+        row_of_vertex = np.repeat(rows, shapely.get_num_coordinates(shapes))
+        self.refuse_lost(row_of_vertex[~np.isfinite(vertices)])
+        return with_vertices(shapes, vertices)
 
     def _densify(self, shapes: Shapes, crs: QgsCoordinateReferenceSystem) -> Shapes:
-        centre = self._plane.centre or 0j
         self._feedback.progress.tick()
+        centre = self._plane.centre or 0j
         if crs.isGeographic():
-            return Densifier(lambda places: places, None, centre)(shapes, TOLERANCE, GROWTH)
-        densify = Densifier(
-            Transform(self._plane.transforms, crs, wgs84()), metres_per_unit(crs), centre
-        )
-        return densify(shapes, TOLERANCE, GROWTH)
+            densifier = Densifier(lambda lonlats: lonlats, None, centre)
+        else:
+            to_lonlat = Transform(self._plane.transforms, crs, wgs84())
+            densifier = Densifier(to_lonlat, metres_per_unit(crs), centre)
+        return densifier.densify(shapes, TOLERANCE, GROWTH)
 
-    def _project(
-        self, shapes: Shapes, rows: Indices, crs: QgsCoordinateReferenceSystem | None
-    ) -> Shapes:
-        """Without a CRS, the shapes are in the plane's own longitude and latitude."""
-        shapes = self._densify(shapes, wgs84() if crs is None else crs)
-        places = places_of(shapes)
-        places = (
-            self._plane.from_lonlat(places) if crs is None else self._plane.from_crs(places, crs)
-        )
-        self.refuse_lost(np.repeat(rows, shapely.get_num_coordinates(shapes))[~np.isfinite(places)])
-        return with_places(shapes, places)
+    def _reach_far(self, centre: complex) -> Mask:
+        """Which shapes are so large or so far away that the plane may not hold them whole."""
+        crs = self._layer.crs
+        west, south, east, north = shapely.bounds(self._layer.shapes).T
+        sizes = np.hypot(east - west, north - south)  # in degrees, after the next step
+        if not crs.isGeographic():
+            sizes = np.degrees(sizes * metres_per_unit(crs) / lonlat.EARTH_RADIUS)
+        middles = (west + east + 1j * (south + north)) / 2
+        middles = Transform(self._plane.transforms, crs, wgs84())(middles)
+        safe = np.full(len(sizes), SAFE_ELSEWHERE)
+        if self._plane.is_local:
+            safe = np.where(sizes == 0, SAFE_FOR_POINTS, SAFE_LOCALLY)
+        is_safe = (sizes < LARGEST_UNCUT) & (lonlat.degrees_from(centre, middles) + sizes < safe)
+        return ~is_safe
 
-    def _reaches_far(self, centre: complex) -> Mask:
-        """Shapes that are so large or so far away that the projection may not hold them whole."""
-        layer, local = self._layer, self._plane.local
-        west, south, east, north = shapely.bounds(layer.shapes).T
-        size = np.hypot(east - west, north - south)
-        if not layer.crs.isGeographic():
-            size = np.degrees(size * metres_per_unit(layer.crs) / lonlat.EARTH_RADIUS)
-        middles = Transform(self._plane.transforms, layer.crs, wgs84())(
-            (west + east + 1j * (south + north)) / 2
-        )
-        safe = np.where(size == 0, 179, SAFE_LOCALLY) if local else SAFE_ELSEWHERE
-        return ~((size < 30) & (lonlat.degrees_from(centre, middles) + size < safe))
-
-    def _in_degrees(self, number: int) -> shapely.Geometry:
+    def _in_degrees(self, index: int) -> shapely.Geometry:
+        """One of the layer's shapes in longitude and latitude, cut at the seam if it crosses it."""
         layer = self._layer
-        shape = layer.shapes[number : number + 1]
-        if layer.crs != wgs84():
-            shape = self._densify(shape, layer.crs)
-        places = self._plane.lonlat_of(places_of(shape), layer.crs)
-        if not np.isfinite(places).all():
-            self.refuse_lost(layer.rows[number : number + 1])
-        moved = with_places(shape, places)[0]
-        if layer.crs != wgs84() and np.ptp(places.real) > 180:
-            return (
-                lonlat.fold(moved)
-                if isinstance(moved, shapely.Polygon)
-                else lonlat.fold_line(moved)
-            )
+        is_transformed = layer.crs != wgs84()
+        shapes = layer.shapes[[index]]
+        if is_transformed:
+            shapes = self._densify(shapes, layer.crs)
+        lonlats = self._plane.lonlat_of(vertices_of(shapes), layer.crs)
+        (moved,) = self._move(shapes, lonlats, layer.rows[[index]])
+        if is_transformed and np.ptp(lonlats.real) > 180:
+            fold = lonlat.fold if isinstance(moved, shapely.Polygon) else lonlat.fold_line
+            return fold(moved)
         return moved
 
 
+def _in_batches(indices: Indices, shapes: Shapes) -> list[Indices]:
+    """Splits the indices of some shapes into runs of about BATCH_VERTICES."""
+    batch_numbers = np.cumsum(shapely.get_num_coordinates(shapes[indices])) // BATCH_VERTICES
+    return np.split(indices, np.flatnonzero(np.diff(batch_numbers)) + 1)
+
+
 def _cut(shape: shapely.Geometry, tiles: Shapes) -> Shapes:
-    tiles, dimension = (
-        tiles[shapely.intersects(tiles, shape.envelope)],
-        shapely.get_dimensions(shape),
-    )
+    """The single pieces of the shape that lie in the tiles."""
+    dimension = shapely.get_dimensions(shape)
+    tiles = tiles[shapely.intersects(tiles, shape.envelope)]
     if shapely.covers(tiles, shape.envelope).any():
         return shapely.get_parts(shape)
     if isinstance(shape, shapely.Polygon) and not shape.is_valid:
         shape = valid_area(shape)
-    pieces = single_parts(shapely.intersection(shape, tiles))[0]
+    pieces, _ = single_parts(shapely.intersection(shape, tiles))
     return pieces[shapely.get_dimensions(pieces) == dimension]

@@ -6,11 +6,13 @@ Reports and metadata are passed on, so nothing is shown that is not known to be 
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from qgis.core import QgsDataSourceUri, QgsProcessingUtils, QgsProviderRegistry
 
 SERVERS = "postgres", "mssql", "oracle", "hana", "DB2"
+PLAIN_PATHS = "", "ogr", "gdal"  # the providers that a script need not name
 UNSTORED = {"memory": "a scratch layer", "virtual": "a virtual layer"}
 # A URL, a connection string such as PG:…, or a setting such as password=…
 REMOTE = re.compile(r"(?i)^(?!file:|gpkg:)\w{2,}:|://|/vsi(?!mem|zip|gzip|tar)|(password|pwd)\s*=")
@@ -20,52 +22,83 @@ SUBDATASET = re.compile(
 )
 
 
-def split_subdataset(uri: object) -> tuple[str, str] | None:
-    """The file and the name of the raster in it, if this is the address of such a one."""
+class Origin(NamedTuple):
+    """Where QGIS reads a layer from."""
+
+    provider: str
+    uri: str
+
+
+class Subdataset(NamedTuple):
+    file: str
+    name: str  # of the raster in it
+
+
+class Address(NamedTuple):
+    text: str
+    is_usable: bool  # whether a script can open the layer by it; if not, it is only words
+
+
+def split_subdataset(uri: object) -> Subdataset | None:
+    """None unless this is the address of one raster among several in a file."""
     found = SUBDATASET.fullmatch(uri) if isinstance(uri, str) else None
-    return (found[1] or found[2], found["name"]) if found else None
+    return Subdataset(found[1] or found[2], found["name"]) if found else None
 
 
-def split_provider(text: str) -> tuple[str, str]:
-    """The provider, or "" for a plain path, and the source, from a parameter's text."""
-    decoded, provider, uri = QgsProcessingUtils.decodeProviderKeyAndUri(text)
-    if not decoded:
+def split_provider(text: str) -> Origin:
+    """The provider and the URI in a parameter's text. A plain path has the provider ""."""
+    is_decoded, provider, uri = QgsProcessingUtils.decodeProviderKeyAndUri(text)
+    if not is_decoded:
         provider, _, uri = text.partition(":")
-    provider = "postgres" if provider == "postgis" else provider
-    known = provider in QgsProviderRegistry.instance().providerList()
-    return (provider, uri) if known and (uri or provider == "memory") else ("", text)
+    if provider == "postgis":
+        provider = "postgres"
+    is_known = provider in QgsProviderRegistry.instance().providerList()
+    if is_known and (uri or provider == "memory"):
+        return Origin(provider, uri)
+    return Origin("", text)
 
 
 def is_remote(uri: str) -> bool:
-    if (subdataset := split_subdataset(uri)) and not REMOTE.search(subdataset[1]):
-        uri = subdataset[0]
-    return bool(REMOTE.search(uri.split("|")[0].removeprefix("file://")))
+    """Whether it is a URL or a connection, which may hold a secret, and not a local file."""
+    subdataset = split_subdataset(uri)
+    if subdataset and not REMOTE.search(subdataset.file):
+        uri = subdataset.file
+    path = uri.split("|")[0].removeprefix("file://")
+    return bool(REMOTE.search(path))
 
 
-def public_address(provider: str, uri: str) -> str:
-    """As a script would give the layer, or in words where that cannot be done safely."""
+def public_address(provider: str, uri: str) -> Address:
+    """The layer as a script would give it, or in words where that cannot be done safely."""
     if provider in UNSTORED:
-        return UNSTORED[provider]
+        return Address(UNSTORED[provider], is_usable=False)
     if provider in SERVERS or "dbname=" in uri:
         return _table_address(provider, QgsDataSourceUri(re.sub(r"(?i)^PG:", "", uri)))
-    if provider in ("", "ogr", "gdal", "delimitedtext", "gpx") and not is_remote(uri):
-        return uri if provider in ("", "ogr", "gdal") else f"{provider}://{uri}"
-    host = re.search(r"https?://[^\s'\"|]+", uri)
-    try:
-        server = host and urlsplit(host[0]).hostname
-    except ValueError:
-        server = None
-    return f"a layer on {server or 'a server'}"
+    if provider in PLAIN_PATHS and not is_remote(uri):
+        return Address(uri, is_usable=True)
+    if provider in ("delimitedtext", "gpx") and not is_remote(uri):
+        return Address(f"{provider}://{uri}", is_usable=True)
+    return Address(f"a layer on {_host_in(uri) or 'a server'}", is_usable=False)
 
 
 def public_text(text: str) -> str:
-    """A parameter's value or a layer's name, which QGIS may have made of the whole source."""
-    return public_address(*split_provider(text))
+    """What is safe to show of a parameter's value, or of a layer's name, which QGIS may have made
+    of the whole source."""
+    return public_address(*split_provider(text)).text
 
 
-def _table_address(provider: str, link: QgsDataSourceUri) -> str:
+def _host_in(uri: str) -> str | None:
+    url = re.search(r"https?://[^\s'\"|]+", uri)
+    try:
+        return urlsplit(url[0]).hostname if url else None
+    except ValueError:
+        return None
+
+
+def _table_address(provider: str, link: QgsDataSourceUri) -> Address:
+    """Builds the address anew from its harmless parts, so that nothing unknown is passed on."""
     if link.table().startswith("("):
-        return f"a query on the database “{link.database() or link.service()}”"
+        database = link.database() or link.service()
+        return Address(f"a query on the database “{database}”", is_usable=False)
     safe = QgsDataSourceUri()
     safe.setConnection(link.host(), link.port(), link.database(), link.username(), "")
     if link.service():
@@ -75,4 +108,4 @@ def _table_address(provider: str, link: QgsDataSourceUri) -> str:
     )
     safe.setWkbType(link.wkbType())
     safe.setSrid(link.srid())
-    return f"{provider or 'postgres'}://{safe.uri(False)}"
+    return Address(f"{provider or 'postgres'}://{safe.uri(False)}", is_usable=True)

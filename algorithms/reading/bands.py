@@ -53,7 +53,9 @@ class Band:
         return Block(stored, values, has_value)
 
     def fit(self, block: Block, ranges: Iterable[Range]) -> Mask:
-        """The ends are rounded as the values are, so 0.1 in Float32 is within `..0.1`."""
+        """Which cells have a value in any of the ranges.
+
+        The ends are rounded as the values are, so 0.1 in Float32 is within `..0.1`."""
         rounded = []
         for one in ranges:
             low, high = self._rounded(np.array([one.low, one.high]))
@@ -81,7 +83,8 @@ class Band:
 
 def doubt_about_first_band(raster: Raster) -> str | None:
     """Why the first band may not be the one that is meant, and how to choose."""
-    dataset, settings = raster.dataset, raster.settings
+    dataset = raster.dataset
+    settings = raster.settings
     kinds = [dataset.GetRasterBand(k).GetColorInterpretation() for k in _numbers(dataset)]
     count = len(kinds) - kinds.count(gdal.GCI_AlphaBand)
     if count == 1 or settings.shown == (1,):
@@ -120,7 +123,8 @@ def _masks(dataset: gdal.Dataset, number: int, layers_alpha: int | None) -> list
 
 
 def _within(values: Floats, ranges: Iterable[Range], error: Floats | float) -> Mask:
-    """A value within its `error` of an end counts as that end."""
+    """Which values lie in any of the ranges. One within its `error` of an end counts as that
+    end."""
     inside = np.zeros(values.shape, bool)
     for one in ranges:
         above = values >= one.low - error if one.includes_low else values > one.low + error

@@ -26,28 +26,26 @@ SHARPNESS = 2  # pixels to each of the map's, for printing
 
 
 def visible_layers(project: QgsProject | None, skipped: Collection[str]) -> tuple[QgsMapLayer, ...]:
-    """From the top down, without those ids and our results."""
+    """Copies of the layers that the map shows, from the top down, but for the `skipped` ids."""
     if project is None or project.thread() != QThread.currentThread():  # as in some models
         return ()
     root = project.layerTreeRoot()
-    shown = {
-        layer.id()
-        for layer in root.checkedLayers()
-        if layer and root.findLayer(layer.id()).isVisible()
-    }
+    checked = [layer.id() for layer in root.checkedLayers() if layer]
+    shown = {layer_id for layer_id in checked if root.findLayer(layer_id).isVisible()}
+    shown.difference_update(skipped)
     return tuple(
-        layer.clone()
-        for layer in root.layerOrder()
-        if layer.id() in shown
-        and layer.id() not in skipped
-        and not layer.customProperty(RESULT)
-        and layer.isValid()
-        and not getattr(layer, "vectorJoins", list)()  # a copy would read from the live layers
-        and (
-            layer.providerType() == "postgres"
-            or (layer.providerType() in STORED and not is_remote(layer.source()))
-        )
+        layer.clone() for layer in root.layerOrder() if layer.id() in shown and _suits(layer)
     )
+
+
+def _suits(layer: QgsMapLayer) -> bool:
+    """Whether a layer may lie behind the report's map."""
+    if layer.customProperty(RESULT) or not layer.isValid():
+        return False
+    if hasattr(layer, "vectorJoins") and layer.vectorJoins():
+        return False  # a copy would read from the live layers
+    provider = layer.providerType()
+    return provider == "postgres" or (provider in STORED and not is_remote(layer.source()))
 
 
 @lasting_crs()  # it is drawn on a thread of its own
@@ -58,7 +56,7 @@ def picture_of(
     bounds: Sequence[float],
     size: tuple[int, int],
 ) -> str:
-    """As a data URL."""
+    """Draws the layers within the `bounds`, and returns a JPEG as a data URL."""
     settings = QgsMapSettings()
     settings.setLayers(layers)
     settings.setDestinationCrs(crs)

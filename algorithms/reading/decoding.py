@@ -11,51 +11,70 @@ import shapely
 from qgis.core import QgsAbstractGeometry, QgsGeometry
 
 from ...solver.geometry.arrays import Array, Floats, Indices, Shapes, as_xy
-from ...solver.geometry.shapes import MULTIPOINT, MULTIPOLYGON, explode
+from ...solver.geometry.shapes import explode
 
 CURVE_STEP = math.radians(0.5)  # chords then stay within 0.001% of an arc's radius
-_PLAIN = {b"\x01" + code.to_bytes(4, "little") for code in range(1, 7)}
-_POINT = np.dtype([("order", "u1"), ("type", "<u4"), ("place", "<c16")])
+TYPES = shapely.GeometryType
+# How little-endian WKB begins for the six types from Point to MultiPolygon, without Z or M.
+PLAIN_HEADERS = {b"\x01" + code.to_bytes(4, "little") for code in range(1, 7)}
+WKB_POINT = np.dtype([("order", "u1"), ("type", "<u4"), ("place", "<c16")])
+LINE_HEADER = 9  # bytes before the first vertex in the WKB of a line
 
 
 @dataclass(frozen=True)
 class Decoded:
-    """`rows` tells which input each shape came from. Plain points are complex numbers."""
+    shapes: Array  # complex numbers if all are plain points, and else shapely geometries
+    rows: Indices  # which input each shape came from
 
-    shapes: Array
-    rows: Indices
+    @property
+    def is_points(self) -> bool:
+        return self.shapes.dtype == complex
 
     def as_shapes(self) -> Shapes:
-        return self.shapes if self.shapes.dtype == object else shapely.points(as_xy(self.shapes))
+        return shapely.points(as_xy(self.shapes)) if self.is_points else self.shapes
 
 
 def decode(blobs: list[bytes]) -> Decoded:
-    """Single shapes, except that multipolygons stay whole: their validity depends on all parts."""
-    if set(map(len, blobs)) == {_POINT.itemsize}:
-        records = np.frombuffer(b"".join(blobs), _POINT)
-        if (records["order"] == 1).all() and (records["type"] == 1).all():
-            places = records["place"]
-            rows = np.flatnonzero(~(np.isnan(places.real) & np.isnan(places.imag)))
-            return Decoded(places[rows], rows)
-    shapes, rows = _parse(blobs), np.arange(len(blobs))
+    """The single shapes that are not empty. Multipolygons stay whole, as their validity depends
+    on all their parts."""
+    if points := _decode_plain_points(blobs):
+        return points
+    shapes = _parse(blobs)
+    rows = np.arange(len(blobs))
     while True:
         types = shapely.get_type_id(shapes)
-        if not (compound := (types >= MULTIPOINT) & (types != MULTIPOLYGON)).any():
+        is_compound = (types >= TYPES.MULTIPOINT) & (types != TYPES.MULTIPOLYGON)
+        if not is_compound.any():
             break
-        shapes, sources = explode(shapes, compound, shapely.get_parts)
-        rows = rows[sources]
-    filled = (types >= 0) & ~shapely.is_empty(shapes)
-    points = np.flatnonzero(filled & (types == shapely.GeometryType.POINT))
-    filled[points] = ~np.isnan(shapely.get_coordinates(shapes[points])).all(axis=1)
-    return Decoded(shapes[filled], rows[filled])
+        shapes, owners = explode(shapes, is_compound, shapely.get_parts)
+        rows = rows[owners]
+    is_filled = (types != TYPES.MISSING) & ~shapely.is_empty(shapes)
+    is_point = is_filled & (types == TYPES.POINT)
+    # WKB writes an empty point as two NaN.
+    is_filled[is_point] = ~np.isnan(shapely.get_coordinates(shapes[is_point])).all(axis=1)
+    return Decoded(shapes[is_filled], rows[is_filled])
+
+
+def _decode_plain_points(blobs: list[bytes]) -> Decoded | None:
+    """The quick way, without GEOS. None unless all are little-endian points without Z or M."""
+    if set(map(len, blobs)) != {WKB_POINT.itemsize}:
+        return None
+    records = np.frombuffer(b"".join(blobs), WKB_POINT)
+    if not ((records["order"] == 1).all() and (records["type"] == 1).all()):
+        return None
+    places = records["place"]
+    is_empty = np.isnan(places.real) & np.isnan(places.imag)
+    rows = np.flatnonzero(~is_empty)
+    return Decoded(places[rows], rows)
 
 
 def _parse(blobs: list[bytes]) -> Shapes:
-    """GEOS reads the plain two-dimensional types; QGIS straightens and flattens the others."""
-    plain = np.array([blob[:5] in _PLAIN for blob in blobs], bool)
+    """A geometry or None for each. GEOS reads the plain types. QGIS straightens and flattens the
+    others, and reads what GEOS refuses."""
+    is_plain = np.array([blob[:5] in PLAIN_HEADERS for blob in blobs], bool)
     shapes = np.full(len(blobs), None, object)
     with np.errstate(invalid="ignore"):
-        shapes[plain] = shapely.from_wkb(np.array(blobs, object)[plain], on_invalid="ignore")
+        shapes[is_plain] = shapely.from_wkb(np.array(blobs, object)[is_plain], on_invalid="ignore")
         for row in np.flatnonzero(shapely.is_missing(shapes)):
             if blobs[row]:
                 geometry = QgsGeometry()
@@ -66,6 +85,8 @@ def _parse(blobs: list[bytes]) -> Shapes:
 
 
 def _simple_parts(geometry: QgsGeometry) -> Iterator[shapely.Geometry]:
+    """Yields the points, lines and polygons of any QGIS geometry, straight and in two
+    dimensions."""
     shape = geometry.constGet()
     if hasattr(shape, "numGeometries"):
         for number in range(shape.numGeometries()):
@@ -86,14 +107,15 @@ def _simple_parts(geometry: QgsGeometry) -> Iterator[shapely.Geometry]:
 
 
 def _path(curve: QgsAbstractGeometry) -> Floats:
+    """The x and y of a curve's vertices, with its arcs made into chords."""
     line = curve.curveToLine(CURVE_STEP)
     line.dropZValue()
     line.dropMValue()
-    return np.frombuffer(line.asWkb().data(), "<f8", offset=9).reshape(-1, 2)
+    return np.frombuffer(line.asWkb().data(), "<f8", offset=LINE_HEADER).reshape(-1, 2)
 
 
 def _ring(curve: QgsAbstractGeometry) -> Floats:
-    """Closed and of at least four points, as GEOS demands."""
+    """The x and y of a ring that is closed and has at least four vertices, as GEOS demands."""
     xy = _path(curve)
     xy = np.where(np.isnan(xy), np.inf, xy)  # a ring that starts with NaN could never close
     return np.concatenate([xy, np.repeat(xy[:1], max(4 - len(xy), 1), axis=0)])

@@ -20,25 +20,35 @@ MOST_BYTES = 50_000_000
 def why_unreadable(source: object) -> str:
     """A sentence or two on the cause and the cure."""
     subdataset = split_subdataset(source)
-    if subdataset and not is_remote(subdataset[0]) and (cure := rasters_within(subdataset[0])):
+    if subdataset and not is_remote(subdataset.file) and (cure := rasters_within(subdataset.file)):
         return cure
     path = file_in(source) if isinstance(source, str) else None
-    if path is None or not os.path.isfile(path):
-        if path and any(os.path.isdir(p) and not os.access(p, os.X_OK) for p in path.parents):
-            return "You may not enter its folder. Ask for access, or use a copy."
-        return "Check that the layer exists and that QGIS can draw it."
+    if path is not None and os.path.isfile(path):
+        return _why_file_is_unreadable(path)
+    if path is not None and any(map(_is_closed_folder, path.parents)):
+        return "You may not enter its folder. Ask for access, or use a copy."
+    return "Check that the layer exists and that QGIS can draw it."
+
+
+def _is_closed_folder(path: Path) -> bool:
+    return os.path.isdir(path) and not os.access(path, os.X_OK)
+
+
+def _why_file_is_unreadable(path: Path) -> str:
+    """Looks for the usual faults of each format."""
     try:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES)
     except OSError as error:
         return f"The file cannot be opened: {error.strerror}."
-    suffix = path.suffix.lower()
     if not content.strip():
         return "The file is empty. Export it again."
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "The file is encoded as UTF-16. Save it as UTF-8."
     if cure := rasters_within(str(path)):
         return cure
+
+    suffix = path.suffix.lower()
     text = content.decode("utf-8-sig", "replace")
     if suffix in (".json", ".geojson") and len(content) < MOST_BYTES:
         try:
@@ -57,7 +67,8 @@ def why_unreadable(source: object) -> str:
 
 
 def rasters_within(path: str) -> str | None:
-    """For a file of several rasters, such as NetCDF: their names, and how to choose one."""
+    """Advice on how to choose among the rasters of a file such as NetCDF. None if it has not
+    several."""
     addresses = []
     with gdal_errors():
         if dataset := gdal.OpenEx(path, gdal.OF_RASTER):
@@ -72,6 +83,7 @@ def rasters_within(path: str) -> str | None:
 
 
 def file_in(source: str) -> Path:
+    """The path in a layer's source, without the options that follow it."""
     source = source.removeprefix("delimitedtext://")
     if source.startswith("file:"):
         return Path(QUrl.fromEncoded(source.encode()).toLocalFile())  # with the host of a share

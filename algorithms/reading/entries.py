@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from qgis.core import QgsProcessingException
 
@@ -20,74 +21,96 @@ NAME = rf"(?!=[<>])({QUOTED}|[^;=]*?)\s*(?<![<>])=\s*"
 ENTRY = re.compile(rf"\s*(?:{NAME})?({QUOTED}|[^;]*?)\s*(?:;|\Z)")
 
 
+class Entry(NamedTuple):
+    name: str  # of its layer, or ""
+    value: str
+
+
 @dataclass(frozen=True)
 class Distance:
-    """A length, or else the position of the field that holds one for each feature."""
+    """One length in metres for a whole layer, or else a field that has one for each feature."""
 
     length: float = 0.0
-    positions: tuple[int, ...] = ()
+    field: int | None = None  # its position
+
+    @property
+    def is_zero(self) -> bool:
+        return self.field is None and self.length == 0
+
+    @property
+    def needed_fields(self) -> tuple[int, ...]:
+        return () if self.field is None else (self.field,)
 
 
 def distances_for(
-    sources: Sequence[Source], text: str, layers: str, label: str
+    sources: Sequence[Source], text: str, layers_label: str, label: str
 ) -> dict[Source, Distance]:
-    """`layers` and `label` are what messages call the sources and the text."""
-    entries = zip(
-        sources,
-        pair_entries(text, [source.names for source in sources], layers, label),
-        strict=True,
-    )
-    return {source: _distance(source, entry, label) for source, entry in entries}
+    """Reads a distance for each source. The labels are those of the layers and of the text."""
+    values = pair_entries(text, [source.names for source in sources], layers_label, label)
+    return {
+        source: _distance(source, value, label)
+        for source, value in zip(sources, values, strict=True)
+    }
 
 
 def unquoted(text: str) -> str:
-    return text[1:-1].replace(text[0] * 2, text[0]) if re.fullmatch(QUOTED, text) else text
+    """The text within its quotes, if it has any. A quote that is doubled stands for itself."""
+    if not re.fullmatch(QUOTED, text):
+        return text
+    quote = text[0]
+    return text[1:-1].replace(quote * 2, quote)
 
 
 def quoted(name: str) -> str:
-    """As an entry must have it."""
-    plain = name and name == name.strip() and not re.search("[;=\"'“]|[<>]$", name)
-    return name if plain else '"' + name.replace('"', '""') + '"'
+    """A layer's name as an entry must have it: in quotes, if it could be misread without."""
+    is_plain = name and name == name.strip() and not re.search("[;=\"'“]|[<>]$", name)
+    return name if is_plain else '"' + name.replace('"', '""') + '"'
 
 
-def split_entries(text: str) -> list[tuple[str, str]]:
-    """Each entry's name, or "", and its value."""
-    return [(unquoted(name), value) for name, value in ENTRY.findall(text + ";")[:-1]]
+def split_entries(text: str) -> list[Entry]:
+    *matches, _empty_match_at_end = ENTRY.findall(text + ";")
+    return [Entry(unquoted(name), value) for name, value in matches]
 
 
-def pair_entries(text: str, sources: Sequence[Names], layers: str, label: str) -> list[str]:
-    """One value for each of the layers, which are given by their names."""
-    if not sources:
+def pair_entries(text: str, layers: Sequence[Names], layers_label: str, label: str) -> list[str]:
+    """The value for each of the layers, in their order.
+
+    The text names each entry's layer, or has the entries in order, or has one for all.
+    """
+    if not layers:
         if text.strip("; "):
             raise QgsProcessingException(
-                f"{label} is given, but {layers} is empty. Choose the layers, or clear it."
+                f"{label} is given, but {layers_label} is empty. Choose the layers, or clear it."
             )
         return []
-    entries, names = split_entries(text), listed(f"“{source[0]}”" for source in sources)
-    if any(name for name, _ in entries):
-        return _by_name([entry for entry in entries if any(entry)], sources, label, names)
-    values = [value for _, value in entries]
-    while len(values) not in (1, len(sources)) and not values[-1]:
+    entries = split_entries(text)
+    if any(entry.name for entry in entries):
+        return _pair_by_name([one for one in entries if one.name or one.value], layers, label)
+
+    values = [entry.value for entry in entries]
+    fitting_counts = 1, len(layers)
+    while len(values) not in fitting_counts and not values[-1]:
         values.pop()
-    if len(values) not in (1, len(sources)):
+    if len(values) not in fitting_counts:
         raise QgsProcessingException(
             f"{label} has {counted(len(values), 'entry', 'entries')} for "
-            f"{counted(len(sources), 'layer')}: {names}. Give one for each in that order, "
-            "separated by semicolons, or name=value for each, or one for all."
+            f"{counted(len(layers), 'layer')}: {_list_of(layers)}. Give one for each in that "
+            "order, separated by semicolons, or name=value for each, or one for all."
         )
-    if len(values) < len(re.findall(r"\d+", text)) == len(sources) and re.fullmatch(
-        r"\d+([, ]+\d+)+", values[0]
-    ):
+    if len(values) == len(layers):
+        return values
+
+    (value,) = values
+    has_number_for_each = len(re.findall(r"\d+", text)) == len(layers)
+    if has_number_for_each and re.fullmatch(r"\d+([, ]+\d+)+", value):
         raise QgsProcessingException(
-            f"{label} has “{values[0]}”, which can be read in two ways: as one entry or as one "
+            f"{label} has “{value}”, which can be read in two ways: as one entry or as one "
             "for each layer. Separate entries by semicolons, and write decimals with a point."
         )
-    return values * (len(sources) // len(values))
+    return [value] * len(layers)
 
 
-def _by_name(
-    entries: list[tuple[str, str]], sources: Sequence[Names], label: str, names: str
-) -> list[str]:
+def _pair_by_name(entries: list[Entry], layers: Sequence[Names], label: str) -> list[str]:
     values: dict[int, str] = {}
     for name, value in entries:
         if not name:
@@ -95,44 +118,58 @@ def _by_name(
                 f"{label} names the layer of some entries, but not that of “{value}”. Name all or "
                 "none."
             )
-        matches = (
-            [k for k, source in enumerate(sources) if source[0] == name]
-            or [k for k, source in enumerate(sources) if source[0].casefold() == name.casefold()]
-            or [k for k, source in enumerate(sources) if name in source]
-        )
-        if len(matches) > 1:
-            raise QgsProcessingException(
-                f"{label} names “{name}”, which fits {len(matches)} layers. Rename one, or give "
-                "the entries in the layers' order, without names."
-            )
-        if not matches:
-            raise QgsProcessingException(
-                f"{label} names “{name}”, which is none of its layers: {names}."
-            )
-        if matches[0] in values:
+        position = _position_of(name, layers, label)
+        if position in values:
             raise QgsProcessingException(f"{label} names “{name}” twice. Remove one entry.")
-        values[matches[0]] = value
-    for k, source in enumerate(sources):
-        if k not in values:
+        values[position] = value
+    for position, layer in enumerate(layers):
+        if position not in values:
             raise QgsProcessingException(
-                f"The layer “{source[0]}” has no entry in {label}. Add one, as in {source[0]}=0."
+                f"The layer “{layer.shown}” has no entry in {label}. Add one, as in "
+                f"{layer.shown}=0."
             )
-    return [values[k] for k in range(len(sources))]
+    return [values[position] for position in range(len(layers))]
 
 
-def _distance(source: Source, entry: str, label: str) -> Distance:
-    position, lengths = source.fields.lookupField(unquoted(entry)), length_readings(unquoted(entry))
-    if position >= 0 and not readings(entry):
-        return Distance(positions=(position,))
+def _position_of(name: str, layers: Sequence[Names], label: str) -> int:
+    """Of the one layer that has this name: exactly, or else but for case, or else as its alias."""
+    matches = (
+        [k for k, layer in enumerate(layers) if layer.shown == name]
+        or [k for k, layer in enumerate(layers) if layer.shown.casefold() == name.casefold()]
+        or [k for k, layer in enumerate(layers) if layer.alias == name]
+    )
+    if len(matches) > 1:
+        raise QgsProcessingException(
+            f"{label} names “{name}”, which fits {len(matches)} layers. Rename one, or give "
+            "the entries in the layers' order, without names."
+        )
+    if not matches:
+        raise QgsProcessingException(
+            f"{label} names “{name}”, which is none of its layers: {_list_of(layers)}."
+        )
+    return matches[0]
+
+
+def _list_of(layers: Sequence[Names]) -> str:
+    return listed(f"“{layer.shown}”" for layer in layers)
+
+
+def _distance(source: Source, value: str, label: str) -> Distance:
+    """A plain number is a length even if a field has that name. An empty value is 0."""
+    position = source.fields.lookupField(unquoted(value))
+    if position >= 0 and not readings(value):
+        return Distance(field=position)
+    lengths = length_readings(unquoted(value))
     if len(lengths) > 1:
         raise source.error(
-            f"has “{entry}” in {label}, which can be read in two ways. {TWO_READINGS}"
+            f"has “{value}” in {label}, which can be read in two ways. {TWO_READINGS}"
         )
-    if entry and not lengths:
+    if value and not lengths:
         raise source.error(
-            f"has no field “{unquoted(entry)}”, and that is no length for {label}, such as 300, "
+            f"has no field “{unquoted(value)}”, and that is no length for {label}, such as 300, "
             f"0.5 km or 500 ft. {source.its_fields}"
         )
-    if not 0 <= (length := max(lengths, default=0.0)) < math.inf:
-        raise source.error(f"has “{entry}” in {label}. Give a length of 0 or more.")
+    length = max(lengths, default=0.0)
+    if not 0 <= length < math.inf:
+        raise source.error(f"has “{value}” in {label}. Give a length of 0 or more.")
     return Distance(length)

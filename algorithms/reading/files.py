@@ -27,11 +27,17 @@ HOUSEKEEPING = "layer_styles", "qgis_projects"
 
 @contextmanager
 def gdal_errors() -> Iterator[list[str]]:
-    """GDAL's failures on this thread, whether or not someone has switched its exceptions on."""
+    """Collects GDAL's failures on this thread, whether or not its exceptions are switched on.
+
+    If they are, a failure ends the block, and the code after the block runs.
+    """
     errors: list[str] = []
-    gdal.PushErrorHandler(
-        lambda level, _, text: errors.append(text) if level >= gdal.CE_Failure else None
-    )
+
+    def collect(level: int, _code: int, text: str) -> None:
+        if level >= gdal.CE_Failure:
+            errors.append(text)
+
+    gdal.PushErrorHandler(collect)
     try:
         yield errors
     except RuntimeError as error:
@@ -41,26 +47,39 @@ def gdal_errors() -> Iterator[list[str]]:
 
 
 def open_dataset(path: Path | str, update: bool = False) -> Any:
+    """GDAL's vector dataset, or None if it cannot be opened."""
+    mode = gdal.OF_UPDATE if update else gdal.OF_READONLY
     with gdal_errors():
-        return gdal.OpenEx(str(path), gdal.OF_VECTOR | (gdal.OF_UPDATE if update else 0))
+        return gdal.OpenEx(str(path), gdal.OF_VECTOR | mode)
     return None
 
 
+def layers_of(dataset: gdal.Dataset) -> list[Any]:
+    """Its OGR layers. They are of use only as long as the dataset is kept."""
+    return [dataset.GetLayer(number) for number in range(dataset.GetLayerCount())]
+
+
 def layers_in(path: Path) -> dict[str, int]:
-    """Each layer's name and OGR geometry type, in the file's order."""
+    """Each layer's name and OGR geometry type, in the file's order. It is empty for a format that
+    holds only one layer."""
     dataset = None if path.suffix.lower() in ONE_LAYER else open_dataset(path)
-    layers = map(dataset.GetLayer, range(dataset.GetLayerCount())) if dataset else ()
-    return {x.GetName(): x.GetGeomType() for x in layers if x.GetName() not in HOUSEKEEPING}
+    if not dataset:
+        return {}
+    return {
+        layer.GetName(): layer.GetGeomType()
+        for layer in layers_of(dataset)
+        if layer.GetName() not in HOUSEKEEPING
+    }
 
 
 def family_of(path: Path) -> list[Path]:
     """The files that exist and belong to the dataset at this path."""
-    suffixes = SIDECARS.get(path.suffix.lower(), ())
     members = [path, *(Path(f"{path}-{end}") for end in ("wal", "shm", "journal"))]
-    with suppress(OSError):
-        for other in path.parent.iterdir() if suffixes else ():
-            if other.stem == path.stem and other.suffix.lower() in suffixes and other != path:
-                members.append(other)
+    if suffixes := SIDECARS.get(path.suffix.lower()):
+        with suppress(OSError):
+            for other in path.parent.iterdir():
+                if other.stem == path.stem and other.suffix.lower() in suffixes and other != path:
+                    members.append(other)
     return [member for member in members if member.exists()]
 
 
@@ -72,29 +91,32 @@ def same_file(first: Path, second: Path) -> bool:
 
 
 def contents_of(path: Path) -> list[str]:
-    """What a file holds beside its vector layers, in words."""
-    queries = {
-        "saved project": "SELECT name FROM qgis_projects",
-        "style": "SELECT styleName FROM layer_styles",
-    }
+    """What a file holds beside its vector layers and our own styles, in words."""
+    projects = query_file(path, "SELECT name FROM qgis_projects")
+    styles = query_file(path, "SELECT styleName FROM layer_styles")
     found = [("raster", name) for name in rasters_in(path)]
-    found += [
-        (kind, name) for kind, query in queries.items() for (name,) in query_file(path, query)
-    ]
+    found += [("saved project", name) for (name,) in projects]
+    found += [("style", name) for (name,) in styles]
     return [f"the {kind} “{name}”" for kind, name in found if name != OUR_STYLE]
 
 
 def deleted_rows(uri: str) -> int:
-    """A Shapefile counts the rows that are marked as deleted in its table."""
-    tables = [p for p in family_of(Path(uri.split("|")[0])) if p.suffix.lower() == ".dbf"]
-    content = tables[0].read_bytes() if tables else b""
-    start, width = (int.from_bytes(content[k : k + 2], "little") for k in (8, 10))
-    return content[start :: width or 1].count(b"*")
+    """The number of rows that a Shapefile's table marks as deleted. Its count includes them."""
+    family = family_of(Path(uri.split("|")[0]))
+    tables = [member for member in family if member.suffix.lower() == ".dbf"]
+    if not tables:
+        return 0
+    content = tables[0].read_bytes()
+    header_size = int.from_bytes(content[8:10], "little")
+    row_size = int.from_bytes(content[10:12], "little")
+    first_bytes = content[header_size :: row_size or 1]
+    return first_bytes.count(b"*")
 
 
 def gdal_files(uri: str) -> list[Path]:
-    """All that a dataset is made of, as the sources of a VRT."""
+    """All the files that a dataset is made of, such as the sources of a VRT."""
     with gdal_errors():
         dataset = gdal.OpenEx(uri)
-        return [Path(name) for name in (dataset and dataset.GetFileList()) or ()]
+        names = dataset.GetFileList() if dataset else None
+        return [Path(name) for name in names or ()]
     return []

@@ -45,30 +45,36 @@ def readings(text: str) -> dict[str, float]:
 
 
 def length_readings(text: str) -> set[float]:
-    """In metres, which is also the unit where none is given."""
+    """The lengths in metres that a text such as "0.5 km" may mean. Without a unit it is metres."""
     unit = re.split(r"[\d.,]", text)[-1]
-    digits = text.removesuffix(unit)
     metres = METRES_IN.get(re.sub(r"\s", "", unit).lower() or "m")
-    return {value * metres for value in readings(digits).values()} if metres else set()
+    if metres is None:
+        return set()
+    return {value * metres for value in readings(text.removesuffix(unit)).values()}
 
 
 def numbers_in(values: Sequence[object]) -> list[float]:
-    """NaN where there is none, or two. Of text, the whole column settles the decimal mark."""
+    """The number in each value of a column, or NaN where there is none.
+
+    A text with two readings gets the decimal mark that the other texts use. If they use both or
+    neither, it is NaN too.
+    """
     if set(map(type, values)) <= {int, float}:
         return cast("list[float]", values)
-    texts = {value: readings(value) for value in {v for v in values if isinstance(v, str)}}
-    marks = {mark for found in texts.values() if len(found) == 1 for mark in found}
+    texts = {value for value in values if isinstance(value, str)}
+    readings_of = {text: readings(text) for text in texts}
+    certain_marks = {mark for found in readings_of.values() if len(found) == 1 for mark in found}
 
     def number(value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, (int, float, str)):
+            return math.nan
         if not isinstance(value, str):
-            return (
-                float(value)
-                if isinstance(value, (int, float)) and not isinstance(value, bool)
-                else math.nan
-            )
-        found = texts[value]
-        if len(set(found.values())) > 1:
-            return found[min(marks)] if len(marks) == 1 else math.nan
-        return max(found.values(), default=math.nan)
+            return float(value)
+        found = readings_of[value]
+        if len(set(found.values())) <= 1:
+            return next(iter(found.values()), math.nan)
+        if len(certain_marks) == 1:
+            return found[next(iter(certain_marks))]
+        return math.nan
 
     return list(map(number, values))

@@ -18,7 +18,9 @@ INSET = 1e-7  # of a cell
 
 
 def corners_of(fit: Mask, left: int, top: int) -> Floats:
-    """Their columns and rows. `fit` is the block from `left` and `top`, with a rim of one cell."""
+    """The column and row of each corner of the outlines within one block.
+
+    `fit` is the block that starts at `left` and `top`, with a rim of one cell all round."""
     height, width = fit.shape
 
     def neighbours(across: int, down: int) -> Mask:
@@ -38,7 +40,10 @@ def corners_of(fit: Mask, left: int, top: int) -> Floats:
 
 
 def polygons_of(corners: Floats, progress: Progress) -> Shapes:
-    """Along any row or column of corners, an edge joins the first to the second, and so on."""
+    """Joins the corners of all blocks into the polygons of fit cells.
+
+    Along any row or column of corners, an edge joins the first to the second, the third to the
+    fourth, and so on."""
     columns, rows = corners.T
     level = corners[np.lexsort((columns, rows))].reshape(-1, 2, 2)
     upright = corners[np.lexsort((rows, columns))].reshape(-1, 2, 2)

@@ -27,14 +27,14 @@ APART = 0.1  # of its size: how far a smaller placeholder lies from all the true
 
 
 class Placeholders:
-    """Of one band, whose stored numbers it is shown block by block."""
+    """The placeholders of one band. Sift all its blocks first, and then ask what stands apart."""
 
     def __init__(self) -> None:
         self._least = math.inf
         self._most = -math.inf
 
-    def suspects(self, stored: Floats, has_value: Mask) -> Mask:
-        """The cells that hold such a number. It keeps the span of all the others."""
+    def sift(self, stored: Floats, has_value: Mask) -> Mask:
+        """Returns which cells hold such a number, and remembers the span of all the others."""
         single = np.clip(stored, -HUGE, HUGE).astype(np.float32)
         suspect = has_value & (np.isin(single, USUAL) | (np.abs(stored) >= HUGE))
         others = stored[has_value & ~suspect]
@@ -43,7 +43,9 @@ class Placeholders:
         return suspect
 
     def stands_apart(self, suspect: float) -> bool:
-        """So −999 is no placeholder among depths of −1,200 and −800."""
+        """Whether a suspect number lies so far from the others that it is no true value.
+
+        −999 does not, among depths of −1,200 and −800."""
         if abs(suspect) >= BEYOND_DOUBT:  # even beside cells that were blended with it
             return not self._least < suspect < self._most
         if self._least == self._most == 0:  # a mask of 0 and 255

@@ -32,13 +32,15 @@ def literal(text: str) -> str:
 
 
 class Database:
+    """A connection to the database of the table that the URI names."""
+
     def __init__(self, uri: str) -> None:
         self.link = QgsDataSourceUri(uri)
         postgres = QgsProviderRegistry.instance().providerMetadata("postgres")
         self._connection = postgres.createConnection(uri, {})
 
     def run(self, *statements: str) -> list[list[Any]]:
-        """In one transaction. Gives the rows of the last statement."""
+        """Runs the statements in one transaction, and returns the rows of the last."""
         try:
             return self._connection.executeSql(";\n".join(statements))
         except (QgsException, QgsProviderConnectionException) as error:
@@ -47,7 +49,8 @@ class Database:
 
     @cached_property
     def identity(self) -> tuple[str, ...]:
-        """The same by whichever host name, socket or service the database is reached."""
+        """A key for the database that is the same by whichever host, socket or service it is
+        reached."""
         started = "extract(epoch FROM pg_postmaster_start_time())::text"
         return tuple(self.run(f"SELECT {started}, current_database()::text")[0])
 
@@ -60,7 +63,8 @@ class Database:
 
     @cached_property
     def schema(self) -> str:
-        """As it is held. Where none is given, it is the one that the server takes."""
+        """The table's schema as the server holds it. If none is given, it is the one the server
+        takes."""
         if self.link.schema():
             return self.held([self.link.schema()])[0]
         found = f"oid = to_regclass({literal(identifier(self.table_name))})"
@@ -70,7 +74,7 @@ class Database:
 
     @cached_property
     def table_name(self) -> str:
-        """As it is held."""
+        """The table's name as the server holds it, which may be cut short."""
         return self.held([self.link.table()])[0]
 
     @property
@@ -79,12 +83,14 @@ class Database:
 
     @property
     def table(self) -> str:
-        """Quoted and with its schema, for SQL."""
+        """The table's name for SQL: quoted, and with its schema."""
         return identifier(self.schema, self.table_name)
 
     def tables_read(self) -> list[str]:
-        """Those that reading the layer locks, and so also those behind views and functions."""
-        table, condition = self.link.table(), self.link.sql() or "true"
+        """The tables that reading the layer locks, which include those behind views and
+        functions."""
+        table = self.link.table()
+        condition = self.link.sql() or "true"
         source = f"{table} AS query" if table.startswith("(") else self.table
         rows = f"SELECT * FROM {source} WHERE ({condition})"  # nosec B608
         locked = self.run(

@@ -20,7 +20,8 @@ SPELLINGS = {
     r"(?<=\d)[\u00a0\u2009\u202f](?=\d{3}\b)": "",  # spaces that are made for thousands
 }
 BAND = re.compile(r"band\s*(\d+)(?:\s*:\s*|\s+|$)")
-LOW, HIGH = rf"(?P<low>{NUMBER})", rf"(?P<high>{NUMBER})"
+LOW = rf"(?P<low>{NUMBER})"
+HIGH = rf"(?P<high>{NUMBER})"
 # The first form that fits counts. The signs `above` and `below` say whether an end is included.
 FORMS = [
     re.compile(rf"(?:{form})(?:,?\s+|$)")
@@ -61,7 +62,8 @@ class Range:
     includes_high: bool = True
 
     def __str__(self) -> str:
-        low, high = f"{self.low:.10g}", f"{self.high:.10g}"
+        low = f"{self.low:.10g}"
+        high = f"{self.high:.10g}"
         if self.low == self.high:
             return low
         if self.high == math.inf:
@@ -86,6 +88,7 @@ class FitValues:
 
 
 def parse_fit_values(entry: str) -> FitValues:
+    """Raises `UnreadableValues` for an entry that has no meaning, or two."""
     text = entry.lower().strip()
     for spelling, plain in SPELLINGS.items():
         text = re.sub(spelling, plain, text)
@@ -108,7 +111,7 @@ def parse_fit_values(entry: str) -> FitValues:
 
 
 def _ranges_in(text: str) -> list[Range]:
-    """None at all, unless the whole text can be read."""
+    """The ranges in the text, or none at all unless the whole text can be read."""
     ranges = []
     while text:
         found = next(filter(None, (form.match(text) for form in FORMS)), None)

@@ -34,7 +34,7 @@ class Raster:
         self.source = source
         self.settings = source.raster_settings
         self.crs = crs
-        self.dataset = _opened(source)
+        self.dataset = _open(source)
         affine = self.dataset.GetGeoTransform()
         self.width: int = self.dataset.RasterXSize
         self.height: int = self.dataset.RasterYSize
@@ -46,9 +46,10 @@ class Raster:
 
     @property
     def whole(self) -> Window:
-        return 0, 0, self.width, self.height
+        return Window(0, 0, self.width, self.height)
 
     def places(self, positions: Places) -> Places:
+        """From positions to places in the raster's CRS."""
         places = self._origin + as_complex(as_xy(positions) @ self._steps)
         if not self.crs.isGeographic():
             return places
@@ -59,29 +60,45 @@ class Raster:
         return places.real + 1j * latitudes
 
     def positions(self, places: Places) -> Places:
+        """From places in the raster's CRS to positions."""
         return as_complex(as_xy(places - self._origin) @ np.linalg.inv(self._steps))
 
     def layer(self, outlines: Shapes) -> Layer:
-        """From outlines in positions."""
+        """A layer of one feature in the raster's CRS, from polygons whose vertices are
+        positions."""
         shapes = shapely.transform(outlines, lambda xy: as_xy(self.places(as_complex(xy))))
-        rows, valid = np.zeros(len(shapes), int), np.ones(len(shapes), bool)
-        return Layer(self.source, self.crs, shapes, rows, valid, np.zeros(1, int), {}, [])
+        return Layer(
+            source=self.source,
+            crs=self.crs,
+            shapes=shapes,
+            rows=np.zeros(len(shapes), int),
+            valid=np.ones(len(shapes), bool),
+            feature_ids=np.zeros(1, int),
+            values={},
+            features=[],
+        )
 
     def footprint(self) -> Layer:
+        """The outline of the whole raster."""
         return self.layer(np.array([shapely.box(*self.whole)]))
 
     def read(self, band: gdal.Band, window: Window) -> Floats:
-        """The numbers as they are stored. Beyond the raster's edge they are NaN."""
-        left, top, right, bottom = window
-        numbers = np.full((bottom - top, right - left), np.nan)
-        first_row, past_row = max(top, 0), min(bottom, self.height)
+        """The window's numbers as they are stored. Beyond the raster's edge they are NaN."""
+        numbers = np.full((window.bottom - window.top, window.right - window.left), np.nan)
+        top = max(window.top, 0)
+        bottom = min(window.bottom, self.height)
+        rows = slice(top - window.top, bottom - window.top)
+        # In a grid that was turned, the file's last column is followed by its first.
         seam = self.width - self._first_column
         for start, end in ((0, seam), (seam, self.width)):
-            first, past = max(left, start), min(right, end)
-            if first < past:
-                in_file = (first + self._first_column) % self.width
-                part = self._stored(band, in_file, first_row, past - first, past_row - first_row)
-                numbers[first_row - top : past_row - top, first - left : past - left] = part
+            left = max(window.left, start)
+            right = min(window.right, end)
+            if left < right:
+                in_file = (left + self._first_column) % self.width
+                columns = slice(left - window.left, right - window.left)
+                numbers[rows, columns] = self._stored(
+                    band, in_file, top, right - left, bottom - top
+                )
         return numbers
 
     def _stored(self, band: gdal.Band, left: int, top: int, width: int, height: int) -> Floats:
@@ -93,6 +110,7 @@ class Raster:
         return np.frombuffer(content).reshape(height, width)
 
     def _turn_to(self, longitude: float, step: float) -> None:
+        """Puts the `longitude` in the middle, if columns of `step` degrees go round the Earth."""
         columns = round(360 / abs(step))
         if self.width < columns or abs(columns - 360 / abs(step)) > WHOLE_TURN:
             return
@@ -105,12 +123,12 @@ class Raster:
         self._first_column = shift % columns
 
 
-def _opened(source: Source) -> gdal.Dataset:
-    uri, dataset = source.origins[0][1], None
+def _open(source: Source) -> gdal.Dataset:
+    dataset = None
     with gdal_errors():
-        dataset = gdal.OpenEx(uri, gdal.OF_RASTER)
+        dataset = gdal.OpenEx(source.uri, gdal.OF_RASTER)
     if dataset is None or not dataset.RasterCount:
-        cure = rasters_within(uri) or "Export it as a GeoTIFF."
+        cure = rasters_within(source.uri) or "Export it as a GeoTIFF."
         raise source.error(f"has no band that can be read. {cure}")
     if dataset.GetDriver().ShortName in PICTURE_DRIVERS:
         raise source.error(PICTURE)

@@ -34,12 +34,14 @@ class Store:
     server: tuple[str, ...] = ()
 
     def overlaps(self, other: Store) -> bool:
+        """Whether writing to the one may change the other."""
         if self.path is None or other.path is None:
             return bool(self.server) and (self.server, self.table) == (other.server, other.table)
-        shared = any(same_file(a, b) for a in family_of(self.path) for b in family_of(other.path))
-        alike = _on_any_disk(self.path) == _on_any_disk(other.path) and not self.path.exists()
-        tables = {table and folded(table) for table in (self.table, other.table)}
-        return (shared or alike) and (None in tables or len(tables) == 1)
+        if not _may_be_one_dataset(self.path, other.path):
+            return False
+        if self.table is None or other.table is None:
+            return True
+        return folded(self.table) == folded(other.table)
 
 
 ANY_SERVER = Store(None, None, ("unknown",))
@@ -78,37 +80,61 @@ def table_store(database: Database) -> Store:
 
 
 def stores_of(provider: str, uri: str, ask_server: bool = False) -> list[Store]:
-    """Where a layer's data lie, its own place first. Asking a server may take a full read."""
+    """Where a layer's data lie, its own place first.
+
+    A layer on a PostgreSQL server has none unless `ask_server`, as asking may take a full read.
+    """
     if provider == "virtual":
         parts = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(uri.encode())).sourceLayers()
-        embedded = [(x.provider(), x.source()) for x in parts if not x.isReferenced()]
-        return [store for origin in embedded for store in stores_of(*origin, ask_server)]
+        embedded = [part for part in parts if not part.isReferenced()]
+        return [
+            store
+            for part in embedded
+            for store in stores_of(part.provider(), part.source(), ask_server)
+        ]
     if provider == "postgres":
-        if not ask_server:
-            return []
-        database = Database(uri)
-        tables = [database.table, *database.tables_read()]
-        return [Store(None, table, database.identity) for table in tables]
-    parts = QgsProviderRegistry.instance().decodeUri(provider, uri)
+        return _server_stores(Database(uri)) if ask_server else []
     if UNTRACEABLE.search(uri):
         return [ANY_SERVER]
-    if subdataset := split_subdataset(uri):
-        parts["path"] = subdataset[0]
-    if not parts.get("path") or is_remote(parts["path"]):
+
+    parts = QgsProviderRegistry.instance().decodeUri(provider, uri)
+    subdataset = split_subdataset(uri)
+    file = subdataset.file if subdataset else parts.get("path")
+    if not file or is_remote(file):
         return []
-    path = Path(parts["path"]).resolve()
-    table, number = parts.get("layerName"), parts.get("layerId")
+    path = Path(file).resolve()
     if provider == "gdal":
-        listed = gdal_files(uri)
-        return [Store(path, name) for name in rasters_in(path)] or [
-            Store(p.resolve()) for p in (path, *listed)
-        ]
-    if not (isinstance(table, str) and table):
-        number = number if isinstance(number, int) else 0
-        table = next(iter(list(layers_in(path))[number:]), None)
+        return _raster_stores(path, uri)
     condition = QgsDataSourceUri(uri).sql() if provider == "spatialite" else parts.get("subset")
+    return _vector_stores(path, _table_named(path, parts), str(condition))
+
+
+def _server_stores(database: Database) -> list[Store]:
+    tables = [database.table, *database.tables_read()]
+    return [Store(None, table, database.identity) for table in tables]
+
+
+def _raster_stores(path: Path, uri: str) -> list[Store]:
+    """A GeoPackage's tables of tiles, or else all the files of the raster."""
+    if tables := rasters_in(path):
+        return [Store(path, table) for table in tables]
+    return [Store(file.resolve()) for file in (path, *gdal_files(uri))]
+
+
+def _table_named(path: Path, uri_parts: dict[str, object]) -> str | None:
+    """The table that a source names or numbers, or else the first. None in a file of one layer."""
+    name = uri_parts.get("layerName")
+    if isinstance(name, str) and name:
+        return name
+    number = uri_parts.get("layerId")
+    first = number if isinstance(number, int) else 0
+    return next(iter(list(layers_in(path))[first:]), None)
+
+
+def _vector_stores(path: Path, table: str | None, condition: str) -> list[Store]:
+    """The table, and whatever it reads as a view, a query, a folder of files or a VRT."""
     behind = tables_behind(path, table or "")
-    for text in (str(table), str(condition)):  # either may be a whole query
+    for text in (table or "", condition):  # either may be a whole query
         if "select" in text.lower():
             behind |= tables_mentioned(path, text)
     stores = [Store(path, name) for name in (table, *sorted(behind))]
@@ -116,8 +142,16 @@ def stores_of(provider: str, uri: str, ask_server: bool = False) -> list[Store]:
         stores += [Store(path / f"{table}{suffix}") for suffix in (".shp", ".tab", ".mif", ".csv")]
     elif path.suffix.lower() == ".vrt":
         stores += [Store(member.resolve()) for member in gdal_files(str(path))]
-        stores += [ANY_SERVER] * bool(UNTRACEABLE.search(path.read_text("utf-8", "replace")))
+        if UNTRACEABLE.search(path.read_text("utf-8", "replace")):
+            stores.append(ANY_SERVER)
     return stores
+
+
+def _may_be_one_dataset(first: Path, second: Path) -> bool:
+    """Whether they share any file or, if the first is yet to be made, may come to."""
+    if any(same_file(one, other) for one in family_of(first) for other in family_of(second)):
+        return True
+    return _on_any_disk(first) == _on_any_disk(second) and not first.exists()
 
 
 def _on_any_disk(path: Path) -> str:

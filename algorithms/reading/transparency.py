@@ -39,7 +39,7 @@ def settings_of(layer: QgsRasterLayer) -> RasterSettings:
     return RasterSettings(bands, shown, alpha)
 
 
-def own_no_data(layer: QgsRasterLayer, bands: dict[int, BandSettings]) -> bool:
+def has_own_no_data(layer: QgsRasterLayer, bands: dict[int, BandSettings]) -> bool:
     """Whether the layer's properties give other cells a value than its file does."""
     provider = layer.dataProvider()
     return any(

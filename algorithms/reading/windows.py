@@ -5,14 +5,27 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from ...solver.geometry.arrays import Indices, Mask, ranges
 
 TILE = 256  # cells along each side of the squares that are read at once
-Window = tuple[int, int, int, int]  # the first column and row, and those past the last
 Tile = tuple[int, int]  # its row and column among the tiles
+
+
+class Window(NamedTuple):
+    """A rectangle of cells. An array of windows has these four columns."""
+
+    left: int  # its first column
+    top: int
+    right: int  # the column past its last
+    bottom: int
+
+    def with_rim(self) -> Window:
+        """One cell larger all round."""
+        return Window(self.left - 1, self.top - 1, self.right + 1, self.bottom + 1)
 
 
 def cell_counts(windows: Indices) -> Indices:
@@ -46,7 +59,7 @@ class Cells:
 
     @cached_property
     def _by_tile(self) -> dict[Tile, Indices]:
-        """Row by row, as most files are stored."""
+        """The windows in each tile. The tiles come row by row, as most files are stored."""
         tiles = self._windows[:, [1, 0]] // TILE
         order = np.lexsort((tiles[:, 1], tiles[:, 0]))
         distinct, starts = np.unique(tiles[order], axis=0, return_index=True)
@@ -58,16 +71,16 @@ class Cells:
         for windows in self._by_tile.values():
             left, top = windows[:, :2].min(axis=0).tolist()
             right, bottom = windows[:, 2:].max(axis=0).tolist()
-            yield left, top, right, bottom
+            yield Window(left, top, right, bottom)
 
     def count(self) -> int:
-        """Where windows overlap, it may be too high."""
+        """The number of cells. Where windows overlap, it may be too high."""
         blocks = np.array(list(self.blocks()), int).reshape(-1, 4)
         sums = [cell_counts(windows).sum() for windows in self._by_tile.values()]
         return int(np.minimum(cell_counts(blocks), sums).sum())
 
     def in_blocks(self, kept: Mask) -> Cells:
-        """Only those of some of the `blocks`."""
+        """The cells of those of the `blocks` that are `kept`."""
         groups = [group for group, keep in zip(self._by_tile.values(), kept, strict=True) if keep]
         return Cells(np.vstack([self._windows[:0], *groups]))
 

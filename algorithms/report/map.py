@@ -3,108 +3,196 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from qgis.core import QgsMapLayer
 
-from ...solver.geometry.arrays import Places, Shapes, as_complex, as_xy
+from ...solver.geometry.arrays import Array, Floats, Indices, Places, Shapes, as_complex, as_xy
 from ..colours import GREY, NAVY, ORANGE, PALETTE, PINK, PURPLE, RED, SKY
+from ..plane.plane import Plane
 from ..reading.basemap import picture_of
 from ..reading.layers import Layer
-from ..study.portions import Portions
-from ..study.scene import Scene
-from .canvas import HEIGHT, WIDTH, Canvas, Mark
+from ..text import Units
+from .canvas import Canvas, Mark
+from .viewport import HEIGHT, WIDTH, Viewport
 
-BANDS = PINK, SKY, PURPLE, GREY
-NAME = 'font-size="11" font-style="italic" fill="#444"'
-MOST_NAMED, MOST_TRIED = 6, 40  # features of one layer; each try fetches one
+BAND_COLOURS = PINK, SKY, PURPLE, GREY
+NAME_STYLE = 'font-size="11" font-style="italic" fill="#444"'
+ABOVE_OR_BELOW = -7j, 15j  # pixels from a feature to its name
+MOST_NAMED = 6  # features of one layer
+MOST_TRIED = 40  # for that; each try fetches a feature
+MOST_SIFTED = 20_000  # shapes, among which those are sought
+GOLDEN = 0.618  # multiples of it, modulo 1, spread evenly
 
 
-def map_of(
-    scene: Scene,
+@dataclass(frozen=True)
+class RuleLayer:
+    """A layer of a rule. With `distances` it gets a colour of its own, and a band round each
+    shape. Without, it is drawn as plain land."""
+
+    title: str
+    layer: Layer
+    distances: Floats | None = None
+    band_noun: str = ""  # what the legend calls one of the distances
+    names_features: bool = False
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """What lies under the answer on every map of a run."""
+
+    plane: Plane
+    units: Units
+    basemap: Sequence[QgsMapLayer]
+    rule_layers: Sequence[RuleLayer]
+    protected: Sequence[Layer]
+
+
+class LineLayer(NamedTuple):
+    shapes: Shapes
+    title: str
+    colour: str
+
+
+class Allocation(NamedTuple):
+    """Points of the demand, or parts of its polygons, and who serves them."""
+
+    shapes: Array
+    facilities: Indices  # counted from 0, and negative for what is left out
+
+
+def map_of_sites(
+    backdrop: Backdrop,
+    demand: Layer,
     marks: Sequence[Mark],
-    portions: Portions | None = None,
-    lines: Sequence[tuple[Shapes, str, str]] = (),
+    allocation: Allocation | None = None,
+    lines: Sequence[LineLayer] = (),
 ) -> str:
-    """The first mark lies on top. `lines` come with a title and a colour."""
-    marks, demand = [mark for mark in marks if len(mark.places)], scene.demand
-    shown = [as_complex(demand.bounds().reshape(2, 2))]
-    for mark in marks:
-        for radii in (np.zeros(1), *filter(len, map(np.array, (mark.reaches, mark.clearances)))):
-            shown += [mark.places + radii * (1 + 1j), mark.places - radii * (1 + 1j)]
-    canvas = _with_inputs(scene, np.concatenate(shown), len(lines) + 3 * (not demand.is_points))
-    for shapes, title, colour in lines:
-        canvas.shapes(shapes, title, colour, colour)
+    """An SVG map that shows all the demand and all the marks. The first mark lies on top."""
+    marks = [mark for mark in marks if len(mark.places)]
+    shown = np.concatenate([_corners(demand.bounds()), *(mark.corners() for mark in marks)])
+    polygon_layers = 0 if demand.is_points else 3  # the demand, what is served, and the rest
+    canvas = _canvas_with(backdrop, shown, len(lines) + polygon_layers)
+    for line in lines:
+        canvas.draw_shapes(line.shapes, line.title, line.colour, line.colour)
+    title = f"Demand: {demand.source.name}"
     if demand.is_points:
-        canvas.dots(demand.shapes, f"Demand: {demand.source.name}", NAVY)
+        canvas.draw_dots(demand.shapes, title, NAVY)
+        if allocation is not None and (allocation.facilities < 0).any():
+            left_out = allocation.shapes[allocation.facilities < 0]
+            canvas.draw_dots(left_out, "Left out", ORANGE, bold=True)
     else:
-        canvas.shapes(demand.shapes, f"Demand: {demand.source.name}", f"{NAVY}18", NAVY)
-    if portions:
-        lost, served = portions.shape[portions.facility < 0], portions[portions.facility >= 0]
-        if not demand.is_points:
-            for k, colour in enumerate(PALETTE):
-                shapes = served.shape[(served.facility + 1) % len(PALETTE) == k]
-                canvas.shapes(
-                    shapes, "Served, in a colour for each facility", f"{colour}66", colour
-                )
-            canvas.shapes(lost, "Left out", f"{RED}aa", RED)
-        elif len(lost):
-            canvas.dots(lost, "Left out", ORANGE, bold=True)
-    return _finished(scene, canvas, marks, [demand])
+        canvas.draw_shapes(demand.shapes, title, f"{NAVY}18", NAVY)
+        if allocation is not None:
+            _draw_parts(canvas, allocation)
+    return _finish(canvas, marks, [demand, *_named_layers(backdrop)])
 
 
-def map_of_land(scene: Scene, patches: Sequence[shapely.Polygon], largest: Places) -> str:
-    bounds = shapely.total_bounds(patches) if patches else scene.footprints[0].bounds()
-    canvas = _with_inputs(scene, as_complex(bounds.reshape(2, 2)), 0)
-    canvas.shapes(np.array(patches, object), "Suitable land", f"{ORANGE}dd", RED)
-    mark = Mark("The largest, by rank", largest, labels=range(1, len(largest) + 1), star=False)
-    return _finished(scene, canvas, [mark] * bool(patches), [])
+def map_of_land(
+    backdrop: Backdrop, patches: Sequence[shapely.Polygon], largest: Places, empty_view: Floats
+) -> str:
+    """An SVG map of the patches, with ranks at the `largest`. Without any patch it shows the
+    bounds `empty_view`."""
+    bounds = shapely.total_bounds(patches) if patches else empty_view
+    canvas = _canvas_with(backdrop, _corners(bounds), more_layers=0)
+    canvas.draw_shapes(np.array(patches, object), "Suitable land", f"{ORANGE}dd", RED)
+    marks = []
+    if patches:
+        ranks = range(1, len(largest) + 1)
+        marks.append(Mark("The largest, by rank", largest, labels=ranks, star=False))
+    return _finish(canvas, marks, _named_layers(backdrop))
 
 
-def _with_inputs(scene: Scene, shown: Places, more_layers: int) -> Canvas:
-    mapped = [entry for rule in scene.settings.rules for entry in rule.mapped(scene)]
-    canvas = Canvas(scene, shown, len(scene.protected) + 2 * len(mapped) + 2 + more_layers)
-    if layers := scene.settings.basemap:
-        plane, bounds = scene.plane, (canvas.window / scene.plane.metres).tolist()
-        view = plane.crs, plane.transforms.context, bounds, (WIDTH, HEIGHT)
-        canvas.picture(plane.transforms.progress.call(picture_of, layers, *view))
-    colours = cycle(BANDS)
-    for title, layer, widths in mapped:
-        line = "#b09a70" if widths is None else next(colours)
-        fill = "#eadfc8aa" if widths is None else f"{line}33"
-        canvas.shapes(layer.shapes, f"{title}: {layer.source.name}", fill, line, widths)
-    for layer in scene.protected:
-        canvas.shapes(layer.shapes, f"Protected: {layer.source.name}", "#b9d49ccc", "#5c8040")
+def _corners(bounds: Floats) -> Places:
+    return as_complex(bounds.reshape(2, 2))
+
+
+def _canvas_with(backdrop: Backdrop, shown: Places, more_layers: int) -> Canvas:
+    """A canvas round the places `shown`, on which the backdrop has been drawn."""
+    plane = backdrop.plane
+    # A rule's layer counts twice, for its bands. Two more are for the answer.
+    layer_count = len(backdrop.protected) + 2 * len(backdrop.rule_layers) + 2 + more_layers
+    viewport = Viewport.around(shown)
+    canvas = Canvas(viewport, plane, backdrop.units, layer_count)
+    if backdrop.basemap:
+        bounds = (viewport.bounds / plane.metres).tolist()
+        picture = plane.progress.call(
+            picture_of,
+            backdrop.basemap,
+            plane.crs,
+            plane.transforms.context,
+            bounds,
+            (WIDTH, HEIGHT),
+        )
+        canvas.draw_picture(picture)
+
+    colours = cycle(BAND_COLOURS)
+    for ruled in backdrop.rule_layers:
+        shapes = ruled.layer.shapes
+        title = f"{ruled.title}: {ruled.layer.source.name}"
+        if ruled.distances is None:
+            canvas.draw_shapes(shapes, title, "#eadfc8aa", "#b09a70")
+        else:
+            colour = next(colours)
+            canvas.draw_shapes(
+                shapes, title, f"{colour}33", colour, ruled.distances, ruled.band_noun
+            )
+    for layer in backdrop.protected:
+        canvas.draw_shapes(layer.shapes, f"Protected: {layer.source.name}", "#b9d49ccc", "#5c8040")
     return canvas
 
 
-def _finished(scene: Scene, canvas: Canvas, marks: Sequence[Mark], named: list[Layer]) -> str:
+def _draw_parts(canvas: Canvas, parts: Allocation) -> None:
+    """Colours the parts of polygons as the layer ASSIGNED does."""
+    is_served = parts.facilities >= 0
+    palette_positions = (parts.facilities + 1) % len(PALETTE)
+    for position, colour in enumerate(PALETTE):
+        shapes = parts.shapes[is_served & (palette_positions == position)]
+        canvas.draw_shapes(shapes, "Served, in a colour for each facility", f"{colour}66", colour)
+    canvas.draw_shapes(parts.shapes[~is_served], "Left out", f"{RED}aa", RED)
+
+
+def _named_layers(backdrop: Backdrop) -> list[Layer]:
+    of_rules = [ruled.layer for ruled in backdrop.rule_layers if ruled.names_features]
+    return [*backdrop.protected, *of_rules]
+
+
+def _finish(canvas: Canvas, marks: Sequence[Mark], named: Sequence[Layer]) -> str:
+    """Draws the marks, names a few features of each of the `named` layers, and gives the SVG."""
     for mark in reversed(marks):
-        canvas.sites(mark)
-    taken: set[str | None] = {None}
-    for layer in named + scene.protected + scene.given("AVOID") + scene.given("NEAR"):
-        most = len(taken) + MOST_NAMED
-        for row, place in _prominent(layer, shapely.box(*canvas.window)):
-            title = layer.source.title(layer.ids[row])
-            if title not in taken and canvas.name(place, title or "", NAME, (-7j, 15j)):
-                taken.add(title)
-            if len(taken) >= most:
+        canvas.draw_mark(mark)
+    window = shapely.box(*canvas.viewport.bounds)
+    written: set[str] = set()
+    for layer in named:
+        most = len(written) + MOST_NAMED
+        for shape, place in _prominent_shapes(layer, window):
+            title = layer.source.title(layer.ids[shape])
+            if title is None or title in written:
+                continue
+            if canvas.try_label(place, title, NAME_STYLE, ABOVE_OR_BELOW):
+                written.add(title)
+            if len(written) >= most:
                 break
-    return canvas.finished()
+    return canvas.svg()
 
 
-def _prominent(layer: Layer, window: shapely.Polygon) -> list[tuple[int, complex]]:
-    """Some shapes in view, the largest first or else spread out, each with a place on it."""
-    step = len(layer.shapes) // 20_000 + 1
-    shapes = (
-        shapely.points(as_xy(layer.shapes[::step])) if layer.is_points else layer.shapes[::step]
-    )
-    seen = np.flatnonzero(shapely.intersects(shapely.envelope(shapes), window))
-    sizes = shapely.length(shapely.envelope(shapes[seen]))
-    rows = seen[np.lexsort((np.arange(len(seen)) * 0.618 % 1, -sizes))][:MOST_TRIED]
-    inside = shapely.point_on_surface(
-        shapely.intersection(shapely.make_valid(shapes[rows]), window)
-    )
-    xy, kept = shapely.get_coordinates(inside, return_index=True)
-    return list(zip((rows[kept] * step).tolist(), as_complex(xy).tolist(), strict=True))
+def _prominent_shapes(layer: Layer, window: shapely.Polygon) -> list[tuple[int, complex]]:
+    """The indices of some shapes in view, each with a place on it for its name.
+
+    The largest come first. Among shapes of one size, such as points, the choice is spread out.
+    """
+    step = len(layer.shapes) // MOST_SIFTED + 1
+    shapes = layer.shapes[::step]
+    if layer.is_points:
+        shapes = shapely.points(as_xy(shapes))
+    in_view = np.flatnonzero(shapely.intersects(shapely.envelope(shapes), window))
+    sizes = shapely.length(shapely.envelope(shapes[in_view]))
+    scattered = np.arange(len(in_view)) * GOLDEN % 1
+    tried = in_view[np.lexsort((scattered, -sizes))][:MOST_TRIED]
+    visible = shapely.intersection(shapely.make_valid(shapes[tried]), window)
+    xy, kept = shapely.get_coordinates(shapely.point_on_surface(visible), return_index=True)
+    return list(zip((tried[kept] * step).tolist(), as_complex(xy).tolist(), strict=True))

@@ -9,6 +9,7 @@ from qgis.PyQt import QtCore
 
 MODERN = Qgis.QGIS_VERSION_INT >= 33800
 TYPES = QtCore.QMetaType.Type if MODERN else QtCore.QVariant.Type
+MOST_LETTERS = 254  # of a text, for Shapefiles
 NESTED = [
     getattr(TYPES, name)
     for name in (

@@ -28,7 +28,8 @@ from ..reading.postgis import Database, ServerError, identifier
 from ..reading.sources import Source
 from ..text import listed
 from .appending import remapped
-from .destinations import DATABASES, Destination, stores_behind
+from .checking import stores_behind
+from .destinations import DATABASES, Destination
 from .formats import fitted, write_file
 from .postgis import StagedTable, commit
 from .sqlite import Transaction, check_database

@@ -22,7 +22,7 @@ from running import (
 from scipy.sparse.csgraph import floyd_warshall
 from shapely import LineString, box
 
-from pushpull.algorithms.choosesites import graph, question
+from pushpull.algorithms.answer.choosesites import graph, question
 
 X, Y, CRS = 500_000, 5_500_000, "EPSG:32633"
 TABLE = dict(zip(("COSTS_DEMAND_FIELD", "COSTS_SITE_FIELD", "COSTS_FIELD"), "abc", strict=True))

@@ -20,9 +20,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QListView, QPushButton, QToolButton
 from running import EXAMPLES, HOMES, RESERVES, Log, Page, layer, locate, points, run, saved
 
-from pushpull.algorithms import base
+from pushpull.algorithms import algorithm as our_algorithm
+from pushpull.algorithms.declare.parameters import WIDGET_BEFORE
 from pushpull.algorithms.desktop.example import fill_with_example
-from pushpull.algorithms.study.parameters import WIDGET_BEFORE
 
 with_widget = pytest.mark.skipif(Qgis.QGIS_VERSION_INT >= WIDGET_BEFORE, reason="a text box here")
 
@@ -181,7 +181,7 @@ def test_the_answer_or_the_advice_is_in_the_message_bar(project, monkeypatch, tm
     monkeypatch.setattr(
         utils, "iface", SimpleNamespace(messageBar=lambda: bar, mapCanvas=lambda: canvas)
     )
-    monkeypatch.setattr(base, "on_desktop", lambda: True)
+    monkeypatch.setattr(our_algorithm, "on_desktop", lambda: True)
 
     def announced(**more):
         sinks = {

@@ -11,7 +11,7 @@ from pytest import approx
 from qgis.core import QgsRasterLayer
 from running import Page, geodesic, layer, locate, points, polygons, refusal, run, transformed
 
-from pushpull.algorithms.study import cells
+from pushpull.algorithms.answer.rasters import cells
 
 
 def road():

@@ -18,10 +18,12 @@ from pushpull.algorithms.feedback import Feedback
 from pushpull.algorithms.plane.choosing import choose_plane
 from pushpull.algorithms.plane.projecting import project
 from pushpull.algorithms.plane.transforms import Transforms
-from pushpull.algorithms.reading.layers import read_layer
+from pushpull.algorithms.reading.loading import read_layer
 from pushpull.algorithms.reading.numerals import length_readings
-from pushpull.algorithms.reading.sources import POINTS, Request, take_source
-from pushpull.algorithms.writing.destinations import Output, check_destinations
+from pushpull.algorithms.reading.sources import POINTS, Request
+from pushpull.algorithms.reading.taking import take_source
+from pushpull.algorithms.writing.checking import check_destinations
+from pushpull.algorithms.writing.destinations import Output
 from pushpull.algorithms.writing.fields import Field
 from pushpull.algorithms.writing.outputs import write_all
 from pushpull.algorithms.writing.tables import POINT, points_at, table_of

@@ -9,8 +9,8 @@ from pytest import approx
 from qgis.core import QgsCoordinateReferenceSystem
 from running import Page, layer, locate, points, polygons, refusal, run, transformed
 
+from pushpull.algorithms.answer.rasters import cells
 from pushpull.algorithms.reading import windows
-from pushpull.algorithms.study import cells
 
 DEGREES = "EPSG:4326"
 GRIDS = {

@@ -29,7 +29,7 @@ from running import (
     run,
 )
 
-from pushpull.algorithms.study.settings import Settings
+from pushpull.algorithms.answer.settings import Settings
 from pushpull.solver.geometry.region import Region
 
 EXAMPLE = {"DEMAND": HOMES, "PROTECTED": RESERVES}

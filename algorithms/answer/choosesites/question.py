@@ -1,0 +1,298 @@
+"""The steps of pushpull:choosesites: drop unlawful candidates, measure the trips, and choose."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingException
+
+from ....solver import Land, Location, Plan, choose_sites, choose_sites_for_polygons
+from ....solver.geometry.arrays import Places, as_xy
+from ...colours import BLUE, GREY
+from ...declare.given import Given
+from ...declare.goals import GOALS, MARGIN
+from ...dependency import scipy_problem
+from ...feedback import Feedback
+from ...reading.layers import Layer
+from ...reading.sources import POINTS, Request, Source
+from ...report.canvas import Mark
+from ...report.map import LineLayer
+from ...report.markup import MOST_ROWS
+from ...text import counted, listed, number
+from ..inputs.features import Demand
+from ..plans.log import conclusion_of, no_plan_advice, warn_of_needless_facilities
+from ..plans.report import report_of
+from ..plans.result import PlanOptions, PlanResult, portions_of
+from ..plans.tables import plan_tables
+from ..question import Outcome, Question
+from ..rules.rule import Compliance
+from ..rules.rulebook import Rulebook
+from ..scene import Scene, demand_of
+from ..settings import Settings
+from ..shared.checks import check_sites
+from ..shared.idle import warn_of_idle_settings
+from .outputs import Trips, facility_table, lines_table, trips_of
+from .table import TABLE_PARAMETERS, ByTable
+from .travel import ByStraightLine, Ends, Travel
+
+MOST_PAIRS = 150_000_000  # of demand and candidate, which take about 2 GB
+SAMPLED = 25_000  # points that count for polygons: their costs are held in double precision, twice
+ROAD_PARAMETERS = "DIRECTION_FIELD", "SPEED_FIELD", "DEFAULT_SPEED"
+
+
+@dataclass(frozen=True)
+class ChooseSites(Question):
+    options: PlanOptions
+    candidates: Source
+    travel: Travel
+    trip_limit: float | None  # in the unit of the trips
+
+    @classmethod
+    def parse(cls, given: Given) -> ChooseSites:
+        if problem := scipy_problem():
+            raise QgsProcessingException(problem)
+        travel = _parse_travel(given)
+        if travel.is_length:
+            limit = "MAX_REACH"
+            _refuse_limit(given, "MAX_COST", instead=limit, unit="a length")
+        else:
+            limit = "MAX_COST"
+            _refuse_limit(given, "MAX_REACH", instead=limit, unit="minutes or the table's unit")
+        is_margin = GOALS[given.choice("GOAL")] is MARGIN
+        if is_margin and given.has_protected() and not travel.is_length:
+            raise QgsProcessingException(
+                f"The goal “{MARGIN.title}” needs trips in metres, to set against the clearance. "
+                "Use roads without a speed, or choose another goal and give a "
+                f"{given.labels['MIN_CLEARANCE']}."
+            )
+        return cls(PlanOptions.parse(given), given.sources("SITES")[0], travel, given.number(limit))
+
+    def requests(self) -> list[Request]:
+        fields_of = self.travel.needed_fields
+        candidates = Request(
+            self.candidates,
+            POINTS,
+            fields_of(self.candidates),
+            keeps_features=True,
+            or_polygons=True,
+        )
+        existing = [
+            Request(source, POINTS, fields_of(source), may_be_empty=True)
+            for source in self.options.existing
+        ]
+        return [candidates, *existing, *self.travel.requests()]
+
+    def answer(self, settings: Settings, scene: Scene, feedback: Feedback) -> Outcome:
+        demand = demand_of(settings, scene.layers)
+        warn_of_idle_settings(
+            settings,
+            demand,
+            scene.protected,
+            feedback,
+            seeks_fewest=self.options.seeks_fewest,
+            reports_mean=True,
+        )
+        layer = scene.layers.on_plane[self.candidates].by_feature()
+        lawful = _drop_unlawful(layer, scene.land, settings, feedback)
+        existing_layers = scene.layers.given("EXISTING")
+        existing = [Ends.all_of(layer) for layer in existing_layers]
+        with feedback.progress.stage(0, 0.9):
+            plan = self._choose(settings, scene, demand, lawful, existing, feedback)
+        if plan.unreachable:
+            feedback.warn(
+                f"No lawful site has any way to {demand.names_of(plan.unreachable)} of the "
+                "demand, which were left out."
+            )
+
+        chosen = Ends(layer, lawful.indices[list(plan.chosen)])
+        result = PlanResult(
+            plan,
+            self.options,
+            demand,
+            portions_of(plan, demand),
+            trip_units=self.travel.units(scene.units),
+            site_names=[name for ends in (chosen, *existing) for name in ends.names(MOST_ROWS)],
+            has_straight_trips=self.travel.is_straight,
+        )
+        trips = trips_of(result)
+        compliance = self._check(settings, scene, result, chosen.places, trips, feedback)
+        if plan.status == "no_site":
+            advice = no_plan_advice(result, settings, scene.rulebook)
+            feedback.advise(advice or _no_candidate_advice(lawful, scene.rulebook))
+        else:
+            warn_of_needless_facilities(result, settings, feedback)
+        clearance_units = scene.units if scene.protected.is_given else None
+        conclusion = conclusion_of(result, settings.goal, clearance_units)
+
+        tables = [
+            facility_table(result, chosen, existing_layers, scene.positions, feedback),
+            *plan_tables(result, settings, scene.drawing, feedback),
+        ]
+        if "LINES" in settings.outputs:
+            tables.append(lines_table(trips, demand, scene.drawing))
+
+        def report() -> str:
+            others = Ends(layer, np.setdiff1d(lawful.indices, chosen.indices))
+            marks = [Mark("Lawful candidate, not chosen", others.places, GREY, star=False)]
+            # Parts of polygons show their facility by their colour.
+            to_facility = np.empty(0, object) if plan.parts else trips.linestrings()
+            lines = self.travel.map_layers(scene.layers)
+            lines.append(LineLayer(to_facility, "To the facility", BLUE))
+            return report_of(
+                settings, scene, result, conclusion, compliance, feedback, marks, lines
+            )
+
+        values = result.single_values() | {"MEAN": plan.mean}
+        return Outcome(str(conclusion), tables, report, values)
+
+    def _choose(
+        self,
+        settings: Settings,
+        scene: Scene,
+        demand: Demand,
+        candidates: Ends,
+        existing: list[Ends],
+        feedback: Feedback,
+    ) -> Plan:
+        """The solver's plan, with a place for each facility. Its `chosen` count the candidates."""
+        sites = [candidates, *existing]
+        places = np.concatenate([ends.places for ends in sites])
+        if not len(places):
+            return Plan("no_site", (), (), np.empty(0, int), proved=True)
+        point_count = len(demand.layer.shapes)
+        serves_areas = self.travel.is_straight and not demand.layer.is_points
+        if serves_areas:
+            point_count = max(4 * point_count, SAMPLED)
+        _refuse_if_huge(point_count, len(places), settings)
+
+        first_existing = len(candidates.indices)
+        aim: dict[str, Any] = {
+            "weights": demand.weights,
+            "goal": settings.goal.name,
+            "cover_percent": settings.cover_percent,
+            "max_cost": self.trip_limit,
+            "existing": range(first_existing, len(places)),
+            "clearances": None,
+            "seed": self.options.seed,
+            "effort": self.options.effort,
+            "curve": self.options.wants_curve,
+            "progress": feedback.progress.reach,
+        }
+        if scene.protected.is_given:
+            aim["clearances"] = scene.land.distances(as_xy(places)).distance
+        count = self.options.count
+        if serves_areas:
+            plan = choose_sites_for_polygons(demand.layer.shapes, as_xy(places), count, **aim)
+        else:
+            if not demand.layer.is_points:
+                feedback.note("Each polygon of the demand stands for one point inside it.")
+            with feedback.progress.stage(0, 0.5):
+                costs = self.travel.costs(Ends.all_of(demand.layer), sites, scene.layers, feedback)
+            with feedback.progress.stage(0.5, 1):
+                plan = choose_sites(costs, count, **aim)
+        return replace(
+            plan,
+            facilities=_placed(plan.facilities, places[list(plan.chosen)]),
+            existing=_placed(plan.existing, places[first_existing:]),
+        )
+
+    def _check(
+        self,
+        settings: Settings,
+        scene: Scene,
+        result: PlanResult,
+        sites: Places,
+        trips: Trips,
+        feedback: Feedback,
+    ) -> list[Compliance]:
+        """Only straight trips to points can be checked on the ground. For others, the row of the
+        longest trip comes from the plan."""
+        can_be_checked = self.travel.is_straight and result.demand.layer.is_points
+        reaches = trips.lines if can_be_checked else trips.lines[:0]
+        rows = check_sites(settings, scene, feedback, sites, reaches, trips.lines)
+        longest = result.plan.reach
+        if self.trip_limit is not None and longest is not None and not len(reaches):
+            length = result.trip_units.length
+            required = f"at most {length(self.trip_limit)}"
+            rows.append(Compliance(self.options.limit_label, "", required, length(longest)))
+        return rows
+
+
+def _parse_travel(given: Given) -> Travel:
+    from .roads import ByRoad  # only now, as it needs SciPy
+
+    roads = given.source("ROADS")
+    table = given.source("COSTS")
+    if roads and table:
+        raise QgsProcessingException(
+            f"Give {given.labels['ROADS']} or a {given.labels['COSTS']}, and not both."
+        )
+    if not roads:
+        _refuse_details(given, "ROADS", ROAD_PARAMETERS)
+    if not table:
+        _refuse_details(given, "COSTS", TABLE_PARAMETERS)
+    if roads:
+        return ByRoad.parse(given, roads)
+    if table:
+        return ByTable.parse(given, table)
+    return ByStraightLine()
+
+
+def _refuse_details(given: Given, missing: str, details: tuple[str, ...]) -> None:
+    """Refuses the parameters that describe a layer which is `missing`."""
+    if idle := [given.labels[name] for name in details if given.has(name)]:
+        raise QgsProcessingException(
+            f"{given.labels[missing]} is not given, but {listed(idle)} is. Give the one, or clear "
+            "the other."
+        )
+
+
+def _refuse_limit(given: Given, unfit: str, instead: str, unit: str) -> None:
+    if given.has(unfit):
+        raise QgsProcessingException(
+            f"{given.labels[unfit]} does not fit, as trips are measured in {unit} here. Give "
+            f"{given.labels[instead]} in its place."
+        )
+
+
+def _refuse_if_huge(points: int, sites: int, settings: Settings) -> None:
+    if points * sites > MOST_PAIRS:
+        raise QgsProcessingException(
+            f"{number(points)} demand points and {number(sites)} sites make more than the "
+            f"{number(MOST_PAIRS)} pairs that can be held. Keep at most "
+            f"{number(MOST_PAIRS // points)} {settings.labels['SITES']}, or merge the demand into "
+            f"fewer points with a {settings.labels['WEIGHT_FIELD']}."
+        )
+
+
+def _drop_unlawful(candidates: Layer, land: Land, settings: Settings, feedback: Feedback) -> Ends:
+    """Returns the lawful candidates, and notes how many break each rule."""
+    count = len(candidates.shapes)
+    is_unlawful = np.zeros(count, bool)
+    reasons = []
+    for keyword, breaks in land.breaks(as_xy(candidates.inner_points())).items():
+        if breaks.any():
+            is_unlawful |= breaks
+            reasons.append(f"{number(int(breaks.sum()))} break {settings.labels[keyword.upper()]}")
+    if reasons:
+        feedback.note(
+            f"Dropped {number(int(is_unlawful.sum()))} of {counted(count, 'candidate')} as "
+            f"unlawful: {listed(reasons)}."
+        )
+    return Ends(candidates, np.flatnonzero(~is_unlawful))
+
+
+def _no_candidate_advice(lawful: Ends, rulebook: Rulebook) -> str:
+    if len(lawful.indices):
+        return "No plan was found. Give more candidates, or check the roads or the table."
+    rules = " or ".join(rulebook.labels_but_reach())
+    return f"No candidate is lawful. Give others, or relax {rules}."
+
+
+def _placed(facilities: tuple[Location, ...], places: Places) -> tuple[Location, ...]:
+    return tuple(
+        replace(facility, x=place.real, y=place.imag)
+        for facility, place in zip(facilities, places.tolist(), strict=False)
+    )

@@ -1,0 +1,1 @@
+"""pushpull:locate: the best site for one facility, or for one in each group."""

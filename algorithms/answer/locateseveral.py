@@ -1,0 +1,187 @@
+"""pushpull:locateseveral: a plan for several facilities anywhere, and its bound."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...solver import Plan, Study
+from ...solver.geometry.arrays import Floats, as_xy
+from ..declare import fields as F
+from ..declare.given import Given
+from ..declare.goals import MARGIN, REACH
+from ..feedback import Feedback
+from ..reading.sources import POINTS, Request
+from ..report.markup import MOST_ROWS
+from ..text import listed
+from ..writing.tables import Columns, OutputTable
+from .inputs.features import Demand, Protected
+from .inputs.positions import places_of
+from .plans.log import conclusion_of, no_plan_advice, warn_of_needless_facilities
+from .plans.report import report_of
+from .plans.result import PlanOptions, PlanResult, least_clearance, portions_of
+from .plans.tables import facility_columns, plan_tables
+from .question import Outcome, Question
+from .rules.rulebook import Rulebook
+from .scene import Scene, demand_of
+from .settings import Settings
+from .shared.checks import check_sites, contact_lines
+from .shared.idle import warn_of_idle_settings
+from .shared.sentences import inside_warning, no_site_warning
+from .shared.tables import circle_tables, lawful_table, rule_names, site_table
+
+MOST_NAMED = 5  # facilities on protected land that get a warning each
+MUCH_SHORTER = 0.75  # of the reach
+MOST_COMPARED = 100  # facilities, beyond which a second plan takes too long for a hint
+SAME_SITE = 1e-7  # of the demand's extent
+
+
+@dataclass(frozen=True)
+class LocateSeveral(Question):
+    options: PlanOptions
+
+    @classmethod
+    def parse(cls, given: Given) -> LocateSeveral:
+        return cls(PlanOptions.parse(given))
+
+    def requests(self) -> list[Request]:
+        return [Request(source, POINTS, may_be_empty=True) for source in self.options.existing]
+
+    def answer(self, settings: Settings, scene: Scene, feedback: Feedback) -> Outcome:
+        options = self.options
+        demand = demand_of(settings, scene.layers)
+        study = demand.study(scene.land, settings.goal)
+        warn_of_idle_settings(
+            settings,
+            demand,
+            scene.protected,
+            feedback,
+            seeks_fewest=options.seeks_fewest,
+            reports_weights=True,
+        )
+        existing_points = [layer.shapes for layer in scene.layers.given("EXISTING")]
+        existing = as_xy(np.concatenate([np.empty(0), *existing_points]))
+        with feedback.progress.stage(0, 0.8):
+            plan = study.locate_several(
+                options.count,
+                existing=existing,
+                seed=options.seed,
+                effort=options.effort,
+                curve=options.wants_curve,
+            )
+        named = (plan.facilities + plan.existing)[:MOST_ROWS]
+        names = [scene.parcels.name_of(site.allowed_index) for site in named]
+        result = PlanResult(plan, options, demand, portions_of(plan, demand), scene.units, names)
+
+        new = plan.facilities
+        reaches = contact_lines(new, "demand")
+        compliance = check_sites(
+            settings, scene, feedback, places_of(new), reaches, contact_lines(new)
+        )
+        _warn_if_on_protected_land(plan, scene.protected, settings, feedback)
+        _warn_if_held_by_hull(plan, settings, feedback)
+        _warn_if_crowded(plan, demand, settings, feedback)
+        with feedback.progress.stage(0.8, 0.9):
+            _offer_shorter_reach(settings, scene, result, existing, feedback)
+        if plan.status == "no_site":
+            advice = no_plan_advice(result, settings, scene.rulebook)
+            feedback.advise(advice or _no_land_advice(settings, study, scene.rulebook))
+        else:
+            warn_of_needless_facilities(result, settings, feedback)
+        clearance_units = scene.units if scene.protected.is_given else None
+        conclusion = conclusion_of(result, settings.goal, clearance_units)
+
+        tables = _tables(settings, scene, result, study, feedback)
+        values = result.single_values()
+        values |= {"MARGIN": plan.margin, "UPPER_BOUND": plan.upper_bound, "GAP": plan.gap}
+        report = partial(report_of, settings, scene, result, conclusion, compliance, feedback)
+        return Outcome(str(conclusion), tables, report, values)
+
+
+def _tables(
+    settings: Settings, scene: Scene, result: PlanResult, study: Study, feedback: Feedback
+) -> list[OutputTable]:
+    facilities = result.all_facilities
+    own: Columns = {
+        F.GAP: [site.gap for site in facilities],
+        F.BINDING: [rule_names(site.binding) for site in facilities],
+        F.ALLOWED_ID: [scene.parcels.id_of(site.allowed_index) for site in facilities],
+    }
+    no_ids: list[int | None] = [None] * len(result.plan.facilities)
+    columns = facility_columns(result, no_ids, scene.layers.given("EXISTING"), own)
+    numbers = {F.FACILITY: range(1, len(facilities) + 1)}
+    tables = [
+        site_table("FACILITY", facilities, columns, scene.positions),
+        *plan_tables(result, settings, scene.drawing, feedback),
+        *circle_tables(settings, facilities, numbers, scene.drawing),
+    ]
+    if "LAWFUL" in settings.outputs:
+        land = study.lawful(within_reach=False)
+        tables.append(lawful_table(settings, [land], {}, scene.drawing, feedback))
+    return tables
+
+
+def _no_land_advice(settings: Settings, study: Study, rulebook: Rulebook) -> str:
+    """Without a maximum reach, what bars one facility bars them all, so its advice holds."""
+    if settings.max_reach is None:
+        return no_site_warning(study.locate(), rulebook)
+    return f"No plan obeys the rules: relax {' or '.join(rulebook.labels())}."
+
+
+def _offer_shorter_reach(
+    settings: Settings, scene: Scene, result: PlanResult, existing: Floats, feedback: Feedback
+) -> None:
+    """Compares a plan of best margin with a quick one of shortest reach."""
+    plan = result.plan
+    count = len(plan.facilities)
+    if settings.goal is not MARGIN or not plan.reach or not 0 < count <= MOST_COMPARED:
+        return
+    study = result.demand.study(scene.land, REACH)
+    other = study.locate_several(count, existing=existing, seed=result.options.seed, effort=1)
+    if other.reach is not None and other.reach < MUCH_SHORTER * plan.reach:
+        length = scene.units.length
+        feedback.warn(
+            f"A much shorter reach is to be had: about {length(other.reach)} in place of "
+            f"{length(plan.reach)}, at a least clearance of about "
+            f"{length(least_clearance(other.facilities))}. To get it, choose "
+            f"{settings.goal_label(REACH)}."
+        )
+
+
+def _warn_if_on_protected_land(
+    plan: Plan, protected: Protected, settings: Settings, feedback: Feedback
+) -> None:
+    numbers = [number for number, site in enumerate(plan.facilities, 1) if site.r_minus == 0]
+    for number in numbers[:MOST_NAMED]:
+        site = plan.facilities[number - 1]
+        feedback.warn(inside_warning(f"Facility {number}", site, protected, settings))
+    if others := numbers[MOST_NAMED:]:
+        feedback.warn(f"Facilities {listed(others)} lie on protected land too.")
+
+
+def _warn_if_held_by_hull(plan: Plan, settings: Settings, feedback: Feedback) -> None:
+    numbers = [number for number, site in enumerate(plan.facilities, 1) if "hull" in site.binding]
+    if numbers:
+        noun = "facilities" if len(numbers) > 1 else "facility"
+        feedback.warn(
+            f"The convex hull of the demand and the protected land holds back {noun} "
+            f"{listed(numbers)}, which would gain by moving farther out. To choose where sites "
+            f"may go, give {settings.labels['ALLOWED']}."
+        )
+
+
+def _warn_if_crowded(plan: Plan, demand: Demand, settings: Settings, feedback: Feedback) -> None:
+    sites = places_of(plan.facilities)
+    tolerance = SAME_SITE * demand.layer.longest_side()
+    numbers = [
+        number
+        for number, site in enumerate(sites, 1)
+        if np.count_nonzero(np.abs(sites - site) <= tolerance) > 1
+    ]
+    if numbers:
+        feedback.warn(
+            f"Facilities {listed(numbers)} share their site with another, as no other lawful "
+            f"place is better. A lower {settings.labels['COUNT']} would do as well."
+        )

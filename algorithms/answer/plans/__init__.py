@@ -1,0 +1,1 @@
+"""What the algorithms that place several facilities share: options, log, layers and report."""

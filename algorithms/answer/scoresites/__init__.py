@@ -1,0 +1,1 @@
+"""pushpull:scoresites: the measures and ranks of proposed sites."""

@@ -1,0 +1,156 @@
+"""The steps of pushpull:scoresites, with its table and its conclusion."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import compress
+
+import numpy as np
+
+from ....solver import Location, Scores
+from ....solver.geometry.arrays import as_complex, as_xy
+from ...declare import fields as F
+from ...declare.given import Given
+from ...feedback import Feedback
+from ...reading.layers import Layer
+from ...reading.sources import POINTS, Request, Source
+from ...text import Units, counted, number
+from ...writing.copies import copy_of_points
+from ...writing.fields import MOST_LETTERS
+from ...writing.tables import Columns
+from ..inputs.features import Demand, Protected
+from ..question import Outcome, Question
+from ..rules.rulebook import Rulebook
+from ..scene import Scene, demand_of
+from ..settings import Settings
+from ..shared.checks import Lines, check_sites
+from ..shared.idle import warn_of_idle_settings
+from ..shared.portions import left_out_by, portion_table
+from ..shared.sentences import measures, no_site_warning, unbounded_warning
+from ..shared.tables import lawful_table, rule_names
+from .report import Ranking, report_of
+
+
+@dataclass(frozen=True)
+class ScoreSites(Question):
+    proposed: Source
+
+    @classmethod
+    def parse(cls, given: Given) -> ScoreSites:
+        return cls(*given.sources("SITES"))
+
+    def requests(self) -> list[Request]:
+        return [Request(self.proposed, POINTS, keeps_features=True)]
+
+    def answer(self, settings: Settings, scene: Scene, feedback: Feedback) -> Outcome:
+        demand = demand_of(settings, scene.layers)
+        warn_of_idle_settings(settings, demand, scene.protected, feedback)
+        proposed = scene.layers.on_plane[self.proposed]
+        sites = proposed.shapes
+        study = demand.study(scene.land, settings.goal)
+        with feedback.progress.stage(0, 0.8):
+            scores = study.score_sites(as_xy(sites))
+        too_large = [source for source, scope in scene.raster_scopes.items() if scope.is_only_sites]
+        if too_large:  # a raster was read only under the sites, so the best anywhere is not known
+            scores = replace(scores, loss=np.full(len(sites), np.nan), best=Location("no_site"))
+        ranking = Ranking(proposed, scores)
+        winner = _winner(ranking, scene.protected)
+
+        reaches = Lines(sites, as_complex(scores.rim))
+        checked = scores.lawful if scores.lawful.any() else scores.rank == 1
+        compliance = check_sites(
+            settings, scene, feedback, sites[checked], reaches[checked], reaches
+        )
+        if not scores.lawful.any():
+            compliance = []  # its rows would claim that the rules are kept
+
+        columns = _score_columns(scores, demand, scene.protected, scene.layers.given("AVOID"))
+        tables = [copy_of_points(feedback, "SCORED", scene.layers.as_read[self.proposed], columns)]
+        # Both a table and the report may need it, and for polygons it is slow to find.
+        find_left_out = cache(partial(left_out_by, winner, study, demand, demand.all_indices()))
+        if output := settings.outputs.get("LEFT_OUT"):
+            left_out = find_left_out()
+            distances = {F.DISTANCE: left_out.distance}
+            tables.append(
+                portion_table(output, left_out, distances, demand, scene.drawing, feedback)
+            )
+        if "LAWFUL" in settings.outputs:
+            tables.append(lawful_table(settings, [study.lawful()], {}, scene.drawing, feedback))
+
+        conclusion = _conclusion(ranking, winner, scene.units)
+        if reason := _why_no_loss(scores.best, too_large, settings, scene.rulebook):
+            feedback.warn(reason)
+        elif scores.lawful[ranking.first]:
+            loss = settings.goal.amount(scores.loss[ranking.first], scene.units)
+            conclusion += f" It loses {loss} against the best lawful site anywhere."
+
+        def report() -> str:
+            return report_of(
+                settings, scene, demand, ranking, find_left_out(), conclusion, compliance, feedback
+            )
+
+        return Outcome(conclusion, tables, report, {"COVERED": scores.covered[ranking.first]})
+
+
+def _winner(ranking: Ranking, protected: Protected) -> Location:
+    """The site of rank 1, in the form of the solver's own sites."""
+    scores = ranking.scores
+    first = ranking.first
+    place = ranking.proposed.shapes[first]
+    return Location(
+        "found",
+        place.real,
+        place.imag,
+        r_plus=scores.r_plus[first],
+        r_minus=scores.r_minus[first] if protected.is_given else None,
+        covered=float(scores.covered[first]),
+    )
+
+
+def _score_columns(
+    scores: Scores, demand: Demand, protected: Protected, avoided: list[Layer]
+) -> Columns:
+    """The new fields of SCORED. The solver gives the index -1 where there is no such feature."""
+    demand_ids = [None if index < 0 else demand.layer.ids[index] for index in scores.farthest]
+    nearest = [None if index < 0 else protected.feature(index) for index in scores.nearest.tolist()]
+    avoided_names = [layer.source.name for layer in avoided]
+    breached = [", ".join(compress(avoided_names, row)) for row in scores.breached.tolist()]
+    return {
+        F.R_PLUS: scores.r_plus,
+        F.R_MINUS: scores.r_minus,
+        F.MARGIN: scores.margin,
+        F.LOSS: scores.loss,
+        F.LAWFUL: scores.lawful,
+        F.RANK: scores.rank,
+        F.DEMAND_ID: demand_ids,
+        F.PROTECT_ID: [feature.id if feature else None for feature in nearest],
+        F.LAYER: [feature.layer.source.name if feature else None for feature in nearest],
+        F.BREAKS: [rule_names(keywords) for keywords in scores.breaks],
+        F.BREACHED: [names[:MOST_LETTERS] or None for names in breached],
+        F.COVERED: scores.covered,
+    }
+
+
+def _why_no_loss(
+    best: Location, too_large: list[Source], settings: Settings, rulebook: Rulebook
+) -> str | None:
+    """A warning if there is no best site to measure the loss against."""
+    if too_large:
+        return (
+            f"{too_large[0].label} has too many cells to find the best site anywhere, so "
+            f"loss is empty. To get it, narrow the search with {settings.labels['ALLOWED']}."
+        )
+    if best.status == "unbounded":
+        return f"{unbounded_warning(settings)} Until then, loss is empty."
+    if best.status == "no_site":
+        return f"{no_site_warning(best, rulebook)} Until then, loss is empty."
+    return None
+
+
+def _conclusion(ranking: Ranking, winner: Location, units: Units) -> str:
+    lawful = ranking.scores.lawful
+    return (
+        f"Scored {counted(len(lawful), 'site')}, {number(int(lawful.sum()))} of them lawful. The "
+        f"first is {ranking.proposed.name_of(ranking.first)}, with {measures(winner, units)}."
+    )

@@ -1,0 +1,1 @@
+"""The checks, sentences, tables and parts of the report that several algorithms use."""

@@ -1,0 +1,1 @@
+"""pushpull:tradeoff: the least reach at each of a series of clearances."""

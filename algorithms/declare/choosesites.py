@@ -1,0 +1,144 @@
+"""Declares the parameters, outputs and help of pushpull:choosesites."""
+
+from __future__ import annotations
+
+from ..text import tr
+from . import parameters as P
+from . import plans, rules, shared
+from .declaration import Declaration
+from .goals import MEAN
+
+
+def _definitions() -> list[P.Definition | P.OutputValue]:
+    return [
+        shared.demand(),
+        P.source(
+            "SITES",
+            tr("Candidate sites"),
+            tr("A polygon stands for a point inside it."),
+            P.POINTS,
+            P.POLYGONS,
+        ),
+        plans.count(),
+        shared.goal(up_to=MEAN, default=MEAN),
+        *shared.weights(),
+        P.source(
+            "ROADS",
+            tr("Roads"),
+            tr(
+                "Trips run along these, from the site to the demand. They connect where they "
+                "share a vertex."
+            ),
+            P.LINES,
+            optional=True,
+        ),
+        *map(P.advanced, [*_travel(), *_table(), *shared.protected()]),
+        *rules.definitions(in_front=[rules.MAX_REACH]),
+        shared.work_crs(),
+        *plans.options(),
+        plans.facilities(
+            tr(
+                "The chosen sites with their attributes, what each serves, and its longest and "
+                "mean trip."
+            )
+        ),
+        *shared.report(),
+        plans.assigned(),
+        P.sink(
+            "LINES",
+            tr("Lines to the facilities"),
+            P.LINES,
+            tr("A straight line from each demand point to its facility."),
+        ),
+        plans.curve(),
+        *plans.values(),
+        *P.values(MEAN=tr("Mean trip")),
+    ]
+
+
+def _travel() -> list[P.Definition]:
+    return [
+        P.field(
+            "DIRECTION_FIELD",
+            tr("One-way field"),
+            tr(
+                "As in OpenStreetMap: yes or 1 for the way that a road is drawn, -1 for against "
+                "it, and no or empty for both."
+            ),
+            of="ROADS",
+        ),
+        P.field(
+            "SPEED_FIELD",
+            tr("Speed field, in km/h"),
+            tr("With a speed, trips are measured in minutes."),
+            of="ROADS",
+        ),
+        P.number(
+            "DEFAULT_SPEED",
+            tr("Default speed, in km/h"),
+            tr("For roads that have none of their own, and for the way from a point to its road."),
+            default=None,
+            least=0,
+        ),
+        P.number(
+            "MAX_COST",
+            tr("Maximum cost, in minutes or the table's unit"),
+            tr("With a speed or a table of costs, it takes the place of the maximum reach."),
+            default=None,
+            least=0,
+        ),
+    ]
+
+
+def _table() -> list[P.Definition]:
+    named = tr("The ids in the table are matched with those in the layer.")
+    return [
+        P.source(
+            "COSTS",
+            tr("Table of costs"),
+            tr(
+                "In place of roads: a row for each pair of demand and site. A missing pair is "
+                "unreachable."
+            ),
+            P.TABLE,
+            optional=True,
+        ),
+        P.field("COSTS_DEMAND_FIELD", tr("Demand id in the table"), named, of="COSTS"),
+        P.field("COSTS_SITE_FIELD", tr("Site id in the table"), named, of="COSTS"),
+        P.field(
+            "COSTS_FIELD", tr("Cost in the table"), tr("Such as minutes or metres."), of="COSTS"
+        ),
+        P.field("DEMAND_ID_FIELD", tr("Id of the demand"), named),
+        P.field(
+            "SITE_ID_FIELD",
+            tr("Id of the sites"),
+            tr("Existing facilities need a field of the same name."),
+            of="SITES",
+        ),
+    ]
+
+
+DECLARATION = Declaration(
+    name="choosesites",
+    title=tr("Choose among candidate sites"),
+    summary=tr("Picks the best few of your sites, by straight line, road or travel time."),
+    explanation=(
+        tr(
+            "Picks some of your candidates, such as rooftops or plots on offer, and gives each "
+            "demand point its facility. Give their number, or clear it and give a maximum reach to "
+            "get the fewest."
+        ),
+        tr(
+            "Trips are straight lines unless you give <b>roads</b>. With a speed they are minutes. "
+            "The speed, a table of costs, and rules such as setbacks are among the advanced "
+            "parameters."
+        ),
+        tr(
+            "<b>Least mean distance</b> suits a depot, <b>shortest reach</b> a fire station, and "
+            "<b>most demand</b> a fixed budget. The log says when the choice is proved best, and "
+            "otherwise how far off it can be. It needs the Python package SciPy."
+        ),
+    ),
+    keeps_to_given_sites=True,
+    definitions=_definitions,
+)

@@ -1,0 +1,79 @@
+"""The goals as users choose them and read of them. Their order is that of the parameter GOAL."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..text import Rounding, Units, number, tr
+
+
+@dataclass(frozen=True)
+class Goal:
+    name: str  # the solver's
+    title: str
+    measure: str  # the attribute of a result that it improves
+    maximises: bool
+    bound_sentence: str  # what a bound says, with the plan's {value} and the {bound}
+    pushes: bool = False  # whether the clearance counts
+    counts_weight: bool = False  # whether its measure is a percentage of the demand
+    is_squared: bool = False  # whether its measure is a length squared
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns its measure into one of which more is better."""
+        return 1 if self.maximises else -1
+
+    def amount(self, value: float | None, units: Units, rounding: Rounding = round) -> str:
+        """A value of its measure as text, with its unit."""
+        if self.counts_weight:
+            return f"{number(value or 0.0, rounding)}% of the demand"
+        if self.is_squared:
+            return units.area(value, rounding)
+        return units.length(value, rounding)
+
+    def bound(self, value: float | None, units: Units) -> str:
+        """A bound on its measure as text, rounded so that it stays true."""
+        return self.amount(value, units, math.ceil if self.maximises else math.floor)
+
+
+MARGIN = Goal(
+    "margin",
+    tr("Best margin"),
+    measure="margin",
+    maximises=True,
+    bound_sentence="the worst margin is {value}, and no plan beats {bound}",
+    pushes=True,
+    is_squared=True,
+)
+REACH = Goal(
+    "reach",
+    tr("Shortest reach"),
+    measure="r_plus",
+    maximises=False,
+    bound_sentence="no plan has a reach under {bound}",
+)
+COVERAGE = Goal(
+    "coverage",
+    tr("Most demand within the maximum reach"),
+    measure="covered",
+    maximises=True,
+    bound_sentence="no plan covers over {bound}",
+    counts_weight=True,
+)
+CLEARANCE = Goal(
+    "clearance",
+    tr("Greatest clearance"),
+    measure="r_minus",
+    maximises=True,
+    bound_sentence="no plan has a clearance over {bound}",
+    pushes=True,
+)
+MEAN = Goal(
+    "mean",
+    tr("Least mean distance"),
+    measure="mean",
+    maximises=False,
+    bound_sentence="no plan has a mean trip under {bound}",
+)
+GOALS = MARGIN, REACH, COVERAGE, CLEARANCE, MEAN

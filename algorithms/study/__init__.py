@@ -1,1 +1,0 @@
-"""What the algorithms share: parameters, settings, rules, goals and the scene."""
