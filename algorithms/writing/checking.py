@@ -23,9 +23,9 @@ from ..reading.sqlite import dependants, folded, kind_of, rasters_in
 from ..reading.stores import ANY_SERVER, EditedLayer, Store, stores_of
 from ..text import listed
 from .destinations import DATABASES, Destination, Output, resolve
-from .formats import why_unfit
 from .postgis import is_cut_to_other_table, table_exists, why_unwritable
 from .staging import StagingFolder, is_held_open
+from .trial import why_unfit
 
 
 def check_destinations(
@@ -34,34 +34,37 @@ def check_destinations(
     edited: Sequence[EditedLayer],
     feedback: Feedback,
 ) -> dict[str, Destination]:
-    found: dict[str, Destination] = {}
+    """Returns the destination of each output by its name, or raises for the first that is unsafe
+    or cannot be written."""
+    destinations: dict[str, Destination] = {}
     for output in outputs:
         try:
             destination = resolve(output)
             if destination.kind != "scratch":
-                _check_apart(destination, found.values())
-                destination = _judged(destination, inputs, feedback)
+                _check_apart(destination, destinations.values())
+                destination = _check_store(destination, inputs, feedback)
                 _check_edits(destination, edited)
-            found[output.name] = destination
         except (OSError, ServerError) as error:
+            cause = getattr(error, "strerror", None) or error
             raise QgsProcessingException(
-                f"{output.label} cannot be written to {public_text(output.text)}: "
-                f"{getattr(error, 'strerror', None) or error}. Check your access to it, or choose "
-                "another destination."
+                f"{output.label} cannot be written to {public_text(output.text)}: {cause}. Check "
+                "your access to it, or choose another destination."
             ) from None
-    return found
+        destinations[output.name] = destination
+    return destinations
 
 
 def check_rows(destination: Destination, layer: Layer) -> None:
-    """For an output that has every row of the layer, once that has been read."""
-    counts = np.bincount(layer.rows, minlength=len(layer.feature_ids))
-    if destination.extends and (counts.max() > 1 or not layer.is_points):
+    """Checks an output that has every row of the layer, once that has been read."""
+    shape_counts = np.bincount(layer.rows, minlength=len(layer.feature_ids))
+    if destination.extends and (shape_counts.max() > 1 or not layer.is_points):
         kind = "multi-part features" if layer.is_points else "polygons"
         raise destination.error(
             f"it is the table of {layer.source.role}, whose {kind} need a row for "
             "each part. Choose another table."
         )
-    if destination.driver and not counts.all():
+    has_blank_rows = not shape_counts.all()
+    if destination.driver and has_blank_rows:
         problem = why_unfit(
             destination.driver, destination.path.suffix, destination.output.kind, blank=True
         )
@@ -70,6 +73,7 @@ def check_rows(destination: Destination, layer: Layer) -> None:
 
 
 def stores_behind(source: Source, ask_server: bool = False) -> list[Store]:
+    """All the files and tables that an input reads, its own first."""
     try:
         return [store for origin in source.origins for store in stores_of(*origin, ask_server)]
     except ServerError as error:
@@ -77,32 +81,29 @@ def stores_behind(source: Source, ask_server: bool = False) -> list[Store]:
 
 
 def _check_apart(destination: Destination, earlier: Iterable[Destination]) -> None:
+    """No two outputs may go to one place, unless both are appended to one table."""
     for other in earlier:
-        tables = destination.store.table is not None and other.store.table is not None
-        shared = tables and destination.appends and other.appends
-        if destination.store.overlaps(other.store) and not shared:
-            what = "table" if tables else "file"
+        are_tables = destination.store.table is not None and other.store.table is not None
+        may_share = are_tables and destination.appends and other.appends
+        if destination.store.overlaps(other.store) and not may_share:
+            what = "table" if are_tables else "file"
             raise destination.error(
                 f"it is also the {what} of {other.output.label}. Choose another."
             )
 
 
-def _judged(destination: Destination, inputs: Sequence[Source], feedback: Feedback) -> Destination:
-    on_server = destination.kind == "server"
-    database = Database(split_provider(destination.text)[1]) if on_server else None
-    at_stake = bool(database and table_exists(database)) and not destination.appends
-    for source in sorted(inputs, key=lambda source: source is not destination.output.copies):
-        stores = stores_behind(source, at_stake)
-        if at_stake and ANY_SERVER in stores:
-            raise destination.error(
-                f"{source.role} reaches its database through GDAL, so it cannot be ruled out that "
-                "it reads this table. Choose a new table, or add that layer as a PostgreSQL layer."
-            )
-        if any(map(destination.store.overlaps, stores)):
-            destination = _over_input(destination, source, stores[0])
-    if database:
+def _check_store(
+    destination: Destination, inputs: Sequence[Source], feedback: Feedback
+) -> Destination:
+    """Checks the file or table itself. Returns the destination, with the input that it extends."""
+    if destination.kind == "server":
+        database = Database(split_provider(destination.text).uri)
+        changes_table = table_exists(database) and not destination.appends
+        destination = _check_inputs(destination, inputs, changes_server_table=changes_table)
         _check_server(destination, database, feedback)
-    elif destination.kind == "direct":
+        return destination
+    destination = _check_inputs(destination, inputs, changes_server_table=False)
+    if destination.kind == "direct":
         _check_direct(destination)
     else:
         _check_dependants(destination)
@@ -110,31 +111,47 @@ def _judged(destination: Destination, inputs: Sequence[Source], feedback: Feedba
     return destination
 
 
-def _over_input(destination: Destination, source: Source, own: Store) -> Destination:
-    """Refuses, unless the input's table only gains rows, or fields."""
-    if destination.store.table is None:
-        raise destination.error(f"it is also the file of {source.role}. Choose another file.")
-    if destination.appends or destination.extends:
-        return destination
-    provider, on_server = source.origins[0][0], destination.kind == "server"
-    if on_server:
-        keyed = provider == "postgres" and bool(source.key)
+def _check_inputs(
+    destination: Destination, inputs: Sequence[Source], changes_server_table: bool
+) -> Destination:
+    """Refuses to write over any input. Returns the destination, with the input that it extends."""
+    # The input that is copied comes first: once the output only extends it, no other is harmed.
+    for source in sorted(inputs, key=lambda source: source is not destination.output.copies):
+        stores = stores_behind(source, ask_server=changes_server_table)
+        if changes_server_table and ANY_SERVER in stores:
+            raise destination.error(
+                f"{source.role} reaches its database through GDAL, so it cannot be ruled out that "
+                "it reads this table. Choose a new table, or add that layer as a PostgreSQL layer."
+            )
+        if not any(map(destination.store.overlaps, stores)):
+            continue
+        if destination.store.table is None:
+            raise destination.error(f"it is also the file of {source.role}. Choose another file.")
+        if not (destination.appends or destination.extends):
+            _check_can_extend(destination, source, own_store=stores[0])
+            destination = replace(destination, extends=source)
+    return destination
+
+
+def _check_can_extend(destination: Destination, source: Source, own_store: Store) -> None:
+    """An input's table may gain our fields, if the output has all its rows and can find each."""
+    if destination.kind == "server":
+        has_key = source.provider == "postgres" and bool(source.key)
     else:
-        is_table = kind_of(destination.path, own.table or "") == "table"
-        keyed = provider in ("ogr", "spatialite") and is_table
-    follows = source is destination.output.copies
-    if not (follows and keyed and destination.store.overlaps(own)):
+        is_table = kind_of(destination.path, own_store.table or "") == "table"
+        has_key = source.provider in ("ogr", "spatialite") and is_table
+    is_copied = source is destination.output.copies
+    if not (is_copied and has_key and destination.store.overlaps(own_store)):
         raise destination.error(f"it is also the table of {source.role}. Choose another table.")
     if source.limits:
         raise destination.error(
             f"it is the table of {source.role}, which is read {listed(source.limits)}, so rows or "
             "edits would be lost. Choose another table."
         )
-    return replace(destination, extends=source)
 
 
 def _check_edits(destination: Destination, edited: Sequence[EditedLayer]) -> None:
-    """Edits that wait to be saved still fit a table that has only gained rows."""
+    """Refuses a place that has unsaved edits, unless it only gains rows, which they still fit."""
     if destination.appends:
         return
     for layer in edited:
@@ -146,7 +163,7 @@ def _check_edits(destination: Destination, edited: Sequence[EditedLayer]) -> Non
 
 
 def _check_dependants(destination: Destination) -> None:
-    """Of a table that is to be replaced in a GeoPackage or another SQLite file."""
+    """Refuses to replace what is no plain table in an SQLite file, or what others there need."""
     table = destination.store.table
     if table is None or destination.appends or destination.extends:
         return
@@ -167,7 +184,7 @@ def _check_dependants(destination: Destination) -> None:
 def _names_existing_table(destination: Destination, database: Database) -> bool:
     """Whether the user must know of a table by this name: to append to it, or as an input."""
     if destination.extends:
-        input_name = QgsDataSourceUri(destination.extends.origins[0][1]).table()
+        input_name = QgsDataSourceUri(destination.extends.uri).table()
         return input_name == database.link.table()
     return destination.appends
 
@@ -175,7 +192,8 @@ def _names_existing_table(destination: Destination, database: Database) -> bool:
 def _check_server(destination: Destination, database: Database, feedback: Feedback) -> None:
     if is_cut_to_other_table(database) and not _names_existing_table(destination, database):
         raise destination.error("another table has that name. Choose a shorter name.")
-    if problem := why_unwritable(database, not destination.extends, destination.appends):
+    replaces = not destination.extends
+    if problem := why_unwritable(database, replaces, destination.appends):
         raise destination.error(f"{problem}. Choose another table.")
     if destination.cut_name:
         feedback.warn(
@@ -185,17 +203,16 @@ def _check_server(destination: Destination, database: Database, feedback: Feedba
 
 
 def _check_direct(destination: Destination) -> None:
-    """On these servers a table can neither be traced to the inputs nor be replaced safely."""
+    """On other servers than PostGIS, a table can neither be traced to the inputs nor be replaced
+    safely."""
+    if destination.store.path is not None:
+        return
     provider, uri = split_provider(destination.text)
-    if destination.store.path is None and provider in ("", "ogr"):
+    if provider in ("", "ogr"):
         raise destination.error(
             "GDAL's connections cannot be undone if the run fails. Use postgres://, or a file."
         )
-    if (
-        destination.store.path is None
-        and not destination.appends
-        and QgsVectorLayer(uri, "", provider).isValid()
-    ):
+    if not destination.appends and QgsVectorLayer(uri, "", provider).isValid():
         raise destination.error(
             "the table exists, and on this kind of server it cannot be replaced safely. Choose a "
             "new table."
@@ -203,33 +220,49 @@ def _check_direct(destination: Destination) -> None:
 
 
 def _check_file(destination: Destination, feedback: Feedback) -> None:
-    path, problem = destination.path, None
-    if path.is_dir():
-        problem = "it is a folder"
-    elif not path.parent.is_dir():
-        problem = "its folder does not exist"
-    elif not all(os.access(member, os.W_OK) for member in family_of(path)):
-        problem = "it is read-only"
-    elif destination.appends and not path.exists():
-        problem = "there is no such file to append to"
-    elif destination.driver and not destination.appends:
-        problem = why_unfit(destination.driver, path.suffix, destination.output.kind)
-    if problem:
+    path = destination.path
+    if problem := _why_file_is_unfit(destination):
         raise destination.error(f"{problem}. Choose another file.")
-    with StagingFolder(path):  # only trying tells whether a folder may be written
-        if destination.is_changed_in_place:
-            return
+    with StagingFolder(path):
+        pass  # only trying tells whether a folder may be written
+    if destination.is_changed_in_place:
+        return
     if any(map(is_held_open, family_of(path))):
         raise destination.error(
             "it is open, and so cannot be replaced. Remove the layer from the project, close any "
             "other program that has the file open, or choose another file."
         )
     if destination.kind == "file" and path.exists() and not destination.appends:
-        layers = list(layers_in(path))
-        many = len(layers) > 1 or destination.driver in DATABASES
-        lost = [f"“{name}”" for name in layers if many and folded(name) != folded(path.stem)]
-        if lost := [f"its layers {listed(lost)}"] * bool(lost) + contents_of(path):
-            feedback.warn(
-                f"{destination.output.label} replaces all of {path.name}, and so also "
-                f"{listed(lost)}. To keep such things, save to a table in the file."
-            )
+        _warn_of_losses(destination, feedback)
+
+
+def _why_file_is_unfit(destination: Destination) -> str | None:
+    path = destination.path
+    if path.is_dir():
+        return "it is a folder"
+    if not path.parent.is_dir():
+        return "its folder does not exist"
+    if not all(os.access(member, os.W_OK) for member in family_of(path)):
+        return "it is read-only"
+    if destination.appends:
+        return None if path.exists() else "there is no such file to append to"
+    if destination.driver:
+        return why_unfit(destination.driver, path.suffix, destination.output.kind)
+    return None
+
+
+def _warn_of_losses(destination: Destination, feedback: Feedback) -> None:
+    """Names what a file holds beside an earlier output, as replacing it loses that too."""
+    path = destination.path
+    layers = list(layers_in(path))
+    other_layers = [f"“{name}”" for name in layers if folded(name) != folded(path.stem)]
+    # In other formats, the one layer of a file may have any name.
+    names_count = len(layers) > 1 or destination.driver in DATABASES
+    lost = contents_of(path)
+    if names_count and other_layers:
+        lost.insert(0, f"its layers {listed(other_layers)}")
+    if lost:
+        feedback.warn(
+            f"{destination.output.label} replaces all of {path.name}, and so also "
+            f"{listed(lost)}. To keep such things, save to a table in the file."
+        )

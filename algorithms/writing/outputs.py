@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from qgis.core import (
     QgsDataSourceUri,
@@ -30,15 +31,45 @@ from ..text import listed
 from .appending import remapped
 from .checking import stores_behind
 from .destinations import DATABASES, Destination
-from .formats import fitted, write_file
+from .failures import UnfitFormat, Unwritten, failure_from
+from .files import write_file
+from .formats import fitted, with_json_as_text
 from .postgis import StagedTable, commit
 from .sqlite import Transaction, check_database
 from .staging import StagingFolder
-from .tables import OutputTable, Unwritten, with_json_as_text
+from .tables import OutputTable
 
-WRITING = 0.9  # of the progress bar, from which on the outputs are written
-NEARLY_FULL = 2**24  # bytes
-Step = tuple[Destination, Callable[[], object]]
+# Of the progress bar.
+WRITING = 0.9
+STAGED = 0.99
+NEARLY_FULL = 2**24  # bytes left on a disk
+NOTHING_CHANGED = "No destination was changed."
+
+
+class _Swap(NamedTuple):
+    """A new file that waits to take the place of the old."""
+
+    destination: Destination  # the first that goes to this file
+    folder: StagingFolder
+
+
+class _Change(NamedTuple):
+    """A change that waits to be made in a file that stays."""
+
+    destination: Destination
+    make: Callable[[Transaction], None]
+
+
+class _ServerTable(NamedTuple):
+    destination: Destination
+    staged: StagedTable
+
+
+class _FinalStep(NamedTuple):
+    """A step that cannot be undone."""
+
+    destination: Destination  # the first that it writes
+    take: Callable[[], object]
 
 
 def write_all(
@@ -50,54 +81,67 @@ def write_all(
     context: QgsProcessingContext,
     feedback: Feedback,
 ) -> dict[str, str]:
-    """Returns where each output is. Nothing that can be cancelled may follow."""
-    done, total = WRITING, sum(len(table.geometries) + 1 for table in tables)
+    """Returns the address of each output. Nothing that can be cancelled may follow."""
+    all_rows = sum(len(table.geometries) + 1 for table in tables)
     with ExitStack() as cleanup:
         writer = _Writer(style_of, context, feedback, cleanup)
+        start = WRITING
         for table in tables:
-            start, done = done, done + (0.99 - WRITING) * (len(table.geometries) + 1) / total
-            with (
-                feedback.progress.stage(start, done),
-                _blaming(destinations[table.output]),
-            ):
-                writer.stage(with_json_as_text(table), destinations[table.output])
+            destination = destinations[table.output]
+            end = start + (STAGED - WRITING) * (len(table.geometries) + 1) / all_rows
+            with feedback.progress.stage(start, end), _blaming(destination):
+                writer.stage_table(with_json_as_text(table), destination)
+            start = end
         for name, text in pages.items():
             with _blaming(destinations[name]):
-                writer.folder_for(destinations[name]).draft.write_text(text, encoding="utf-8")
+                writer.stage_page(text, destinations[name])
         writer.put_in_place(inputs)
-    results = {name: destination.text for name, destination in destinations.items()}
-    for name, found in writer.results.items():
-        provider, uri = split_provider(found) if isinstance(found, str) else ("", "")
-        if provider in ("postgres", "spatialite"):  # as QGIS does, so that no password is a result
-            found = QgsVectorLayer(uri, QgsDataSourceUri(uri).table(), provider)
-        results[name] = (
-            found
-            if isinstance(found, str)
-            else context.temporaryLayerStore().addMapLayer(found).id()
-        )
-    return results
+
+    addresses = {name: destination.text for name, destination in destinations.items()}
+    for name, result in writer.results.items():
+        addresses[name] = _hand_over(result, context)
+    return addresses
+
+
+def _hand_over(result: str | QgsVectorLayer, context: QgsProcessingContext) -> str:
+    """Returns the address of a file, or gives the context a layer and returns its id."""
+    if isinstance(result, str):
+        provider, uri = split_provider(result)
+        if provider not in ("postgres", "spatialite"):
+            return result
+        # As QGIS does, so that no password is a result.
+        result = QgsVectorLayer(uri, QgsDataSourceUri(uri).table(), provider)
+    return context.temporaryLayerStore().addMapLayer(result).id()
 
 
 @contextmanager
-def _blaming(destination: Destination, left: str = "No destination was changed.") -> Iterator[None]:
+def _blaming(destination: Destination, state: str = NOTHING_CHANGED) -> Iterator[None]:
+    """Turns a failure into an error that has the destination, the cause, a cure, and the `state`
+    in which the destinations are left."""
     try:
         yield
     except (Unwritten, ServerError, OSError, QgsProcessingException) as error:
-        cause = (error.strerror if isinstance(error, OSError) else None) or str(error)
-        cure, folder = "Choose another destination", destination.path.parent
-        if destination.store.server:
-            cure = "Check the connection and your rights on the server, and run again"
-        elif folder.is_dir() and shutil.disk_usage(folder).free < NEARLY_FULL:
-            cure = "The disk is nearly full: make room, or choose another destination"
-        elif "format" in cause:
-            cure = "Choose another format, such as GeoPackage"
-        elif destination.kind in ("file", "table"):
-            cure = "Close any program that has it open, or choose another destination"
-        raise destination.error(f"{cause.strip().rstrip('.')}. {cure}. {left}") from None
+        cause = getattr(error, "strerror", None) or str(error)
+        kind = type(error if isinstance(error, Unwritten) else failure_from(cause))
+        cure = _cure(destination, kind)
+        raise destination.error(f"{cause.strip().rstrip('.')}. {cure}. {state}") from None
+
+
+def _cure(destination: Destination, failure: type[Unwritten]) -> str:
+    folder = destination.path.parent
+    if destination.store.server:
+        return "Check the connection and your rights on the server, and run again"
+    if folder.is_dir() and shutil.disk_usage(folder).free < NEARLY_FULL:
+        return "The disk is nearly full: make room, or choose another destination"
+    if failure is UnfitFormat:
+        return "Choose another format, such as GeoPackage"
+    if destination.is_in_file:
+        return "Close any program that has it open, or choose another destination"
+    return "Choose another destination"
 
 
 class _Writer:
-    """`cleanup` undoes whatever has not been made final."""
+    """Stage every output, and then put them in place. `cleanup` undoes whatever is not final."""
 
     def __init__(
         self,
@@ -106,87 +150,92 @@ class _Writer:
         feedback: Feedback,
         cleanup: ExitStack,
     ) -> None:
-        self._style_of, self._context, self._feedback = style_of, context, feedback
-        self._progress, self._cleanup = feedback.progress, cleanup
-        self.results: dict[str, str | QgsVectorLayer] = {}
-        self._swaps: dict[Path, tuple[Destination, StagingFolder]] = {}
-        self._changes: list[tuple[Destination, Callable[[Transaction], None]]] = []
-        self._direct: list[Step] = []
-        self._staged: dict[tuple[str, ...], list[tuple[Destination, StagedTable]]] = {}
+        self._style_of = style_of
+        self._context = context
+        self._feedback = feedback
+        self._progress = feedback.progress
+        self._cleanup = cleanup
+        self.results: dict[str, str | QgsVectorLayer] = {}  # for each table: where it will be
+        self._swaps: dict[Path, _Swap] = {}
+        self._changes: list[_Change] = []
+        self._direct_writes: list[_FinalStep] = []
+        self._on_servers: dict[tuple[str, ...], list[_ServerTable]] = {}  # by database and role
 
-    def stage(self, table: OutputTable, destination: Destination) -> None:
-        self.results[table.output], poll = destination.text, self._progress.poll
+    def stage_table(self, table: OutputTable, destination: Destination) -> None:
+        self.results[table.output] = destination.text
         if destination.appends:
             table = remapped(table, destination, self._context)
         if destination.kind == "scratch":
-            name = destination.text.partition(":")[2] or destination.output.title
-            layer = QgsMemoryProviderUtils.createMemoryLayer(
-                name, table.qgs_fields(), table.wkb_type, table.crs
-            )
-            table.add_to(layer.dataProvider(), self._progress)
-            self.results[table.output] = layer
+            self._stage_in_memory(table, destination)
         elif destination.kind == "direct":
-            self._direct.append(
-                (destination, partial(_write_direct, table, destination, self._context))
-            )
+            write = partial(_write_direct, table, destination, self._context)
+            self._direct_writes.append(_FinalStep(destination, write))
         elif destination.kind == "server":
             self._stage_on_server(table, destination)
         elif destination.extends:
             name = destination.store.table or ""
-            self._changes.append((destination, lambda change: change.extend(name, table, poll)))
+            extend = partial(Transaction.extend, name=name, table=table, poll=self._progress.poll)
+            self._changes.append(_Change(destination, extend))
         else:
-            self._stage_file(table, destination)
+            self._stage_in_file(table, destination)
 
-    def folder_for(self, destination: Destination) -> StagingFolder:
-        """Tables in one new file share it."""
-        if destination.path not in self._swaps:
-            folder = self._cleanup.enter_context(StagingFolder(destination.path))
-            self._swaps[destination.path] = destination, folder
-            if destination.appends or destination.kind == "table":
-                folder.copy_target()
-        return self._swaps[destination.path][1]
+    def stage_page(self, text: str, destination: Destination) -> None:
+        self._folder_to_swap(destination).draft.write_text(text, encoding="utf-8")
 
     def put_in_place(self, inputs: Sequence[Source]) -> None:
+        """First does all that can be undone, and then takes the final steps."""
         self._refuse_sidecar_clashes(inputs)
-        transactions: dict[Path, tuple[Destination, Transaction]] = {}
-        for destination, change in self._changes:
-            with _blaming(destination):
-                if destination.path not in transactions:
-                    opened = self._cleanup.enter_context(Transaction(destination.path))
-                    transactions[destination.path] = destination, opened
-                change(transactions[destination.path][1])
-        self._progress.poll()
-        for destination, folder in self._swaps.values():
-            with _blaming(destination):
-                folder.swap()
-        steps = self._direct + [
-            (pairs[0][0], partial(commit, [staged for _, staged in pairs]))
-            for pairs in self._staged.values()
+        file_commits = self._make_changes()
+        self._progress.poll()  # the last chance to cancel
+        for swap in self._swaps.values():
+            with _blaming(swap.destination):
+                swap.folder.swap()
+        server_commits = [
+            _FinalStep(tables[0].destination, partial(commit, [one.staged for one in tables]))
+            for tables in self._on_servers.values()
         ]
-        written: list[str] = []
-        for destination, step in steps + [(d, t.commit) for d, t in transactions.values()]:
-            left = f"Already written: {listed(written)}. " * bool(written)
-            left += "It may be left incomplete, as it cannot be staged. " * (
-                destination.kind == "direct"
-            )
-            with _blaming(destination, f"{left}No {'other ' * bool(left)}destination was changed."):
-                step()
-            written.append(
-                destination.output.label
-                + " with all in its database" * (destination.kind != "direct")
-            )
+        _take_final_steps([*self._direct_writes, *server_commits, *file_commits])
 
-    def _stage_file(self, table: OutputTable, destination: Destination) -> None:
-        driver, appends, in_place = (
-            destination.driver,
-            destination.appends,
-            destination.is_changed_in_place,
+    def _make_changes(self) -> list[_FinalStep]:
+        """Makes the changes in one transaction for each file, and returns the commits."""
+        transactions: dict[Path, Transaction] = {}
+        commits = []
+        for destination, make in self._changes:
+            path = destination.path
+            with _blaming(destination):
+                if path not in transactions:
+                    transactions[path] = self._cleanup.enter_context(Transaction(path))
+                    commits.append(_FinalStep(destination, transactions[path].commit))
+                make(transactions[path])
+        return commits
+
+    def _folder_to_swap(self, destination: Destination) -> StagingFolder:
+        """Makes the folder for a file's draft, or returns the one that its other tables have."""
+        if destination.path not in self._swaps:
+            folder = self._cleanup.enter_context(StagingFolder(destination.path))
+            self._swaps[destination.path] = _Swap(destination, folder)
+            if destination.appends or destination.kind == "table":
+                folder.copy_target()
+        return self._swaps[destination.path].folder
+
+    def _stage_in_memory(self, table: OutputTable, destination: Destination) -> None:
+        _, _, name = destination.text.partition(":")  # as in memory:sites
+        layer = QgsMemoryProviderUtils.createMemoryLayer(
+            name or destination.output.title, table.qgs_fields(), table.wkb_type, table.crs
         )
+        table.add_to(layer.dataProvider(), self._progress)
+        self.results[table.output] = layer
+
+    def _stage_in_file(self, table: OutputTable, destination: Destination) -> None:
+        """Writes a draft. It will be swapped for the file, or its table will be copied into it."""
+        driver = destination.driver
+        appends = destination.appends
+        in_place = destination.is_changed_in_place
         options = destination.output.details.createOptions if destination.output.details else {}
-        name, poll = destination.store.table or options.get("layerName"), self._progress.poll
         if appends:
             name = destination.store.table or next(iter(layers_in(destination.path)), None)
         else:
+            name = destination.store.table or options.get("layerName")
             table = fitted(table, driver, self._context.transformContext())
         if driver == "DXF":
             self._feedback.warn(
@@ -194,84 +243,118 @@ class _Writer:
                 "or CRS."
             )
         style = self._style_of(table) if driver == "GPKG" and not appends else None
-        folder = (
-            self._cleanup.enter_context(StagingFolder(destination.path))
-            if in_place
-            else self.folder_for(destination)
-        )
+
+        if in_place:
+            draft = self._cleanup.enter_context(StagingFolder(destination.path)).draft
+        else:
+            draft = self._folder_to_swap(destination).draft
+        is_spatialite = split_provider(destination.text).provider == "spatialite"
         write_file(
             table,
-            folder.draft,
-            "SpatiaLite" if split_provider(destination.text)[0] == "spatialite" else driver,
+            draft,
+            "SpatiaLite" if is_spatialite else driver,
             self._progress,
-            name,
-            options.get("fileEncoding") or self._context.defaultEncoding(),
-            appends and not in_place,
+            layer_name=name,
+            encoding=options.get("fileEncoding") or self._context.defaultEncoding(),
+            append=appends and not in_place,
         )
         if in_place:
-            self._changes.append(
-                (
-                    destination,
-                    lambda change: change.take(folder.draft, name or "", appends, style, poll),
-                )
+            take = partial(
+                Transaction.take,
+                draft=draft,
+                name=name or "",
+                append=appends,
+                style=style,
+                poll=self._progress.poll,
             )
+            self._changes.append(_Change(destination, take))
         elif style:
-            with Transaction(folder.draft) as styling:
+            with Transaction(draft) as styling:
                 styling.set_style(name or destination.path.name.split(".")[0], style)
                 styling.commit()
         if driver in DATABASES:
-            check_database(folder.draft)
+            check_database(draft)
         if name and destination.kind == "file" and not appends:
             self.results[table.output] = f"{destination.text}|layername={name}"
 
     def _stage_on_server(self, table: OutputTable, destination: Destination) -> None:
-        database = Database(split_provider(destination.text)[1])
-        staged, link = StagedTable(database, self._progress.poll), QgsDataSourceUri(database.link)
+        database = Database(split_provider(destination.text).uri)
+        staged = StagedTable(database, self._progress.poll)
         self._cleanup.callback(staged.clear)
-        self._staged.setdefault((*database.identity, link.username()), []).append(
-            (destination, staged)
-        )
+        link = QgsDataSourceUri(database.link)
+        connection = *database.identity, link.username()
+        self._on_servers.setdefault(connection, []).append(_ServerTable(destination, staged))
         if destination.appends:
             staged.append(table)
         elif destination.extends:
             staged.extend(table, destination.extends.key)
-            link = QgsDataSourceUri(destination.extends.origins[0][1])
+            link = QgsDataSourceUri(destination.extends.uri)
         else:
-            key, shape = staged.replace(table)
-            link.setDataSource(database.schema, database.table_name, shape, "", identifier(key))
+            columns = staged.replace(table)
+            link.setDataSource(
+                database.schema, database.table_name, columns.geometry, "", identifier(columns.key)
+            )
             link.setWkbType(table.wkb_type)
             link.setSrid(str(table.crs.postgisSrid()))
         self.results[table.output] = f"postgres://{link.uri(False)}"
 
     def _refuse_sidecar_clashes(self, inputs: Sequence[Source]) -> None:
-        """Only now is it known which files a format has made."""
-        stores = [
-            (source, store) for source in inputs if self._swaps for store in stores_behind(source)
+        """Refuses to swap out a file of an input. Only now is it known which files a format
+        makes."""
+        if not self._swaps:
+            return
+        input_files = [
+            (source, file)
+            for source in inputs
+            for store in stores_behind(source)
+            if store.path
+            for file in family_of(store.path)
         ]
         for destination, folder in self._swaps.values():
-            for path in folder.overwritten() if destination.kind == "file" else ():
-                for source, store in stores:
-                    if store.path and any(same_file(path, own) for own in family_of(store.path)):
+            if destination.kind != "file":
+                continue
+            for path in folder.overwritten():
+                for source, file in input_files:
+                    if same_file(path, file):
                         raise destination.error(
                             f"its {path.name} belongs to {source.role}. Choose another file."
                         )
 
 
+def _take_final_steps(steps: Sequence[_FinalStep]) -> None:
+    """If one fails, the error says which were taken before it."""
+    written: list[str] = []
+    for destination, take in steps:
+        is_direct = destination.kind == "direct"
+        state = ""
+        if written:
+            state += f"Already written: {listed(written)}. "
+        if is_direct:
+            state += "It may be left incomplete, as it cannot be staged. "
+        state += "No other destination was changed." if state else NOTHING_CHANGED
+        with _blaming(destination, state):
+            take()
+        label = destination.output.label
+        written.append(label if is_direct else f"{label} with all in its database")
+
+
 def _write_direct(
     table: OutputTable, destination: Destination, context: QgsProcessingContext
 ) -> None:
-    provider, uri = split_provider(destination.text)
+    """Writes through QGIS's own sink, to a destination that we cannot stage."""
     if destination.appends:
+        provider, uri = split_provider(destination.text)
         target = QgsVectorLayer(uri, "", provider or "ogr")
-        return table.add_to(target.dataProvider())
-    sink, found = QgsProcessingUtils.createFeatureSink(
+        table.add_to(target.dataProvider())
+        return
+    sink, address = QgsProcessingUtils.createFeatureSink(
         destination.text, context, table.qgs_fields(), table.wkb_type, table.crs
     )
     try:
         table.add_to(sink)
     finally:
         del sink  # closes it
-    written = QgsProcessingUtils.mapLayerFromString(found, context)
-    if written and 0 <= (count := written.featureCount()) < len(table.geometries):
-        raise Unwritten(f"it holds {count} of {len(table.geometries)} rows")
-    return None
+    if written := QgsProcessingUtils.mapLayerFromString(address, context):
+        count = written.featureCount()  # which is negative if it is not known
+        if 0 <= count < len(table.geometries):
+            raise Unwritten(f"it holds {count} of {len(table.geometries)} rows")

@@ -9,11 +9,15 @@ from pathlib import Path
 
 from osgeo import ogr
 
-from ..reading.files import OUR_STYLE, gdal_errors, open_dataset
+from ..reading.files import OUR_STYLE, gdal_errors, layers_of, open_dataset
 from ..reading.postgis import identifier
 from ..reading.sqlite import folded
-from .tables import OutputTable, Unwritten
+from .failures import Unwritten, failure_from
+from .tables import OutputTable
 
+BATCH = 1000  # rows, between which Cancel is heard
+Poll = Callable[[], None]  # raises if the run was cancelled
+# Of the table layer_styles, as QGIS makes it.
 STYLE_FIELDS = (
     "f_table_catalog",
     "f_table_schema",
@@ -31,7 +35,9 @@ STYLE_FIELDS = (
 
 
 class Transaction:
-    """Changes to the tables of a GeoPackage or SQLite file, which others may have open."""
+    """Changes to the tables of a GeoPackage or SQLite file, which others may have open.
+
+    A change that fails raises `Unwritten`. The private steps return OGR's error code."""
 
     def __init__(self, path: Path) -> None:
         self._dataset = open_dataset(path, update=True)
@@ -39,20 +45,20 @@ class Transaction:
             raise Unwritten("it cannot be opened as a database")
         self._checked(self._dataset.StartTransaction)
 
-    def take(
-        self, draft: Path, table: str, append: bool, style: str | None, poll: Callable[[], None]
-    ) -> None:
+    def take(self, draft: Path, name: str, append: bool, style: str | None, poll: Poll) -> None:
+        """The one table of the `draft` replaces the table of this name, or is appended to it."""
         source = open_dataset(draft)
-        self._checked(lambda: self._copy(source.GetLayer(0), table, append, poll))
+        self._checked(lambda: self._copy(source.GetLayer(0), name, append, poll))
         if style:
-            self.set_style(table, style)
+            self.set_style(name, style)
 
-    def extend(self, table: str, output: OutputTable, poll: Callable[[], None]) -> None:
-        """The table gains our fields, and is otherwise left as it is."""
-        self._checked(lambda: self._extend(identifier(table), output, poll))
+    def extend(self, name: str, table: OutputTable, poll: Poll) -> None:
+        """The table of this name gains our fields, and is otherwise left as it is."""
+        self._checked(lambda: self._extend(identifier(name), table, poll))
 
-    def set_style(self, table: str, style: str) -> None:
-        self._checked(lambda: self._set_style(table, style))
+    def set_style(self, name: str, style: str) -> None:
+        """Stores our style of a table in QGIS's own table of styles, in place of an earlier one."""
+        self._checked(lambda: self._set_style(name, style))
 
     def commit(self) -> None:
         self._checked(self._dataset.CommitTransaction)
@@ -79,23 +85,17 @@ class Transaction:
         with gdal_errors():
             self._dataset = None
 
-    def _copy(self, rows: ogr.Layer, table: str, append: bool, poll: Callable[[], None]) -> int:
-        dataset = self._dataset
-        names = [folded(dataset.GetLayer(k).GetName()) for k in range(dataset.GetLayerCount())]
+    def _copy(self, rows: ogr.Layer, name: str, append: bool, poll: Poll) -> int:
         if append:
-            target = dataset.GetLayerByName(table)
+            target = self._dataset.GetLayerByName(name)
         else:
-            if folded(table) in names and (
-                failure := dataset.DeleteLayer(names.index(folded(table)))
-            ):
+            if failure := self._drop_if_exists(name):
                 return failure
-            options = [f"FID={rows.GetFIDColumn()}", f"GEOMETRY_NAME={rows.GetGeometryColumn()}"]
-            options += ["LAUNDER=NO"] * (dataset.GetDriver().ShortName == "SQLite")
-            target = dataset.CreateLayer(table, rows.GetSpatialRef(), rows.GetGeomType(), options)
-            if target is None or any(map(target.CreateField, rows.schema)):
+            target = self._create_like(rows, name)
+            if target is None:
                 return ogr.OGRERR_FAILURE
         for number, row in enumerate(rows):
-            if number % 1000 == 0:
+            if number % BATCH == 0:
                 poll()
             copy = ogr.Feature(target.GetLayerDefn())
             copy.SetFrom(row)
@@ -104,70 +104,103 @@ class Transaction:
                 return failure
         return target.SyncToDisk()
 
-    def _extend(self, table: str, output: OutputTable, poll: Callable[[], None]) -> int:
-        dataset, names = self._dataset, list(map(identifier, output.names.values()))
-        types = {float: "REAL", str: "TEXT", int: "INTEGER", bool: "INTEGER"}
+    def _drop_if_exists(self, name: str) -> int:
+        names = [folded(layer.GetName()) for layer in layers_of(self._dataset)]
+        if folded(name) not in names:
+            return ogr.OGRERR_NONE
+        return self._dataset.DeleteLayer(names.index(folded(name)))
+
+    def _create_like(self, model: ogr.Layer, name: str) -> ogr.Layer | None:
+        """An empty table with the columns of the `model`, or None if that fails."""
+        options = [f"FID={model.GetFIDColumn()}", f"GEOMETRY_NAME={model.GetGeometryColumn()}"]
+        if self._dataset.GetDriver().ShortName == "SQLite":
+            options.append("LAUNDER=NO")
+        made = self._dataset.CreateLayer(name, model.GetSpatialRef(), model.GetGeomType(), options)
+        if made is None:
+            return None
+        for field in model.schema:
+            if made.CreateField(field) != ogr.OGRERR_NONE:
+                return None
+        return made
+
+    def _extend(self, quoted_name: str, table: OutputTable, poll: Poll) -> int:
+        dataset = self._dataset
+        sql_types = {float: "REAL", str: "TEXT", int: "INTEGER", bool: "INTEGER"}
         if dataset.GetDriver().ShortName == "GPKG":
-            types[bool] = "BOOLEAN"
-        for name, field in zip(names, output.names, strict=True):
-            dataset.ExecuteSQL(f"ALTER TABLE {table} ADD COLUMN {name} {types[field.kind]}")
-        rows = zip(
-            output.feature_ids, *(output.values[k] for k in output.own_positions), strict=True
-        )
-        for fid, *values in rows:
+            sql_types[bool] = "BOOLEAN"
+        columns = [identifier(name) for name in table.names.values()]
+        for column, field in zip(columns, table.names, strict=True):
+            sql_type = sql_types[field.kind]
+            dataset.ExecuteSQL(f"ALTER TABLE {quoted_name} ADD COLUMN {column} {sql_type}")
+
+        own_values = [table.values[position] for position in table.own_positions]
+        for fid, *values in zip(table.feature_ids, *own_values, strict=True):
             poll()
-            changes = ", ".join(f"{n} = {_literal(v)}" for n, v in zip(names, values, strict=True))
-            dataset.ExecuteSQL(f"UPDATE {table} SET {changes} WHERE _rowid_ = {fid}")  # nosec B608
-            counted = dataset.ExecuteSQL("SELECT changes()")
-            changed = counted.GetNextFeature().GetField(0)
-            dataset.ReleaseResultSet(counted)
-            if changed != 1:
+            changes = ", ".join(
+                f"{column} = {_literal(value)}"
+                for column, value in zip(columns, values, strict=True)
+            )
+            dataset.ExecuteSQL(f"UPDATE {quoted_name} SET {changes} WHERE _rowid_ = {fid}")  # nosec B608
+            if self._rows_changed() != 1:
                 raise Unwritten(f"the table did not take the values for its feature {fid}")
         return ogr.OGRERR_NONE
 
-    def _set_style(self, table: str, style: str) -> int:
-        """In QGIS's own table of styles. A default style of the user's stays the default."""
-        dataset, name = self._dataset, OUR_STYLE
-        styles = dataset.GetLayerByName("layer_styles")
+    def _rows_changed(self) -> int:
+        """By the last statement."""
+        result = self._dataset.ExecuteSQL("SELECT changes()")
+        count = result.GetNextFeature().GetField(0)
+        self._dataset.ReleaseResultSet(result)
+        return count
+
+    def _set_style(self, name: str, style: str) -> int:
+        styles = self._dataset.GetLayerByName("layer_styles")
         if styles is None:
-            styles = dataset.CreateLayer("layer_styles", None, ogr.wkbNone, ["FID=id"])
-            for title in STYLE_FIELDS:
-                kinds = {"useAsDefault": ogr.OFTInteger, "update_time": ogr.OFTDateTime}
-                field = ogr.FieldDefn(title, kinds.get(title, ogr.OFTString))
-                field.SetSubType(ogr.OFSTBoolean if title == "useAsDefault" else ogr.OFSTNone)
-                styles.CreateField(field)
-        others = [row for row in styles if row["f_table_name"] == table]
-        for row in others:
-            if row["styleName"] == name:
-                styles.DeleteFeature(row.GetFID())
-        default = not any(row["useAsDefault"] and row["styleName"] != name for row in others)
-        values = (
-            "",
-            "",
-            table,
-            dataset.GetLayerByName(table).GetGeometryColumn(),
-            name,
-            style,
-            "",
-            int(default),
-        )
+            styles = self._create_styles_table()
+        is_default = True
+        for earlier in [row for row in styles if row["f_table_name"] == name]:
+            if earlier["styleName"] == OUR_STYLE:
+                styles.DeleteFeature(earlier.GetFID())
+            elif earlier["useAsDefault"]:
+                is_default = False  # a default style of the user's stays the default
+        values = {
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": name,
+            "f_geometry_column": self._dataset.GetLayerByName(name).GetGeometryColumn(),
+            "styleName": OUR_STYLE,
+            "styleQML": style,
+            "styleSLD": "",
+            "useAsDefault": int(is_default),
+        }
         row = ogr.Feature(styles.GetLayerDefn())
-        for title, value in zip(STYLE_FIELDS, values, strict=False):
-            row.SetField(title, value)
+        for field, value in values.items():
+            row.SetField(field, value)
         return styles.CreateFeature(row)
+
+    def _create_styles_table(self) -> ogr.Layer:
+        styles = self._dataset.CreateLayer("layer_styles", None, ogr.wkbNone, ["FID=id"])
+        types = {"useAsDefault": ogr.OFTInteger, "update_time": ogr.OFTDateTime}
+        for name in STYLE_FIELDS:
+            field = ogr.FieldDefn(name, types.get(name, ogr.OFTString))
+            if name == "useAsDefault":
+                field.SetSubType(ogr.OFSTBoolean)
+            styles.CreateField(field)
+        return styles
 
     def _checked(self, step: Callable[[], int]) -> None:
         failure = ogr.OGRERR_FAILURE
         with gdal_errors() as errors:
             failure = step()
         if failure or errors:
-            raise Unwritten(errors[0] if errors else "the database refused the change")
+            raise failure_from(errors[0] if errors else "the database refused the change")
 
 
 def _literal(value: str | float | None) -> str:
     if isinstance(value, str):
         return "'" + value.replace("'", "''") + "'"
-    return "NULL" if value is None else repr(value + 0)
+    if isinstance(value, bool):
+        return str(int(value))
+    return "NULL" if value is None else repr(value)
 
 
 def check_database(path: Path) -> None:
@@ -177,4 +210,4 @@ def check_database(path: Path) -> None:
     except sqlite3.Error as error:
         verdict = str(error)
     if verdict != "ok":
-        raise Unwritten(f"it is damaged when read back: {verdict}")
+        raise failure_from(f"it is damaged when read back: {verdict}")

@@ -23,42 +23,50 @@ class StagingFolder:
         self._moves: list[tuple[Path, Path]] = []
 
     def copy_target(self) -> None:
+        """Starts the draft as a copy of the file that is there."""
         for member in family_of(self.target):
             shutil.copy2(member, self.draft.parent)
 
     def overwritten(self) -> list[Path]:
         """The files that a swap takes away."""
-        clashes = [self.target.parent / made.name for made in self.draft.parent.iterdir()]
-        return list(
-            dict.fromkeys(family_of(self.target) + [path for path in clashes if path.exists()])
-        )
+        clashes = [self._final_path(made) for made in self.draft.parent.iterdir()]
+        taken = family_of(self.target) + [path for path in clashes if path.exists()]
+        return list(dict.fromkeys(taken))
 
     def swap(self) -> None:
-        old, made = self._folder / "old", list(self.draft.parent.iterdir())
-        old.mkdir()
-        for path in filter(Path.is_file, made):
+        """Moves the old files aside, and the new ones into their places."""
+        new_files = list(self.draft.parent.iterdir())
+        aside = self._folder / "old"
+        aside.mkdir()
+        for path in filter(Path.is_file, new_files):
             with path.open("rb+") as file:
                 os.fsync(file.fileno())
-            if (self.target.parent / path.name).is_file():
-                _inherit_access(self.target.parent / path.name, path)
-        moves = [(path, old / path.name) for path in self.overwritten()]
-        for move in moves + [(path, self.target.parent / path.name) for path in made]:
-            if move[0].exists():  # two names may be one file
-                os.replace(*move)
-                self._moves.append(move)
+            if self._final_path(path).is_file():
+                _inherit_access(self._final_path(path), path)
+        moves = [(path, aside / path.name) for path in self.overwritten()]
+        moves += [(path, self._final_path(path)) for path in new_files]
+        for source, target in moves:
+            if source.exists():  # two names may be one file
+                os.replace(source, target)
+                self._moves.append((source, target))
+
+    def _final_path(self, made: Path) -> Path:
+        return self.target.parent / made.name
 
     def __enter__(self) -> StagingFolder:
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         """After a failure the swap is undone. The folder stays if originals cannot be put back."""
-        for source, target in reversed(self._moves) if failure else ():
-            os.replace(target, source)
+        if failure:
+            for source, target in reversed(self._moves):
+                os.replace(target, source)
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
 def is_held_open(path: Path) -> bool:
-    """Windows renames no file that is open, not even to its own name."""
+    """Whether Windows would refuse to replace it. It renames no open file, not even to its own
+    name."""
     try:
         os.rename(path, path)
     except PermissionError:
@@ -67,8 +75,11 @@ def is_held_open(path: Path) -> bool:
 
 
 def _inherit_access(old: Path, new: Path) -> None:
+    """Gives the new file the old one's group, owner and mode, as far as that is allowed."""
     before = old.stat()
-    for owner, group in ((-1, before.st_gid), (before.st_uid, -1)) if hasattr(os, "chown") else ():
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(new, -1, before.st_gid)
         with suppress(OSError):  # only root may give a file away
-            os.chown(new, owner, group)
+            os.chown(new, before.st_uid, -1)
     shutil.copymode(old, new)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -24,24 +23,21 @@ from qgis.core import (
 from ...solver import Progress
 from ...solver.geometry.arrays import Places, Shapes
 from ..reading.sources import is_null
-from ..text import text_of
-from .fields import NESTED, Field, new_field
+from .failures import failure_from
+from .fields import Field, new_field
 
-POINT, LINE, POLYGON = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.Polygon
-Columns = Mapping[Field, Iterable[object]]
-
-
+POINT = QgsWkbTypes.Type.Point
+LINE = QgsWkbTypes.Type.LineString
+POLYGON = QgsWkbTypes.Type.Polygon
 BATCH = 1000  # rows, between which Cancel is heard
-SHAPEFILE_NAME = 10  # bytes, at most, in the name of a field
-
-
-class Unwritten(Exception):
-    """Its text is the cause."""
+Columns = Mapping[Field, Iterable[object]]
 
 
 @dataclass(frozen=True)
 class OutputTable:
-    output: str
+    """The fields that it copies from an input come first, and our own last."""
+
+    output: str  # the name of its parameter
     wkb_type: QgsWkbTypes.Type
     crs: QgsCoordinateReferenceSystem
     geometries: Sequence[QgsGeometry]
@@ -54,6 +50,11 @@ class OutputTable:
     def own_positions(self) -> range:
         return range(len(self.fields) - len(self.names), len(self.fields))
 
+    def column(self, field: Field) -> list[Any]:
+        """The values of one of our own fields."""
+        all_names = [stored.name() for stored in self.fields]
+        return self.values[all_names.index(self.names[field])]
+
     def qgs_fields(self) -> QgsFields:
         fields = QgsFields()
         for field in self.fields:
@@ -61,36 +62,30 @@ class OutputTable:
         return fields
 
     def add_to(self, sink: QgsFeatureSink, progress: Progress | None = None) -> None:
-        fields, count = self.qgs_fields(), len(self.geometries)
+        """Adds all the rows, or raises `Unwritten`."""
+        fields = self.qgs_fields()
+        count = len(self.geometries)
         for start in range(0, count, BATCH):
-            batch, columns = [], [c[start : start + BATCH] for c in (self.geometries, *self.values)]
-            for geometry, *values in zip(*columns, strict=True):
-                batch.append(QgsFeature(fields))
-                batch[-1].setGeometry(geometry)
-                batch[-1].setAttributes(values)
-            added = sink.addFeatures(batch)  # a provider also returns the features
-            if not (added[0] if isinstance(added, tuple) else added):
-                raise Unwritten(sink.lastError() or "it refuses a row")
+            batch = self._features(slice(start, start + BATCH), fields)
+            outcome = sink.addFeatures(batch)
+            # A provider returns the features as well.
+            is_added = outcome[0] if isinstance(outcome, tuple) else outcome
+            if not is_added:
+                raise failure_from(sink.lastError() or "it refuses a row")
             if progress:
                 progress.reach((start + len(batch)) / count)
         if not sink.flushBuffer():
-            raise Unwritten(sink.lastError())
+            raise failure_from(sink.lastError())
 
-    def column(self, field: Field) -> list[Any]:
-        return self.values[[found.name() for found in self.fields].index(self.names[field])]
-
-
-def plain(value: object) -> object:
-    """A sink rejects numpy's numbers without a word, and not every format holds infinity."""
-    value = value.item() if isinstance(value, np.generic) else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _plain_column(column: Iterable[object]) -> list[Any]:
-    values: list[Any] = column.tolist() if isinstance(column, np.ndarray) else list(column)
-    kinds = set(map(type, values))
-    ready = kinds <= {int, str, bool} or (kinds == {float} and math.isfinite(sum(values)))
-    return values if ready else list(map(plain, values))
+    def _features(self, rows: slice, fields: QgsFields) -> list[QgsFeature]:
+        columns = [column[rows] for column in self.values]
+        features = []
+        for geometry, *values in zip(self.geometries[rows], *columns, strict=True):
+            feature = QgsFeature(fields)
+            feature.setGeometry(geometry)
+            feature.setAttributes(values)
+            features.append(feature)
+        return features
 
 
 def table_of(
@@ -99,26 +94,18 @@ def table_of(
     crs: QgsCoordinateReferenceSystem,
     geometries: Iterable[QgsGeometry],
     columns: Columns,
-    borrowed: QgsField | None = None,
+    type_donor: QgsField | None = None,
 ) -> OutputTable:
-    """`borrowed` gives the type of a field that has none of its own."""
-
-    def declared(field: Field) -> QgsField:
-        if field.kind is object and borrowed is not None:
-            return QgsField(
-                field.name, borrowed.type(), len=borrowed.length(), prec=borrowed.precision()
-            )
-        return new_field(field.name, field.kind)
-
-    values = list(map(_plain_column, columns.values()))
-    names = {field: field.name for field in columns}
+    """A table of our own fields. One whose kind is `object` has the type of the `type_donor`."""
     return OutputTable(
-        output, wkb_type, crs, list(geometries), list(map(declared, columns)), values, names
+        output=output,
+        wkb_type=wkb_type,
+        crs=crs,
+        geometries=list(geometries),
+        fields=[_stored_field(field, type_donor) for field in columns],
+        values=[_plain_column(column) for column in columns.values()],
+        names={field: field.name for field in columns},
     )
-
-
-def points_at(places: Places) -> Iterator[QgsGeometry]:
-    return (QgsGeometry(QgsPoint(z.real, z.imag)) for z in places.tolist())
 
 
 def shape_table(
@@ -127,66 +114,55 @@ def shape_table(
     crs: QgsCoordinateReferenceSystem,
     shapes: Shapes,
     columns: Columns,
-    borrowed: QgsField | None = None,
+    type_donor: QgsField | None = None,
 ) -> OutputTable:
-    """The layer is of the multi-part type if any of its shapes needs that."""
+    """As `table_of`, from shapely's geometries. It is multi-part if any of them needs that."""
     if (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT).any():
         wkb_type = QgsWkbTypes.multiType(wkb_type)
-
-    def geometry_of(wkb: bytes | None) -> QgsGeometry:
-        geometry = QgsGeometry()
-        if wkb is not None:
-            geometry.fromWkb(wkb)
-            if QgsWkbTypes.isMultiType(wkb_type):
-                geometry.convertToMultiType()
-        return geometry
-
-    return table_of(
-        output,
-        wkb_type,
-        crs,
-        map(geometry_of, shapely.to_wkb(shapes, output_dimension=2)),
-        columns,
-        borrowed,
-    )
+    is_multi = QgsWkbTypes.isMultiType(wkb_type)
+    geometries = [_geometry(wkb, is_multi) for wkb in shapely.to_wkb(shapes, output_dimension=2)]
+    return table_of(output, wkb_type, crs, geometries, columns, type_donor)
 
 
-def cut_to_bytes(name: str, size: int, encoding: str = "utf-8") -> str:
-    """Between two letters, and never within one."""
-    while len(name.encode(encoding, "replace")) > size:
-        name = name[:-1]
-    return name
+def points_at(places: Places) -> Iterator[QgsGeometry]:
+    return (QgsGeometry(QgsPoint(place.real, place.imag)) for place in places.tolist())
 
 
-def free_name(name: str, taken: set[str]) -> str:
-    """The name, or if that is taken, a numbered one that fits a Shapefile. It is then taken."""
-    suffixes = (f"_{number}" for number in range(2, len(taken) + 3))
-    options = (
-        name,
-        *(cut_to_bytes(name, SHAPEFILE_NAME - len(suffix)) + suffix for suffix in suffixes),
-    )
-    free = next(option for option in options if option not in taken)
-    taken.add(free)
-    return free
+def plain(value: object) -> object:
+    """The value as Python's own type, or None for NaN and infinity.
+
+    A sink rejects numpy's numbers without a word, and not every format holds infinity.
+    """
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def can_be_key(keys: list[object]) -> bool:
-    return not any(map(is_null, keys)) and len(set(map(repr, keys))) == len(keys)
+def can_be_key(values: list[object]) -> bool:
+    """Whether none is NULL, and no two are the same."""
+    return not any(map(is_null, values)) and len(set(map(repr, values))) == len(values)
 
 
-def with_json_as_text(table: OutputTable) -> OutputTable:
-    """Few formats hold objects and lists, and none holds all that QGIS reads."""
-    fields, values = list(table.fields), list(table.values)
-    for k, field in enumerate(fields):
-        nested = field.type() in NESTED or not {dict, list}.isdisjoint(map(type, values[k]))
-        if nested:
-            fields[k] = new_field(field.name(), str)
-            fields[k].setLength(0)
-            values[k] = [v if is_null(v) or isinstance(v, str) else _json(v) for v in values[k]]
-    return replace(table, fields=fields, values=values)
+def _plain_column(column: Iterable[object]) -> list[Any]:
+    values: list[Any] = column.tolist() if isinstance(column, np.ndarray) else list(column)
+    # Most columns need no change, and that is far quicker to see than to go through them.
+    kinds = set(map(type, values))
+    are_finite_floats = kinds == {float} and math.isfinite(sum(values))
+    if are_finite_floats or kinds <= {int, str, bool}:
+        return values
+    return list(map(plain, values))
 
 
-def _json(value: object) -> str:
-    return json.dumps(
-        value, ensure_ascii=False, default=lambda v: None if is_null(v) else text_of(v)
-    )
+def _stored_field(field: Field, donor: QgsField | None) -> QgsField:
+    if field.kind is object and donor is not None:
+        return QgsField(field.name, donor.type(), len=donor.length(), prec=donor.precision())
+    return new_field(field.name, field.kind)
+
+
+def _geometry(wkb: bytes | None, is_multi: bool) -> QgsGeometry:
+    geometry = QgsGeometry()
+    if wkb is not None:
+        geometry.fromWkb(wkb)
+        if is_multi:
+            geometry.convertToMultiType()
+    return geometry
