@@ -39,9 +39,10 @@ class PushPullPlugin:
         from .algorithms.text import tr
 
         if self._iface:
-            self._action = action = QAction(tr("Open the example project"))
+            action = QAction(tr("Open the example project"))
             action.triggered.connect(self._open_example)
             self._iface.addPluginToMenu(MENU, action)
+            self._action = action
 
     def _open_example(self) -> None:
         from .algorithms.desktop.example import fill_with_example

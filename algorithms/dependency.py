@@ -13,6 +13,7 @@ from types import ModuleType
 
 from qgis.core import Qgis, QgsApplication
 
+# Releases of GEOS, as QGIS numbers them.
 SHARED_GEOS = 3_11_00  # the oldest that has every function we call through a newer shapely
 OLDEST_GEOS = 3_10_00
 
@@ -50,7 +51,8 @@ def scipy_problem() -> str | None:
     needs = "This algorithm needs the Python package SciPy 1.10 or later"
     advice = _advice(wanted=scipy_requirement(import_module("numpy").__version__))
     try:
-        if _release(version := import_module("scipy").__version__) < (1, 10):
+        version = import_module("scipy").__version__
+        if _release(version) < (1, 10):
             return f"{needs}, and this QGIS has {version}. {advice}"
         import_module("scipy.optimize")
     except ImportError as error:
@@ -59,19 +61,26 @@ def scipy_problem() -> str | None:
 
 
 def scipy_requirement(numpy_version: str) -> str:
-    """Each release of SciPy runs with only a few of numpy."""
-    for least, wanted in (((2, 3), ">=1.16"), ((2, 0), "==1.15.*"), ((1, 23), "==1.13.*")):
-        if _release(numpy_version) >= least:
-            return f"scipy{wanted}"
+    """pip's words for the releases of SciPy that run with this numpy. Each runs with only a few."""
+    numpy = _release(numpy_version)
+    if numpy >= (2, 3):
+        return "scipy>=1.16"
+    if numpy >= (2, 0):
+        return "scipy==1.15.*"
+    if numpy >= (1, 23):
+        return "scipy==1.13.*"
     return "scipy==1.10.*"
 
 
 def shapely_requirement(numpy_version: str) -> str:
-    """pip cannot choose by itself, as it is told to leave the dependencies alone."""
+    """pip's words for the releases of shapely that run with this numpy. pip cannot choose by
+    itself, as it is told to leave the dependencies alone."""
     numpy = _release(numpy_version)
     if numpy >= (1, 26):
         return "shapely>=2.1,<2.3"
-    return "shapely>=2.1,<2.2" if numpy >= (1, 21) else "shapely>=2.0,<2.1"
+    if numpy >= (1, 21):
+        return "shapely>=2.1,<2.2"
+    return "shapely>=2.0,<2.1"
 
 
 def _release(version: str) -> tuple[int, ...]:
@@ -105,23 +114,31 @@ def _advice(options: str = "", wanted: str = "") -> str:
 def install_advice(
     platform: str, flatpak: str | None, folder: str, options: str = "", wanted: str = ""
 ) -> str:
-    """The profile's `python` folder comes first on QGIS's path and needs no administrator."""
-    # --no-deps keeps the numpy that QGIS was built with.
+    """Tells how to install the `wanted` package, by default shapely, with pip and its `options`.
+
+    It goes into the profile's Python `folder`, which comes first on QGIS's path and needs no
+    administrator. `flatpak` is QGIS's id, if it runs as one.
+    """
     wanted = wanted or shapely_requirement(import_module("numpy").__version__)
-    arguments = f'-m pip install --upgrade --no-deps {options}--target {{}} "{wanted}"'
     if platform == "win32":
-        where, command = "the OSGeo4W Shell", "python " + arguments.format(f'"{folder}"')
+        where = "the OSGeo4W Shell"
+        python = "python"
+        target = f'"{folder}"'
     else:
+        where = "a terminal"
         python = f"flatpak run --command=python3 {flatpak}" if flatpak else _interpreter(platform)
-        where, command = "a terminal", f"{python} {arguments.format(shlex.quote(folder))}"
-    hint = ""
+        target = shlex.quote(folder)
     if platform.startswith("linux") and not flatpak:
-        hint = " (it needs pip: the package python3-pip on Debian and Ubuntu)"
-    return f"Run this in {where}{hint}, then restart QGIS:\n{command}"
+        where += " (it needs pip: the package python3-pip on Debian and Ubuntu)"
+    # --no-deps keeps the numpy that QGIS was built with.
+    command = f'{python} -m pip install --upgrade --no-deps {options}--target {target} "{wanted}"'
+    return f"Run this in {where}, then restart QGIS:\n{command}"
 
 
 def _interpreter(platform: str) -> str:
-    """Inside QGIS, `sys.executable` may be QGIS itself, and `python3` on the PATH another one."""
+    """The path of QGIS's own Python, quoted for a shell.
+
+    Inside QGIS, `sys.executable` may be QGIS itself, and `python3` on the PATH another one."""
     version = f"python{sys.version_info.major}.{sys.version_info.minor}"
     beside = Path(sys.executable).parent
     folders = Path(sys.base_prefix) / "bin", beside / "bin", beside

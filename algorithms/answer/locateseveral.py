@@ -50,6 +50,7 @@ class LocateSeveral(Question):
         return [Request(source, POINTS, may_be_empty=True) for source in self.options.existing]
 
     def answer(self, settings: Settings, scene: Scene, feedback: Feedback) -> Outcome:
+        """Asks for a plan, checks it, warns of what is odd about it, and words it."""
         options = self.options
         demand = demand_of(settings, scene.layers)
         study = demand.study(scene.land, settings.goal)

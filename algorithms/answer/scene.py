@@ -1,7 +1,7 @@
 """Lays a run's inputs on one plane.
 
-A `Scene` only holds the parts together. Each algorithm's own steps take it apart, and hand a
-shared function just the parts that it needs.
+A `Scene` only holds the parts together. The main steps of an algorithm take it, and hand each
+function that they call just the parts that it needs.
 """
 
 from __future__ import annotations

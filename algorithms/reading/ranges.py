@@ -160,7 +160,7 @@ def _refuse_if_all_fit(ranges: list[Range]) -> None:
 
 def _refuse_parted_range(ranges: list[Range]) -> None:
     """As a list, `5 ..7` and `5 < 7` take all below 7; their writer more likely meant a range."""
-    for position, second in enumerate(ranges[1:]):
+    for position, second in enumerate(ranges[1:]):  # Python 3.9 has no pairwise
         first = ranges[position]
         value_then_below = first.low == first.high and second.low == -math.inf
         above_then_value = first.high == math.inf and second.low == second.high

@@ -35,14 +35,15 @@ class Raster:
         self.settings = source.raster_settings
         self.crs = crs
         self.dataset = _open(source)
-        affine = self.dataset.GetGeoTransform()
+        x, x_per_column, x_per_row, y, y_per_column, y_per_row = self.dataset.GetGeoTransform()
         self.width: int = self.dataset.RasterXSize
         self.height: int = self.dataset.RasterYSize
-        self._origin = complex(affine[0], affine[3])
-        self._steps = np.array([[affine[1], affine[4]], [affine[2], affine[5]]])
+        self._origin = complex(x, y)
+        self._steps = np.array([[x_per_column, y_per_column], [x_per_row, y_per_row]])
         self._first_column = 0  # of the file, that is at position 0
-        if crs.isGeographic() and affine[2] == affine[4] == 0:
-            self._turn_to(longitude, affine[1])
+        is_rotated = x_per_row != 0 or y_per_column != 0
+        if crs.isGeographic() and not is_rotated:
+            self._turn_to(longitude, x_per_column)
 
     @property
     def whole(self) -> Window:

@@ -41,13 +41,15 @@ def cut_at_tiles(windows: Indices) -> Indices:
     """The same cells, in windows that each lie in one tile."""
     windows = windows[cell_counts(windows) > 0]
     tiles = tiles_met(windows)
-    counts = cell_counts(tiles)
-    owner = np.repeat(np.arange(len(windows)), counts)
-    across = (tiles[:, 2] - tiles[:, 0])[owner]
-    row, column = np.divmod(ranges(np.zeros_like(counts), counts), across)
-    corner = TILE * (tiles[owner, :2] + np.column_stack([column, row]))
-    first = np.maximum(windows[owner, :2], corner)
-    past = np.minimum(windows[owner, 2:], corner + TILE)
+    tile_counts = cell_counts(tiles)
+    # One piece for each tile of each window, numbered row by row within its window.
+    owners = np.repeat(np.arange(len(windows)), tile_counts)
+    numbers = ranges(np.zeros_like(tile_counts), tile_counts)
+    tiles_across = tiles[:, 2] - tiles[:, 0]
+    rows, columns = np.divmod(numbers, tiles_across[owners])
+    tile_corners = TILE * (tiles[owners, :2] + np.column_stack([columns, rows]))
+    first = np.maximum(windows[owners, :2], tile_corners)
+    past = np.minimum(windows[owners, 2:], tile_corners + TILE)
     return np.hstack([first, past])
 
 

@@ -1,4 +1,4 @@
-"""The layers that only pushpull:choosesites has: the chosen sites, and the lines to them."""
+"""What only pushpull:choosesites shows: the candidates, and the lines to those that are chosen."""
 
 from __future__ import annotations
 
@@ -9,11 +9,15 @@ import numpy as np
 import shapely
 from qgis.core import QgsFeature
 
+from ....solver import Plan
 from ....solver.geometry.arrays import Shapes, as_complex, as_xy
+from ...colours import BLUE, GREY
 from ...declare import fields as F
 from ...feedback import Feedback
 from ...plane.drawing import Drawing
 from ...reading.layers import Layer
+from ...report.canvas import Mark
+from ...report.map import LineLayer
 from ...writing.copies import with_attributes
 from ...writing.tables import LINE, Columns, OutputTable, shape_table
 from ..inputs.features import Demand
@@ -65,6 +69,17 @@ def facility_table(
     features = [layer.features[row] for row in chosen.rows]
     features += [QgsFeature(layer.source.fields)] * len(result.plan.existing)
     return with_attributes(table, layer.source, features, feedback)
+
+
+def unchosen_mark(lawful: Ends, chosen: Ends) -> Mark:
+    others = Ends(lawful.layer, np.setdiff1d(lawful.indices, chosen.indices))
+    return Mark("Lawful candidate, not chosen", others.places, GREY, star=False)
+
+
+def trip_layer(trips: Trips, plan: Plan) -> LineLayer:
+    """The lines for the report's map. Parts of polygons get none, as their colour tells as much."""
+    lines = np.empty(0, object) if plan.parts else trips.linestrings()
+    return LineLayer(lines, "To the facility", BLUE)
 
 
 def lines_table(trips: Trips, demand: Demand, drawing: Drawing) -> OutputTable:

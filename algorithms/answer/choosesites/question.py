@@ -10,15 +10,12 @@ from qgis.core import QgsProcessingException
 
 from ....solver import Land, Location, Plan, choose_sites, choose_sites_for_polygons
 from ....solver.geometry.arrays import Places, as_xy
-from ...colours import BLUE, GREY
 from ...declare.given import Given
 from ...declare.goals import GOALS, MARGIN
 from ...dependency import scipy_problem
 from ...feedback import Feedback
 from ...reading.layers import Layer
 from ...reading.sources import POINTS, Request, Source
-from ...report.canvas import Mark
-from ...report.map import LineLayer
 from ...report.markup import MOST_ROWS
 from ...text import counted, listed, number
 from ..inputs.features import Demand
@@ -33,7 +30,7 @@ from ..scene import Scene, demand_of
 from ..settings import Settings
 from ..shared.checks import check_sites
 from ..shared.idle import warn_of_idle_settings
-from .outputs import Trips, facility_table, lines_table, trips_of
+from .outputs import Trips, facility_table, lines_table, trip_layer, trips_of, unchosen_mark
 from .table import TABLE_PARAMETERS, ByTable
 from .travel import ByStraightLine, Ends, Travel
 
@@ -85,6 +82,7 @@ class ChooseSites(Question):
         return [candidates, *existing, *self.travel.requests()]
 
     def answer(self, settings: Settings, scene: Scene, feedback: Feedback) -> Outcome:
+        """Chooses among the lawful candidates, checks the plan, and words it."""
         demand = demand_of(settings, scene.layers)
         warn_of_idle_settings(
             settings,
@@ -134,12 +132,8 @@ class ChooseSites(Question):
             tables.append(lines_table(trips, demand, scene.drawing))
 
         def report() -> str:
-            others = Ends(layer, np.setdiff1d(lawful.indices, chosen.indices))
-            marks = [Mark("Lawful candidate, not chosen", others.places, GREY, star=False)]
-            # Parts of polygons show their facility by their colour.
-            to_facility = np.empty(0, object) if plan.parts else trips.linestrings()
-            lines = self.travel.map_layers(scene.layers)
-            lines.append(LineLayer(to_facility, "To the facility", BLUE))
+            marks = [unchosen_mark(lawful, chosen)]
+            lines = [*self.travel.map_layers(scene.layers), trip_layer(trips, plan)]
             return report_of(
                 settings, scene, result, conclusion, compliance, feedback, marks, lines
             )

@@ -73,6 +73,7 @@ class ByRoad(Travel):
         return [LineLayer(roads.shapes, f"Roads: {self.source.name}", "#999999")]
 
     def costs(self, demand: Ends, sites: list[Ends], layers: Layers, feedback: Feedback) -> Floats:
+        """Builds the network, joins both ends to it, and adds the ways along it to the legs."""
         roads = layers.on_plane[self.source]
         directions = self._read_directions(roads)
         paces = self._read_paces(roads, feedback)

@@ -38,7 +38,9 @@ def report_of(
     largest = _patches_table(found.patches[:MOST_LISTED], middles, scene.parcels, scene.positions)
     taken = _losses_table(losses, wording, scene.units)
     first_layer = scene.layers.footprints[0]
-    land_map = map_of_land(backdrop_of(settings, scene), polygons, middles, first_layer.bounds())
+    land_map = map_of_land(
+        backdrop_of(settings, scene.layers), polygons, middles, first_layer.bounds()
+    )
     decision = [land_map, largest.page_one, taken.page_one]
     content = Content("Suitable land", conclusion, decision, [largest.appendix, taken.appendix])
     return report_page(content, settings, scene.drawing, feedback)

@@ -39,6 +39,8 @@ class Locate(Question):
         return cls(options)
 
     def answer(self, settings: Settings, scene: Scene, feedback: Feedback) -> Outcome:
+        """With groups, the single values and the conclusion are those of the one that fares
+        worst."""
         demand = demand_of(settings, scene.layers)
         warn_of_idle_settings(settings, demand, scene.protected, feedback)
         _warn_of_idle_options(settings, feedback)

@@ -50,7 +50,7 @@ def report_of(
 
     left_out, _ = solution.left_out()
     site_map = map_of_sites(
-        backdrop_of(settings, scene),
+        backdrop_of(settings, scene.layers),
         solution.demand.layer,
         _marks(sited, entries, has_groups),
         Allocation(left_out.shape, left_out.facility),

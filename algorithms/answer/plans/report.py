@@ -55,7 +55,7 @@ def report_of(
     portions = result.portions
     shown = portions if result.all_facilities else portions[list(plan.stranded)]
     plan_map = map_of_sites(
-        backdrop_of(settings, scene),
+        backdrop_of(settings, scene.layers),
         result.demand.layer,
         [*_marks(result), *more_marks],
         Allocation(shown.shape, shown.facility),

@@ -50,25 +50,30 @@ def cells_under(scope: Scope, raster: Raster, plane: Plane) -> Needed | None:
 def _windows(bounds: Floats, raster: Raster, plane: Plane) -> tuple[Indices, Indices]:
     """Two windows of cells for each of these bounds on the plane: the one under it, and a wider
     one with cells to spare. Bounds that cannot be transformed get the whole raster."""
+    # Each box is followed into the raster by a square grid of samples, so many along each side.
     side = int(np.clip(np.sqrt(MOST_SAMPLES / max(len(bounds), 1)), 3, 33))
-    places = plane.to_demand_crs(_samples(bounds, side).ravel())
-    places = Transform(plane.transforms, plane.demand_crs, raster.crs)(places)
-    places = places.reshape(len(bounds), side**2)
+    in_demand_crs = plane.to_demand_crs(_samples(bounds, side).ravel())
+    to_raster_crs = Transform(plane.transforms, plane.demand_crs, raster.crs)
+    places = to_raster_crs(in_demand_crs).reshape(len(bounds), side**2)
     if raster.crs.isGeographic():
         places = _in_rasters_longitudes(places, raster)
     positions = as_xy(raster.positions(places.ravel())).reshape(*places.shape, 2)
-    size = raster.width, raster.height
+
     is_lost = ~np.isfinite(places.sum(axis=1, keepdims=True))
     low = np.where(is_lost, 0, positions.min(axis=1))
-    high = np.where(is_lost, size, positions.max(axis=1))
+    high = np.where(is_lost, (raster.width, raster.height), positions.max(axis=1))
     # A side that is straight on the plane may bulge between its samples.
     room = SPARE + (high - low).max(axis=1, keepdims=True) / side**2
+    under = _cells_between(low + ON_BORDER, high - ON_BORDER, raster)
+    return under, _cells_between(low - room, high + room, raster)
 
-    def window(first: Floats, last: Floats) -> Indices:
-        ends = np.hstack([np.floor(first), np.floor(np.maximum(first, last)) + 1])
-        return np.clip(ends, 0, size * 2).astype(int)
 
-    return window(low + ON_BORDER, high - ON_BORDER), window(low - room, high + room)
+def _cells_between(first: Floats, last: Floats, raster: Raster) -> Indices:
+    """The windows from the cell at each `first` position to that at its `last`, within the
+    raster."""
+    past = np.floor(np.maximum(first, last)) + 1
+    windows = np.hstack([np.floor(first), past])
+    return np.clip(windows, 0, (raster.width, raster.height) * 2).astype(int)
 
 
 def _in_rasters_longitudes(places: Places, raster: Raster) -> Places:
@@ -92,11 +97,11 @@ def _may_meet(blocks: Floats, shapes: Shapes, raster: Raster, plane: Plane) -> M
     xy = as_xy(plane.from_crs(places, raster.crs)).reshape(len(blocks), -1, 2)
     low = xy.min(axis=1)
     high = xy.max(axis=1)
-    room = (high - low).max(axis=1, keepdims=True) / 4
-    may_meet = ~np.isfinite(room[:, 0])
+    room = (high - low).max(axis=1, keepdims=True) / 4  # for sides that bulge on the plane
+    may_meet = ~np.isfinite(room[:, 0])  # a block that is not on the plane may be anywhere
     placed = np.flatnonzero(~may_meet)
     boxes = shapely.box(*np.hstack([low - room, high + room])[placed].T)
-    met = plane.progress.call(shapely.STRtree(boxes).query, shapes, "intersects")[1]
+    _, met = plane.progress.call(shapely.STRtree(boxes).query, shapes, "intersects")
     may_meet[placed[met]] = True
     return may_meet
 

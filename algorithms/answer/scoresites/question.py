@@ -44,6 +44,7 @@ class ScoreSites(Question):
         return [Request(self.proposed, POINTS, keeps_features=True)]
 
     def answer(self, settings: Settings, scene: Scene, feedback: Feedback) -> Outcome:
+        """Scores every site. The conclusion, COVERED and LEFT_OUT are about the one of rank 1."""
         demand = demand_of(settings, scene.layers)
         warn_of_idle_settings(settings, demand, scene.protected, feedback)
         proposed = scene.layers.on_plane[self.proposed]

@@ -66,7 +66,7 @@ def report_of(
             f"{measures(best, scene.units)}."
         )
     allocation = Allocation(left_out.shape, left_out.facility)
-    site_map = map_of_sites(backdrop_of(settings, scene), demand.layer, marks, allocation)
+    site_map = map_of_sites(backdrop_of(settings, scene.layers), demand.layer, marks, allocation)
     decision = [markup.paragraph(text), site_map, table.page_one]
     appendix = [
         table.appendix,

@@ -52,8 +52,7 @@ def check_sites(
     """Logs the plane and how the sites keep the rules, and returns the report's rows on that.
 
     `reaches` lead from the sites to their farthest demand. `measured` are all the distances that
-    the answer rests on.
-    """
+    the answer rests on, which are compared with those on the ground."""
     label = settings.labels["MAX_REACH"]
     _log_plane(scene.layers, measured, label, feedback)
     rows = scene.rulebook.check(sites, scene.land, feedback)

@@ -16,9 +16,10 @@ from ...report.command import command_of
 from ...report.map import Backdrop
 from ...report.page import Content, Provenance, page
 from ...text import Units, counted, number, percent
-from ..inputs.features import Demand
+from ..inputs.features import Demand, Protected
+from ..inputs.layers import Layers
 from ..rules.rule import Compliance
-from ..scene import Scene
+from ..rules.rulebook import Rulebook
 from ..settings import Settings
 from .portions import Portions
 
@@ -38,13 +39,13 @@ def report_page(content: Content, settings: Settings, drawing: Drawing, feedback
     return page(settings.report_title, content, feedback.cautions, provenance)
 
 
-def backdrop_of(settings: Settings, scene: Scene) -> Backdrop:
+def backdrop_of(settings: Settings, layers: Layers) -> Backdrop:
     return Backdrop(
-        plane=scene.layers.plane,
-        units=scene.units,
+        plane=layers.plane,
+        units=layers.units,
         basemap=settings.basemap,
-        rule_layers=scene.rulebook.map_layers(),
-        protected=scene.protected.layers,
+        rule_layers=Rulebook(settings.rules, layers).map_layers(),
+        protected=Protected.among(layers).layers,
     )
 
 

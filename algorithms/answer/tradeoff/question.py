@@ -43,6 +43,7 @@ class TradeOff(Question):
         return cls(given.integer("STEPS"), greatest)
 
     def answer(self, settings: Settings, scene: Scene, feedback: Feedback) -> Outcome:
+        """Asks for the curve, and checks all its sites against the rules."""
         demand = demand_of(settings, scene.layers)
         warn_of_idle_settings(settings, demand, scene.protected, feedback)
         study = demand.study(scene.land, settings.goal)

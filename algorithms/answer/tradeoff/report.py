@@ -35,7 +35,7 @@ def report_of(
     feedback: Feedback,
 ) -> str:
     """The page: a chart and a map, whose sites are numbered as in the appendix's table."""
-    site_map = map_of_sites(backdrop_of(settings, scene), demand.layer, _marks(curve))
+    site_map = map_of_sites(backdrop_of(settings, scene.layers), demand.layer, _marks(curve))
     decision = [site_map]
     appendix = []
     if curve.sites:
