@@ -9,7 +9,7 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1
 ON_ALL_CORES := -q -n auto --dist worksteal
 PYTEST := $(ONE_THREAD) $(PYTHON) -m pytest $(ON_ALL_CORES)
 # The tests of files, stores and dialogs, which do not depend on the version of shapely.
-WITHOUT_SHAPELY := databases desktop dialogs files formats installing replacing safety threads ways_to_run
+WITHOUT_SHAPELY := desktop writing reading/test_threads.py test_installing.py test_ways_to_run.py
 
 .PHONY: demo test test-postgis test-oldest test-current translations lint bench experiments \
 	pictures zip install setup
@@ -26,7 +26,7 @@ test-postgis:
 
 test-oldest: setup
 	@$(SANDBOX) PYTHONPATH="$(CURDIR)/.venv/oldest" $(PYTEST) -m "not postgis" \
-		$(WITHOUT_SHAPELY:%=--ignore=tests/plugin/test_%.py)
+		$(WITHOUT_SHAPELY:%=--ignore=tests/plugin/%)
 
 test-current:
 	@$(SANDBOX) $(ONE_THREAD) tools/test_current.sh $(ON_ALL_CORES) -m "not postgis" tests/plugin
