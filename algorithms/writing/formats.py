@@ -22,7 +22,6 @@ from .failures import UnfitFormat
 from .fields import (
     NESTED,
     SHAPEFILE_NAME,
-    TYPES,
     Int32,
     claim_name,
     cut_to_bytes,
@@ -103,9 +102,10 @@ def _without_widths(table: OutputTable) -> OutputTable:
 
 def _without_long_integers(table: OutputTable) -> OutputTable:
     """Integers get 32 bits or, if any needs more, become text."""
+    long_integer = new_field("", int).type()
     fields = list(table.fields)
     for position, field in enumerate(table.fields):
-        if field.type() == TYPES.LongLong:
+        if field.type() == long_integer:
             integers = [value for value in table.values[position] if isinstance(value, int)]
             are_small = all(abs(value) < 2**31 for value in integers)
             fields[position] = new_field(field.name(), Int32 if are_small else str)

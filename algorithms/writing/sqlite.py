@@ -198,9 +198,9 @@ class Transaction:
 def _literal(value: str | float | None) -> str:
     if isinstance(value, str):
         return "'" + value.replace("'", "''") + "'"
-    if isinstance(value, bool):
-        return str(int(value))
-    return "NULL" if value is None else repr(value)
+    if value is None:
+        return "NULL"
+    return repr(value + 0)  # adding 0 turns True into 1, and −0 into 0
 
 
 def check_database(path: Path) -> None:
