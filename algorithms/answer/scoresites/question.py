@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import compress
@@ -9,7 +10,7 @@ from itertools import compress
 import numpy as np
 
 from ....solver import Location, Scores
-from ....solver.geometry.arrays import as_complex, as_xy
+from ....solver.geometry.arrays import Indices, as_complex, as_xy
 from ...declare import fields as F
 from ...declare.given import Given
 from ...feedback import Feedback
@@ -112,9 +113,9 @@ def _winner(ranking: Ranking, protected: Protected) -> Location:
 def _score_columns(
     scores: Scores, demand: Demand, protected: Protected, avoided: list[Layer]
 ) -> Columns:
-    """The new fields of SCORED. The solver gives the index -1 where there is no such feature."""
-    demand_ids = [None if index < 0 else demand.layer.ids[index] for index in scores.farthest]
-    nearest = [None if index < 0 else protected.feature(index) for index in scores.nearest.tolist()]
+    """The new fields of SCORED."""
+    protected_ids = [fid for layer in protected.layers for fid in layer.ids.tolist()]
+    layer_names = [layer.source.name for layer in protected.layers for _ in range(len(layer.rows))]
     avoided_names = [layer.source.name for layer in avoided]
     breached = [", ".join(compress(avoided_names, row)) for row in scores.breached.tolist()]
     return {
@@ -124,13 +125,18 @@ def _score_columns(
         F.LOSS: scores.loss,
         F.LAWFUL: scores.lawful,
         F.RANK: scores.rank,
-        F.DEMAND_ID: demand_ids,
-        F.PROTECT_ID: [feature.id if feature else None for feature in nearest],
-        F.LAYER: [feature.layer.source.name if feature else None for feature in nearest],
+        F.DEMAND_ID: _look_up(demand.layer.ids.tolist(), scores.farthest),
+        F.PROTECT_ID: _look_up(protected_ids, scores.nearest),
+        F.LAYER: _look_up(layer_names, scores.nearest),
         F.BREAKS: [rule_names(keywords) for keywords in scores.breaks],
         F.BREACHED: [names[:MOST_LETTERS] or None for names in breached],
         F.COVERED: scores.covered,
     }
+
+
+def _look_up(values: Sequence[object], indices: Indices) -> list[object]:
+    """The value at each index, or None where the solver gives −1 as there is no such feature."""
+    return [None if index < 0 else values[index] for index in indices.tolist()]
 
 
 def _why_no_loss(
