@@ -9,7 +9,7 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from running import Log, layer, locate, rows, run, scene_a, transformed
+from running import Log, corridor, layer, locate, refusal, rows, run, scene_a, transformed
 
 SITE, UTM = (500_050, 5_500_150), "EPSG:32633"
 SUFFIXES = sorted({*QgsVectorFileWriter.supportedFormatExtensions(), "mif"})
@@ -84,3 +84,9 @@ def test_geojson_in_a_crs_without_a_code_is_written_in_degrees(tmp_path):
     assert found.row("FACILITY")["shape"].coords[0] == approx(
         transformed(SITE, crs, "EPSG:4326"), abs=1e-9
     )
+
+
+def test_a_format_that_needs_a_crs_is_to_blame_without_one(tmp_path):
+    message = refusal(**corridor(), FACILITY=str(tmp_path / "site.kml"))
+    assert "needs longitude and latitude" in message
+    assert "Choose another format" in message
