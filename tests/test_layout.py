@@ -4,6 +4,7 @@ import ast
 import graphlib
 import re
 from collections import defaultdict
+from importlib import import_module
 
 import pytest
 from package import ROOT
@@ -27,8 +28,20 @@ ORDERS = {
         "functions",
         "__init__",
     ],
-    "solver/plans": ["__init__ anywhere", "given", "polygons"],
-    "solver/single": ["__init__ optimum", "outliers scores shortlist suitability tradeoff zone"],
+    "solver/model": [
+        "__init__ demand goals unprotected",
+        "convex_outline share",
+        "area_share",
+        "area_demand share_outline",
+        "rules",
+        "problem",
+    ],
+    "solver/plans": ["__init__ anywhere given", "polygons"],
+    "solver/single": [
+        "__init__ tuning",
+        "optimum",
+        "outliers scores shortlist suitability tradeoff zone",
+    ],
     "algorithms": [
         "__init__ colours dependency text",
         "feedback",
@@ -159,6 +172,14 @@ def test_the_plugin_uses_only_the_solvers_public_names_and_its_array_vocabulary(
     assert ("solver", "Land") in used
     arrays = {dotted for dotted in used if dotted[:3] == ("solver", "geometry", "arrays")}
     assert not used - arrays - allowed
+
+
+@pytest.mark.parametrize("planner", ["anywhere", "given", "polygons"])
+def test_a_planner_is_used_only_through_the_names_that_it_exports(planner):
+    prefix = ("solver", "plans", planner)
+    outside = set(sources("solver")) - set(sources("/".join(prefix)))
+    used = {dotted[3] for path in outside for dotted in imports(path) if dotted[:3] == prefix}
+    assert used == set(import_module(f"pushpull.solver.plans.{planner}").__all__)
 
 
 def test_the_solver_needs_no_qgis_and_only_the_choice_needs_scipy():

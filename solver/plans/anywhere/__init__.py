@@ -13,13 +13,12 @@ Other planners use only the names below.
 """
 
 from .bounds import best_possible_value
-from .draft import Draft, Failure, draft_roughly
+from .draft import Failure, draft_roughly
 from .plan import plan_for_points
 from .relaxation import Relaxation
 from .search import Search
 
 __all__ = [
-    "Draft",
     "Failure",
     "Relaxation",
     "Search",
