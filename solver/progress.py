@@ -58,7 +58,7 @@ class Progress:
 
     def tick(self) -> None:
         """Report work whose total is not known. The share creeps on, ever more slowly."""
-        left = self._high - self._done
+        left = max(self._high - self._done, 0.0)  # a stage that is entered again may be passed
         left_of_stage = left / (self._high - self._low or 1.0)
         step = left_of_stage * (time.monotonic() - self._last_advance) / HALF_TIME
         self._report(self._done + left * step / (1 + step))
