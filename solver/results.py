@@ -175,6 +175,7 @@ class Plan:
     `bound`, in the goal's measure, nor the margin `upper_bound`; under `max_reach`, none has
     fewer than `least_count`. `proved` says that the plan meets its bound or, for `no_site`, that
     there is no plan. `stranded` then lists the demand points that no lawful site can reach.
+    For the margin, unless a rule confines the sites, the bound is on plans in the inputs' hull.
     A plan with `spare` fewer new facilities was found to do as well. Polygons as demand come
     in `parts`, and each is assigned to the facility that serves most of it.
 

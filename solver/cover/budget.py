@@ -31,6 +31,11 @@ class Effort:
         return self.level * self.share
 
 
+def growth_of_work(size: float, most: float) -> float:
+    """The factor on the usual work for a task of so many times the usual size. It is at least 1."""
+    return min(max(size, 1), most)
+
+
 class Budget:
     """Counts the work that is spent against the work that was last granted.
 

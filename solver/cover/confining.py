@@ -17,6 +17,7 @@ from ..geometry.hull import hull_corners
 from ..geometry.region import Region
 from ..model.goals import MARGIN
 from ..model.rules.distance import Setback
+from ..model.rules.rule import HULL
 from ..single.optimum.lawful import nearest_site
 from .task import Task
 
@@ -53,7 +54,7 @@ def _within_hull_of(places: Places, task: Task) -> Task:
     land = Region(np.array([shapely.Polygon(as_xy(ring))]), progress)
     # The simplex method needs a hull with an inside.
     hull = corners if len(corners) > 2 else None
-    return replace(task, problem=task.problem.confined_to(land, "hull"), hull=hull)
+    return replace(task, problem=task.problem.confined_to(land, HULL), hull=hull)
 
 
 def _has_sites_for(groups: list[Places], task: Task) -> bool:

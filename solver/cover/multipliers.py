@@ -67,8 +67,8 @@ def multipliers_for_share(
         loads = fit.loads(multipliers)
         yield Multipliers(multipliers, float(loads.max()))
 
-        # A higher price pays if, of `count` discs drawn from the fullest, less than one has the
-        # point.
+        # Raising a multiplier by 1 takes 1 off the free weight, and adds its crowding to each of
+        # the `count` fullest discs. So it tightens the bound where the crowding is below 1 / count.
         multipliers = fit.step(multipliers, fit.crowding(loads, sharpness), 1 / count, sharpness)
         fit.momentum[multipliers >= weights] = 0
         multipliers = np.minimum(multipliers, weights)

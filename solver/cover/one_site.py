@@ -13,6 +13,7 @@ import numpy as np
 from ..geometry.arrays import Places
 from ..geometry.tolerances import SAME_PLACE
 from ..model.problem import Found, Problem
+from ..model.rules.rule import HULL
 from ..single.optimum.boundary_search import search_boundary
 from ..single.optimum.simplex import estimate
 from . import work
@@ -37,24 +38,24 @@ def as_best_site(problem: Problem, found: Found) -> BestSite:
     """The result of a search for the margin or the reach, in gains and scores."""
     if problem.goal.pushes:
         return BestSite(Sites(found.best.place, found.best.clearance**2), found.bound)
+    # The search bounds minus the reach, but a score is minus its square.
     return BestSite(Sites(found.best.place, np.zeros(1)), -(found.bound**2))
 
 
 def find_best_site(problem: Problem, hull: Places | None, budget: Budget) -> BestSite:
-    """For all of the problem's demand. `hull` has the corners of its rule "hull", if it has one."""
-    longest = np.inf if problem.max_reach is None else problem.max_reach + problem.tolerance
-    if problem.demand.radius > longest:
+    """For all of the problem's demand. `hull` has the corners of its rule `HULL`, if it has one."""
+    if problem.demand.radius > problem.reach_limit:
         return NO_BEST_SITE
 
     free = _best_without_rules(problem, hull, budget)
     # The simplex method has kept the site within the hull.
-    ruled = problem if hull is None else problem.without_named("hull")
+    ruled = problem if hull is None else problem.without_named(HULL)
     if ruled.land_rules:
         budget.spend(work.RULES_AT_ONE_PLACE)
     if free is not None:
         place = complex(free.site.place[0])
         is_lawful = not ruled.land_rules or ruled.is_lawful(ruled.measure_site(place))[0]
-        if is_lawful and np.abs(problem.demand.corners - place).max() <= longest:
+        if is_lawful and np.abs(problem.demand.corners - place).max() <= problem.reach_limit:
             return free
 
     budget.spend(work.BOUNDARY_SEARCH)
@@ -66,7 +67,8 @@ def _best_without_rules(problem: Problem, hull: Places | None, budget: Budget) -
     """The best site within the hull, or None if the margin has no maximum."""
     demand = problem.demand
     protected = problem.protected
-    # Where the centre is on protected land, no clearance is worth the reach that it would cost.
+    # A centre on protected land is best for the margin too. A site at the distance d from it has a
+    # clearance of at most d, and a squared reach of at least radius² + d².
     if not problem.goal.pushes or protected.holder(demand.centre) >= 0:
         centre = Sites(np.array([demand.centre]), np.zeros(1))
         return BestSite(centre, -(demand.radius**2))

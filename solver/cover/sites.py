@@ -52,9 +52,10 @@ class Allocation:
     value: float
 
 
-def raised_threshold(value: float, size: float, part: float) -> float:
-    """The threshold that beats a value by a `part` of a length whose square is `size`.
+def raised_threshold(value: float, size: float, shortening: float) -> float:
+    """The threshold that beats a value by the fractional `shortening` of the length √size.
 
-    For the reach, whose size is its square, it is the value of a reach that is shorter by the part.
+    For the reach, that length is the reach itself: a shortening of 0.01 asks for one that is 1%
+    less.
     """
-    return value + size * part * (2 - part)
+    return value + size * shortening * (2 - shortening)

@@ -82,12 +82,12 @@ class Task:
             is_beyond &= np.abs(points - place) > radius + widening
         return is_beyond
 
-    def threshold_above(self, allocation: Allocation, part: float) -> float:
-        """The threshold that beats a plan by this part of its worst facility's √(r−² + r+²)."""
+    def threshold_above(self, allocation: Allocation, shortening: float) -> float:
+        """The threshold that beats a plan by a shortening of its worst facility's √(r−² + r+²)."""
         worst_point = np.flatnonzero(allocation.scores == allocation.value)[0]
         gains = allocation.sites.join(self.existing).gain
         size = 2 * float(gains[allocation.facility[worst_point]]) - allocation.value
-        return raised_threshold(allocation.value, size, part)
+        return raised_threshold(allocation.value, size, shortening)
 
     def lawful_sites(self, places: Places) -> Sites:
         """Those of the places that obey the rules on the land, with their gains."""
@@ -140,7 +140,7 @@ class Task:
         distances = squared_distances(points, sites.place)
         scores = sites.gain - distances
         if self.max_reach < np.inf:
-            scores[distances > (self.max_reach + self.problem.tolerance) ** 2] = -np.inf
+            scores[distances > self.problem.reach_limit**2] = -np.inf
         best = scores.argmax(axis=1)
         best_scores = scores[np.arange(len(points)), best]
         out_of_reach = np.flatnonzero(np.isinf(best_scores))

@@ -28,6 +28,9 @@ class MultiplierTuning:
     longest_step: float = 3
     # For a cover of all, every so many rounds each multiplier is raised as far as its discs allow.
     rounds_between_lifts: int = 16
+    # Discs from which the mean number of points in a disc is estimated, to see how many a fit
+    # affords.
+    probes: int = 50
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,14 @@
 """Exactly how much a disc holds of weight that lies evenly on each of some polygons.
 
-By Green's theorem, that weight is a sum along the borders at which the density changes. The part of
-a border inside the disc adds its triangle with the centre, and each place where a border crosses
-the rim adds an angle. A tree of boxes adds up whole runs of borders at once, so a disc costs about
-as much as its rim has crossings.
+By Green's theorem, that weight is a sum along the borders at which the density changes, by a
+*step*, and along the rim. With the disc's centre as the origin,
+
+    weight = ½ Σ step × cross(first, last)  +  ½ radius² ∫ density dθ.
+
+The sum is over the stretch of each border that is inside the disc, from `first` to `last`. The
+integral is round the rim, where the density changes only as a border crosses it, so it is a sum of
+steps times angles. A tree of boxes adds up whole runs of borders at once, so a disc costs about as
+much as its rim has crossings.
 """
 
 from __future__ import annotations

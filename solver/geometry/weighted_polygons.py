@@ -149,6 +149,11 @@ class WeightedPolygons:
 
 
 def _greatest_change(inner: Contents, middle: Contents, outer: Contents, shifts: Floats) -> Floats:
-    """By how much the middle disc's weight can change as it moves between the other two."""
+    """By how much the middle disc's weight can change as it moves between the other two.
+
+    The weight's gradient is a sum over the borders in the disc. As the disc moves, only the borders
+    in the ring between the other two can join or leave that sum. Each alters it by at most its
+    length times its step, and those add up to `outer.border − inner.border`.
+    """
     steepest = middle.slope + np.abs(outer.border - inner.border)
     return shifts * steepest + middle.rounding

@@ -34,6 +34,7 @@ AVOID = "avoid"
 NEAR = "near"
 RASTERS = "rasters"
 MIN_AREA = "min_area"
+HULL = "hull"  # no keyword: plans for the margin add this rule themselves
 # The order in which results name rules. Those that are not listed follow.
 ORDER = ALLOWED, MIN_CLEARANCE, MAX_REACH, AVOID, NEAR, RASTERS
 

@@ -22,7 +22,7 @@ from ...geometry.tolerances import SEARCHED
 from .relaxation import Relaxation
 from .tuning import BOUNDS
 
-PROVING_PART = SEARCHED / 4  # of the reach: a plan that cannot be beaten by so much is proved best
+PROVING_SHORTENING = SEARCHED / 4  # a plan that cannot be beaten by so much is proved best
 
 
 def best_possible_value(task: Task, relaxation: Relaxation, best: Allocation, count: int) -> float:
@@ -37,42 +37,43 @@ def _lowest_ruled_out(
 ) -> float:
     """The lowest threshold that is found to need too many discs, or else the `known` bound.
 
-    It bisects the part of the reach by which a threshold beats the plan.
+    It bisects the *shortening*: the fraction of the reach by which a threshold beats the plan.
     """
     radius = float(np.median(task.radii(best.sites.join(task.existing), best.value)))
     is_quick = task.budget.is_quick
     bound = known
-    open_part = 0.0  # the greatest that could not be ruled out
-    closed_part = 1.0  # the least that was
-    part = BOUNDS.quick_first_part if is_quick else PROVING_PART
+    in_doubt = 0.0  # the greatest that could not be ruled out
+    ruled_out = 1.0  # the least that was
+    shortening = BOUNDS.quick_first_shortening if is_quick else PROVING_SHORTENING
     for _ in range(BOUNDS.quick_thresholds if is_quick else BOUNDS.thresholds):
-        threshold = task.threshold_above(best, part)
+        threshold = task.threshold_above(best, shortening)
         least_count = count + 1
         if threshold < bound:
-            least_count = relaxation.judge(threshold, count, radius * (1 - part)).least_count
+            least_count = relaxation.judge(threshold, count, radius * (1 - shortening)).least_count
         if least_count > count:
             bound = min(bound, threshold)
-            closed_part = part
+            ruled_out = shortening
         else:
-            open_part = part
+            in_doubt = shortening
 
-        accuracy = max(BOUNDS.accuracy, closed_part * BOUNDS.relative_accuracy)
-        if closed_part - open_part < accuracy or open_part > BOUNDS.hopeless:
+        accuracy = max(BOUNDS.accuracy, ruled_out * BOUNDS.relative_accuracy)
+        if ruled_out - in_doubt < accuracy or in_doubt > BOUNDS.hopeless:
             break
-        if closed_part < 1:
-            part = (open_part + closed_part) / 2
+        if ruled_out < 1:
+            shortening = (in_doubt + ruled_out) / 2
         else:
-            part = _guess_closed_part(open_part, least_count, count)
+            shortening = _guess_ruled_out(in_doubt, least_count, count)
     return bound
 
 
-def _guess_closed_part(open_part: float, least_count: int, count: int) -> float:
-    """A part that may need more than `count` discs, given that `open_part` needs `least_count`."""
-    # The discs that are needed grow about as the inverse square of their radius.
-    radius = (1 - open_part) * ((least_count + 1) / (count + 2)) ** 0.5
-    at_least_doubled = max(1 - radius, 2 * open_part, BOUNDS.least_guess)
-    two_thirds_of_the_way = (2 + open_part) / 3
-    return min(at_least_doubled, two_thirds_of_the_way)
+def _guess_ruled_out(in_doubt: float, least_count: int, count: int) -> float:
+    """A shortening that may need more than `count` discs, if that in doubt needs `least_count`."""
+    # The discs that are needed grow about as the inverse square of their radius. The true need
+    # may be one more than the bound, and the aim is one more than the count, with one to spare.
+    radius = (1 - in_doubt) * ((least_count + 1) / (count + 2)) ** 0.5
+    at_least_doubled = max(1 - radius, 2 * in_doubt, BOUNDS.least_guess)
+    two_thirds_of_the_way_to_1 = (2 + in_doubt) / 3
+    return min(at_least_doubled, two_thirds_of_the_way_to_1)
 
 
 def _bound_by_pairs(task: Task, best: Allocation, count: int) -> float:
@@ -85,7 +86,7 @@ def _bound_by_pairs(task: Task, best: Allocation, count: int) -> float:
 
     def at_existing(point: complex) -> float:
         distances = np.abs(existing.place - point)
-        is_in_reach = distances <= task.max_reach + task.problem.tolerance
+        is_in_reach = distances <= task.problem.reach_limit
         return float((existing.gain - distances**2)[is_in_reach].max(initial=-np.inf))
 
     if count == 1 and not len(existing):
@@ -94,7 +95,7 @@ def _bound_by_pairs(task: Task, best: Allocation, count: int) -> float:
     by_one = min(max(at_new(point), at_existing(point)) for point in spread)
 
     is_affordable = not task.budget.is_quick or count <= BOUNDS.most_paired_quickly
-    is_still_open = by_one > task.threshold_above(best, PROVING_PART)
+    is_still_open = by_one > task.threshold_above(best, PROVING_SHORTENING)
     if len(spread) <= count or not is_affordable or not is_still_open:
         return by_one
     cases = [at_new(first, second) for first, second in combinations(spread, 2)]

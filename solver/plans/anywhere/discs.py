@@ -7,6 +7,7 @@ There are three ways to have that.
   centre. So a disc round the centre that is wider by the blur holds the site's disc.
 - A *lattice* does the same for every place, lawful or not.
 - The *crossings* of the points' circles need no widening, but ignore the rules and are many.
+  `geometry.point_sets.circle_crossings` has the proof.
 
 The last two give every disc the longest radius that any lawful site has.
 """
@@ -32,6 +33,7 @@ from ...geometry.point_sets import (
 from ...geometry.squares import Squares, square_over
 from ...geometry.tolerances import TINY
 from ...model.demand import Demand
+from ...model.rules.rule import HULL
 from ...model.share import Share
 from ...progress import Progress
 from .tuning import DISCS
@@ -52,9 +54,9 @@ EVERYWHERE = LawfulSquares(Sites(np.zeros(1, complex), np.zeros(1)), blur=np.inf
 
 @dataclass(frozen=True)
 class MovableDiscs(Squares):
-    """A disc whose radius is `reach`, and whose centre may be anywhere in the square."""
+    """A disc whose centre may be anywhere in a square. The inherited `radius` is the square's."""
 
-    reach: Floats
+    disc_radius: Floats
 
 
 def lawful_squares(task: Task, lowest_threshold: float) -> LawfulSquares:
@@ -64,7 +66,8 @@ def lawful_squares(task: Task, lowest_threshold: float) -> LawfulSquares:
         return EVERYWHERE
     bounds = land.bounds
     if not land.is_confined:
-        # A site beyond the demand and all the rules could move in, and lose no point.
+        # This is for the reach, as a task for the margin is always confined. A site beyond the
+        # demand and all the rules could then move in, and lose no point.
         xy = as_xy(land.demand.corners)
         south_west = np.minimum(bounds[:2], xy.min(axis=0))
         north_east = np.maximum(bounds[2:], xy.max(axis=0))
@@ -77,7 +80,7 @@ def lawful_squares(task: Task, lowest_threshold: float) -> LawfulSquares:
     def nearest_points(places: Places) -> Indices:
         return tree.nearest(shapely.points(as_xy(places)))
 
-    most_to_quarter = DISCS.squares // 3 * task.budget.thoroughness
+    most_to_quarter = DISCS.most_quartered * task.budget.thoroughness
     for _ in range(DISCS.most_quarterings):
         blur = float(squares.radius[0])
         measured = land.measure(squares.centre)
@@ -134,7 +137,7 @@ def movable_discs(
         blur = longest / DISCS.radius_over_lattice
         centres = lattice_near(points, longest + blur, blur)
         radii = np.full(len(centres), longest)
-    return MovableDiscs(centres, half=np.full(len(centres), blur / 2**0.5), reach=radii)
+    return MovableDiscs(centres, half=np.full(len(centres), blur / 2**0.5), disc_radius=radii)
 
 
 def fullest_disc(discs: MovableDiscs, points: Places, weights: Floats, progress: Progress) -> float:
@@ -142,11 +145,11 @@ def fullest_disc(discs: MovableDiscs, points: Places, weights: Floats, progress:
     share = Share(Demand(points, progress), weights, 1, progress)
     incumbent = TINY  # not 0, as the result is divided by
     for _ in range(DISCS.checking_levels):
-        both_radii = np.column_stack([discs.reach, discs.reach + discs.radius])
+        both_radii = np.column_stack([discs.disc_radius, discs.disc_radius + discs.radius])
         at_centre, upper_bounds = share.within(discs.centre, both_radii).T
         incumbent = max(incumbent, at_centre.max())
         may_be_fuller = upper_bounds > incumbent
-        if not 0 < may_be_fuller.sum() <= DISCS.squares:
+        if not 0 < may_be_fuller.sum() <= DISCS.most_checked:
             break
         discs = discs[may_be_fuller].quartered()
     return float(max(incumbent, upper_bounds.max()))
@@ -169,7 +172,7 @@ def _has_too_many_crossings(points: Places, radius: float) -> bool:
 
 def _is_mostly_lawful(task: Task, points: Places) -> bool:
     """Whether most of the points would be lawful sites themselves."""
-    land = task.problem.land_only.without_named("hull")
+    land = task.problem.land_only.without_named(HULL)
     if not land.rules:
         return True
     probes = points[about_so_many(FEW_PROBES, of=len(points))]
@@ -181,7 +184,8 @@ def _without_repeats(members: Pairs, discs: int, points: int) -> Pairs:
     disc, point = members
     if not len(disc):
         return members
-    # Sums of random 64-bit numbers tell sets apart.
+    # Sums of random numbers tell sets apart. If two sets shared a sum, a disc would be lost and the
+    # bound could be false, but the chance of that is 2⁻⁶² for any two.
     hashes = np.random.default_rng(0).integers(2**62, size=points).astype(np.uint64)
     starts = run_starts(disc)
     _, distinct = np.unique(np.add.reduceat(hashes[point], starts), return_index=True)

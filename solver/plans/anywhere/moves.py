@@ -104,7 +104,7 @@ def polish(task: Task, allocation: Allocation, to_beat: float = -np.inf) -> Allo
 def relocate_to_cover_more(task: Task, best: Allocation) -> Allocation:
     """Move one facility at a time to where it covers most of the points that the others leave."""
     points = task.points
-    reach = task.max_reach + task.problem.tolerance
+    reach = task.problem.reach_limit
     places = best.sites.place.copy()
     times_covered = np.zeros(len(points), int)
     for place in np.append(places, task.existing_places):
@@ -143,7 +143,7 @@ def _place_covering_more(task: Task, rows: Indices, present: complex) -> complex
         return None
 
     def covered_from(place: complex) -> float:
-        return float(weights @ (np.abs(points - place) <= task.max_reach + task.problem.tolerance))
+        return float(weights @ (np.abs(points - place) <= task.problem.reach_limit))
 
     place = found.site
     return place if covered_from(place) > covered_from(present) + task.weight_tolerance else None

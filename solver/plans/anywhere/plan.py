@@ -4,6 +4,11 @@ problems, and the p-centre problem with the margin in place of the reach.
 1. `draft` searches for good sites. It is a heuristic.
 2. `finish` moves each facility to the exact best site for its points, and describes the plan.
 3. `claims` adds a bound that no plan can beat. It is true however well the search did.
+
+Read `cover.sites` first. It defines a site's *gain*, a plan's *value* and a *threshold*.
+
+For the margin, "all plans" are those within the hull that `cover.confining` adds to the rules where
+none of them confines the sites. Without it, the margin would often have no maximum.
 """
 
 from __future__ import annotations

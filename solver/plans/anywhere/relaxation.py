@@ -23,6 +23,7 @@ from ...cover.lagrangian import LagrangianBound
 from ...cover.merging import Merged, cluster_on_grid, first_of_each, merge_on_grid
 from ...cover.multipliers import fit_for_share, least_counts_to_cover_all, multipliers_for_share
 from ...cover.task import Task
+from ...cover.tuning import MULTIPLIERS
 from ...geometry.arrays import Floats, Mask, Pairs, Places
 from ...geometry.point_sets import about_so_many, points_in_discs
 from .discs import (
@@ -34,8 +35,6 @@ from .discs import (
     movable_discs,
 )
 from .tuning import DISCS
-
-PROBES = 50  # discs from which the mean number of points in a disc is estimated
 
 
 class Verdict(NamedTuple):
@@ -132,15 +131,15 @@ class Relaxation:
         labels = cluster_on_grid(points, DISCS.lattice_points)
         coarse = merge_on_grid(points, weights, DISCS.lattice_points)
 
-        probes = discs.centre[about_so_many(PROBES, of=len(discs))]
-        _, held = progress.call(points_in_discs, probes, discs.reach.max(), coarse.points)
-        points_per_disc = len(held) / min(len(discs), PROBES) + 1
-        affordable = int(DISCS.most_entries / 2 / points_per_disc)
-        widest_first = discs[np.argsort(-discs.reach, kind="stable")]
+        probes = discs.centre[about_so_many(MULTIPLIERS.probes, of=len(discs))]
+        _, held = progress.call(points_in_discs, probes, discs.disc_radius.max(), coarse.points)
+        points_per_disc = len(held) / min(len(discs), MULTIPLIERS.probes) + 1
+        affordable = int(DISCS.most_fitted_entries / points_per_disc)
+        widest_first = discs[np.argsort(-discs.disc_radius, kind="stable")]
         some = widest_first[first_of_each(cluster_on_grid(widest_first.centre, affordable))]
 
         # Slightly wider discs leave less for the discs between them to find.
-        radii = some.reach + some.radius / 4
+        radii = some.disc_radius + DISCS.fitted_widening * some.radius
         members = progress.call(points_in_discs, some.centre, radii, coarse.points)
         fitted = fit_for_share(members, coarse.weights, count, self._task.budget)
         return weights * (fitted.values / coarse.weights)[labels]

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...cover.budget import growth_of_work
 from ...cover.sites import Allocation, Sites
 from ...cover.survey import survey_land
 from ...cover.task import Task
@@ -44,8 +45,8 @@ class Search:
         """Grant this share of the usual work for a plan of `count` facilities to the next step."""
         task = self.task
         usual_points = STAGES.points_for_share if task.is_for_share else STAGES.points_for_all
-        growth = max(len(task.points) / usual_points, count / STAGES.facilities, 1)
-        growth = min(growth, STAGES.most_growth)
+        size = max(len(task.points) / usual_points, count / STAGES.facilities)
+        growth = growth_of_work(size, STAGES.most_growth)
         task.budget.grant(share * self._effort * growth * STAGES.work_per_effort)
 
     def find_any_cover(self) -> Allocation | None:
@@ -128,17 +129,17 @@ class Search:
     def _polish_while_it_pays(self, best: Allocation) -> Allocation:
         task = self.task
         for _ in range(SEARCH.most_polishes):
-            worthwhile = task.threshold_above(best, SEARCH.least_polish_gain)
+            worthwhile = task.threshold_above(best, SEARCH.least_polish_shortening)
             best = polish(task, best)
             if not (best.value > worthwhile and task.budget.check_in()):
                 break
         return best
 
     def _ask_while_met(self, best: Allocation, ask: Ask) -> Allocation:
-        """Seek covers that beat the best plan by the asked part, until one is not found."""
+        """Seek covers that beat the best plan by the asked shortening, until one is not found."""
         task = self.task
         while task.budget.check_in():
-            threshold = task.threshold_above(best, ask.part)
+            threshold = task.threshold_above(best, ask.shortening)
             if not threshold > best.value:
                 break
             self._covers.remember(best.sites)

@@ -18,7 +18,7 @@ def find_stranded(task: Task, survey: Sites) -> Mask:
     """
     land = task.problem.land_only
     points = task.points
-    reach = task.max_reach + task.problem.tolerance
+    reach = task.problem.reach_limit
     is_stranded = np.zeros(len(points), bool)
     if not land.rules:
         return is_stranded

@@ -10,7 +10,7 @@ from ...geometry.tolerances import SEARCHED
 
 
 class Ask(NamedTuple):
-    part: float  # of the reach, by which a cover is to beat the best plan
+    shortening: float  # the fraction of the reach by which a cover is to beat the best plan
     patience: float
 
 
@@ -46,9 +46,9 @@ class SearchTuning:
         Ask(0.001, 1.0),
         Ask(SEARCHED, 0.5),
     )
-    # Polishing comes first, for so many rounds or until one gains less than this part of the reach.
+    # Polishing comes first, for so many rounds or until one shortens the reach by less than this.
     most_polishes: int = 30
-    least_polish_gain: float = 0.003
+    least_polish_shortening: float = 0.003
     # Annealing beats swaps above so many points in all, and so many for each facility.
     dense_points: int = 2000
     dense_points_per_facility: int = 50
@@ -120,18 +120,18 @@ class AnnealingTuning:
 
 @dataclass(frozen=True)
 class BoundTuning:
-    """Parts are of the reach, by which a threshold would beat the plan."""
+    """A *shortening* is the fraction of the reach by which a threshold would beat the plan."""
 
-    # Thresholds that are tried. The search ends sooner once the part is known to within the first
-    # figure, or to within the second times itself, or once it is known to exceed `hopeless`.
+    # Thresholds that are tried. The search ends sooner once the shortening is known to within the
+    # first figure, or to within the second times itself, or once it is known to exceed `hopeless`.
     thresholds: int = 6
     accuracy: float = 0.005
     relative_accuracy: float = 1 / 12
     hopeless: float = 0.6
     least_guess: float = 0.03
-    # A quick bound tries fewer, and begins with the part by which it is likely to be off.
+    # A quick bound tries fewer, and begins with the shortening by which it is likely to be off.
     quick_thresholds: int = 2
-    quick_first_part: float = 0.15
+    quick_first_shortening: float = 0.15
     # Facilities up to which solving all pairs of spread points pays; and for a quick bound.
     most_paired: int = 8
     most_paired_quickly: int = 3
@@ -141,22 +141,29 @@ class BoundTuning:
 class DiscTuning:
     # Pairs of a disc and a point in it, which every round of the multipliers must add up.
     most_entries: int = 1_000_000
-    # Squares that stand for all lawful sites, and how often they are quartered at most.
-    squares: int = 24_000
+    # The squares that stand for all lawful sites are quartered while they are no more than so many,
+    # and at most so often.
+    most_quartered: int = 8000
     most_quarterings: int = 16
     # Squares are fine enough if a disc's radius is so many times theirs.
     radius_over_square: float = 4
     # A lattice stands for all places. A disc's radius is so many times its blur.
     radius_over_lattice: float = 12
     lattice_points: int = 5000  # to which the demand is merged for it
-    # A share uses the lattice if crossings are affordable for less than this part of the points.
+    # A share uses the lattice if crossings are affordable for less than this fraction of the
+    # points.
     least_affordable: float = 0.6
-    # Rules are ignored if more than this part of the demand points would be lawful sites.
+    # Rules are ignored if more than this fraction of the demand points would be lawful sites.
     mostly_lawful: float = 0.8
     # Beyond so many points, a share's multipliers are fitted to some discs and checked against all,
     # by so many levels of branch and bound.
     dense_points: int = 1000
     checking_levels: int = 5
+    most_checked: int = 24_000  # squares that may be quartered in one level
+    # That fit has so many entries, and its discs are wider by this fraction of their squares'
+    # radius.
+    most_fitted_entries: int = 500_000
+    fitted_widening: float = 0.25
 
 
 STAGES = StageTuning()

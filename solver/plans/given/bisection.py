@@ -41,7 +41,7 @@ class Attempter(Protocol):
 class WholeNumbers:
     """Values such as counts and ranks, which a bisection finds exactly."""
 
-    def step(self, part: float, value: float) -> float:
+    def step(self, fraction: float, value: float) -> float:
         return 1.0
 
     def between(self, low: float, high: float) -> float:
@@ -53,8 +53,8 @@ class RealNumbers(NamedTuple):
 
     size: float = 0.0
 
-    def step(self, part: float, value: float) -> float:
-        return part * (self.size + abs(value)) or PROVED
+    def step(self, fraction: float, value: float) -> float:
+        return fraction * (self.size + abs(value)) or PROVED
 
     def between(self, low: float, high: float) -> float:
         return (low + high) / 2

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...geometry.arrays import Floats, Indices
-from ...geometry.tolerances import PROVED
+from ...geometry.tolerances import SINGULAR
 from .bisection import Attempt, Bisection, Minimum, RealNumbers, WholeNumbers
 from .matrix import NO_SITES, Choice, Matrix, batches
 from .max_cover import cover_most
@@ -91,7 +91,7 @@ class CoverSearch:
         bisection = self._over_radii(value_of, radii_at, RealNumbers(greatest_gain), needed, count)
         best = bisection.minimise(start, bound=with_all_sites)
         # The root of a squared cost may round below it, and would lose the worst served point.
-        rounding = PROVED / 100 * (greatest_gain + abs(best.value))
+        rounding = SINGULAR * (greatest_gain + abs(best.value))
         return Choice(best.sites, radii_at(best.value + rounding), best.value, best.bound)
 
     def greatest_clearance(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover.budget import Budget
+from ...cover.budget import Budget, growth_of_work
 from ...cover.building import LEFT_OUT, no_plan
 from ...geometry.arrays import Floats, Indices
 from ...geometry.tolerances import SEARCHED, SINGULAR
@@ -40,21 +40,22 @@ def choose(costs: Floats, weights: Floats, count: int | None, aim: Aim) -> Plan:
     way. A point with no way to any site is left out, even if all the demand was asked for.
     """
     least_costs = costs.min(axis=1)
-    counts = (weights > 0) & (least_costs < np.inf)
+    is_counted = (weights > 0) & (least_costs < np.inf)
     total = float(weights.sum())
-    needed = min(aim.fraction * total, float(weights @ counts))
-    is_stranded = counts & (least_costs > aim.max_cost)
-    within_reach = float(weights @ (counts & ~is_stranded))
+    needed = min(aim.fraction * total, float(weights @ is_counted))
+    is_stranded = is_counted & (least_costs > aim.max_cost)
+    within_reach = float(weights @ (is_counted & ~is_stranded))
     falls_short = within_reach < needed - SINGULAR * total and not aim.seeks_most(count)
 
     if within_reach == 0 or falls_short:
         plan = no_plan(proved=True, stranded=np.flatnonzero(is_stranded))
     else:
         budget = Budget(aim.progress)
-        growth = min(max(costs.size / CHOICE.usual_costs, 1), CHOICE.most_growth)
+        growth = growth_of_work(costs.size / CHOICE.usual_costs, CHOICE.most_growth)
         budget.grant(aim.effort * CHOICE.work_per_effort * growth)
-        counted_costs = costs if counts.all() else costs[counts]  # a copy would double the memory
-        matrix = Matrix(counted_costs, weights[counts], aim.existing, aim.max_cost, budget)
+        # A needless copy would double the memory.
+        counted_costs = costs if is_counted.all() else costs[is_counted]
+        matrix = Matrix(counted_costs, weights[is_counted], aim.existing, aim.max_cost, budget)
         plan = _search_and_describe(matrix, needed, count, aim, costs, weights)
     return replace(plan, unreachable=tuple(np.flatnonzero(least_costs == np.inf).tolist()))
 

@@ -42,13 +42,13 @@ def describe_choice(
 def describe_trips(sites: Indices, trips: Trips, aim: Aim) -> Plan:
     """A plan without bounds. An idle new site is left out, unless only the clearance counts."""
     serving = np.append(sites, aim.existing)
-    counts = (trips.facility != LEFT_OUT) & (trips.weight > 0)
-    facility = trips.facility[counts]
-    weight = trips.weight[counts]
+    is_counted = (trips.facility != LEFT_OUT) & (trips.weight > 0)
+    facility = trips.facility[is_counted]
+    weight = trips.weight[is_counted]
     served = sums_by_facility(facility, weight, len(serving))
-    travelled = sums_by_facility(facility, weight * trips.mean_cost[counts], len(serving))
+    travelled = sums_by_facility(facility, weight * trips.mean_cost[is_counted], len(serving))
     reaches = np.zeros(len(serving))
-    np.maximum.at(reaches, facility, trips.greatest_cost[counts])
+    np.maximum.at(reaches, facility, trips.greatest_cost[is_counted])
 
     is_kept = np.ones(len(serving), bool)
     if aim.goal.pulls:

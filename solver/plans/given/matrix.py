@@ -2,6 +2,8 @@
 
 Throughout this folder a point is the number of a row, and a site the number of a column. *Radii*
 has one cost for each site, up to which it serves. A site with a negative radius serves nobody.
+
+A *value* here is a cost, of which less is better. In `cover.sites` it is a score, of which more is.
 """
 
 from __future__ import annotations

@@ -122,7 +122,7 @@ class SetCover:
 
     def _make_worst_decisive(self, missed: Indices, sites: Indices, radii: Floats) -> None:
         """Mark the worst served of the missed points round each site, and a few by chance."""
-        by_chance = len(missed).bit_length() // 3 + 1  # one more for every eightfold number
+        by_chance = len(missed).bit_length() // COVERS.doublings_per_drawn_point + 1
         self._is_decisive[self._generator.choice(missed, by_chance)] = True
         serving = np.append(sites, self._matrix.existing)
         if not len(serving):

@@ -39,7 +39,8 @@ class SizeTuning:
 @dataclass(frozen=True)
 class BisectionTuning:
     share_for_heuristic: float = 0.5
-    # The heuristic's bisection ends within this part of the value, and so does that of the bound.
+    # The heuristic's bisection ends within this fraction of the value, and so does that of the
+    # bound.
     accuracy: float = 0.004
 
 
@@ -52,6 +53,8 @@ class CoverTuning:
     swaps_per_point: int = 6
     further_swaps_per_point: int = 18
     many_points: int = 700
+    # Missed points become decisive by chance too: one more whenever they are so many times doubled.
+    doublings_per_drawn_point: int = 3
     # Rounds in which each site of a cover moves to the middle of its points.
     centring_rounds: int = 3
     # For the heuristic of a maximal cover: if a proof is wanted, and if not.

@@ -29,7 +29,7 @@ def improve_cover_of_share(task: PolygonTask, start: Layout) -> Layout:
 
 
 def _jump_to_open_ground(task: PolygonTask, best: Layout) -> Layout:
-    """Move the facility that holds least to the best place that no disc touches, while that gains.
+    """Move the facility that holds least to the best place that no disc touches, while that helps.
 
     The search on the sample misses such places. A sample point says how much its cell weighs, but
     not how much of that a small disc holds.

@@ -97,7 +97,7 @@ def _stranded_polygons(question: Question, cells: Cells) -> Indices:
     least_distances = problem.land_breach(cells.centre)
     for site in question.existing_places:
         least_distances = np.minimum(least_distances, np.abs(cells.centre - site))
-    is_stranded = least_distances > question.max_reach + cells.radius + problem.tolerance
+    is_stranded = least_distances > problem.reach_limit + cells.radius
     if cells.weight[~is_stranded].sum() >= question.needed * (1 - SEARCHED):
         return np.empty(0, int)
     return np.unique(cells.owner[is_stranded])

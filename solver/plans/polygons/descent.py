@@ -34,8 +34,8 @@ def improve_cover_of_all(
         places[moved] = generator.choice(task.sample.points, len(moved))
         restart = task.measure(Sites(places, best.sites.gain))
         found = _descend(task, restart, incumbent=best)
-        has_gained = found.value > best.value + DESCENT.least_gain * abs(best.value)
-        idle = 0 if has_gained else idle + 1
+        has_improved = found.value > best.value + DESCENT.least_improvement * abs(best.value)
+        idle = 0 if has_improved else idle + 1
         best = found
     return best
 
@@ -50,8 +50,8 @@ def _descend(task: PolygonTask, layout: Layout, incumbent: Layout) -> Layout:
     best = incumbent
     last_value = -np.inf
     for number in range(DESCENT.most_rounds):
-        is_gaining = layout.value > last_value
-        sites = _centre_sites(task, layout, overshoot=is_gaining, must_move=is_restart)
+        is_improving = layout.value > last_value
+        sites = _centre_sites(task, layout, overshoot=is_improving, must_move=is_restart)
         if sites is None:
             break
         last_value = layout.value

@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cover.budget import growth_of_work
 from ...cover.confining import confine_for_margin
 from ...cover.one_site import as_best_site
 from ...cover.sites import Sites
@@ -36,19 +37,16 @@ from .service import EXACTLY
 from .tuning import DRAFT
 
 
-def _no_places() -> Places:
-    return np.empty(0, complex)
-
-
 @dataclass(frozen=True)
 class Findings:
-    """What the last search learnt beside its sites, for `claims` to use."""
+    """What the last search learnt beside its sites, for `claims` to use.
+
+    The `decisive` sample points decided that search. No lawful site reaches the `stranded` ones.
+    """
 
     cells: Cells  # as far as they have been refined
-    decisive: Places = field(default_factory=_no_places)  # sample points that decided the search
-    stranded: Places = field(
-        default_factory=_no_places
-    )  # sample points that no lawful site reaches
+    decisive: Places = field(default_factory=lambda: np.empty(0, complex))
+    stranded: Places = field(default_factory=lambda: np.empty(0, complex))
     is_impossible: bool = False  # whether it is proved that there is no plan
     # If the question has an exact answer, its bound: a value, or for the most weight a percentage.
     exact_bound: float | None = None
@@ -92,7 +90,9 @@ class Drafter:
         question = self.question
         max_reach = question.max_reach
         if question.seeks_most:
-            return self._plan_and_refine(cells, COVERAGE, question.count, max_reach, max_reach)
+            return self._plan_and_refine(
+                cells, COVERAGE, question.count, sample_reach=max_reach, polygon_reach=max_reach
+            )
         if question.count is not None:
             return self._plan_and_refine(cells, REACH, question.count)
         draft = self._plan_and_refine(cells, REACH, None, sample_reach=max_reach)
@@ -109,8 +109,10 @@ class Drafter:
         # The sample is given a shorter reach, so that the polygons round it keep the true one.
         sample_reach = max_reach
         if not question.has_exact_answer(count):
-            sample_reach = max(max_reach - self._blur(findings.cells, by_reach), 0)
-        anew = self._plan_and_refine(findings.cells, MARGIN, count, sample_reach, max_reach)
+            sample_reach = max(max_reach - self._sample_error(findings.cells, by_reach), 0)
+        anew = self._plan_and_refine(
+            findings.cells, MARGIN, count, sample_reach=sample_reach, polygon_reach=max_reach
+        )
         task = anew.task
         if anew.best is None:
             served = by_reach.partition.corners()[:count] if question.covers_all else []
@@ -128,10 +130,15 @@ class Drafter:
         cells: Cells,
         goal: Goal,
         count: int | None,
+        *,
         sample_reach: float | None = None,
         polygon_reach: float | None = None,
     ) -> Draft:
-        """The best of the plans for ever finer cells. The last two are the maximum reaches."""
+        """The best of the plans for ever finer cells.
+
+        `sample_reach` is the maximum reach in the search on the sample, and `polygon_reach` that in
+        the moves on the polygons. By default there is none.
+        """
         question = self.question
         can_refine = not question.covers_all and not question.has_exact_answer(count)
         layouts = []
@@ -197,7 +204,7 @@ class Drafter:
     ) -> tuple[Layout, Layout]:
         """The layout of these sites, and the best that is found from it on the polygons."""
         question = self.question
-        growth = min(max(len(question.demand.pieces) / DRAFT.usual_pieces, 1), DRAFT.most_growth)
+        growth = growth_of_work(len(question.demand.pieces) / DRAFT.usual_pieces, DRAFT.most_growth)
         task.budget.grant(share_of_work * growth * question.effort.amount * DRAFT.work_per_effort)
         start = task.measure(sites)
         if not len(sites):
@@ -211,7 +218,7 @@ class Drafter:
         """Add facilities until not only the sample but the polygons keep the maximum reach."""
         question = self.question
         tolerance = question.problem.tolerance
-        longest = (question.max_reach or 0.0) + tolerance
+        longest = question.problem.reach_limit
         best = draft.best
         if best is None or longest <= 2 * tolerance:  # no number of such discs holds an area
             return draft
@@ -238,7 +245,10 @@ class Drafter:
         return replace(draft, best=best)
 
     def _try_one_fewer(self, draft: Draft) -> Draft:
-        """For a share, plan again if one disc less, of the maximum reach, would have more area."""
+        """For a share, plan again with one facility less.
+
+        It is tried if n − 1 discs of the maximum reach have more area than n of the present reach.
+        """
         question = self.question
         best = draft.best
         if best is None or question.covers_all or len(best.sites) < 2:
@@ -269,7 +279,7 @@ class Drafter:
         error = abs(allocation.value - layout.value)
         return bool(error > DRAFT.misleading * layout.radii.max() ** 2)
 
-    def _blur(self, cells: Cells, layout: Layout) -> float:
+    def _sample_error(self, cells: Cells, layout: Layout) -> float:
         """About how much farther the polygons are from the layout's sites than the sample is."""
         if self.question.covers_all:
             return float(cells.radius.max())
@@ -306,4 +316,4 @@ def _add_at_far_corners(
         if distances.min(initial=np.inf) > longest:
             return sites, np.array([corner])
         sites = sites.join(nearest)
-    return sites, _no_places()
+    return sites, np.empty(0, complex)

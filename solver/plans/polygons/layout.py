@@ -49,6 +49,7 @@ class PolygonTask:
 
     @property
     def covers_all(self) -> bool:
+        """A share within rounding of 100% counts too, as `serve_needed` then measures it as all."""
         return self.needed is not None and self.needed >= self.demand.total * (1 - SINGULAR)
 
     def measure(self, sites: Sites, accuracy: float | None = None) -> Layout:
@@ -58,7 +59,7 @@ class PolygonTask:
         if self.needed is None:
             service = serve_most(self.demand, serving.place, sample.max_reach)
         else:
-            longest = sample.max_reach + sample.problem.tolerance
+            longest = sample.problem.reach_limit
             accuracy = DRAFT.rough_accuracy if accuracy is None else accuracy
             service = serve_needed(self.demand, serving, self.needed, longest, accuracy)
         self.budget.spend(self._work_of(service))

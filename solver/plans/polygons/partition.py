@@ -1,8 +1,8 @@
-"""Shares polygons out among sites by a power diagram, and measures what discs hold of each share.
+"""Shares polygons out among sites by a power diagram, and measures what discs hold of them.
 
-A place x is in the district of the site s for which |x − s|² − power is least. All that is measured
-here is exact: the farthest point of a fragment is one of its corners, and the weight in a disc
-comes from the fragment's edges.
+A place x is in the district of the site s for which |x − s|² less its entry in `powers` is least.
+All that is measured here is exact: the farthest point of a fragment is one of its corners, and the
+weight in a disc comes from the fragment's edges.
 """
 
 from __future__ import annotations

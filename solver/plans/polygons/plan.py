@@ -4,6 +4,8 @@ The problem is that of `anywhere`, but a facility serves the area within its dis
 One of two things is asked: to cover *all* of the polygons, or a *share* of their weight. To cover
 the most weight with a given count is of the second kind.
 
+Read `cover.sites` first. It defines a site's *gain*, a plan's *value* and a *threshold*.
+
 The plan is found by a heuristic, in `draft`:
 
 1. Cut the polygons into `cells`, and let sample points stand for them.
@@ -14,6 +16,9 @@ The plan is found by a heuristic, in `draft`:
 The guarantee has two halves. Every figure of the plan is measured on the polygons and not on the
 sample, so it is true of those sites. And `claims` adds a bound on all plans, which does not depend
 on the search having done well: see `whole_bound` for a cover of all, and `share_bound` for a share.
+
+For the margin, "all plans" are those within the hull that `cover.confining` adds to the rules where
+none of them confines the sites. Without it, the margin would often have no maximum.
 """
 
 from __future__ import annotations

@@ -16,12 +16,11 @@ from ...cover.multipliers import fit_for_share
 from ...cover.sites import Sites
 from ...cover.survey import survey_land
 from ...cover.task import Task
+from ...cover.tuning import MULTIPLIERS
 from ...geometry.arrays import Floats
 from ...geometry.point_sets import about_so_many, points_in_discs
 from .cells import Cells
 from .tuning import BOUNDS
-
-PROBES = 50  # discs from which the mean number of cells in a disc is estimated
 
 
 class FittedPrices(NamedTuple):
@@ -57,7 +56,7 @@ def _sites_to_try(task: Task, cells: Cells, threshold: float) -> Sites:
     """Lawful sites that serve something at the threshold, as many as the fit can afford."""
     sites = task.lawful_sites(cells.centre).join(survey_land(task))
     sites = sites[task.radii(sites, threshold) > 0]
-    probes = sites[about_so_many(PROBES, of=len(sites))]
+    probes = sites[about_so_many(MULTIPLIERS.probes, of=len(sites))]
     distances = np.abs(probes.place[:, None] - cells.centre)
     entries = np.count_nonzero(distances <= task.radii(probes, threshold)[:, None])
     cells_per_disc = entries / max(len(probes), 1) + 1

@@ -55,9 +55,7 @@ class Question:
         return count == 1 and not self.covers_all and not len(self.existing_places)
 
     def keeps_reach(self, layout: Layout) -> bool:
-        if self.max_reach is None:
-            return True
-        return bool(layout.radii.max() <= self.max_reach + self.problem.tolerance)
+        return bool(layout.radii.max() <= self.problem.reach_limit)
 
     def first_cells(self) -> Cells:
         """Every place counts alike in a cover of all. For a share, the heavy places count more."""

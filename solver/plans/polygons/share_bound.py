@@ -6,8 +6,8 @@ What it still lacks must lie, as priced weight, in its p new discs. Hence:
 
 - It covers at most the free weight and p times the fullest disc.
 - It needs at least as many discs as the lack is times the fullest disc.
-- One of its discs holds at least 1/p of the lack. A plan is no better than any of its facilities,
-  so it is no better than the best single disc that holds so much.
+- One of its discs holds at least 1/p of the lack. A plan's value is its worst facility's gain −
+  radius². So it is at most that of the best single disc that holds so much.
 
 The fullest and the best disc are bounded by the branch and bound for one site. That looks at every
 lawful site, weighs its discs on the polygons and not on a sample, and gives a true bound even when
@@ -21,6 +21,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...cover.budget import growth_of_work
 from ...cover.lagrangian import LagrangianBound
 from ...cover.sites import raised_threshold
 from ...cover.task import Task
@@ -102,10 +103,10 @@ class ShareBound:
         if bound <= self._threshold_above(BOUNDS.close):
             return bound
 
-        # Prices suit the threshold that they were fitted for. The lowest that they rule out is
-        # best.
-        for part in BOUNDS.parts:
-            threshold = min(self._threshold_above(part), bound)
+        # Prices suit the threshold that they are fitted for. Take the lowest threshold that the
+        # fit's own estimate rules out. Whether that was a good guess bears only on the tightness.
+        for shortening in BOUNDS.shortenings:
+            threshold = min(self._threshold_above(shortening), bound)
             fitted = fit_prices(self._task, self._cells, self._best.sites, threshold, count)
             if fitted.likely_most < self._needed or threshold == bound:
                 break
@@ -134,6 +135,7 @@ class ShareBound:
             if above > threshold:
                 low = threshold
             high = min(high, bound)
+        # Plans that miss the first threshold are worse than the one in hand.
         return max(bound, self._best.value)
 
     def _best_value_above(self, threshold: float, priced: _Priced, count: int) -> float:
@@ -173,15 +175,15 @@ class ShareBound:
         merit = bound_for_areas(problem, share, priced.thoroughness, priced.gap)
         if self._task.is_for_margin:
             return merit
-        least_reach = max(-merit, 0.0)
+        least_reach = max(-merit, 0.0)  # one site's merit is −reach, but a value is −reach²
         return -(least_reach**2)
 
     def _is_enough(self, weight: float) -> bool:
         return self._needed - weight <= SEARCHED * self._needed
 
-    def _threshold_above(self, part: float) -> float:
-        """The threshold at which the plan's longest radius would be shorter by this part."""
-        return raised_threshold(self._best.value, float(self._best.radii.max()) ** 2, part)
+    def _threshold_above(self, shortening: float) -> float:
+        """The threshold at which the plan's longest radius would be shorter by this fraction."""
+        return raised_threshold(self._best.value, float(self._best.radii.max()) ** 2, shortening)
 
     def _priced_for_max_reach(self, count: int) -> _Priced:
         fitted = fit_prices(self._task, self._cells, self._best.sites, -np.inf, count)
@@ -196,7 +198,7 @@ class ShareBound:
         cells = self._cells[prices > 0]
         densities = cells.density * prices[prices > 0]
         polygons = WeightedPolygons(cells.shape, densities, demand.progress)
-        growth = min(max(len(demand.pieces) / BOUNDS.usual_pieces, 1), BOUNDS.most_growth)
+        growth = growth_of_work(len(demand.pieces) / BOUNDS.usual_pieces, BOUNDS.most_growth)
         return _Priced(
             demand=AreaShare(polygons, cells.owner, demand.outline, total, 1),
             unpriced=demand.total - total,

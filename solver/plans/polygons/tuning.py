@@ -11,19 +11,20 @@ class CellTuning:
     # A cut strays from the middle by up to this share of the side. On a true lattice, sites would
     # tie in their thousands.
     jitter: float = 0.1
-    # Of one polygon. It leaves cells a billionth as wide.
+    # A piece is halved at most so often, which leaves cells a billionth as wide.
     most_halvings: int = 60
     # Cells of one size are halved until none is longer than so many sides of the mean square.
     longest_side: float = 1.6
-    # Of a disc's radius. Finer cells along its rim would change no plan.
+    # Cells along a rim are cut no finer than this fraction of its radius: that would change no
+    # plan.
     finest: float = 0.002
 
 
 @dataclass(frozen=True)
 class DraftTuning:
     cells: int = 4000
-    # A share gets more for each piece, up to a limit. Else the search would take heavy pieces
-    # whole.
+    # A share gets so many more cells for each piece, up to a limit. If a heavy piece were one cell,
+    # the search would count all of its weight as covered as soon as its centre is.
     cells_per_piece: int = 2
     most_more_cells: int = 10_000
     # The cells' corners in the sample for a cover of all.
@@ -52,7 +53,7 @@ class DraftTuning:
 
 @dataclass(frozen=True)
 class DescentTuning:
-    """Differences in value are shares of the squared reach."""
+    """`stalled` and `hopeful` are differences in value, as fractions of the squared reach."""
 
     # A descent ends after so many rounds, or after one that changes the value by less than this.
     most_rounds: int = 150
@@ -62,9 +63,9 @@ class DescentTuning:
     hopeful: float = 0.05
     # Each move is so many times too long, which about halves the rounds that are needed.
     overshoot: float = 1.7
-    # Restarts end after so many in a row that gain less than this.
+    # Restarts end after so many in a row that raise the value by less than this fraction of itself.
     most_idle_restarts: int = 60
-    least_gain: float = 10 * stalled
+    least_improvement: float = 10 * stalled
 
 
 @dataclass(frozen=True)
@@ -85,16 +86,18 @@ class BoundTuning:
     # area; and how many of each facility's farthest corners join the sample.
     whole_thoroughness: float = 0.55
     farthest_corners: int = 6
-    # For a share: a bound that is within this part of the reach or the weight needs no fitted
+    # For a share: a bound that is within this fraction of the reach or the weight needs no fitted
     # prices.
     close: float = 0.01
-    # Prices are fitted for radii that are shorter by these parts in turn, until they show a lack.
-    parts: tuple[float, ...] = (0.05, 0.15, 0.3, 0.6)
+    # Prices are fitted for radii that are shorter by these fractions in turn, until they show a
+    # lack.
+    shortenings: tuple[float, ...] = (0.05, 0.15, 0.3, 0.6)
     # Prices for this share of a count may rule that out, where those for the count itself fail.
     far_fewer: float = 0.7
-    # Of the range of values on which the existing facilities' discs depend.
+    # Steps of the bisection for the threshold, where there are existing facilities.
     halvings: int = 4
-    # The thoroughness of the search for the fullest disc. At full price it is either quick or weak.
+    # The thoroughness of the search for the fullest disc. At full price, more work would seldom
+    # tighten the bound. At fitted prices it grows with the pieces beyond the usual, up to a limit.
     full_price_thoroughness: float = 0.1
     fitted_thoroughness: float = 1.0
     usual_pieces: int = 1000
@@ -114,8 +117,8 @@ class ChoiceTuning:
     corners: int = 400
     most_rounds: int = 12
     sectors: int = 6
-    # They are also sought at the margin that is this share of the way from the true to the
-    # sample's.
+    # Under a maximum cost, corners are sought for two margins: the sample's, and one that lies this
+    # fraction of the way from the margin on the polygons towards it.
     nearly: float = 0.02
     # The share of the effort for one choice on corners, and for one on cells.
     effort_on_corners: float = 1 / 3

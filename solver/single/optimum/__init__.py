@@ -3,9 +3,10 @@
 Start at `best`, which tries the optimum without rules and then searches under them. `lawful`
 chooses that search, unless the goal is the clearance:
 
-- **All of the demand.** The margin and the reach are concave, so `full_cover` takes the `free`
-  optimum (by `simplex`, `exact` and `proof`) if it is lawful. Otherwise `boundary_search` follows
-  the rules' boundaries. Every other search calls this one for its subproblems.
+- **All of the demand.** The margin and minus the reach are concave (see `simplex`), so `full_cover`
+  takes the `free` optimum (by `simplex`, `exact` and `proof`) if it is lawful. Otherwise
+  `boundary_search` follows the rules' boundaries. Every other search calls this one for its
+  subproblems.
 - **A share of points.** `square_search` is a branch and bound on the plane. `share_search` bounds
   its squares for the margin and the reach (with `lawful_hull`, `planes` and `least_circle`), and
   `coverage` for the most demand (with `convolution`).

@@ -45,14 +45,17 @@ def quick_nearest_site(problem: Problem, share: AreaShare, start: complex) -> Me
 
 
 def bound_for_areas(problem: Problem, share: AreaShare, thoroughness: float, gap: float) -> float:
-    """A merit that no lawful site exceeds. `thoroughness` and `gap` are as for `AreaSearch`."""
+    """A merit that no lawful site exceeds. `thoroughness` and `gap` are as for `AreaSearch`.
+
+    For the margin some rule must confine the site, or else it holds only out to the horizon.
+    """
     search = AreaSearch(problem, share, thoroughness, gap)
     search.offer_nearest_lawful(problem.demand.centre)
     search.explore()
     found = search.conclude()
     if found is not None:
         return found.bound
-    if not search.was_cut_short:
+    if not search.was_cut_short:  # it ruled out every square, so no site is lawful
         return -np.inf
     if problem.goal.counts_weight:
         return 100.0
@@ -65,6 +68,8 @@ def bound_for_areas(problem: Problem, share: AreaShare, thoroughness: float, gap
 def is_out_of_reach(problem: Problem, share: AreaShare) -> bool:
     """Whether it is proved that no lawful site keeps the maximum reach."""
     nearest = _nearest_at_any_reach(problem, share)
+    # With no maximum reach, the search starts from a lawful site if there is any. So here, unlike
+    # elsewhere, to find none is a proof.
     if nearest is None:
         return True
     least_reach = -nearest.bound

@@ -14,9 +14,10 @@ out, the open squares are put aside, and a beam search goes on with the most pro
 bound is then the least merit that rules out all that were put aside. Every site is measured on the
 polygons themselves.
 
-It starts from the same squares as `square_search`, but cannot share its loop. Polygons have no ring
-of a few points, so no square is ever settled by exact solves. And the reach is dear to find, so a
-square carries no bound: it is only tested against a merit, which takes a few discs.
+It starts from the same squares as `square_search`, but cannot share its loop. That one settles a
+small square by trying the few points that only some of its sites cover, and polygons have no such
+few. And the reach is dear to find, so a square carries no bound: it is only tested against a merit,
+which takes a few discs.
 """
 
 from __future__ import annotations
@@ -86,7 +87,8 @@ class AreaSearch:
             self.best = at[row : row + 1]
             self._merit = float(merits[row])
             # A percentage is proved to a millionth of a point, however large it is.
-            self._size = float(goal.size(at.reach[row], at.clearance[row], 1.0))
+            one_point = 1.0
+            self._size = float(goal.size(at.reach[row], at.clearance[row], one_point))
 
     def offer_nearest_lawful(self, place: complex) -> None:
         """Offers the site nearest to a place that keeps the rules on the land.
@@ -156,8 +158,9 @@ class AreaSearch:
         """The merit from which a site would be better by more than a proof allows."""
         if self.best is None:
             return -np.inf
-        size = self._merit if self._problem.goal.counts_weight else self._size
-        allowance = max(SEARCHED / 2 * self._size, self._gap * size)
+        # The gap that the caller allows is of the percentage itself, and not of one point.
+        size_for_gap = self._merit if self._problem.goal.counts_weight else self._size
+        allowance = max(SEARCHED / 2 * self._size, self._gap * size_for_gap)
         return self._merit + allowance + self._problem.tolerance
 
     def _may_beat(self, squares: Squares, merit: float) -> Squares:

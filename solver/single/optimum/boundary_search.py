@@ -1,8 +1,8 @@
 """The best site on the boundary of the lawful set, for the margin or the reach of all the demand.
 
-Both merits are concave, so when the free optimum is unlawful the best site lies on a curve of some
-rule's boundary. In a branch and bound, two queues are worked best first, until nothing in them can
-beat the incumbent:
+Both merits are concave (`simplex` shows it for the margin), so when the free optimum is unlawful
+the best site lies on a curve of some rule's boundary. In a branch and bound, two queues are worked
+best first, until nothing in them can beat the incumbent:
 
 1. Squares find the few of those curves that matter. One that is too poor or wholly unlawful is
    dropped, one that few curves cross hands them over, and any other is quartered.

@@ -1,8 +1,9 @@
 """The site of best margin for all the demand, without rules, and its proof.
 
-The margin is concave, so a local optimum is global. `simplex` finds it roughly, `exact` solves its
-few contacts in closed form, and `proof` weighs them. If the hulls of the demand and the protected
-land are disjoint there is no optimum, and the result shows the strip between them.
+The margin is the least of some affine functions of the site, and thus concave. So a local optimum
+is global. `simplex` finds it roughly, `exact` solves its few contacts in closed form, and `proof`
+weighs them. If the hulls of the demand and the protected land are disjoint there is no optimum, and
+the result shows the strip between them.
 """
 
 from __future__ import annotations

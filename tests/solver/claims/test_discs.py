@@ -25,7 +25,7 @@ LISTINGS = {
 @pytest.mark.parametrize("seed", seeds(3))
 def test_whatever_a_lawful_site_covers_a_listed_disc_covers_too(seed, listing, monkeypatch):
     box, count, needed, entries = LISTINGS[listing]
-    tune(monkeypatch, DISCS, squares=600, most_entries=entries)
+    tune(monkeypatch, DISCS, most_quartered=200, most_entries=entries)
     random = np.random.default_rng([seed, 23])
     xy = random.uniform(-8, 8, (count, 2))
     points = np.unique(xy @ [1, 1j])

@@ -33,7 +33,7 @@ def quick(monkeypatch):
     tune(monkeypatch, TUNING.polygons, work=2_000_000)
     tune(monkeypatch, BOUNDS, full_price_thoroughness=0.5)
     tune(monkeypatch, SURVEY, places=400)
-    tune(monkeypatch, DISCS, squares=3000)
+    tune(monkeypatch, DISCS, most_quartered=1000, most_checked=3000)
     tune(monkeypatch, MULTIPLIERS, rounds=96)
 
 

@@ -34,7 +34,7 @@ def quick(monkeypatch):
     """So few points need less than the usual effort."""
     tune(monkeypatch, STAGES, work_per_effort=30_000)
     tune(monkeypatch, SURVEY, places=400)
-    tune(monkeypatch, DISCS, squares=3000)
+    tune(monkeypatch, DISCS, most_quartered=1000, most_checked=3000)
     tune(monkeypatch, MULTIPLIERS, rounds=64)
 
 

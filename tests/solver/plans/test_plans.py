@@ -74,7 +74,7 @@ def test_the_most_covered_equal_the_exact_optimum(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_coarse_copy_of_the_demand_loses_little_and_its_bound_holds(seed, monkeypatch):
     tune(monkeypatch, COVERS, coarse_points=80)
-    tune(monkeypatch, DISCS, most_entries=10)
+    tune(monkeypatch, DISCS, most_entries=10, most_fitted_entries=5)
     (points, weights), count = weighted(seed, 150), 2 + seed
     plan = solver.locate_several(
         points, PARK, count, goal="coverage", max_reach=70, weights=weights, effort=2
