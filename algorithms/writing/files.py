@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import glob
 import re
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -64,6 +65,11 @@ def write_file(
             if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
                 raise failure_from(writer.errorMessage())
             table.add_to(writer, progress)
+        except Exception as error:
+            # The traceback would keep the writer open until after its folder is removed, and some
+            # of GDAL's drivers then crash.
+            traceback.clear_frames(error.__traceback__)
+            raise
         finally:
             del writer  # closes the file, which is when some formats do their writing
     if problem := next(filter(CANNOT_WRITE.search, errors), None):

@@ -90,3 +90,14 @@ def test_a_format_that_needs_a_crs_is_to_blame_without_one(tmp_path):
     message = refusal(**corridor(), FACILITY=str(tmp_path / "site.kml"))
     assert "needs longitude and latitude" in message
     assert "Choose another format" in message
+
+
+def test_a_row_that_the_format_refuses_closes_the_file_before_its_folder_goes(tmp_path):
+    """GDAL's driver for DXF crashes if it is closed later."""
+    demand = layer("MultiPoint", ["MULTIPOINT(0 0, 10 10)"], UTM)
+    sites = layer("Point", ["POINT(5 5)"], UTM)
+    message = refusal(
+        "choosesites", DEMAND=demand, SITES=sites, COUNT=1, ASSIGNED=str(tmp_path / "assigned.dxf")
+    )
+    assert "cannot be written" in message
+    assert not list(tmp_path.iterdir())
