@@ -39,18 +39,23 @@ def _settings_of(given: Given, name: str) -> list[Setting]:
     definition = given.definitions[name]
     kind = definition.type()
     label = given.labels[name]
+    if definition.isDestination():
+        return []
     if kind in LAYER_TYPES:
         return [_layer_setting(name, label, source) for source in given.sources(name)]
     if kind == "enum":
         choice = given.choice(name)
         return [Setting(name, label, str(choice), definition.options()[choice])]
-    if kind == "crs" and (crs := given.crs(name)):
-        return [Setting(name, label, crs.authid() or f"PROJ:{crs.toProj()}")]
-    if kind in NUMBER_TYPES and (number := given.number(name)) is not None:
-        return [Setting(name, label, f"{number:.15g}")]
-    if kind in ("field", "string") and given.has(name):
-        return [_text_setting(given, name)]
-    return []
+    if kind == "crs":
+        crs = given.crs(name)
+        return [Setting(name, label, crs.authid() or f"PROJ:{crs.toProj()}")] if crs else []
+    if kind in NUMBER_TYPES:
+        number = given.number(name)
+        return [] if number is None else [Setting(name, label, f"{number:.15g}")]
+    if kind in ("field", "string"):
+        return [_text_setting(given, name)] if given.has(name) else []
+    # Left out, the parameter would make the recorded command repeat another run.
+    raise NotImplementedError(f"the record has no form for {name}, whose type is {kind}")
 
 
 def _layer_setting(name: str, label: str, source: Source) -> Setting:
