@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -82,8 +83,8 @@ class LocateSeveral(Question):
             settings, scene, feedback, places_of(new), reaches, contact_lines(new)
         )
         _warn_if_on_protected_land(plan, scene.protected, settings, feedback)
-        _warn_if_held_by_hull(plan, settings, feedback)
-        _warn_if_crowded(plan, demand, settings, feedback)
+        _warn_if_held_by_hull(plan, settings.labels, feedback)
+        _warn_if_crowded(plan, demand, settings.labels, feedback)
         with feedback.progress.stage(0.8, 0.9):
             _offer_shorter_reach(settings, scene, result, existing, feedback)
         if plan.status == "no_site":
@@ -157,23 +158,25 @@ def _warn_if_on_protected_land(
     numbers = [number for number, site in enumerate(plan.facilities, 1) if site.r_minus == 0]
     for number in numbers[:MOST_NAMED]:
         site = plan.facilities[number - 1]
-        feedback.warn(inside_warning(f"Facility {number}", site, protected, settings))
+        feedback.warn(inside_warning(f"Facility {number}", site, protected, settings.labels))
     if others := numbers[MOST_NAMED:]:
         feedback.warn(f"Facilities {listed(others)} lie on protected land too.")
 
 
-def _warn_if_held_by_hull(plan: Plan, settings: Settings, feedback: Feedback) -> None:
+def _warn_if_held_by_hull(plan: Plan, labels: Mapping[str, str], feedback: Feedback) -> None:
     numbers = [number for number, site in enumerate(plan.facilities, 1) if "hull" in site.binding]
     if numbers:
         noun = "facilities" if len(numbers) > 1 else "facility"
         feedback.warn(
             f"The convex hull of the demand and the protected land holds back {noun} "
             f"{listed(numbers)}, which would gain by moving farther out. To choose where sites "
-            f"may go, give {settings.labels['ALLOWED']}."
+            f"may go, give {labels['ALLOWED']}."
         )
 
 
-def _warn_if_crowded(plan: Plan, demand: Demand, settings: Settings, feedback: Feedback) -> None:
+def _warn_if_crowded(
+    plan: Plan, demand: Demand, labels: Mapping[str, str], feedback: Feedback
+) -> None:
     sites = places_of(plan.facilities)
     tolerance = SAME_SITE * demand.layer.longest_side()
     numbers = [
@@ -184,5 +187,5 @@ def _warn_if_crowded(plan: Plan, demand: Demand, settings: Settings, feedback: F
     if numbers:
         feedback.warn(
             f"Facilities {listed(numbers)} share their site with another, as no other lawful "
-            f"place is better. A lower {settings.labels['COUNT']} would do as well."
+            f"place is better. A lower {labels['COUNT']} would do as well."
         )

@@ -182,7 +182,7 @@ def _check_dependants(destination: Destination) -> None:
 
 
 def _names_existing_table(destination: Destination, database: Database) -> bool:
-    """Whether the user must know of a table by this name: to append to it, or as an input."""
+    """Whether the user meant the existing table: by appending to it, or as it is an input."""
     if destination.extends:
         input_name = QgsDataSourceUri(destination.extends.uri).table()
         return input_name == database.link.table()
@@ -257,9 +257,9 @@ def _warn_of_losses(destination: Destination, feedback: Feedback) -> None:
     layers = list(layers_in(path))
     other_layers = [f"“{name}”" for name in layers if folded(name) != folded(path.stem)]
     # In other formats, the one layer of a file may have any name.
-    names_count = len(layers) > 1 or destination.driver in DATABASES
+    are_names_telling = len(layers) > 1 or destination.driver in DATABASES
     lost = contents_of(path)
-    if names_count and other_layers:
+    if are_names_telling and other_layers:
         lost.insert(0, f"its layers {listed(other_layers)}")
     if lost:
         feedback.warn(

@@ -9,6 +9,7 @@ from qgis.core import Qgis, QgsField
 from qgis.PyQt import QtCore
 
 MOST_LETTERS = 254  # of a text, for Shapefiles
+SHAPEFILE_WIDTH = 18  # a number's field is this wide or more only for the sake of Shapefiles
 SHAPEFILE_NAME = 10  # bytes, at most, in the name of a field
 LAUNDERED = re.compile("[-#']")  # GDAL turns these into _ in the names of an SQLite file
 
@@ -38,7 +39,7 @@ def new_field(name: str, kind: type) -> QgsField:
     """A field that is wide enough for a Shapefile to keep every digit."""
     qt_type, length, precision = {
         float: (TYPES.Double, 48, 20),
-        int: (TYPES.LongLong, 18, 0),
+        int: (TYPES.LongLong, SHAPEFILE_WIDTH, 0),
         Int32: (TYPES.Int, 0, 0),
         bool: (TYPES.Bool, 0, 0),
         str: (TEXT, MOST_LETTERS, 0),

@@ -22,6 +22,7 @@ from .failures import UnfitFormat
 from .fields import (
     NESTED,
     SHAPEFILE_NAME,
+    SHAPEFILE_WIDTH,
     Int32,
     claim_name,
     cut_to_bytes,
@@ -32,7 +33,6 @@ from .tables import OutputTable
 
 TABULAR = "CSV", "XLSX", "ODS"  # which have no geometry
 IN_DEGREES = "GPX", "KML", "LIBKML", "GeoJSONSeq"
-SHAPEFILE_WIDTH = 18  # a number's field is this wide or more only for the sake of Shapefiles
 
 
 def fitted(table: OutputTable, driver: str, datums: QgsCoordinateTransformContext) -> OutputTable:

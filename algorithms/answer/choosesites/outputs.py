@@ -45,7 +45,7 @@ def trips_of(result: PlanResult) -> Trips:
     """A polygon's line ends at a point inside it. A part too thin to have a shape gets none."""
     portions = result.portions
     ends = portions.shape
-    if ends.dtype != complex:
+    if not result.demand.layer.is_points:
         # Unlike its coordinates, the bounds of an empty point are there, as NaN.
         ends = as_complex(shapely.bounds(shapely.point_on_surface(ends))[:, :2])
     has_line = (portions.facility != NO_FACILITY) & np.isfinite(ends)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -35,7 +36,10 @@ from .table import TABLE_PARAMETERS, ByTable
 from .travel import ByStraightLine, Ends, Travel
 
 MOST_PAIRS = 150_000_000  # of demand and candidate, which take about 2 GB
-SAMPLED = 25_000  # points that count for polygons: their costs are held in double precision, twice
+# Polygons are cut into cells, whose costs are held twice and in double precision. Against that
+# limit, they count as so many points for each polygon, and as at least so many in all.
+POINTS_PER_POLYGON = 4
+LEAST_POINTS_FOR_POLYGONS = 25_000
 ROAD_PARAMETERS = "DIRECTION_FIELD", "SPEED_FIELD", "DEFAULT_SPEED"
 
 
@@ -92,8 +96,8 @@ class ChooseSites(Question):
             seeks_fewest=self.options.seeks_fewest,
             reports_mean=True,
         )
-        layer = scene.layers.on_plane[self.candidates].by_feature()
-        lawful = _drop_unlawful(layer, scene.land, settings, feedback)
+        candidates = scene.layers.on_plane[self.candidates].by_feature()
+        lawful = _drop_unlawful(candidates, scene.land, settings.labels, feedback)
         existing_layers = scene.layers.given("EXISTING")
         existing = [Ends.all_of(layer) for layer in existing_layers]
         with feedback.progress.stage(0, 0.9):
@@ -104,7 +108,7 @@ class ChooseSites(Question):
                 "demand, which were left out."
             )
 
-        chosen = Ends(layer, lawful.indices[list(plan.chosen)])
+        chosen = Ends(candidates, lawful.indices[list(plan.chosen)])
         result = PlanResult(
             plan,
             self.options,
@@ -112,6 +116,7 @@ class ChooseSites(Question):
             portions_of(plan, demand),
             trip_units=self.travel.units(scene.units),
             site_names=[name for ends in (chosen, *existing) for name in ends.names(MOST_ROWS)],
+            is_among_given_sites=True,
             has_straight_trips=self.travel.is_straight,
         )
         trips = trips_of(result)
@@ -150,7 +155,7 @@ class ChooseSites(Question):
         existing: list[Ends],
         feedback: Feedback,
     ) -> Plan:
-        """The solver's plan, with a place for each facility. Its `chosen` count the candidates."""
+        """The plan, with each facility's place. Its `chosen` are positions in `candidates`."""
         sites = [candidates, *existing]
         places = np.concatenate([ends.places for ends in sites])
         if not len(places):
@@ -158,8 +163,8 @@ class ChooseSites(Question):
         point_count = len(demand.layer.shapes)
         serves_areas = self.travel.is_straight and not demand.layer.is_points
         if serves_areas:
-            point_count = max(4 * point_count, SAMPLED)
-        _refuse_if_huge(point_count, len(places), settings)
+            point_count = max(POINTS_PER_POLYGON * point_count, LEAST_POINTS_FOR_POLYGONS)
+        _refuse_if_huge(point_count, len(places), settings.labels)
 
         first_existing = len(candidates.indices)
         aim: dict[str, Any] = {
@@ -204,10 +209,12 @@ class ChooseSites(Question):
         """Only straight trips to points can be checked on the ground. For others, the row of the
         longest trip comes from the plan."""
         can_be_checked = self.travel.is_straight and result.demand.layer.is_points
-        reaches = trips.lines if can_be_checked else trips.lines[:0]
-        rows = check_sites(settings, scene, feedback, sites, reaches, trips.lines)
+        no_lines = trips.lines[:0]
+        to_check = trips.lines if can_be_checked else no_lines
+        rows = check_sites(settings, scene, feedback, sites, to_check, trips.lines)
+        has_row_for_reach = len(to_check) > 0
         longest = result.plan.reach
-        if self.trip_limit is not None and longest is not None and not len(reaches):
+        if self.trip_limit is not None and longest is not None and not has_row_for_reach:
             length = result.trip_units.length
             required = f"at most {length(self.trip_limit)}"
             rows.append(Compliance(self.options.limit_label, "", required, length(longest)))
@@ -251,17 +258,19 @@ def _refuse_limit(given: Given, unfit: str, instead: str, unit: str) -> None:
         )
 
 
-def _refuse_if_huge(points: int, sites: int, settings: Settings) -> None:
+def _refuse_if_huge(points: int, sites: int, labels: Mapping[str, str]) -> None:
     if points * sites > MOST_PAIRS:
         raise QgsProcessingException(
             f"{number(points)} demand points and {number(sites)} sites make more than the "
             f"{number(MOST_PAIRS)} pairs that can be held. Keep at most "
-            f"{number(MOST_PAIRS // points)} {settings.labels['SITES']}, or merge the demand into "
-            f"fewer points with a {settings.labels['WEIGHT_FIELD']}."
+            f"{number(MOST_PAIRS // points)} {labels['SITES']}, or merge the demand into "
+            f"fewer points with a {labels['WEIGHT_FIELD']}."
         )
 
 
-def _drop_unlawful(candidates: Layer, land: Land, settings: Settings, feedback: Feedback) -> Ends:
+def _drop_unlawful(
+    candidates: Layer, land: Land, labels: Mapping[str, str], feedback: Feedback
+) -> Ends:
     """Returns the lawful candidates, and notes how many break each rule."""
     count = len(candidates.shapes)
     is_unlawful = np.zeros(count, bool)
@@ -269,7 +278,7 @@ def _drop_unlawful(candidates: Layer, land: Land, settings: Settings, feedback: 
     for keyword, breaks in land.breaks(as_xy(candidates.inner_points())).items():
         if breaks.any():
             is_unlawful |= breaks
-            reasons.append(f"{number(int(breaks.sum()))} break {settings.labels[keyword.upper()]}")
+            reasons.append(f"{number(int(breaks.sum()))} break {labels[keyword.upper()]}")
     if reasons:
         feedback.note(
             f"Dropped {number(int(is_unlawful.sum()))} of {counted(count, 'candidate')} as "

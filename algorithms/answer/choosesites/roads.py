@@ -19,7 +19,7 @@ from ..inputs.layers import Layers
 from .network import Network, Traffic
 from .travel import Ends, Travel, zero_costs
 
-# The ways in which a road may be travelled, against the way that it is drawn.
+# The ways in which a road may be travelled, relative to the way that it is drawn.
 BOTH = 0
 FORWARD = 1
 BACKWARD = -1

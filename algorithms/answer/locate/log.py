@@ -24,7 +24,7 @@ from ..shared.sentences import (
 )
 from .solving import Answer, Solution
 
-MOST_HINTED = 20  # groups, beside the worst, that are checked for a silly site
+MOST_HINTED = 20  # groups, beside the worst, that are checked for a far site or for outliers
 
 
 def log_findings(settings: Settings, solution: Solution, feedback: Feedback) -> None:
@@ -90,7 +90,9 @@ def _log_answer(settings: Settings, scene: Scene, answer: Answer, feedback: Feed
         feedback.advise(answer.about(no_site_warning(site, scene.rulebook)))
         return
     if site.r_minus == 0:
-        feedback.warn(answer.about(inside_warning("The site", site, scene.protected, settings)))
+        feedback.warn(
+            answer.about(inside_warning("The site", site, scene.protected, settings.labels))
+        )
     if not site.proved:
         gap = "an unknown amount"
         if math.isfinite(site.gap or 0):

@@ -65,7 +65,9 @@ class Locate(Question):
         conclusion = conclusion_of(solution.answers, solution.worst, scene.positions)
 
         # Both a table and the report may need the shortlist, which is slow to find.
-        shortlist = cache(partial(find_shortlist, settings, solution, self.options, feedback))
+        shortlist = cache(
+            partial(find_shortlist, settings.labels, solution, self.options, feedback)
+        )
         with feedback.progress.stage(solved + CHECKING, 1):
             tables = Tables(settings, solution, self.options, shortlist, feedback).make_all()
         report = partial(report_of, settings, solution, shortlist, conclusion, compliance, feedback)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,6 @@ from ....solver import Location
 from ...feedback import Feedback
 from ...text import Units
 from ..inputs.positions import places_of
-from ..settings import Settings
 from .solving import Answer, Options, Solution
 
 SAME_SITE = 0.01  # of the reach: entries that are nearer offer no real choice
@@ -24,7 +24,7 @@ class Entry(NamedTuple):
 
 
 def find_shortlist(
-    settings: Settings, solution: Solution, options: Options, feedback: Feedback
+    labels: Mapping[str, str], solution: Solution, options: Options, feedback: Feedback
 ) -> list[Entry]:
     """The entries of all groups. It suggests a spacing where two are almost the same site."""
     entries = []
@@ -36,7 +36,7 @@ def find_shortlist(
             continue
         sites = [alternative.location for alternative in found]
         if crowding := _crowding(sites, answer.location.r_plus or 0.0, solution.scene.units):
-            cure = f"For sites that really differ, set {settings.labels['SHORTLIST_SPACING']}."
+            cure = f"For sites that really differ, set {labels['SHORTLIST_SPACING']}."
             feedback.note(answer.about(f"{crowding} {cure}"))
     return entries
 

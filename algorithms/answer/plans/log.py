@@ -67,7 +67,7 @@ def no_plan_advice(result: PlanResult, settings: Settings, rulebook: Rulebook) -
         )
     if plan.least_count is None or count is None:
         return None
-    if settings.changed.isdisjoint(("MAX_REACH", "MAX_COST")):
+    if not result.options.has_trip_limit:
         return (
             f"No {number(count)} sites were found that together reach the demand. Raise the "
             f"{labels['COUNT']} to at least {number(plan.least_count)}, or lower "

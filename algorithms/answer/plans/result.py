@@ -26,6 +26,7 @@ class PlanOptions:
     seed: int
     effort: int
     wants_curve: bool
+    has_trip_limit: bool
     limit_label: str  # of the parameter that limits a trip
 
     @classmethod
@@ -43,6 +44,7 @@ class PlanOptions:
             effort=given.integer("EFFORT"),
             wants_curve=given.has("CURVE"),
             existing=given.sources("EXISTING"),
+            has_trip_limit=has_trip_limit(given),
             limit_label=limit_label,
         )
 
@@ -61,6 +63,7 @@ class PlanResult:
     portions: Portions  # who serves what
     trip_units: Units
     site_names: list[str]  # for as many facilities as the report lists
+    is_among_given_sites: bool = False
     has_straight_trips: bool = True  # so that a reach is a circle
 
     @property
@@ -77,8 +80,7 @@ class PlanResult:
     def meets_bound(self, goal: Goal) -> bool:
         """Whether no plan with as many facilities is better."""
         plan = self.plan
-        is_among_given_sites = plan.mean is not None  # only those plans have a mean
-        if not (self.options.seeks_fewest and is_among_given_sites):
+        if not (self.options.seeks_fewest and self.is_among_given_sites):
             return plan.proved
         # Here `proved` is about the number of facilities.
         if plan.bound is None:

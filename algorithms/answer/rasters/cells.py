@@ -27,10 +27,10 @@ from .scopes import EVERYWHERE, Scope
 
 MOST_CELLS = 50_000_000  # that are read of one raster
 MOST_EDGES = 3_000_000  # of the outlines, which take about 1 kB each while they are built
-# A raster of so few cells, and no wider in metres, is read whole. Advice can then look beyond the
-# other rules, and the report's map shows it all.
+# A small raster is read whole. Advice can then look beyond the other rules, and the report's map
+# shows it all.
 FEW_CELLS = 500_000
-NARROW = 2_000_000
+NARROW = 2_000_000  # metres, the most that it may be wide
 MOST_PLACEHOLDERS = 3  # that are told apart in one block
 SLIVER = 1e-6  # of the land: less than this beyond a raster's edge is only rounding
 

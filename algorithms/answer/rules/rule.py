@@ -37,7 +37,7 @@ class Rule(ABC):
     """One rule that the user has set. It needs `declared` and the three abstract methods."""
 
     declared: ClassVar[DeclaredRule]
-    confines: ClassVar[bool] = False  # whether the land that obeys it has an end
+    confines: ClassVar[bool] = False  # whether the land that obeys it is bounded; see `extent`
     # Whether a site's lawfulness depends on land far from it, so that rasters are needed there.
     needs_all_land: ClassVar[bool] = False
     contact_role: ClassVar[str] = ""  # the report's words for a feature of it that holds the site
@@ -51,13 +51,17 @@ class Rule(ABC):
 
     @abstractmethod
     def solver_value(self, layers: Layers) -> object:
-        """The value for the rule's keyword of `solver.Land`."""
+        """The value for the rule's keyword of `solver.Land`, in the plane's coordinates and metres.
+
+        The `layers` are on the plane already. `layers.plane.from_crs` carries other places there.
+        """
 
     @abstractmethod
     def advice(self, layers: Layers, layer_number: int | None, value: float) -> str:
         """A clause that says how to get a site, such as "give more Allowed land (ALLOWED)".
 
         The solver has found that there is one if the rule, or that layer of it, has this `value`.
+        A value of 0 means that the rule, or that layer, has to go.
         """
 
     def requests(self) -> list[Request]:
@@ -69,7 +73,7 @@ class Rule(ABC):
         return []
 
     def describe(self, layers: Layers) -> list[str]:
-        """What it asks, in a few words for each of its layers."""
+        """What it asks, in a few words for each of its layers. `findland` has a row for each."""
         return [self.label]
 
     def describe_binding(self, layers: Layers, site: Location) -> list[str]:
@@ -79,11 +83,18 @@ class Rule(ABC):
     def check(
         self, sites: Places, land: Land, layers: Layers, feedback: Feedback
     ) -> list[Compliance]:
-        """Logs how the sites keep the rule, and returns the report's rows. There may be no site."""
+        """Logs how the sites keep the rule, and returns the report's rows.
+
+        There may be no site. `findland`, which has none, does not call it.
+        """
         return []
 
     def extent(self, layers: Layers) -> Floats | None:
-        """Bounds on the plane beyond which no site obeys it, if it has any."""
+        """Bounds on the plane beyond which no site obeys it, if it has any.
+
+        Rasters are read only within them. `findland` searches the layers' own bounds and these, so
+        a rule that confines the site to land beyond its layers must give them.
+        """
         return None
 
     def surroundings(self, layers: Layers) -> list[Floats]:

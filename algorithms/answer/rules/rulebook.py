@@ -49,7 +49,7 @@ class Rulebook:
         return [rule.label for rule in self.rules]
 
     def labels_but_reach(self) -> list[str]:
-        """Of the rules that bar a site whoever it serves."""
+        """Of all the rules but MAX_REACH, which alone depends on who is served."""
         return [rule.label for rule in self.rules if not isinstance(rule, MaxReach)]
 
     def solver_keywords(self) -> dict[str, Any]:

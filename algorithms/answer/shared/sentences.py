@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from ....solver import Location
 from ...declare.goals import MARGIN
 from ...text import Units, percent
@@ -34,12 +36,14 @@ def unbounded_warning(settings: Settings) -> str:
     )
 
 
-def inside_warning(who: str, site: Location, protected: Protected, settings: Settings) -> str:
+def inside_warning(
+    who: str, site: Location, protected: Protected, labels: Mapping[str, str]
+) -> str:
     """For a site whose clearance is 0. `who` is the subject of the sentence."""
     contact = next(contact for contact in site.contacts if contact.side == "protected")
     return (
         f"{who} lies in or on protected {protected.feature(contact.index).name_with_layer}. To "
-        f"keep it out, set {settings.labels['MIN_CLEARANCE']} above 0."
+        f"keep it out, set {labels['MIN_CLEARANCE']} above 0."
     )
 
 
