@@ -11,6 +11,9 @@ from qgis.core import (
 )
 from running import Log, corridor, layer, locate, refusal, rows, run, scene_a, transformed
 
+from pushpull.algorithms.writing.failures import Unwritten
+from pushpull.algorithms.writing.tables import OutputTable
+
 SITE, UTM = (500_050, 5_500_150), "EPSG:32633"
 SUFFIXES = sorted({*QgsVectorFileWriter.supportedFormatExtensions(), "mif"})
 HOLD_A_SITE = "gpkg shp tab mif gpx dxf csv xlsx ods fgb geojson gml kml sqlite sql"
@@ -92,12 +95,15 @@ def test_a_format_that_needs_a_crs_is_to_blame_without_one(tmp_path):
     assert "Choose another format" in message
 
 
-def test_a_row_that_the_format_refuses_closes_the_file_before_its_folder_goes(tmp_path):
-    """GDAL's driver for DXF crashes if it is closed later."""
-    demand = layer("MultiPoint", ["MULTIPOINT(0 0, 10 10)"], UTM)
-    sites = layer("Point", ["POINT(5 5)"], UTM)
-    message = refusal(
-        "choosesites", DEMAND=demand, SITES=sites, COUNT=1, ASSIGNED=str(tmp_path / "assigned.dxf")
-    )
-    assert "cannot be written" in message
+def test_a_file_that_refuses_a_row_is_closed_before_its_folder_goes(tmp_path, monkeypatch):
+    """GDAL's driver for DXF crashes if it is closed later. Older ones refuse multipoints so."""
+
+    def refuse_the_real_rows(table, sink, progress=None):
+        add_to(table, sink, progress)
+        if progress is not None:  # the trial before the work has none
+            raise Unwritten("a row was refused")
+
+    add_to = OutputTable.add_to
+    monkeypatch.setattr(OutputTable, "add_to", refuse_the_real_rows)
+    assert "a row was refused" in refusal(**scene_a(), FACILITY=str(tmp_path / "site.dxf"))
     assert not list(tmp_path.iterdir())
