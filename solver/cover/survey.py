@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ..geometry.arrays import Floats, Places, as_complex, as_xy, square, unit
-from ..geometry.bounds import grown
+from ..geometry.bounds import grown, longer_side
 from ..geometry.overlay import pieces_of
 from ..geometry.point_sets import about_so_many, grid_over
 from ..model.problem import Problem
@@ -49,8 +49,7 @@ def survey_land(task: Task) -> Sites:
 def _bounds_round(points: Places) -> Floats:
     xy = as_xy(points)
     bounds = np.append(xy.min(axis=0), xy.max(axis=0))
-    width = np.ptp(xy, axis=0).max()
-    return grown(bounds, width * SURVEY.margin)
+    return grown(bounds, longer_side(bounds) * SURVEY.margin)
 
 
 def _on_confining_land(rule: Rule) -> Places:
@@ -67,7 +66,7 @@ def _on_lawful_patches(task: Task, bounds: Floats) -> Places:
     """
     reach = task.max_reach
     if reach == np.inf:
-        reach = (bounds[2:] - bounds[:2]).max()
+        reach = longer_side(bounds)
     window = shapely.box(*grown(bounds, reach + task.problem.widest_setback))
     patches = lawful_pieces(task.problem.land_rules, pieces_of(np.array([window]))).shape
     outlines = shapely.simplify(patches, shapely.length(patches) / SURVEY.outline_steps)

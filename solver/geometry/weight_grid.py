@@ -13,6 +13,7 @@ import numpy as np
 from ..progress import Progress
 from .arrays import Floats, Places, ranges
 from .borders import Borders
+from .bounds import longer_side
 from .tolerances import SINGULAR
 
 PIXELS = 2048  # along the longer side
@@ -97,7 +98,7 @@ def _whole_columns(
 
 def pixel_for(bounds: Floats) -> float:
     """The side of a pixel, in a grid over these bounds."""
-    return float((bounds[2:] - bounds[:2]).max()) / PIXELS
+    return longer_side(bounds) / PIXELS
 
 
 def _pixel_weights(start: Places, end: Places, steps: Floats, width: int, height: int) -> Floats:

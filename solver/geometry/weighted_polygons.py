@@ -22,6 +22,7 @@ import shapely
 from ..progress import Progress
 from .arrays import Floats, Indices, Places, Shapes, as_xy
 from .borders import SEAM, Borders, Contents
+from .point_sets import about_so_many
 from .weight_grid import WeightGrid, pixel_for
 
 MANY_VERTICES = 5000  # from which a grid is quicker than the borders
@@ -129,7 +130,7 @@ class WeightedPolygons:
         exact = centres[~is_rough]
         work_per_disc = WORK_PER_DISC
         if len(exact):
-            probes = exact[:: len(exact) // 3 + 1]
+            probes = exact[about_so_many(3, of=len(exact))]
             work_per_disc += int(self.contents(probes, np.full(len(probes), radius)).cost.mean())
         return WORK_PER_BAND * bands + work_per_disc * len(exact)
 

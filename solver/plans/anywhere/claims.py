@@ -60,9 +60,8 @@ def _fewest_as_good(draft: Draft, count: int) -> int:
     search.grant_work(count, STAGES.share_for_spare)
     threshold = draft.best.value - _negligible_gap(draft)
     least = 0 if len(draft.task.existing) else 1
-    return len(
-        search.remove_facilities(draft.best, threshold, least, STAGES.patience_for_spare).sites
-    )
+    smallest = search.remove_facilities(draft.best, threshold, least, STAGES.patience_for_spare)
+    return len(smallest.sites)
 
 
 def _negligible_gap(draft: Draft) -> float:

@@ -16,7 +16,7 @@ import shapely
 
 from ...geometry.arrays import Floats, Indices, Places, Shapes, as_complex, ranges
 from ...geometry.borders import Edges, edges_of
-from ...geometry.bounds import grown
+from ...geometry.bounds import grown, longer_side
 from ...geometry.disc_integrals import area_in_disc, distance_in_disc
 from ...geometry.overlay import pieces_of
 from ...geometry.power import power_cells
@@ -146,7 +146,7 @@ def _cut_into_fragments(demand: AreaDemand, sites: Places, powers: Floats | None
 
     if powers is None:
         powers = np.zeros(len(sites))
-    width = (demand.bounds[2:] - demand.bounds[:2]).max()
+    width = longer_side(demand.bounds)
     districts = power_cells(sites, powers, grown(demand.bounds, width))
     facility, piece = demand.hull_tree.query(districts, "intersects")
     shapes = demand.pieces.shape[piece]

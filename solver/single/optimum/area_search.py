@@ -28,6 +28,7 @@ from itertools import count
 import numpy as np
 
 from ...geometry.arrays import Floats, Mask, Places
+from ...geometry.point_sets import about_so_many
 from ...geometry.squares import Squares
 from ...geometry.tolerances import ADVISED, DISTINCT, FEASIBLE, PROVED, SEARCHED
 from ...model.area_share import AreaShare
@@ -266,7 +267,7 @@ class AreaSearch:
         leading = centres[:1]
         if self._reach_counts and weights[0] >= self._share.needed:
             tied = centres[weights >= weights[0] * (1 - ADVISED)]
-            leading = tied[:: len(tied) // TUNING.polygons.most_tied + 1]
+            leading = tied[about_so_many(TUNING.polygons.most_tied, of=len(tied))]
         before = self.best
         self.offer(leading)
         if self.best is not before:
