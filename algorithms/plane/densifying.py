@@ -12,7 +12,16 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...solver.geometry.arrays import Floats, Indices, Places, Shapes, as_complex, as_xy, ranges
+from ...solver.geometry.arrays import (
+    Floats,
+    Indices,
+    Places,
+    Shapes,
+    Table,
+    as_complex,
+    as_xy,
+    ranges,
+)
 from .lonlat import EARTH_RADIUS, degrees_from, wrapped
 
 METRES_PER_DEGREE = np.radians(EARTH_RADIUS)
@@ -21,6 +30,13 @@ MOST_STAGES = 8
 # the centre gets fine.
 MOST_PARTS = 32
 COARSE_PARTS = 8
+
+
+@dataclass(frozen=True)
+class _Vertices(Table):
+    place: Places
+    height: Floats  # NaN where there is none
+    path: Indices  # the line or ring that each is on
 
 
 @dataclass(frozen=True)
@@ -49,36 +65,42 @@ class Densifier:
         else:
             paths = shapes[large]
             owners = np.arange(len(large))
-        xy, path = shapely.get_coordinates(paths, return_index=True)
-        places, path = self._split_edges(as_complex(xy), path, tolerances[large][owners], growth)
-        if len(places) == len(xy):
+        xyz, path = shapely.get_coordinates(paths, include_z=True, return_index=True)
+        vertices = _Vertices(as_complex(xyz[:, :2]), xyz[:, 2], path)
+        dense = self._split_edges(vertices, tolerances[large][owners], growth)
+        if len(dense) == len(vertices):
             return shapes
+        coordinates = as_xy(dense.place)
+        if np.isfinite(dense.height).any():
+            coordinates = np.column_stack([coordinates, dense.height])
         if are_polygons:
-            rings = shapely.linearrings(as_xy(places), indices=path)
+            rings = shapely.linearrings(coordinates, indices=dense.path)
             shapes[large] = shapely.polygons(rings, indices=owners)
         else:
-            shapes[large] = shapely.linestrings(as_xy(places), indices=path)
+            shapes[large] = shapely.linestrings(coordinates, indices=dense.path)
         return shapes
 
-    def _split_edges(
-        self, places: Places, path: Indices, tolerances: Floats, growth: float
-    ) -> tuple[Places, Indices]:
-        """Takes and returns vertices with the path that each is on. Each path has a tolerance."""
-        lonlats = self.to_lonlat(places)
+    def _split_edges(self, vertices: _Vertices, tolerances: Floats, growth: float) -> _Vertices:
+        """Each path has one of the `tolerances`."""
+        lonlats = self.to_lonlat(vertices.place)
         for _ in range(MOST_STAGES):
-            needed = self._parts_needed(places, lonlats, tolerances[path[:-1]], growth)
+            path = vertices.path
+            needed = self._parts_needed(vertices.place, lonlats, tolerances[path[:-1]], growth)
             is_edge = path[1:] == path[:-1]
             parts = np.append(np.where(is_edge, needed, 1), 1)  # of the edge from each vertex
             if (parts == 1).all():
                 break
             edge = np.repeat(np.arange(len(parts)), parts)
             step = ranges(np.zeros_like(parts), parts)
-            places = places[edge] + np.diff(places, append=0)[edge] * step / parts[edge]
-            path = path[edge]
-            lonlats = lonlats[edge]
             is_new = step > 0
+            advances = np.diff(vertices.place, append=0)[edge] * step / parts[edge]
+            rises = np.diff(vertices.height, append=0)[edge] * step / parts[edge]
+            places = vertices.place[edge] + advances
+            heights = vertices.height[edge] + np.where(is_new, rises, 0)
+            vertices = _Vertices(places, heights, path[edge])
+            lonlats = lonlats[edge]
             lonlats[is_new] = self.to_lonlat(places[is_new])
-        return places, path
+        return vertices
 
     def _parts_needed(
         self, places: Places, lonlats: Places, tolerances: Floats, growth: float

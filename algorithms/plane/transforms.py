@@ -117,5 +117,9 @@ def vertices_of(shapes: Shapes) -> Places:
 
 
 def with_vertices(shapes: Shapes, vertices: Places) -> Shapes:
-    """Copies of the shapes, with these vertices in place of their own."""
+    """Copies of the shapes, with these vertices in place of their own. Heights stay."""
+    if shapely.has_z(shapes).any():
+        xyz = shapely.get_coordinates(shapes, include_z=True)
+        xyz[:, :2] = as_xy(vertices)
+        return shapely.set_coordinates(shapes.copy(), xyz)
     return shapely.set_coordinates(shapes.copy(), as_xy(vertices))

@@ -1,4 +1,7 @@
-"""QGIS geometries, given as WKB, into plain points, lines and polygons in two dimensions."""
+"""QGIS geometries, given as WKB, into plain points, lines and polygons.
+
+They have two dimensions, but lines can keep their heights.
+"""
 
 from __future__ import annotations
 
@@ -34,12 +37,12 @@ class Decoded:
         return shapely.points(as_xy(self.shapes)) if self.is_points else self.shapes
 
 
-def decode(blobs: list[bytes]) -> Decoded:
+def decode(blobs: list[bytes], keeps_heights: bool = False) -> Decoded:
     """The single shapes that are not empty. Multipolygons stay whole, as their validity depends
     on all their parts."""
     if points := _decode_plain_points(blobs):
         return points
-    shapes = _parse(blobs)
+    shapes = _parse(blobs, keeps_heights)
     rows = np.arange(len(blobs))
     while True:
         types = shapely.get_type_id(shapes)
@@ -68,7 +71,7 @@ def _decode_plain_points(blobs: list[bytes]) -> Decoded | None:
     return Decoded(places[rows], rows)
 
 
-def _parse(blobs: list[bytes]) -> Shapes:
+def _parse(blobs: list[bytes], keeps_heights: bool) -> Shapes:
     """A geometry or None for each. GEOS reads the plain types. QGIS straightens and flattens the
     others, and reads what GEOS refuses."""
     is_plain = np.array([blob[:5] in PLAIN_HEADERS for blob in blobs], bool)
@@ -80,38 +83,40 @@ def _parse(blobs: list[bytes]) -> Shapes:
                 geometry = QgsGeometry()
                 geometry.fromWkb(blobs[row])
                 if not geometry.isNull():
-                    shapes[row] = shapely.GeometryCollection(list(_simple_parts(geometry)))
+                    parts = _simple_parts(geometry, keeps_heights)
+                    shapes[row] = shapely.GeometryCollection(list(parts))
     return shapes
 
 
-def _simple_parts(geometry: QgsGeometry) -> Iterator[shapely.Geometry]:
-    """Yields the points, lines and polygons of any QGIS geometry, straight and in two
-    dimensions."""
+def _simple_parts(geometry: QgsGeometry, keeps_heights: bool) -> Iterator[shapely.Geometry]:
+    """Yields the points, lines and polygons of any QGIS geometry, with straight edges."""
     shape = geometry.constGet()
     if hasattr(shape, "numGeometries"):
         for number in range(shape.numGeometries()):
-            yield from _simple_parts(QgsGeometry(shape.geometryN(number).clone()))
+            yield from _simple_parts(QgsGeometry(shape.geometryN(number).clone()), keeps_heights)
     elif hasattr(shape, "numPatches"):
         for number in range(shape.numPatches()):
-            yield from _simple_parts(QgsGeometry(shape.patchN(number).clone()))
+            yield from _simple_parts(QgsGeometry(shape.patchN(number).clone()), keeps_heights)
     elif shape.dimension() == 0:
         yield shapely.Point(shape.x(), shape.y())
     elif shape.isEmpty():
         return
     elif shape.dimension() == 1:
-        xy = _path(shape)
-        yield shapely.LineString(xy) if len(xy) > 1 else shapely.Point(xy[0])
+        vertices = _path(shape, keeps_heights)
+        yield shapely.LineString(vertices) if len(vertices) > 1 else shapely.Point(vertices[0, :2])
     else:
         holes = [_ring(shape.interiorRing(number)) for number in range(shape.numInteriorRings())]
         yield shapely.Polygon(_ring(shape.exteriorRing()), [hole for hole in holes if len(hole)])
 
 
-def _path(curve: QgsAbstractGeometry) -> Floats:
-    """The x and y of a curve's vertices, with its arcs made into chords."""
+def _path(curve: QgsAbstractGeometry, keeps_heights: bool = False) -> Floats:
+    """The x, y and perhaps z of a curve's vertices, with its arcs made into chords."""
     line = curve.curveToLine(CURVE_STEP)
-    line.dropZValue()
     line.dropMValue()
-    return np.frombuffer(line.asWkb().data(), "<f8", offset=LINE_HEADER).reshape(-1, 2)
+    if not keeps_heights:
+        line.dropZValue()
+    dimensions = 3 if line.is3D() else 2
+    return np.frombuffer(line.asWkb().data(), "<f8", offset=LINE_HEADER).reshape(-1, dimensions)
 
 
 def _ring(curve: QgsAbstractGeometry) -> Floats:

@@ -43,6 +43,7 @@ class Reader:
     def __init__(self, request: Request, feedback: Feedback) -> None:
         self._source = request.source
         self._keeps_features = request.keeps_features
+        self._keeps_heights = request.keeps_heights
         self._feedback = feedback
         self.ids: list[int] = []
         self.features: list[QgsFeature] = []
@@ -93,7 +94,7 @@ class Reader:
             else:
                 progress.tick()
             batch_size = int(np.clip(BATCH_BYTES * read // max(bytes_read, 1), 1, BATCH))
-            batch = decode(blobs)
+            batch = decode(blobs, self._keeps_heights)
             yield Decoded(batch.shapes, batch.rows + read - len(blobs))
 
     def _fetch(self, iterator: Iterator[QgsFeature], count: int) -> list[bytes]:

@@ -75,6 +75,7 @@ class Source:
     limits: tuple[Limit, ...]
     display: str  # the expression that names a feature
     raster_settings: RasterSettings = field(default_factory=RasterSettings)
+    is_sequential: bool = False  # whether all of it is read to find one feature, as of an .osm.pbf
 
     @property
     def provider(self) -> str:
@@ -134,7 +135,7 @@ class Source:
         distinct = sorted({int(fid) for fid in ids})
         names: list[object] = []
         for fid in distinct[:MOST_NAMED]:
-            title = self.title(fid)
+            title = None if self.is_sequential else self.title(fid)
             names.append(f"{fid} “{title}”" if title else fid)
         names += distinct[MOST_NAMED:]
         return f"{counted(len(distinct), 'feature')} (id {listed(names)})"
@@ -148,6 +149,7 @@ class Request:
     dimension: int | None = None  # of the shapes to keep, if not all
     positions: tuple[int, ...] = ()  # of the fields whose values are needed
     keeps_features: bool = False
+    keeps_heights: bool = False  # of lines, as their Z
     may_be_empty: bool = False
     polygons_first: bool = False  # where there are polygons, they alone are kept
     or_polygons: bool = False  # they are kept instead, where nothing has the dimension

@@ -78,6 +78,7 @@ def take_source(value: Any, role: str, context: QgsProcessingContext) -> Source:
         by_path=by_path,
         limits=_limits(layer, subset),
         display=layer.displayExpression(),
+        is_sequential=layer.storageType() == "OSM",
     )
 
 
