@@ -63,6 +63,7 @@ ORDERS = {
         "choosesites findland locate locateseveral scoresites tradeoff",
         "questions",
     ],
+    "algorithms/answer/choosesites": ["__init__ travel", "ids outputs roads", "table", "question"],
 }
 # Repairs of shapes that the plugin needs too, and that are not promised to anyone else.
 SHARED_SHAPE_TOOLS = {"explode", "multipolygon", "single_parts", "valid_area"}

@@ -13,6 +13,7 @@ PAGES = (
     "locate",
     "locateseveral",
     "choosesites",
+    "roads",
     "tradeoff",
     "scoresites",
     "layers",

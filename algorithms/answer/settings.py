@@ -18,6 +18,7 @@ from ..declare.declaration import Declaration
 from ..declare.given import LAYER_TYPES, Given
 from ..declare.goals import GOALS, MARGIN, REACH, Goal
 from ..declare.record import Setting, record_of
+from ..declare.travel import are_trips_lengths
 from ..plane.choosing import check_work_crs
 from ..reading.sources import POINTS, Request, Source
 from ..reading.stores import EditedLayer
@@ -112,8 +113,7 @@ def has_trip_limit(given: Given) -> bool:
 
 def trip_limit_label(given: Given) -> str:
     """The label of the parameter that limits a trip: MAX_REACH for a length, else MAX_COST."""
-    has_speed = given.has("SPEED_FIELD") or given.has("DEFAULT_SPEED")
-    return given.labels["MAX_COST" if has_speed or given.has("COSTS") else "MAX_REACH"]
+    return given.labels["MAX_REACH" if are_trips_lengths(given) else "MAX_COST"]
 
 
 def _effective_goal(given: Given, goal: Goal) -> Goal:

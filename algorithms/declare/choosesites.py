@@ -7,6 +7,7 @@ from . import parameters as P
 from . import plans, rules, shared
 from .declaration import Declaration
 from .goals import MEAN
+from .travel import TRAVEL_CHOICES
 
 
 def _definitions() -> list[P.Definition | P.OutputValue]:
@@ -27,10 +28,20 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
             tr("Roads"),
             tr(
                 "Trips run along these, from the site to the demand. They connect where they "
-                "share a vertex."
+                "share a vertex, or where one ends on another."
             ),
             P.LINES,
             optional=True,
+        ),
+        P.choice(
+            "TRAVEL",
+            tr("Travel"),
+            tr(
+                "Driving, walking and cycling read OpenStreetMap's tags: who may use each road, "
+                "which way and how fast. Times are in minutes."
+            ),
+            [choice.title for choice in TRAVEL_CHOICES],
+            default=0,
         ),
         *map(P.advanced, [*_travel(), *_table(), *shared.protected()]),
         *rules.definitions(in_front=[rules.MAX_REACH]),
@@ -50,6 +61,12 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
             P.LINES,
             tr("A straight line from each demand point to its facility."),
         ),
+        P.sink(
+            "ROUTES",
+            tr("Routes"),
+            P.LINES,
+            tr("The roads that the plan uses, with the weight that travels along each stretch."),
+        ),
         plans.curve(),
         *plans.values(),
         *P.values(MEAN=tr("Mean trip")),
@@ -62,8 +79,8 @@ def _travel() -> list[P.Definition]:
             "DIRECTION_FIELD",
             tr("One-way field"),
             tr(
-                "As in OpenStreetMap: yes or 1 for the way that a road is drawn, -1 for against "
-                "it, and no or empty for both."
+                "Yes, 1, F or FT for the way that a road is drawn; -1, T or TF for against it; and "
+                "no, B or empty for both."
             ),
             of="ROADS",
         ),
@@ -83,7 +100,7 @@ def _travel() -> list[P.Definition]:
         P.number(
             "MAX_COST",
             tr("Maximum cost, in minutes or the table's unit"),
-            tr("With a speed or a table of costs, it takes the place of the maximum reach."),
+            tr("With a travel time or a table of costs, it takes the place of the maximum reach."),
             default=None,
             least=0,
         ),
@@ -129,8 +146,9 @@ DECLARATION = Declaration(
             "get the fewest."
         ),
         tr(
-            "Trips are straight lines unless you give <b>roads</b>. With a speed they are minutes. "
-            "The speed, a table of costs, and rules such as setbacks are among the advanced "
+            "Trips are straight lines unless you give <b>roads</b>. For an extract of "
+            "OpenStreetMap, choose driving, walking or cycling under <b>travel</b>. Your own "
+            "speeds, a table of costs, and rules such as setbacks are among the advanced "
             "parameters."
         ),
         tr(

@@ -64,7 +64,11 @@ class Given:
     def is_changed(self, name: str) -> bool:
         """Whether a value was given that differs from the default."""
         definition = self.definitions[name]
-        value = self.number(name) if definition.type() in NUMBER_TYPES else self._value(name)
+        value = self._value(name)
+        if definition.type() in NUMBER_TYPES:
+            value = self.number(name)
+        elif definition.type() == "enum":
+            value = self.choice(name)
         return self.has(name) and value != definition.defaultValue()
 
     def text(self, name: str) -> str:

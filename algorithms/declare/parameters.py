@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterDistance,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -70,6 +71,13 @@ def field(name: str, label: str, explanation: str, of: str = "DEMAND") -> Defini
     """A field of the layer in the parameter `of`."""
     kind = QgsProcessingParameterField.DataType.Any  # numbers often come as text
     definition = QgsProcessingParameterField(name, label, None, of, kind, optional=True)
+    return explained(definition, explanation)
+
+
+def choice(name: str, label: str, explanation: str, options: list[str], default: int) -> Definition:
+    definition = QgsProcessingParameterEnum(
+        name, label, options, defaultValue=default, optional=True
+    )
     return explained(definition, explanation)
 
 

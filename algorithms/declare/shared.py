@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessingParameterCrs,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterFileDestination,
 )
 
@@ -46,19 +45,14 @@ def goal(up_to: Goal, default: Goal = MARGIN, suggested: Goal | None = None) -> 
     """A choice among the goals `up_to` that one. Scripts get the `default`, and the dialog opens
     with the `suggested` goal if there is one."""
     offered = GOALS[: GOALS.index(up_to) + 1]
-    definition = QgsProcessingParameterEnum(
-        "GOAL",
-        tr("Goal"),
-        [one.title for one in offered],
-        defaultValue=GOALS.index(default),
-        optional=True,
-    )
-    if suggested is not None:
-        definition.setGuiDefaultValueOverride(GOALS.index(suggested))
     explanation = tr(
         "What makes a site best. Ties go to the shorter reach, then the greater clearance."
     )
-    return P.explained(definition, explanation)
+    titles = [one.title for one in offered]
+    definition = P.choice("GOAL", tr("Goal"), explanation, titles, GOALS.index(default))
+    if suggested is not None:
+        definition.setGuiDefaultValueOverride(GOALS.index(suggested))
+    return definition
 
 
 def weights() -> list[Definition]:

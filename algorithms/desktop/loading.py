@@ -26,7 +26,7 @@ from ..writing.destinations import Output
 from ..writing.tables import OutputTable
 from .styles import STACK, LayerStyle
 
-COLLAPSED = "ASSIGNED", "LINES"  # as their legends are long
+COLLAPSED = "ASSIGNED", "LINES", "ROUTES"  # as their legends are long
 GEOMETRY_WORDS = {  # in the names of Processing's settings
     QgsWkbTypes.GeometryType.PointGeometry: "POINT",
     QgsWkbTypes.GeometryType.LineGeometry: "LINE",

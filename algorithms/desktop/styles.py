@@ -22,7 +22,7 @@ from ..declare import fields as F
 from ..declare.rules import RULES, ContactStyle
 from ..text import tr
 from ..writing.tables import POLYGON, OutputTable
-from .symbols import cross, fill, labeling, line, marker, star
+from .symbols import cross, fill, labeling, line, line_of_width, marker, star
 from .zooming import extent_of_near_candidates
 
 # From the bottom of the map to the top.
@@ -32,6 +32,7 @@ STACK = [
     "LAND",
     "ZONE",
     "LINES",
+    "ROUTES",
     "ASSIGNED",
     "LEFT_OUT",
     "COVER_CIRCLE",
@@ -65,6 +66,8 @@ class LayerStyle:
         self._count = len(table.geometries)
         self._facilities = set(table.column(F.FACILITY)) if F.FACILITY in table.names else set()
         self._sides = set(table.column(F.SIDE)) if F.SIDE in table.names else set()
+        route_weights = table.column(F.WEIGHT) if table.output == "ROUTES" else []
+        self._heaviest_route = max(route_weights, default=1.0)
         self._extent = extent_of_near_candidates(table) if table.output == "CANDIDATES" else None
 
     def describe_fields(self, layer: QgsVectorLayer) -> None:
@@ -107,6 +110,7 @@ class LayerStyle:
             "LAND": lambda: _plain(fill(ORANGE, 170, 0.3), f"if({rank} <= {FEW}, {rank}, NULL)"),
             "ZONE": lambda: _plain(fill(ORANGE, 130, 0.3)),
             "LINES": self._lines,
+            "ROUTES": self._routes,
             "ASSIGNED": self._assigned,
             "LEFT_OUT": lambda: _plain(self._left_out_symbol()),
             "COVER_CIRCLE": lambda: self._circle(BLUE, F.R_PLUS),
@@ -190,6 +194,15 @@ class LayerStyle:
     def _lines(self) -> _Look:
         categories = [
             _facility_category(number, line(facility_colour(number), 0.25, "solid"))
+            for number in sorted(self._facilities)
+        ]
+        return _categorised(self._column(F.FACILITY), categories)
+
+    def _routes(self) -> _Look:
+        """The width grows with the root of the weight, so that light routes still differ."""
+        width = f"0.3 + 1.9 * sqrt({self._column(F.WEIGHT)} / {self._heaviest_route!r})"
+        categories = [
+            _facility_category(number, line_of_width(facility_colour(number), width))
             for number in sorted(self._facilities)
         ]
         return _categorised(self._column(F.FACILITY), categories)

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
@@ -28,6 +29,14 @@ def fill(colour: str, opacity: int, outline_width: float) -> QgsFillSymbol:
 
 def line(colour: str, width: float = 0.5, style: str = "dash") -> QgsLineSymbol:
     return QgsLineSymbol.createSimple({"color": colour, "width": str(width), "line_style": style})
+
+
+def line_of_width(colour: str, expression: str) -> QgsLineSymbol:
+    """A solid line, as wide as the expression says for each feature."""
+    properties = {"color": colour, "width": "1", "capstyle": "round", "joinstyle": "round"}
+    symbol = QgsLineSymbol.createSimple(properties)
+    symbol.setDataDefinedWidth(QgsProperty.fromExpression(expression))
+    return symbol
 
 
 def marker(colour: str, size: float, shape: str = "circle") -> QgsMarkerSymbol:

@@ -26,6 +26,7 @@ MOST_SYMBOLS = 2000
 MOST_LABELS = 200
 FEW_SITES = 40  # get stars and bold circles, and labels keep clear of them
 
+THIN = 0.7  # pixels, the usual width of a line
 TINY = 2  # pixels: a shape no larger becomes a dot, and a band no wider is not drawn
 MOST_LETTERS = 24  # of a label
 HALF_LETTER = 3.6  # pixels
@@ -110,6 +111,7 @@ class Canvas:
         stroke: str,
         distances: Floats | None = None,
         band_noun: str = "",
+        line_width: float = THIN,
     ) -> None:
         """Draws a layer, with a band of its `distances` round each shape."""
         self._plane.progress.poll()
@@ -126,7 +128,8 @@ class Canvas:
         is_polygon = shapely.get_dimensions(shown.outlines) == 2
         polygons = "".join(f'<path d="{path}"/>' for path in paths[is_polygon])
         lines = "".join(paths[~is_polygon])
-        line_width = 0.7 if distances is None else 1.6
+        if distances is not None:
+            line_width = 1.6
         dots = self.viewport.dots_path(shown.dots, self._dots_per_layer)
         dot_width = 6 if len(shown.dots) < 200 else 1.5
         self._elements += [

@@ -17,7 +17,7 @@ from ..plane.plane import Plane
 from ..reading.basemap import picture_of
 from ..reading.layers import Layer
 from ..text import Units
-from .canvas import Canvas, Mark
+from .canvas import THIN, Canvas, Mark
 from .viewport import HEIGHT, WIDTH, Viewport
 
 BAND_COLOURS = PINK, SKY, PURPLE, GREY
@@ -56,6 +56,7 @@ class LineLayer(NamedTuple):
     shapes: Shapes
     title: str
     colour: str
+    width: float = THIN  # pixels
 
 
 class Allocation(NamedTuple):
@@ -78,7 +79,7 @@ def map_of_sites(
     polygon_layers = 0 if demand.is_points else 3  # the demand, what is served, and the rest
     canvas = _canvas_with(backdrop, shown, len(lines) + polygon_layers)
     for line in lines:
-        canvas.draw_shapes(line.shapes, line.title, line.colour, line.colour)
+        canvas.draw_shapes(line.shapes, line.title, line.colour, line.colour, line_width=line.width)
     title = f"Demand: {demand.source.name}"
     if demand.is_points:
         canvas.draw_dots(demand.shapes, title, NAVY)

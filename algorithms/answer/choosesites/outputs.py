@@ -1,4 +1,4 @@
-"""What only pushpull:choosesites shows: the candidates, and the lines to those that are chosen."""
+"""What only pushpull:choosesites shows: the candidates, and the ways to those that are chosen."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from qgis.core import QgsFeature
 
-from ....solver import Plan
+from ....solver import Plan, Progress
 from ....solver.geometry.arrays import Shapes, as_complex, as_xy
 from ...colours import BLUE, GREY
 from ...declare import fields as F
@@ -27,7 +27,9 @@ from ..plans.tables import facility_columns
 from ..shared.checks import Lines
 from ..shared.portions import NO_FACILITY, Portions
 from ..shared.tables import site_table
-from .travel import Ends
+from .travel import Ends, Journeys, Router, Routes
+
+ROUTE_WIDTHS = 1.0, 1.8, 3.0, 4.5  # pixels on the report's map, from the lightest to the heaviest
 
 
 class Trips(NamedTuple):
@@ -91,3 +93,35 @@ def lines_table(trips: Trips, demand: Demand, drawing: Drawing) -> OutputTable:
         F.WEIGHT: served.weight,
     }
     return shape_table("LINES", LINE, drawing.crs, drawing.shapes(trips.linestrings()), columns)
+
+
+def routes_of(
+    result: PlanResult, router: Router, first_existing: int, progress: Progress
+) -> Routes:
+    """`first_existing` is the column of the costs at which the existing facilities begin."""
+    plan = result.plan
+    if not result.all_facilities:
+        return Routes.none()
+    sites = np.array([*plan.chosen, *range(first_existing, first_existing + len(plan.existing))])
+    served = result.portions[result.portions.facility != NO_FACILITY]
+    journeys = Journeys(served.index, served.facility, served.weight, served.distance)
+    return router.routes(sites, journeys, progress)
+
+
+def routes_table(routes: Routes, drawing: Drawing) -> OutputTable:
+    columns: Columns = {F.FACILITY: routes.facility + 1, F.WEIGHT: routes.weight}
+    return shape_table("ROUTES", LINE, drawing.crs, drawing.shapes(routes.line), columns)
+
+
+def road_layers(router: Router, routes: Routes) -> list[LineLayer]:
+    """The roads for the report's map, and on them the routes in a few widths."""
+    layers = [LineLayer(router.roads, router.title, "#999999")]
+    # As in the layer ROUTES, the width grows with the root of the weight.
+    shares = np.sqrt(routes.weight / routes.weight.max(initial=0))
+    grades = np.ceil(shares * len(ROUTE_WIDTHS)) - 1
+    for grade, width in enumerate(ROUTE_WIDTHS):
+        lines = routes.line[grades == grade]
+        if len(lines):
+            merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
+            layers.append(LineLayer(merged, "Routes, wider where more travel", BLUE, width))
+    return layers

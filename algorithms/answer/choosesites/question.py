@@ -13,6 +13,7 @@ from ....solver import Land, Location, Plan, choose_sites, choose_sites_for_poly
 from ....solver.geometry.arrays import Places, as_xy
 from ...declare.given import Given
 from ...declare.goals import GOALS, MARGIN
+from ...declare.travel import are_trips_lengths
 from ...dependency import scipy_problem
 from ...feedback import Feedback
 from ...reading.layers import Layer
@@ -31,16 +32,26 @@ from ..scene import Scene, demand_of
 from ..settings import Settings
 from ..shared.checks import check_sites
 from ..shared.idle import warn_of_idle_settings
-from .outputs import Trips, facility_table, lines_table, trip_layer, trips_of, unchosen_mark
+from .outputs import (
+    Trips,
+    facility_table,
+    lines_table,
+    road_layers,
+    routes_of,
+    routes_table,
+    trip_layer,
+    trips_of,
+    unchosen_mark,
+)
 from .table import TABLE_PARAMETERS, ByTable
-from .travel import ByStraightLine, Ends, Travel
+from .travel import ByStraightLine, Ends, Router, Routes, Travel
 
 MOST_PAIRS = 150_000_000  # of demand and candidate, which take about 2 GB
 # Polygons are cut into cells, whose costs are held twice and in double precision. Against that
 # limit, they count as so many points for each polygon, and as at least so many in all.
 POINTS_PER_POLYGON = 4
 LEAST_POINTS_FOR_POLYGONS = 25_000
-ROAD_PARAMETERS = "DIRECTION_FIELD", "SPEED_FIELD", "DEFAULT_SPEED"
+ROAD_PARAMETERS = "TRAVEL", "DIRECTION_FIELD", "SPEED_FIELD", "DEFAULT_SPEED"
 
 
 @dataclass(frozen=True)
@@ -55,17 +66,18 @@ class ChooseSites(Question):
         if problem := scipy_problem():
             raise QgsProcessingException(problem)
         travel = _parse_travel(given)
-        if travel.is_length:
+        are_lengths = are_trips_lengths(given)
+        if are_lengths:
             limit = "MAX_REACH"
             _refuse_limit(given, "MAX_COST", instead=limit, unit="a length")
         else:
             limit = "MAX_COST"
             _refuse_limit(given, "MAX_REACH", instead=limit, unit="minutes or the table's unit")
         is_margin = GOALS[given.choice("GOAL")] is MARGIN
-        if is_margin and given.has_protected() and not travel.is_length:
+        if is_margin and given.has_protected() and not are_lengths:
             raise QgsProcessingException(
                 f"The goal “{MARGIN.title}” needs trips in metres, to set against the clearance. "
-                "Use roads without a speed, or choose another goal and give a "
+                "Measure a distance along the roads, or choose another goal and give a "
                 f"{given.labels['MIN_CLEARANCE']}."
             )
         return cls(PlanOptions.parse(given), given.sources("SITES")[0], travel, given.number(limit))
@@ -101,7 +113,7 @@ class ChooseSites(Question):
         existing_layers = scene.layers.given("EXISTING")
         existing = [Ends.all_of(layer) for layer in existing_layers]
         with feedback.progress.stage(0, 0.9):
-            plan = self._choose(settings, scene, demand, lawful, existing, feedback)
+            plan, router = self._choose(settings, scene, demand, lawful, existing, feedback)
         if plan.unreachable:
             feedback.warn(
                 f"No lawful site has any way to {demand.names_of(plan.unreachable)} of the "
@@ -135,10 +147,20 @@ class ChooseSites(Question):
         ]
         if "LINES" in settings.outputs:
             tables.append(lines_table(trips, demand, scene.drawing))
+        routes = Routes.none()
+        if router is not None and {"ROUTES", "REPORT"} & settings.outputs.keys():
+            with feedback.progress.stage(0.9, 1):
+                routes = routes_of(result, router, len(lawful.indices), feedback.progress)
+        if "ROUTES" in settings.outputs:
+            tables.append(routes_table(routes, scene.drawing))
+            if not settings.sources["ROADS"]:
+                feedback.say(
+                    f"{settings.labels['ROUTES']} is empty without {settings.labels['ROADS']}."
+                )
 
         def report() -> str:
             marks = [unchosen_mark(lawful, chosen)]
-            lines = [*self.travel.map_layers(scene.layers), trip_layer(trips, plan)]
+            lines = [trip_layer(trips, plan)] if router is None else road_layers(router, routes)
             return report_of(
                 settings, scene, result, conclusion, compliance, feedback, marks, lines
             )
@@ -154,12 +176,12 @@ class ChooseSites(Question):
         candidates: Ends,
         existing: list[Ends],
         feedback: Feedback,
-    ) -> Plan:
+    ) -> tuple[Plan, Router | None]:
         """The plan, with each facility's place. Its `chosen` are positions in `candidates`."""
         sites = [candidates, *existing]
         places = np.concatenate([ends.places for ends in sites])
         if not len(places):
-            return Plan("no_site", (), (), np.empty(0, int), proved=True)
+            return Plan("no_site", (), (), np.empty(0, int), proved=True), None
         point_count = len(demand.layer.shapes)
         serves_areas = self.travel.is_straight and not demand.layer.is_points
         if serves_areas:
@@ -182,20 +204,24 @@ class ChooseSites(Question):
         if scene.protected.is_given:
             aim["clearances"] = scene.land.distances(as_xy(places)).distance
         count = self.options.count
+        router = None
         if serves_areas:
             plan = choose_sites_for_polygons(demand.layer.shapes, as_xy(places), count, **aim)
         else:
             if not demand.layer.is_points:
                 feedback.note("Each polygon of the demand stands for one point inside it.")
             with feedback.progress.stage(0, 0.5):
-                costs = self.travel.costs(Ends.all_of(demand.layer), sites, scene.layers, feedback)
+                costs, router = self.travel.measure(
+                    Ends.all_of(demand.layer), sites, scene.layers, scene.positions, feedback
+                )
             with feedback.progress.stage(0.5, 1):
                 plan = choose_sites(costs, count, **aim)
-        return replace(
+        placed = replace(
             plan,
             facilities=_placed(plan.facilities, places[list(plan.chosen)]),
             existing=_placed(plan.existing, places[first_existing:]),
         )
+        return placed, router
 
     def _check(
         self,
@@ -222,7 +248,7 @@ class ChooseSites(Question):
 
 
 def _parse_travel(given: Given) -> Travel:
-    from .roads import ByRoad  # only now, as it needs SciPy
+    from .roads.by_road import ByRoad  # only now, as it needs SciPy
 
     roads = given.source("ROADS")
     table = given.source("COSTS")
@@ -243,7 +269,7 @@ def _parse_travel(given: Given) -> Travel:
 
 def _refuse_details(given: Given, missing: str, details: tuple[str, ...]) -> None:
     """Refuses the parameters that describe a layer which is `missing`."""
-    if idle := [given.labels[name] for name in details if given.has(name)]:
+    if idle := [given.labels[name] for name in details if given.is_changed(name)]:
         raise QgsProcessingException(
             f"{given.labels[missing]} is not given, but {listed(idle)} is. Give the one, or clear "
             "the other."

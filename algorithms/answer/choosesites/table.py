@@ -17,8 +17,9 @@ from ...reading.numerals import TWO_READINGS, numbers_in
 from ...reading.sources import Source, is_null
 from ...text import Units, listed, text_of
 from ..inputs.layers import Layers
+from ..inputs.positions import Positions
 from .ids import NO_MATCH, match_ids
-from .travel import Ends, Travel, zero_costs
+from .travel import Ends, Measured, Travel, zero_costs
 
 COLUMN_PARAMETERS = "COSTS_DEMAND_FIELD", "COSTS_SITE_FIELD", "COSTS_FIELD"
 TABLE_PARAMETERS = *COLUMN_PARAMETERS, "DEMAND_ID_FIELD", "SITE_ID_FIELD"
@@ -45,8 +46,6 @@ class _Columns(NamedTuple):
 class ByTable(Travel):
     """A pair that the table lacks is unreachable."""
 
-    is_length = False
-
     source: Source
     column_fields: tuple[int, ...]  # one for each of COLUMN_PARAMETERS
     id_fields: dict[Source, int]  # of the demand, the candidates and the existing facilities
@@ -69,7 +68,14 @@ class ByTable(Travel):
     def units(self, lengths: Units) -> Units:
         return Units("")
 
-    def costs(self, demand: Ends, sites: list[Ends], layers: Layers, feedback: Feedback) -> Floats:
+    def measure(
+        self,
+        demand: Ends,
+        sites: list[Ends],
+        layers: Layers,
+        positions: Positions,
+        feedback: Feedback,
+    ) -> Measured:
         table = _Columns(*read_columns(self.source, self.column_fields, feedback))
         of_demand = match_ids(self.source, table.demand_ids, [demand], self.id_fields, feedback)
         of_sites = match_ids(self.source, table.site_ids, sites, self.id_fields, feedback)
@@ -85,7 +91,7 @@ class ByTable(Travel):
         by_ids = zero_costs(of_demand.size + 1, of_sites.size + 1)
         by_ids.fill(np.inf)
         by_ids[rows, columns] = costs[used]
-        return by_ids[np.ix_(of_demand.in_layers, of_sites.in_layers)]
+        return Measured(by_ids[np.ix_(of_demand.in_layers, of_sites.in_layers)])
 
     def _parse_costs(self, table: _Columns) -> Floats:
         """The cost in each row, which is infinite where it is empty."""

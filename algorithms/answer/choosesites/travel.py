@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ....solver.geometry.arrays import Floats, Indices, Places
+from ....solver import Progress
+from ....solver.geometry.arrays import Floats, Indices, Places, Shapes, Table
 from ...feedback import Feedback
 from ...reading.layers import Layer
 from ...reading.sources import Request, Source
-from ...report.map import LineLayer
 from ...text import Units
 from ..inputs.layers import Layers
+from ..inputs.positions import Positions
 
 MOST_DOUBLES = 20_000_000  # costs; more are held in single precision
 BATCH = 1_000_000  # costs, between which Cancel is heard
@@ -43,18 +45,61 @@ class Ends:
         return [self.layer.name_of(index) for index in self.indices[:most]]
 
 
+@dataclass(frozen=True)
+class Journeys(Table):
+    """The trips that a plan has made: each from a facility to one end of the demand."""
+
+    point: Indices
+    facility: Indices
+    weight: Floats
+    cost: Floats
+
+
+@dataclass(frozen=True)
+class Routes(Table):
+    """Stretches of road, each with the weight that travels along it from one facility."""
+
+    line: Shapes
+    facility: Indices
+    weight: Floats
+
+    @classmethod
+    def none(cls) -> Routes:
+        return cls(np.empty(0, object), np.empty(0, int), np.empty(0))
+
+
+class Router(ABC):
+    """Knows the ways that some measured trips take."""
+
+    title: str  # of the `roads`, on a map
+    roads: Shapes  # those that may be used
+
+    @abstractmethod
+    def routes(self, sites: Indices, journeys: Journeys, progress: Progress) -> Routes:
+        """`sites` has each facility's column of the costs."""
+
+
+class Measured(NamedTuple):
+    """The `costs` have a row for each end of the demand and a column for each site. They are
+    infinite where there is no way."""
+
+    costs: Floats
+    router: Router | None = None
+
+
 class Travel(ABC):
     is_straight = False
 
-    @property
     @abstractmethod
-    def is_length(self) -> bool:
-        """Whether a trip's cost is a length, and not minutes or a table's own unit."""
-
-    @abstractmethod
-    def costs(self, demand: Ends, sites: list[Ends], layers: Layers, feedback: Feedback) -> Floats:
-        """The cost of every trip, with a row for each end of the demand and a column for each
-        site. It is infinite where there is no way."""
+    def measure(
+        self,
+        demand: Ends,
+        sites: list[Ends],
+        layers: Layers,
+        positions: Positions,
+        feedback: Feedback,
+    ) -> Measured:
+        """Every trip from a site to the demand."""
 
     def units(self, lengths: Units) -> Units:
         """The units of the costs, given those of the plane."""
@@ -68,22 +113,25 @@ class Travel(ABC):
         """The positions of the fields that it needs of the candidates or existing facilities."""
         return ()
 
-    def map_layers(self, layers: Layers) -> list[LineLayer]:
-        return []
-
 
 class ByStraightLine(Travel):
     is_straight = True
-    is_length = True
 
-    def costs(self, demand: Ends, sites: list[Ends], layers: Layers, feedback: Feedback) -> Floats:
+    def measure(
+        self,
+        demand: Ends,
+        sites: list[Ends],
+        layers: Layers,
+        positions: Positions,
+        feedback: Feedback,
+    ) -> Measured:
         points = demand.places
         places = np.concatenate([ends.places for ends in sites])
         costs = zero_costs(len(points), len(places))
         for rows in np.array_split(np.arange(len(points)), costs.size // BATCH + 1):
             feedback.progress.tick()
             costs[rows] = np.abs(points[rows, None] - places)
-        return costs
+        return Measured(costs)
 
 
 def zero_costs(rows: int, columns: int) -> Floats:
