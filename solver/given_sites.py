@@ -17,6 +17,7 @@ from .cover.curve import PLAN_PROGRESS, trace_curve
 from .geometry.arrays import Indices
 from .model.area_demand import AreaDemand
 from .model.goals import GOALS, MEAN, REACH
+from .plans.existing import Need, alone_for_polygons, alone_on_trips
 from .plans.given import Aim, choose
 from .plans.polygons import choose_for_polygons
 from .progress import Callback, Progress
@@ -54,7 +55,11 @@ def choose_sites(
     def choose_among(sites: Indices | slice, count: int | None, aim: Aim) -> Plan:
         return choose(matrix[:, sites], checked_weights, count, aim)
 
-    return _choose_with_curve(choose_among, count or None, checked_aim)
+    plan = _choose_with_curve(choose_among, count or None, checked_aim)
+    if not len(checked_aim.existing):
+        return plan
+    trips = matrix[:, checked_aim.existing].min(axis=1).astype(float)
+    return replace(plan, before=alone_on_trips(trips, checked_weights, _need(checked_aim, count)))
 
 
 def choose_sites_for_polygons(
@@ -76,7 +81,15 @@ def choose_sites_for_polygons(
     def choose_among(sites: Indices | slice, count: int | None, aim: Aim) -> Plan:
         return choose_for_polygons(demand, places[sites], count, aim)
 
-    return _choose_with_curve(choose_among, count or None, checked_aim)
+    plan = _choose_with_curve(choose_among, count or None, checked_aim)
+    if not len(checked_aim.existing):
+        return plan
+    existing = places[checked_aim.existing]
+    return replace(plan, before=alone_for_polygons(demand, existing, _need(checked_aim, count)))
+
+
+def _need(aim: Aim, count: int | None) -> Need:
+    return Need(aim.fraction, aim.max_cost, aim.seeks_most(count or None))
 
 
 def _choose_with_curve(choose_among: Chooser, count: int | None, aim: Aim) -> Plan:

@@ -199,7 +199,7 @@ class Land:
         share = None
         if fraction < 1 or goal.counts_weight:
             share = Share(demand, checked_weights[checked_weights > 0], fraction, self._progress)
-        return Study(self._problem(demand, goal, share), places, checked_weights)
+        return Study(self._problem(demand, goal, share), places, checked_weights, fraction)
 
     def _study_polygons(
         self, polygons: Geometries, weights: ArrayLike | None, goal: Goal, fraction: float

@@ -18,6 +18,7 @@ from .model.area_demand import AreaDemand
 from .model.area_share import AreaShare
 from .model.goals import REACH
 from .model.problem import Problem
+from .plans.existing import Need, alone_for_polygons
 from .plans.polygons import (
     Partition,
     Question,
@@ -25,7 +26,7 @@ from .plans.polygons import (
     plan_for_polygons,
     polygons_left_out,
 )
-from .results import Location, Outliers, Part, Plan
+from .results import CurvePoint, Location, Outliers, Part, Plan
 from .single.optimum.area_best import is_out_of_reach
 from .single.optimum.best import best_site
 from .single.optimum.locations import site_of
@@ -36,9 +37,9 @@ class PolygonStudy(Study):
     """`problem` has the polygons' outline as its demand. `fraction` of the weight is needed."""
 
     def __init__(self, problem: Problem, demand: AreaDemand, fraction: float) -> None:
-        super().__init__(problem, problem.demand.points, np.ones(len(problem.demand.points)))
+        corners = problem.demand.points
+        super().__init__(problem, corners, np.ones(len(corners)), fraction)
         self._demand = demand
-        self._fraction = fraction
 
     def left_out_parts(self, x: float, y: float, reach: float) -> tuple[Part, ...]:
         with self._progress.question():
@@ -76,6 +77,9 @@ class PolygonStudy(Study):
             effort=effort,
         )
         return plan_for_polygons(question, seed)
+
+    def _existing_alone(self, existing: Places, need: Need) -> CurvePoint:
+        return alone_for_polygons(self._demand, existing, need)
 
     def _with_left_out(self, site: Location) -> Location:
         """The site with a list of the caller's polygons of which some part is beyond its reach."""

@@ -177,7 +177,8 @@ class Plan:
     there is no plan. `stranded` then lists the demand points that no lawful site can reach.
     For the margin, unless a rule confines the sites, the bound is on plans in the inputs' hull.
     A plan with `spare` fewer new facilities was found to do as well. Polygons as demand come
-    in `parts`, and each is assigned to the facility that serves most of it.
+    in `parts`, and each is assigned to the facility that serves most of it. `before` is what the
+    existing facilities achieve alone, if there are any, even where there is no plan.
 
     In a choice among given sites, `chosen` has the number of each new facility's site. `trips` has
     each point's cost from its facility, or else from the nearest, and `mean` their weighted mean
@@ -205,6 +206,7 @@ class Plan:
     trips: Floats = field(default_factory=lambda: np.empty(0))
     unreachable: tuple[int, ...] = ()
     curve: tuple[CurvePoint, ...] = ()
+    before: CurvePoint | None = None
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,11 @@ from .model.goals import MARGIN, REACH
 from .model.problem import Problem
 from .model.unprotected import WholePlane, without_clearance
 from .plans.anywhere import plan_for_points
+from .plans.existing import Need, alone_for_points
 from .results import (
     Alternative,
     Candidates,
+    CurvePoint,
     Location,
     Outliers,
     Part,
@@ -46,11 +48,13 @@ TRADEOFF_PROGRESS = 0.1  # and for the best site that a trade-off starts from
 class Study:
     """One demand on one `Land`, from `Land.study`. The best site is found once."""
 
-    def __init__(self, problem: Problem, points: Places, weights: Floats) -> None:
-        """The `points` and `weights` are the caller's. The problem has only those with a weight."""
+    def __init__(self, problem: Problem, points: Places, weights: Floats, fraction: float) -> None:
+        """The `points` and `weights` are the caller's. The problem has only those with a weight.
+        `fraction` of the weight is needed."""
         self._problem = problem
         self._points = points
         self._weights = weights
+        self._fraction = fraction
         self._progress = problem.progress
         self._protected = None if isinstance(problem.protected, WholePlane) else problem.protected
 
@@ -175,6 +179,10 @@ class Study:
         with self._progress.question():
             with self._progress.stage(0, PLAN_PROGRESS if curve else 1):
                 plan = self._plan_as_shown(self._plan(problem, count, places, seed, Effort(level)))
+            if len(places):
+                seeks_most = problem.goal.counts_weight and count is not None
+                need = Need(self._fraction, problem.reach_limit, seeks_most)
+                plan = replace(plan, before=self._existing_alone(places, need))
             if not curve:
                 return plan
             with self._progress.stage(PLAN_PROGRESS, 1):
@@ -226,6 +234,9 @@ class Study:
         self, problem: Problem, count: int | None, existing: Places, seed: int, effort: Effort
     ) -> Plan:
         return plan_for_points(problem, self._points, self._weights, count, existing, seed, effort)
+
+    def _existing_alone(self, existing: Places, need: Need) -> CurvePoint:
+        return alone_for_points(self._points, self._weights, existing, need, self._progress)
 
     def _as_shown(self, site: Location) -> Location:
         """Without protected land, a site has no clearance and no margin."""

@@ -36,7 +36,7 @@ ORDERS = {
         "rules",
         "problem",
     ],
-    "solver/plans": ["__init__ anywhere given", "polygons"],
+    "solver/plans": ["__init__ anywhere given", "polygons", "existing"],
     "solver/single": [
         "__init__ tuning",
         "optimum",
@@ -63,7 +63,12 @@ ORDERS = {
         "choosesites findland locate locateseveral scoresites tradeoff",
         "questions",
     ],
-    "algorithms/answer/choosesites": ["__init__ travel", "ids outputs roads", "table", "question"],
+    "algorithms/answer/choosesites": [
+        "__init__ travel",
+        "outputs roads size table",
+        "parsing",
+        "question",
+    ],
 }
 # Repairs of shapes that the plugin needs too, and that are not promised to anyone else.
 SHARED_SHAPE_TOOLS = {"explode", "multipolygon", "single_parts", "valid_area"}

@@ -65,9 +65,11 @@ def read_scene(
     with feedback.progress.stage(0, FETCHED):
         layers = read_layers(requests, feedback)
     with feedback.progress.stage(FETCHED, 1):
-        layers = repair_layers(layers, transforms, feedback)
-        plane = choose_plane(layers, transforms, settings.work_crs, settings.labels["WORK_CRS"])
-        return _lay_out(settings, layers, plane, feedback)
+        tables = [layer for layer in layers if not layer.source.has_geometry and len(layer.rows)]
+        placed = _placed_layers(layers, settings, transforms, feedback)
+        label = settings.labels["WORK_CRS"]
+        plane = choose_plane(placed or tables, transforms, settings.work_crs, label)
+        return _lay_out(settings, [*placed, *tables], plane, feedback)
 
 
 def move_scene(settings: Settings, layers: Layers, plane: Plane, feedback: Feedback) -> Scene:
@@ -85,12 +87,24 @@ def demand_of(settings: Settings, layers: Layers) -> Demand:
     )
 
 
+def _placed_layers(
+    layers: list[Layer], settings: Settings, transforms: Transforms, feedback: Feedback
+) -> list[Layer]:
+    """Those with geometry, repaired. If the demand has none, the sites come first."""
+    placed = [layer for layer in layers if layer.source.has_geometry]
+    if not layers[0].source.has_geometry:
+        if not any(len(layer.shapes) for layer in placed):
+            return []
+        placed.sort(key=lambda layer: layer.source not in settings.sources["SITES"])
+    return repair_layers(placed, transforms, feedback)
+
+
 def _lay_out(
     settings: Settings, as_read: Sequence[Layer], plane: Plane, feedback: Feedback
 ) -> Scene:
     """Projects the layers and reads the rasters' cells. Outputs get the first layer's CRS."""
     layers = project_layers(as_read, settings.sources, plane, feedback)
-    is_reprojected = any(layer.crs != plane.crs for layer in as_read)
+    is_reprojected = any(layer.crs != plane.crs for layer in as_read if layer.source.has_geometry)
     drawing = Drawing(plane, as_read[0], is_reprojected, feedback)
     rasters = _read_rasters(settings, layers, feedback)
     layers = layers.with_cells(cells.layer for cells in rasters)

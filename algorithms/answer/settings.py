@@ -28,6 +28,12 @@ from .rules.rulebook import parse_rules
 
 # Outputs that keep every row of an input, and so may add their fields to its table.
 COPIED_INPUTS = {"SCORED": "SITES", "ASSIGNED": "DEMAND"}
+# With a table of costs these inputs may lack geometry, and an output is a table if any of its does.
+PLACING_INPUTS = {
+    "FACILITY": ("SITES", "EXISTING"),
+    "ASSIGNED": ("DEMAND",),
+    "LINES": ("DEMAND", "SITES", "EXISTING"),
+}
 
 
 @dataclass(frozen=True)
@@ -138,6 +144,7 @@ def _demand_request(given: Given, demand: Source) -> Request:
         POINTS,
         positions=tuple(position for position in positions if position is not None),
         keeps_features=given.has("ASSIGNED") or given.has("LEFT_OUT"),
+        may_lack_geometry=given.has("COSTS"),
         or_polygons=True,
         cure="To serve lines along their whole length, run Buffer on them with a small distance, "
         "such as 1 m, and give the polygons.",
@@ -163,15 +170,19 @@ def _output(given: Given, name: str) -> Output:
         title=definition.description(),
         text=given.destination(name),
         details=given.sink_details(name),
-        kind=_geometry_kind(definition, given.source("DEMAND")),
+        kind=_geometry_kind(definition, given),
         copies=given.source(COPIED_INPUTS[name]) if name in COPIED_INPUTS else None,
     )
 
 
-def _geometry_kind(output: P.Definition, demand: Source | None) -> QgsProcessing.SourceType | None:
+def _geometry_kind(output: P.Definition, given: Given) -> QgsProcessing.SourceType | None:
     """None for the report. An output that is declared with any geometry has the demand's."""
     if output.type() != "sink":
         return None
+    placing = [one for name in PLACING_INPUTS.get(output.name(), ()) for one in given.sources(name)]
+    if given.has("COSTS") and not all(source.has_geometry for source in placing):
+        return P.TABLE
+    demand = given.source("DEMAND")
     if output.dataType() != P.ANY_GEOMETRY or demand is None:
         return output.dataType()
     if QgsWkbTypes.geometryType(demand.wkb_type) == QgsWkbTypes.GeometryType.PolygonGeometry:

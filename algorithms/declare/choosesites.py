@@ -12,13 +12,14 @@ from .travel import TRAVEL_CHOICES
 
 def _definitions() -> list[P.Definition | P.OutputValue]:
     return [
-        shared.demand(),
+        shared.demand(P.TABLE),
         P.source(
             "SITES",
             tr("Candidate sites"),
             tr("A polygon stands for a point inside it."),
             P.POINTS,
             P.POLYGONS,
+            P.TABLE,
         ),
         plans.count(),
         shared.goal(up_to=MEAN, default=MEAN),
@@ -46,7 +47,7 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
         *map(P.advanced, [*_travel(), *_table(), *shared.protected()]),
         *rules.definitions(in_front=[rules.MAX_REACH]),
         shared.work_crs(),
-        *plans.options(),
+        *plans.options(P.TABLE),
         plans.facilities(
             tr(
                 "The chosen sites with their attributes, what each serves, and its longest and "
@@ -69,7 +70,9 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
         ),
         plans.curve(),
         *plans.values(),
-        *P.values(MEAN=tr("Mean trip")),
+        *P.values(
+            MEAN=tr("Mean trip"), MEAN_BEFORE=tr("Mean trip with the existing facilities alone")
+        ),
     ]
 
 
@@ -114,14 +117,19 @@ def _table() -> list[P.Definition]:
             "COSTS",
             tr("Table of costs"),
             tr(
-                "In place of roads: a row for each pair of demand and site. A missing pair is "
-                "unreachable."
+                "In place of roads: a row for each pair of demand and site, or a matrix with a "
+                "column for each site. With it, the demand and the sites need no geometry."
             ),
             P.TABLE,
             optional=True,
         ),
         P.field("COSTS_DEMAND_FIELD", tr("Demand id in the table"), named, of="COSTS"),
-        P.field("COSTS_SITE_FIELD", tr("Site id in the table"), named, of="COSTS"),
+        P.field(
+            "COSTS_SITE_FIELD",
+            tr("Site id in the table"),
+            tr("For a matrix, leave this and the cost empty."),
+            of="COSTS",
+        ),
         P.field(
             "COSTS_FIELD", tr("Cost in the table"), tr("Such as minutes or metres."), of="COSTS"
         ),

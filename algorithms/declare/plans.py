@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessing
+
 from ..text import tr
 from . import parameters as P
 from .parameters import Definition, OutputValue
@@ -18,13 +20,15 @@ def count() -> Definition:
     return definition
 
 
-def options() -> list[Definition]:
+def options(*more_kinds: QgsProcessing.SourceType) -> list[Definition]:
+    """The existing facilities are points, or of these further kinds."""
     definitions = [
         P.source(
             "EXISTING",
             tr("Existing facilities"),
             tr("They stay where they are, lawful or not, and serve the demand that suits them."),
             P.POINTS,
+            *more_kinds,
             optional=True,
         ),
         P.integer(
@@ -69,4 +73,6 @@ def values() -> list[OutputValue]:
         COVERED=tr("Covered (%)"),
         BOUND=tr("Bound in the goal's measure"),
         PROVED=tr("Proved best, or impossible"),
+        R_PLUS_BEFORE=tr("Longest reach of the existing facilities alone"),
+        COVERED_BEFORE=tr("Covered by the existing facilities alone (%)"),
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import (
+    QgsProcessing,
     QgsProcessingParameterCrs,
     QgsProcessingParameterFileDestination,
 )
@@ -13,12 +14,13 @@ from .goals import GOALS, MARGIN, Goal
 from .parameters import Definition
 
 
-def demand() -> Definition:
+def demand(*more_kinds: QgsProcessing.SourceType) -> Definition:
     explanation = tr(
         "The places to serve: points such as homes, or polygons such as a town or its "
         "census tracts."
     )
-    return P.source("DEMAND", tr("Demand points, or polygons"), explanation, P.POINTS, P.POLYGONS)
+    kinds = P.POINTS, P.POLYGONS, *more_kinds
+    return P.source("DEMAND", tr("Demand points, or polygons"), explanation, *kinds)
 
 
 def protected() -> list[Definition]:

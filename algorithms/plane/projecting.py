@@ -34,6 +34,8 @@ BATCH_VERTICES = 100_000
 
 def project(layer: Layer, plane: Plane, feedback: Feedback) -> Layer:
     """The same layer with its points, or its single shapes, on the plane."""
+    if not layer.source.has_geometry:
+        return layer
     projector = _Projector(layer, plane, feedback)
     shapes: Array = layer.shapes
     rows = layer.rows

@@ -5,7 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 
 from osgeo import ogr
-from qgis.core import QgsWkbTypes
 
 from ..feedback import Feedback
 from ..text import listed
@@ -27,7 +26,7 @@ def check_source(request: Request, feedback: Feedback) -> None:
     """Checks a layer whose shapes are needed."""
     source = request.source
     check_table(source, feedback)
-    if source.wkb_type == QgsWkbTypes.Type.NoGeometry:
+    if not source.has_geometry and not request.may_lack_geometry:
         raise source.error(f"has no geometry. {why_unreadable(source.uri)}")
     if source.by_path and source.provider == "ogr" and "|" not in source.uri:
         _warn_of_other_layers(request, Path(source.uri), feedback)

@@ -1,4 +1,4 @@
-"""Lines of a delimited text file that QGIS loses without saying so."""
+"""A delimited text file: its delimiter, and the lines that QGIS loses without saying so."""
 
 from __future__ import annotations
 
@@ -11,6 +11,16 @@ from qgis.core import QgsFeatureRequest, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl
 
 from .diagnosis import file_in
+
+
+def is_comma_separated(uri: str) -> bool:
+    """Whether it is a text file whose first line has more commas than other delimiters."""
+    path = file_in(uri)
+    if path.suffix.lower() not in (".csv", ".txt") or not os.path.isfile(path):
+        return False
+    with path.open("rb") as file:
+        header = re.sub(rb'"[^"]*"', b"", file.readline())
+    return header.count(b",") > max(header.count(b";"), header.count(b"\t"))
 
 
 def mixes_line_ends(uri: str) -> bool:

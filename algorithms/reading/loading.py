@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...solver import Progress
 from ...solver.geometry.arrays import Mask, as_complex
@@ -26,6 +26,8 @@ IS_EMPTY = "is empty. Check its filter and selection, or choose another layer."
 def read_layer(request: Request, feedback: Feedback) -> Layer:
     """Reads the shapes that the request asks for, in the layer's own CRS and as yet unrepaired."""
     source = request.source
+    if not source.has_geometry:
+        return _read_rows(request, feedback)
     reader = Reader(request, feedback)
     batches, validities = _read_and_validate(reader, feedback.progress)
     stays_points = request.dimension == POINTS and all(batch.is_points for batch in batches)
@@ -54,13 +56,37 @@ def read_columns(
 ) -> list[list[object]]:
     """The values of the fields at these positions, from a table that need have no geometry."""
     check_table(source, feedback)
-    reader = Reader(Request(source, positions=positions), feedback)
+    table = _read_rows(Request(source, positions=positions), feedback)
+    return [table.values[position] for position in positions]
+
+
+def _read_rows(request: Request, feedback: Feedback) -> Layer:
+    """A layer without a CRS, in which each row is a point at NaN."""
+    source = request.source
+    reader = Reader(request, feedback)
     for _ in reader.batches():
         pass  # the reader keeps the values
-    if not reader.ids:
+    count = len(reader.ids)
+    details = ", ".join([counted(count, "row"), *map(str, source.limits)])
+    feedback.say(f"{source.role}: “{source.name}”, {details}.")
+    if count == 0:
+        _refuse_or_warn_of_empty(source, request.may_be_empty, feedback)
+    return Layer(
+        source=source,
+        crs=QgsCoordinateReferenceSystem(),
+        shapes=np.full(count, complex(np.nan, np.nan)),
+        rows=np.arange(count),
+        valid=np.ones(count, bool),
+        feature_ids=np.array(reader.ids, np.int64),
+        values=reader.values,
+        features=reader.features,
+    )
+
+
+def _refuse_or_warn_of_empty(source: Source, may_be_empty: bool, feedback: Feedback) -> None:
+    if not may_be_empty:
         raise source.error(IS_EMPTY)
-    feedback.say(f"{source.role}: “{source.name}”, {counted(len(reader.ids), 'row')}.")
-    return [reader.values[position] for position in positions]
+    feedback.warn(f"{source.label} is empty.")
 
 
 def _read_and_validate(reader: Reader, progress: Progress) -> tuple[list[Decoded], list[Mask]]:
@@ -126,9 +152,7 @@ def _account_for_features(
     details = ", ".join([counted(total, "feature"), *map(str, source.limits)])
     feedback.say(f"{source.role}: “{source.name}”, {details}.")
     if total == 0:
-        if not may_be_empty:
-            raise source.error(IS_EMPTY)
-        feedback.warn(f"{source.label} is empty.")
+        _refuse_or_warn_of_empty(source, may_be_empty, feedback)
     elif not len(kept.shapes):
         raise source.error(
             "has only null or empty geometries. Check that it loaded properly, or choose another "

@@ -28,7 +28,9 @@ GROUPING = " '’\u00a0\u202f"  # marks that can only group thousands
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     whole = rf"\d+|[1-9]\d{{0,2}}([{grouping}{GROUPING}]\d{{3}})+"
-    return re.compile(rf"[+-]?(({whole})([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?")
+    plain = rf"({whole})([{decimal}]\d*)?|[{decimal}]\d+"
+    scientific = rf"(\d+([{decimal}]\d*)?|[{decimal}]\d+)[eE][+-]?\d+"  # it groups no thousands
+    return re.compile(rf"[+-]?({plain}|{scientific})")
 
 
 PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

@@ -90,6 +90,10 @@ class Source:
         return self.provider == "gdal"
 
     @property
+    def has_geometry(self) -> bool:
+        return self.wkb_type != QgsWkbTypes.Type.NoGeometry
+
+    @property
     def names(self) -> Names:
         return Names(self.name, self.alias)
 
@@ -151,6 +155,7 @@ class Request:
     keeps_features: bool = False
     keeps_heights: bool = False  # of lines, as their Z
     may_be_empty: bool = False
+    may_lack_geometry: bool = False  # each row of such a table is then a point at NaN
     polygons_first: bool = False  # where there are polygons, they alone are kept
     or_polygons: bool = False  # they are kept instead, where nothing has the dimension
     cure: str = ""  # the advice for shapes that are of no use

@@ -89,7 +89,9 @@ def copy_of_points(
     }
     shown = np.append(points, NO_POINT)[positions]
     wkb_type = layer.source.wkb_type
-    if QgsWkbTypes.flatType(QgsWkbTypes.singleType(wkb_type)) == POINT:
+    if not layer.source.has_geometry:
+        geometries = [QgsGeometry()] * len(shown)
+    elif QgsWkbTypes.flatType(QgsWkbTypes.singleType(wkb_type)) == POINT:
         geometries = _own_points(layer, shown)
     else:  # the points were taken out of collections
         wkb_type = POINT

@@ -26,6 +26,7 @@ from ..reading.sources import is_null
 from .failures import failure_from
 from .fields import Field, new_field
 
+NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 POINT = QgsWkbTypes.Type.Point
 LINE = QgsWkbTypes.Type.LineString
 POLYGON = QgsWkbTypes.Type.Polygon
@@ -106,6 +107,13 @@ def table_of(
         values=[_plain_column(column) for column in columns.values()],
         names={field: field.name for field in columns},
     )
+
+
+def plain_table(output: str, columns: Columns) -> OutputTable:
+    """As `table_of`, without geometry."""
+    filled = {field: list(column) for field, column in columns.items()}
+    no_shapes = [QgsGeometry()] * len(next(iter(filled.values())))
+    return table_of(output, NO_GEOMETRY, QgsCoordinateReferenceSystem(), no_shapes, filled)
 
 
 def shape_table(

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from qgis.core import QgsFeature
 
-from ....solver import Plan, Progress
+from ....solver import Progress
 from ....solver.geometry.arrays import Shapes, as_complex, as_xy
 from ...colours import BLUE, GREY
 from ...declare import fields as F
@@ -19,8 +19,7 @@ from ...reading.layers import Layer
 from ...report.canvas import Mark
 from ...report.map import LineLayer
 from ...writing.copies import with_attributes
-from ...writing.tables import LINE, Columns, OutputTable, shape_table
-from ..inputs.features import Demand
+from ...writing.tables import LINE, Columns, OutputTable, plain_table, shape_table
 from ..inputs.positions import Positions, places_of
 from ..plans.result import PlanResult
 from ..plans.tables import facility_columns
@@ -47,10 +46,11 @@ def trips_of(result: PlanResult) -> Trips:
     """A polygon's line ends at a point inside it. A part too thin to have a shape gets none."""
     portions = result.portions
     ends = portions.shape
+    has_line = portions.facility != NO_FACILITY
     if not result.demand.layer.is_points:
         # Unlike its coordinates, the bounds of an empty point are there, as NaN.
         ends = as_complex(shapely.bounds(shapely.point_on_surface(ends))[:, :2])
-    has_line = (portions.facility != NO_FACILITY) & np.isfinite(ends)
+        has_line &= np.isfinite(ends)
     served = portions[has_line]
     starts = places_of(result.all_facilities)[served.facility]
     return Trips(served, Lines(starts, ends[has_line]))
@@ -67,7 +67,10 @@ def facility_table(
     layer = chosen.layer
     means = {F.MEAN: [site.mean for site in result.all_facilities]}
     columns = facility_columns(result, layer.ids[chosen.indices].tolist(), existing, means)
-    table = site_table("FACILITY", result.all_facilities, columns, positions)
+    if result.has_site_places:
+        table = site_table("FACILITY", result.all_facilities, columns, positions)
+    else:
+        table = plain_table("FACILITY", columns)
     features = [layer.features[row] for row in chosen.rows]
     features += [QgsFeature(layer.source.fields)] * len(result.plan.existing)
     return with_attributes(table, layer.source, features, feedback)
@@ -78,20 +81,23 @@ def unchosen_mark(lawful: Ends, chosen: Ends) -> Mark:
     return Mark("Lawful candidate, not chosen", others.places, GREY, star=False)
 
 
-def trip_layer(trips: Trips, plan: Plan) -> LineLayer:
+def trip_layer(trips: Trips, result: PlanResult) -> LineLayer:
     """The lines for the report's map. Parts of polygons get none, as their colour tells as much."""
-    lines = np.empty(0, object) if plan.parts else trips.linestrings()
+    has_lines = result.can_be_mapped and not result.plan.parts
+    lines = trips.linestrings() if has_lines else np.empty(0, object)
     return LineLayer(lines, "To the facility", BLUE)
 
 
-def lines_table(trips: Trips, demand: Demand, drawing: Drawing) -> OutputTable:
+def lines_table(trips: Trips, result: PlanResult, drawing: Drawing) -> OutputTable:
     served = trips.served
     columns: Columns = {
         F.FACILITY: served.facility + 1,
-        F.SOURCE_ID: demand.layer.ids[served.index],
+        F.SOURCE_ID: result.demand.layer.ids[served.index],
         F.DISTANCE: served.distance,
         F.WEIGHT: served.weight,
     }
+    if not result.can_be_mapped:
+        return plain_table("LINES", columns)
     return shape_table("LINES", LINE, drawing.crs, drawing.shapes(trips.linestrings()), columns)
 
 

@@ -12,8 +12,6 @@ from qgis.core import QgsProcessingException
 from ....solver import Land, Location, Plan, choose_sites, choose_sites_for_polygons
 from ....solver.geometry.arrays import Places, as_xy
 from ...declare.given import Given
-from ...declare.goals import GOALS, MARGIN
-from ...declare.travel import are_trips_lengths
 from ...dependency import scipy_problem
 from ...feedback import Feedback
 from ...reading.layers import Layer
@@ -27,7 +25,7 @@ from ..plans.result import PlanOptions, PlanResult, portions_of
 from ..plans.tables import plan_tables
 from ..question import Outcome, Question
 from ..rules.rule import Compliance
-from ..rules.rulebook import Rulebook
+from ..rules.rulebook import Rulebook, labels_but_reach
 from ..scene import Scene, demand_of
 from ..settings import Settings
 from ..shared.checks import check_sites
@@ -43,15 +41,9 @@ from .outputs import (
     trips_of,
     unchosen_mark,
 )
-from .table import TABLE_PARAMETERS, ByTable
-from .travel import ByStraightLine, Ends, Router, Routes, Travel
-
-MOST_PAIRS = 150_000_000  # of demand and candidate, which take about 2 GB
-# Polygons are cut into cells, whose costs are held twice and in double precision. Against that
-# limit, they count as so many points for each polygon, and as at least so many in all.
-POINTS_PER_POLYGON = 4
-LEAST_POINTS_FOR_POLYGONS = 25_000
-ROAD_PARAMETERS = "TRAVEL", "DIRECTION_FIELD", "SPEED_FIELD", "DEFAULT_SPEED"
+from .parsing import parse_travel, parse_trip_limit
+from .size import refuse_if_huge, refuse_if_known_to_be_huge
+from .travel import Ends, Router, Routes, Travel
 
 
 @dataclass(frozen=True)
@@ -65,22 +57,11 @@ class ChooseSites(Question):
     def parse(cls, given: Given) -> ChooseSites:
         if problem := scipy_problem():
             raise QgsProcessingException(problem)
-        travel = _parse_travel(given)
-        are_lengths = are_trips_lengths(given)
-        if are_lengths:
-            limit = "MAX_REACH"
-            _refuse_limit(given, "MAX_COST", instead=limit, unit="a length")
-        else:
-            limit = "MAX_COST"
-            _refuse_limit(given, "MAX_REACH", instead=limit, unit="minutes or the table's unit")
-        is_margin = GOALS[given.choice("GOAL")] is MARGIN
-        if is_margin and given.has_protected() and not are_lengths:
-            raise QgsProcessingException(
-                f"The goal “{MARGIN.title}” needs trips in metres, to set against the clearance. "
-                "Measure a distance along the roads, or choose another goal and give a "
-                f"{given.labels['MIN_CLEARANCE']}."
-            )
-        return cls(PlanOptions.parse(given), given.sources("SITES")[0], travel, given.number(limit))
+        travel = parse_travel(given)
+        trip_limit = parse_trip_limit(given)
+        options = PlanOptions.parse(given)
+        refuse_if_known_to_be_huge(given, travel.is_straight)
+        return cls(options, given.sources("SITES")[0], travel, trip_limit)
 
     def requests(self) -> list[Request]:
         fields_of = self.travel.needed_fields
@@ -89,10 +70,17 @@ class ChooseSites(Question):
             POINTS,
             fields_of(self.candidates),
             keeps_features=True,
+            may_lack_geometry=not self.travel.needs_places,
             or_polygons=True,
         )
         existing = [
-            Request(source, POINTS, fields_of(source), may_be_empty=True)
+            Request(
+                source,
+                POINTS,
+                fields_of(source),
+                may_be_empty=True,
+                may_lack_geometry=not self.travel.needs_places,
+            )
             for source in self.options.existing
         ]
         return [candidates, *existing, *self.travel.requests()]
@@ -130,7 +118,11 @@ class ChooseSites(Question):
             site_names=[name for ends in (chosen, *existing) for name in ends.names(MOST_ROWS)],
             is_among_given_sites=True,
             has_straight_trips=self.travel.is_straight,
+            has_site_places=all(
+                one.has_geometry for one in (self.candidates, *self.options.existing)
+            ),
         )
+        _say_what_lacks_places(settings, feedback)
         trips = trips_of(result)
         compliance = self._check(settings, scene, result, chosen.places, trips, feedback)
         if plan.status == "no_site":
@@ -146,26 +138,21 @@ class ChooseSites(Question):
             *plan_tables(result, settings, scene.drawing, feedback),
         ]
         if "LINES" in settings.outputs:
-            tables.append(lines_table(trips, demand, scene.drawing))
-        routes = Routes.none()
-        if router is not None and {"ROUTES", "REPORT"} & settings.outputs.keys():
-            with feedback.progress.stage(0.9, 1):
-                routes = routes_of(result, router, len(lawful.indices), feedback.progress)
+            tables.append(lines_table(trips, result, scene.drawing))
+        with feedback.progress.stage(0.9, 1):
+            routes = _trace_routes(settings, result, router, len(lawful.indices), feedback)
         if "ROUTES" in settings.outputs:
             tables.append(routes_table(routes, scene.drawing))
-            if not settings.sources["ROADS"]:
-                feedback.say(
-                    f"{settings.labels['ROUTES']} is empty without {settings.labels['ROADS']}."
-                )
 
         def report() -> str:
             marks = [unchosen_mark(lawful, chosen)]
-            lines = [trip_layer(trips, plan)] if router is None else road_layers(router, routes)
+            lines = [trip_layer(trips, result)] if router is None else road_layers(router, routes)
             return report_of(
                 settings, scene, result, conclusion, compliance, feedback, marks, lines
             )
 
-        values = result.single_values() | {"MEAN": plan.mean}
+        values = result.single_values()
+        values |= {"MEAN": plan.mean, "MEAN_BEFORE": plan.before.mean if plan.before else None}
         return Outcome(str(conclusion), tables, report, values)
 
     def _choose(
@@ -182,11 +169,8 @@ class ChooseSites(Question):
         places = np.concatenate([ends.places for ends in sites])
         if not len(places):
             return Plan("no_site", (), (), np.empty(0, int), proved=True), None
-        point_count = len(demand.layer.shapes)
         serves_areas = self.travel.is_straight and not demand.layer.is_points
-        if serves_areas:
-            point_count = max(POINTS_PER_POLYGON * point_count, LEAST_POINTS_FOR_POLYGONS)
-        _refuse_if_huge(point_count, len(places), settings.labels)
+        refuse_if_huge(len(demand.layer.shapes), len(places), serves_areas, settings.labels)
 
         first_existing = len(candidates.indices)
         aim: dict[str, Any] = {
@@ -237,7 +221,10 @@ class ChooseSites(Question):
         can_be_checked = self.travel.is_straight and result.demand.layer.is_points
         no_lines = trips.lines[:0]
         to_check = trips.lines if can_be_checked else no_lines
-        rows = check_sites(settings, scene, feedback, sites, to_check, trips.lines)
+        rows = []
+        if self.candidates.has_geometry:
+            measured = trips.lines if result.can_be_mapped else no_lines
+            rows = check_sites(settings, scene, feedback, sites, to_check, measured)
         has_row_for_reach = len(to_check) > 0
         longest = result.plan.reach
         if self.trip_limit is not None and longest is not None and not has_row_for_reach:
@@ -247,57 +234,12 @@ class ChooseSites(Question):
         return rows
 
 
-def _parse_travel(given: Given) -> Travel:
-    from .roads.by_road import ByRoad  # only now, as it needs SciPy
-
-    roads = given.source("ROADS")
-    table = given.source("COSTS")
-    if roads and table:
-        raise QgsProcessingException(
-            f"Give {given.labels['ROADS']} or a {given.labels['COSTS']}, and not both."
-        )
-    if not roads:
-        _refuse_details(given, "ROADS", ROAD_PARAMETERS)
-    if not table:
-        _refuse_details(given, "COSTS", TABLE_PARAMETERS)
-    if roads:
-        return ByRoad.parse(given, roads)
-    if table:
-        return ByTable.parse(given, table)
-    return ByStraightLine()
-
-
-def _refuse_details(given: Given, missing: str, details: tuple[str, ...]) -> None:
-    """Refuses the parameters that describe a layer which is `missing`."""
-    if idle := [given.labels[name] for name in details if given.is_changed(name)]:
-        raise QgsProcessingException(
-            f"{given.labels[missing]} is not given, but {listed(idle)} is. Give the one, or clear "
-            "the other."
-        )
-
-
-def _refuse_limit(given: Given, unfit: str, instead: str, unit: str) -> None:
-    if given.has(unfit):
-        raise QgsProcessingException(
-            f"{given.labels[unfit]} does not fit, as trips are measured in {unit} here. Give "
-            f"{given.labels[instead]} in its place."
-        )
-
-
-def _refuse_if_huge(points: int, sites: int, labels: Mapping[str, str]) -> None:
-    if points * sites > MOST_PAIRS:
-        raise QgsProcessingException(
-            f"{number(points)} demand points and {number(sites)} sites make more than the "
-            f"{number(MOST_PAIRS)} pairs that can be held. Keep at most "
-            f"{number(MOST_PAIRS // points)} {labels['SITES']}, or merge the demand into "
-            f"fewer points with a {labels['WEIGHT_FIELD']}."
-        )
-
-
 def _drop_unlawful(
     candidates: Layer, land: Land, labels: Mapping[str, str], feedback: Feedback
 ) -> Ends:
     """Returns the lawful candidates, and notes how many break each rule."""
+    if not candidates.source.has_geometry:  # then no rule is set
+        return Ends.all_of(candidates)
     count = len(candidates.shapes)
     is_unlawful = np.zeros(count, bool)
     reasons = []
@@ -313,10 +255,36 @@ def _drop_unlawful(
     return Ends(candidates, np.flatnonzero(~is_unlawful))
 
 
+def _say_what_lacks_places(settings: Settings, feedback: Feedback) -> None:
+    for name in ("DEMAND", "SITES", "EXISTING"):
+        for source in settings.sources[name]:
+            if not source.has_geometry:
+                feedback.say(
+                    f"{source.label} has no geometry, so the outputs that need its places are "
+                    "tables, and the report has no map."
+                )
+
+
+def _trace_routes(
+    settings: Settings,
+    result: PlanResult,
+    router: Router | None,
+    first_existing: int,
+    feedback: Feedback,
+) -> Routes:
+    """There are none without roads, or if no output shows them."""
+    labels = settings.labels
+    if "ROUTES" in settings.outputs and not settings.sources["ROADS"]:
+        feedback.say(f"{labels['ROUTES']} is empty without {labels['ROADS']}.")
+    if router is None or settings.outputs.keys().isdisjoint({"ROUTES", "REPORT"}):
+        return Routes.none()
+    return routes_of(result, router, first_existing, feedback.progress)
+
+
 def _no_candidate_advice(lawful: Ends, rulebook: Rulebook) -> str:
     if len(lawful.indices):
         return "No plan was found. Give more candidates, or check the roads or the table."
-    rules = " or ".join(rulebook.labels_but_reach())
+    rules = " or ".join(labels_but_reach(rulebook.rules))
     return f"No candidate is lawful. Give others, or relax {rules}."
 
 

@@ -89,6 +89,7 @@ class Measured(NamedTuple):
 
 class Travel(ABC):
     is_straight = False
+    needs_places = True  # of the demand and the sites
 
     @abstractmethod
     def measure(

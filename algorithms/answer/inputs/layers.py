@@ -25,7 +25,8 @@ from ...text import Units
 
 @dataclass(frozen=True)
 class Layers:
-    """Empty layers are left out. The first is the demand, if the algorithm has any."""
+    """Empty layers are left out. The first is the demand, if there is any. Those without geometry
+    come last."""
 
     plane: Plane
     sources: Mapping[str, list[Source]]  # by parameter

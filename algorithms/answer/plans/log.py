@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ....solver import Plan
-from ...declare.goals import REACH, Goal
+from ...declare.goals import MEAN, REACH, Goal
 from ...feedback import Feedback
 from ...text import Units, counted, number, percent
-from ..rules.rulebook import Rulebook
+from ..rules.rulebook import Rulebook, labels_but_reach
 from ..settings import Settings
 from .result import PlanResult, least_clearance
+
+Wording = Callable[[float], str]
+TIE = 1e-3  # percentage points; a polygon's share is measured no better
 
 
 class Conclusion(NamedTuple):
@@ -34,6 +38,8 @@ def conclusion_of(result: PlanResult, goal: Goal, clearance_units: Units | None)
         f"Placed {_facilities(len(plan.facilities))}, covering {percent(plan.covered)} of the "
         f"demand. {_measures(plan, result.trip_units, clearance_units)}"
     )
+    if gain := _gain(result, goal):
+        summary = f"{gain} {summary}"
     if result.options.seeks_fewest:
         if plan.least_count == len(plan.facilities):
             summary += " That number is proved best."
@@ -59,7 +65,7 @@ def no_plan_advice(result: PlanResult, settings: Settings, rulebook: Rulebook) -
     limit = result.options.limit_label
     if plan.stranded:
         cures = [f"Raise {limit}", f"lower {labels['COVER_PERCENT']}"]
-        if rules := rulebook.labels_but_reach():
+        if rules := labels_but_reach(rulebook.rules):
             cures.append(f"relax {' or '.join(rules)}")
         return (
             f"No lawful site is within reach of {result.demand.names_of(plan.stranded)} of the "
@@ -107,6 +113,39 @@ def warn_of_needless_facilities(result: PlanResult, settings: Settings, feedback
 
 def _facilities(count: int) -> str:
     return counted(count, "new facility", "new facilities")
+
+
+def _gain(result: PlanResult, goal: Goal) -> str:
+    """A sentence on what the new facilities change, if some exist already."""
+    plan = result.plan
+    before = plan.before
+    if before is None:
+        return ""
+    covered_before = before.covered or 0.0
+    covered = plan.covered or 0.0
+    coverage = f"covered share {_change(covered_before, covered, percent, percent)}"
+    covers_more = covered_before < min(covered, result.demand.cover_percent) - TIE
+    # Without a limit, those who were not covered had no way at all, and are in no earlier trip.
+    trips_compare = not covers_more or result.options.has_trip_limit
+    if goal.counts_weight or result.options.seeks_fewest or not trips_compare:
+        return f"The {coverage}."
+
+    length = result.trip_units.length
+    if before.mean is None or before.r_plus is None:
+        return f"The {coverage}."
+    if goal is MEAN:
+        trips = f"mean trip {_change(before.mean, plan.mean or 0.0, number, length)}"
+    else:
+        trips = f"longest trip {_change(before.r_plus, plan.reach or 0.0, number, length)}"
+    return f"The {trips}, and the {coverage}." if covers_more else f"The {trips}."
+
+
+def _change(before: float, after: float, word_before: Wording, word_after: Wording) -> str:
+    """Such as "falls from 7.1 to 5.4 min"."""
+    if word_after(before) == word_after(after):
+        return f"stays at {word_after(after)}"
+    verb = "falls" if after < before else "rises"
+    return f"{verb} from {word_before(before)} to {word_after(after)}"
 
 
 def _measures(plan: Plan, trip_units: Units, clearance_units: Units | None) -> str:

@@ -53,14 +53,16 @@ def report_of(
     """The page. `more_marks` and `lines` are an algorithm's own additions to the map."""
     plan = result.plan
     portions = result.portions
-    shown = portions if result.all_facilities else portions[list(plan.stranded)]
-    plan_map = map_of_sites(
-        backdrop_of(settings, scene.layers),
-        result.demand.layer,
-        [*_marks(result), *more_marks],
-        Allocation(shown.shape, shown.facility),
-        lines,
-    )
+    plan_map = ""
+    if result.can_be_mapped:
+        shown = portions if result.all_facilities else portions[list(plan.stranded)]
+        plan_map = map_of_sites(
+            backdrop_of(settings, scene.layers),
+            result.demand.layer,
+            [*_marks(result), *more_marks],
+            Allocation(shown.shape, shown.facility),
+            lines,
+        )
     if not result.all_facilities:
         content = Content(SUBJECT, str(conclusion), [plan_map])
         return report_page(content, settings, scene.drawing, feedback)
@@ -107,7 +109,9 @@ def _facilities_table(
     """A row for each facility that has a name in `site_names`."""
     plan = result.plan
     facilities = result.all_facilities
-    latlons = positions.latlon_texts(places_of(facilities))
+    latlons = [""] * len(facilities)
+    if result.has_site_places:
+        latlons = positions.latlon_texts(places_of(facilities))
     rows = []
     for index, (site, name) in enumerate(zip(facilities, result.site_names, strict=False)):
         existing = " (existing)" if index >= len(plan.facilities) else ""

@@ -65,11 +65,16 @@ class PlanResult:
     site_names: list[str]  # for as many facilities as the report lists
     is_among_given_sites: bool = False
     has_straight_trips: bool = True  # so that a reach is a circle
+    has_site_places: bool = True  # a table of costs needs none, and they are then NaN
 
     @property
     def all_facilities(self) -> tuple[Location, ...]:
         """In the order of their numbers: the new ones, then the existing."""
         return self.plan.facilities + self.plan.existing
+
+    @property
+    def can_be_mapped(self) -> bool:
+        return self.has_site_places and self.demand.layer.source.has_geometry
 
     def value(self, goal: Goal) -> float | None:
         """What the plan achieves, in the goal's measure."""
@@ -97,6 +102,8 @@ class PlanResult:
             "COVERED": plan.covered,
             "BOUND": plan.bound,
             "PROVED": plan.proved,
+            "R_PLUS_BEFORE": plan.before.r_plus if plan.before else None,
+            "COVERED_BEFORE": plan.before.covered if plan.before else None,
         }
 
 

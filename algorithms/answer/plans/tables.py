@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsWkbTypes
 
 from ....solver import Plan
 from ...declare import fields as F
 from ...feedback import Feedback
 from ...plane.drawing import Drawing
 from ...reading.layers import Layer
-from ...writing.tables import Columns, OutputTable, table_of
+from ...writing.tables import Columns, OutputTable, plain_table
 from ..settings import Settings
 from ..shared.portions import NO_FACILITY, portion_table
 from ..shared.tables import measure_columns
@@ -72,6 +71,4 @@ def _curve_table(plan: Plan) -> OutputTable:
         F.MEAN: [point.mean for point in curve],
         F.BOUND: [point.bound for point in curve],
     }
-    no_crs = QgsCoordinateReferenceSystem()
-    no_shapes = [QgsGeometry()] * len(curve)
-    return table_of("CURVE", QgsWkbTypes.Type.NoGeometry, no_crs, no_shapes, columns)
+    return plain_table("CURVE", columns)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +32,11 @@ def parse_rules(given: Given) -> tuple[Rule, ...]:
     return tuple(rule for rule in parsed if rule is not None)
 
 
+def labels_but_reach(rules: Iterable[Rule]) -> list[str]:
+    """Of all the rules but MAX_REACH, which alone depends on who is served."""
+    return [rule.label for rule in rules if not isinstance(rule, MaxReach)]
+
+
 @dataclass(frozen=True)
 class Rulebook:
     """The rules that were set, with their layers. A `keyword` is a rule's name in the solver."""
@@ -47,10 +53,6 @@ class Rulebook:
 
     def labels(self) -> list[str]:
         return [rule.label for rule in self.rules]
-
-    def labels_but_reach(self) -> list[str]:
-        """Of all the rules but MAX_REACH, which alone depends on who is served."""
-        return [rule.label for rule in self.rules if not isinstance(rule, MaxReach)]
 
     def solver_keywords(self) -> dict[str, Any]:
         return {rule.declared.keyword: rule.solver_value(self.layers) for rule in self.rules}

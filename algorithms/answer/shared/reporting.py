@@ -28,7 +28,8 @@ MOST_LEFT_OUT = 15  # portions of the demand that are listed
 
 def report_page(content: Content, settings: Settings, drawing: Drawing, feedback: Feedback) -> str:
     """The whole HTML page: an algorithm's content, the cautions so far, and the run's settings."""
-    measuring = drawing.plane.describe()
+    has_plane = any(source.has_geometry for source in settings.all_sources())
+    measuring = drawing.plane.describe() if has_plane else ""
     if drawing.crs.isValid():
         measuring += f" X and Y are in {crs_name(drawing.crs)}."
     main_output = next(iter(settings.outputs))

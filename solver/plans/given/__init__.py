@@ -14,5 +14,6 @@ names below.
 from .aim import Aim
 from .choice import choose
 from .describe import Trips, describe_trips
+from .matrix import mean_of_share, quantile
 
-__all__ = ["Aim", "Trips", "choose", "describe_trips"]
+__all__ = ["Aim", "Trips", "choose", "describe_trips", "mean_of_share", "quantile"]

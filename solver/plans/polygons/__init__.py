@@ -23,6 +23,7 @@ from .partition import Partition
 from .parts import cut_into_parts, polygons_left_out
 from .plan import plan_for_polygons
 from .question import Question
+from .service import serve_most, serve_needed
 
 __all__ = [
     "Partition",
@@ -31,4 +32,6 @@ __all__ = [
     "cut_into_parts",
     "plan_for_polygons",
     "polygons_left_out",
+    "serve_most",
+    "serve_needed",
 ]

@@ -9,6 +9,7 @@ from running import (
     HOMES,
     PARCELS,
     RESERVES,
+    Log,
     Page,
     polygons,
     refusal,
@@ -17,7 +18,7 @@ from running import (
 )
 from shapely import box
 
-from pushpull.algorithms.answer.choosesites import question
+from pushpull.algorithms.answer.choosesites import size
 
 
 def test_each_goal_picks_its_own_candidate_and_the_layers_agree(tmp_path):
@@ -101,11 +102,20 @@ def test_the_curve_is_written_whole_or_refused(tmp_path, suffix):
         ]
 
 
-def test_too_many_pairs_are_refused_with_the_cure(monkeypatch):
-    monkeypatch.setattr(question, "MOST_PAIRS", 200)
-    assert "Keep at most 2 Candidate sites" in refusal(
-        "choosesites", DEMAND=HOMES, SITES=PARCELS, COUNT=1
-    )
+def test_too_many_pairs_are_refused_before_any_layer_is_read(monkeypatch):
+    monkeypatch.setattr(size, "MOST_PAIRS", 200)
+    log = Log()
+    message = refusal("choosesites", DEMAND=HOMES, SITES=PARCELS, COUNT=1, log=log)
+    assert "Keep at most 2 Candidate sites" in message
+    assert not any("features" in text for text in log.infos)
+
+
+def test_only_the_lawful_candidates_count_against_the_limit(monkeypatch):
+    monkeypatch.setattr(size, "MOST_PAIRS", 4)
+    scene = {"DEMAND": at((0, 0), (1, 0)), "SITES": at((0, 0), (50, 0), (900, 0)), "COUNT": 1}
+    scene["NEAR"] = [at((0, 0))]
+    assert choose(**scene, WITHIN="100")["MEAN"] == approx(0.5)
+    assert "Keep at most 2" in refusal("choosesites", **scene, WITHIN="1000")
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
 """Trips from a table of costs, as routers, R and pandas write them."""
 
 import pytest
-from choosing_scenes import TABLE, at, choose, table, trips
+from choosing_scenes import CRS, TABLE, X, Y, at, choose, table, trips
 from pytest import approx
-from running import refusal
+from running import Page, layer, polygons, refusal, saved, sql
+from shapely import box
 
 
 def test_a_table_is_matched_across_types_and_gaps_are_unreachable():
@@ -53,3 +54,175 @@ def test_accents_match_however_they_are_stored_and_na_is_unreachable():
     scene = {"DEMAND": at((0, 0), (1, 0), id=["B\u00fchl", "Aue"]), "SITES": at((0, 0), id=["s"])}
     costs = table(("Bu\u0308hl", "s", "2,5"), ("Aue", "s", "NA"))
     assert trips(choose("ASSIGNED", **scene, **TABLE, COSTS=costs)) == [2.5, None]
+
+
+def csv(folder, text, name="costs.csv"):
+    (folder / name).write_text(text.replace(" / ", "\n") + "\n", encoding="utf-8")
+    return str(folder / name)
+
+
+def rows_only(**columns):
+    return layer("None", [None] * len(columns["id"]), "", "rows", **columns)
+
+
+def test_an_id_at_two_places_is_refused_and_at_one_place_is_one_site():
+    scene = {"DEMAND": at((0, 0), id=[1]), "COSTS": table((1, 5, 3.0), (1, 6, 4.0)), **TABLE}
+    scene |= {"COUNT": 1, "SITES": at((0, 0), (9, 0), id=[5, 6])}
+    message = refusal("choosesites", **scene, EXISTING=at((0, 1), id=["05"]))
+    assert (
+        "shares ids with Candidate sites (SITES) whose places are up to 1 m apart: “5”" in message
+    )
+    assert choose(**scene, EXISTING=at((0, 0.1), id=[5]))["MEAN_BEFORE"] == 3
+    plots = layer("Polygon", [box(X, Y, X + 50, Y + 50)], CRS, "plots", id=[5])
+    assert choose(**scene | {"SITES": plots}, EXISTING=at((5, 5), id=[5]))["MEAN"] == 3
+    unplaced = choose(**scene, EXISTING=rows_only(id=[5]))
+    assert "taken for one site" in unplaced.warning("shares ids")
+
+
+@pytest.mark.parametrize(
+    ("cost", "is_marker"),
+    [
+        (2147483647.0, True),
+        (4294967295.0, True),
+        (9223372036854775807.0, True),
+        (3.4028235e38, True),
+        (1.7976931348623157e308, True),
+        (99999.0, True),
+        (1e9, True),
+        (9999.0, False),
+        (50_000.0, False),
+        (2e6, False),
+    ],
+)
+def test_a_marker_for_no_route_is_not_averaged_in(cost, is_marker):
+    scene = {"DEMAND": at((0, 0), (1, 0), (2, 0), id=[1, 2, 3]), "SITES": at((0, 0), id=[5])}
+    found = choose(**scene, **TABLE, COSTS=table((1, 5, 2000.0), (2, 5, 6000.0), (3, 5, cost)))
+    assert found["MEAN"] == approx(4000 if is_marker else (8000 + cost) / 3)
+    assert any("“no route”: from “5” to “3”" in text for text in found.log.warnings) == is_marker
+
+
+def test_three_decimals_are_decimals_only_where_commas_separate(tmp_path):
+    scene = {"DEMAND": at((0, 0), (1, 0), (2, 0), id=[1, 2, 3]), "SITES": at((0, 0), id=[5])}
+    text = "a,b,c / 1,5,1.512 / 2,5,2.488 / 3,5,8.000"
+    found = choose("ASSIGNED", **scene, **TABLE, COSTS=csv(tmp_path, text))
+    assert trips(found) == [1.512, 2.488, 8]
+    assert found.said("the point in “1.512” is a decimal point")
+    other = csv(tmp_path, text.replace(",", ";"), "semicolons.csv")
+    assert "no plain numbers" in refusal("choosesites", **scene, **TABLE, COSTS=other, COUNT=1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"","a","b","c" / "1",1e+05,5,1.512e+03 / "2",7,5,5e-04 / "3",8,5,Inf / "4",NA,5,NA',
+        ",a,b,c / 0,100000.0,5.0,1512.0 / 1,7.0,5.0,0.0005 / 2,8.0,5.0,inf / 3,,5.0,<NA>",
+    ],
+    ids=["R", "pandas"],
+)
+def test_numbers_and_ids_as_r_and_pandas_write_them(tmp_path, text):
+    scene = {"DEMAND": at((0, 0), (1, 0), (2, 0), id=[100_000, 7, 8]), "SITES": at((0, 0), id=[5])}
+    found = choose("ASSIGNED", **scene, **TABLE, COSTS=csv(tmp_path, text))
+    assert trips(found) == [1512, 0.0005, None]
+
+
+@pytest.mark.parametrize(
+    ("header", "site_ids", "field"),
+    [
+        ("home,north,south", ["north", "south"], "home"),
+        ("home,north,south", ["north", "south"], None),
+        ("home,5,6", [5, 6], "home"),
+        (",5,6", [5, 6], None),
+        ("home,5.0,6.0", [5, 6], None),
+        ('"","5","6"', [5, 6], None),
+        ('"home","X5","X6"', [5, 6], "home"),
+        ("home,Old.Mill,X2nd.yard", ["Old Mill", "2nd yard"], "home"),
+    ],
+)
+def test_a_wide_matrix(tmp_path, header, site_ids, field):
+    scene = {"DEMAND": at((0, 0), (1, 0), (2, 0), id=[1, 2, 3]), "COSTS_DEMAND_FIELD": field}
+    scene |= {"SITES": at((0, 0), (1, 1), id=site_ids), "DEMAND_ID_FIELD": "id"}
+    costs = csv(tmp_path, f"{header} / 3,9,1.5 / 1,2,NA / 2,4,3")
+    found = choose("ASSIGNED", **scene, SITE_ID_FIELD="id", COSTS=costs, COUNT=2)
+    assert (trips(found), found.log.warnings) == ([2, 3, 1.5], [])
+    assert [row["facility"] for row in found.rows("ASSIGNED")] == [1, 2, 2]
+
+
+def test_a_matrix_in_a_geopackage_may_have_a_column_of_names(tmp_path):
+    matrix = rows_only(id=[2, 1], label=["b", "a"], north=[4.0, 2.0], south=[3.0, 7.0])
+    scene = {"DEMAND": at((0, 0), (1, 0), id=[1, 2]), "DEMAND_ID_FIELD": "id"}
+    scene |= {"SITES": at((0, 0), (1, 1), id=["south", "north"]), "SITE_ID_FIELD": "id"}
+    found = choose("ASSIGNED", **scene, COSTS=saved(matrix, tmp_path / "m.gpkg"))
+    assert trips(found) == [2, 4]
+    assert found.warning("match nothing").endswith("skipped: “label”.")
+
+
+def test_the_advice_on_the_layout_leads_to_the_answer(tmp_path):
+    scene = {"DEMAND": at((0, 0), id=[1]), "SITES": at((0, 0), id=["s"]), "COUNT": 1, **TABLE}
+    no_pair = {"COSTS_SITE_FIELD": None, "COSTS_FIELD": None}
+    wide = scene | {"COSTS": csv(tmp_path, "a,s / 1,4")}
+    assert "clear both" in refusal("choosesites", **wide | {"COSTS_FIELD": None})
+    assert choose(**wide | no_pair)["MEAN"] == 4
+    long = scene | {"COSTS": table((1, "s", 4.0))}
+    assert "choose its fields for the site's id" in refusal("choosesites", **long | no_pair)
+    assert choose(**long)["MEAN"] == 4
+
+
+def three_by_two(**changes):
+    costs = table((1, 5, 1.0), (1, 6, 9.0), (2, 5, 2.0), (2, 6, 1.0), (3, 5, 8.0), (3, 6, 1.0))
+    scene = {"DEMAND": rows_only(id=[1, 2, 3], people=[5, 1, 1]), "SITES": rows_only(id=[5, 6])}
+    return scene | TABLE | {"COSTS": costs, "WEIGHT_FIELD": "people", "COUNT": 1} | changes
+
+
+@pytest.mark.parametrize("placed", [(), ("DEMAND",), ("SITES",)], ids=str)
+@pytest.mark.parametrize("suffix", ["gpkg", "csv"])
+def test_layers_without_geometry_give_tables_and_no_map(tmp_path, placed, suffix):
+    points = {
+        "DEMAND": at((0, 0), (1, 0), (2, 0), id=[1, 2, 3], people=[5, 1, 1]),
+        "SITES": at((7, 0), (9, 0), id=[5, 6]),
+    }
+    outputs = {
+        name: str(tmp_path / f"{name}.{suffix}") for name in ("FACILITY", "ASSIGNED", "LINES")
+    }
+    scene = three_by_two(**{name: points[name] for name in placed})
+    found = choose("ROUTES", "CURVE", **scene, **outputs, REPORT=str(tmp_path / "r.html"))
+    assert (found["MEAN"], found.log.warnings) == (approx(15 / 7), [])
+    assert int(found.row("FACILITY")["id"]) == 5
+    for output in ("ASSIGNED", "LINES"):
+        assert [float(row["distance"]) for row in found.rows(output)] == [1, 2, 8]
+    if suffix == "gpkg":
+        are_spatial = [found.layer(name).isSpatial() for name in outputs]
+        assert are_spatial == ["SITES" in placed, "DEMAND" in placed, False]
+    page = Page(found["REPORT"])
+    assert "svg" not in page.tags
+    assert "proved best" in page.text
+    assert "nan" not in page.text
+
+
+def test_without_geometry_there_may_be_no_plan_or_an_existing_facility(tmp_path):
+    none = choose(
+        "ASSIGNED", "LINES", **three_by_two(MAX_COST=0.5), REPORT=str(tmp_path / "r.html")
+    )
+    assert (none["STATUS"], none.rows("FACILITY"), trips(none)) == ("no_site", [], [None] * 3)
+    found = choose(**three_by_two(SITES=rows_only(id=[6]), EXISTING=rows_only(id=[5])))
+    assert (found["MEAN_BEFORE"], found["MEAN"]) == approx((15 / 7, 1))
+
+
+def test_the_assignment_can_be_added_to_a_table_without_geometry(tmp_path):
+    demand = saved(rows_only(id=[1, 2, 3], people=[5, 1, 1]), tmp_path / "d.gpkg", "homes")
+    choose(**three_by_two(DEMAND=demand), ASSIGNED=demand)
+    assert sql(tmp_path / "d.gpkg", "SELECT id, distance FROM homes") == [(1, 1), (2, 2), (3, 8)]
+
+
+def test_rules_need_only_the_places_of_the_sites(tmp_path):
+    rule = {"AVOID": [at((0, 0))], "SETBACKS": "100"}
+    for asked in (rule, {"PROTECTED": polygons([box(X, Y, X + 1, Y + 1)], CRS)}):
+        assert "its places are needed for" in refusal("choosesites", **three_by_two(**asked))
+    found = choose(**three_by_two(SITES=at((50, 0), (500, 0), id=[5, 6]), **rule))
+    assert (found.row("FACILITY")["id"], found.row("FACILITY")["shape"].x) == (6, X + 500)
+    shapefile = str(tmp_path / "f.shp")
+    assert "a table without geometry" in refusal(
+        "choosesites", **three_by_two(), FACILITY=shapefile
+    )
+    assert "has no geometry" in refusal(
+        "choosesites", DEMAND=rows_only(id=[1]), SITES=at((0, 0)), COUNT=1
+    )

@@ -171,6 +171,13 @@ def test_a_road_that_ends_on_an_arc_joins_it(radius):
     assert found["R_PLUS"] == approx(radius * angle + 300, abs=0.15)
 
 
+@pytest.mark.parametrize(("offset", "expected"), [(0, 600), (0.05, None)])
+def test_a_junction_joins_a_road_only_if_it_lies_right_on_it(offset, expected):
+    spokes = [[(500, offset), end] for end in ((500, 100), (400, -100), (600, -100))]
+    found = trip((0, 0), (500, 100), roads([(0, 0), (1000, 0)], *spokes))
+    assert found["R_PLUS"] == (expected and approx(expected))
+
+
 def test_a_loop_that_ends_on_its_own_line_is_closed():
     network = roads([(0, 0), (1000, 0), (1000, 400), (300, 400), (300, 0)])
     assert trip((0, 0), (300, 100), network)["R_PLUS"] == approx(400)

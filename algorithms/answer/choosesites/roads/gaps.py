@@ -93,7 +93,7 @@ def _gaps_at_loose_ends(network: Network, left_out: Shapes, progress: Progress) 
     chainages = np.append(network.chainages_on(at_tails, 0), network.chainages_on(at_heads, 1))
     tried = np.flatnonzero(~np.isin(ends, as_complex(shapely.get_coordinates(left_out))))
 
-    found, targets = segments.boxes_holding(ends[tried], WIDEST_GAP, progress)
+    found, targets = segments.within(ends[tried], WIDEST_GAP, progress)
     end = tried[found]
     shares, feet = segments[targets].feet_of(ends[end])
     gaps = Gaps(ends[end], chainages[end], feet, network.chainages_on(targets, shares))
@@ -105,7 +105,7 @@ def _gaps_at_loose_ends(network: Network, left_out: Shapes, progress: Progress) 
     faces_head = (shares == 1) & is_loose[segments.head[targets]]
     is_own_link = network.link[owners[end]] == network.link[targets]
     is_just_behind = is_own_link & (np.abs(gaps.foot_chainage - gaps.end_chainage) < LONG_DETOUR)
-    is_gap = (could_meet | faces_tail | faces_head) & ~is_just_behind & (gaps.width <= WIDEST_GAP)
+    is_gap = (could_meet | faces_tail | faces_head) & ~is_just_behind
     rows = np.flatnonzero(is_gap)
     if not len(rows):
         return gaps[rows]

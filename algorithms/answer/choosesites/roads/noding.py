@@ -23,6 +23,7 @@ DECIMALS = 4  # of a metre, to which vertices are compared
 # Metres by which an end may miss a road. That covers degrees with six decimals, and the chords that
 # stand for an arc of up to 10 km in radius.
 TOUCH = 0.1
+JUNCTION_TOUCH = 0.001  # the same where three roads already meet, which may be under a bridge
 PARALLEL = 0.001  # the sine of the angle up to which two segments run along each other
 # Metres of height between two roads, one of which passes over the other. Less is the survey's
 # error. With more, one of the heights stands for "not known", as 0 and −9999 often do.
@@ -132,7 +133,7 @@ def _find_touches(vertices: _Vertices, tolerance: float, progress: Progress) -> 
     """For each vertex that ends on a line or runs along it, the nearest place on that line."""
     firsts = np.flatnonzero(np.diff(vertices.line) == 0)
     all_segments = vertices.segments_from(firsts)
-    vertex, found = all_segments.boxes_holding(vertices.place, tolerance, progress)
+    vertex, found = all_segments.within(vertices.place, tolerance, progress)
     first = firsts[found]
     share, foot = all_segments[found].feet_of(vertices.place[vertex])
 
@@ -143,7 +144,9 @@ def _find_touches(vertices: _Vertices, tolerance: float, progress: Progress) -> 
     is_own_stretch = (vertices.line[vertex] == vertices.line[first]) & (detour <= 3 * tolerance)
     corner = np.where(share < 0.5, first, first + 1)
     corner = np.where(np.abs(vertices.place[corner] - foot) <= reach, corner, NO_CORNER)
-    near = np.flatnonzero((distance <= reach) & ~is_own_stretch)
+    is_junction = _count_neighbours(all_segments)[vertices.node[vertex]] >= 3
+    is_passed = is_junction & (corner == NO_CORNER) & (distance > JUNCTION_TOUCH)
+    near = np.flatnonzero((distance <= reach) & ~is_own_stretch & ~is_passed)
     if not len(near):
         return _Touches(vertex, first, share, foot, corner)[near]
 
@@ -154,6 +157,13 @@ def _find_touches(vertices: _Vertices, tolerance: float, progress: Progress) -> 
     is_shared = vertices.node[touches.corner] == vertices.node[touches.vertex]
     touches = touches[(touches.corner == NO_CORNER) | ~is_shared]
     return touches[vertices.is_end[touches.vertex] | _runs_along(vertices, touches)]
+
+
+def _count_neighbours(segments: Segments) -> Indices:
+    """For each node, how many others its segments lead to."""
+    size = max(segments.tail.max(), segments.head.max()) + 1
+    edges = Edges(segments.tail, segments.head, np.ones(len(segments)))
+    return np.bincount(edges.join(edges.reversed()).simplified().head, minlength=size)
 
 
 def _runs_along(vertices: _Vertices, touches: _Touches) -> Mask:

@@ -11,13 +11,17 @@ from .....solver import Progress
 from .....solver.geometry.arrays import (
     Floats,
     Indices,
+    Pairs,
     Places,
     Table,
     as_complex,
     as_xy,
     dot,
+    ranges,
     square,
 )
+
+BATCH = 5000  # places
 
 
 @dataclass(frozen=True)
@@ -46,17 +50,30 @@ class Segments(Table):
         tree = _tree_of_lines(self.start, self.end, progress)
         return progress.call(tree.nearest, shapely.points(as_xy(places)))
 
-    def boxes_holding(
-        self, places: Places, room: float, progress: Progress
-    ) -> tuple[Indices, Indices]:
-        """Pairs of a place and a segment, among which are all that are within `room`."""
+    def within(self, places: Places, room: float, progress: Progress) -> Pairs:
+        """Each place with every segment that is no farther from it than `room`."""
         starts = as_xy(self.start)
         ends = as_xy(self.end)
         south_west = as_complex(np.minimum(starts, ends) - room)
         north_east = as_complex(np.maximum(starts, ends) + room)
-        tree = _tree_of_lines(south_west, north_east, progress)
-        found_places, found_segments = progress.call(tree.query, shapely.points(as_xy(places)))
-        return found_places, found_segments
+        tree = _tree_of_lines(south_west, north_east, progress)  # of which only the boxes count
+
+        # Many places repeat at junctions, and long segments have many in their boxes.
+        distinct, of_place = np.unique(places, return_inverse=True)
+        counts = []
+        found = []
+        for batch in np.array_split(distinct, len(distinct) // BATCH + 1):
+            progress.poll()
+            queries, segments = tree.query(shapely.points(as_xy(batch)))
+            _, feet = self[segments].feet_of(batch[queries])
+            is_near = np.abs(feet - batch[queries]) <= room
+            counts.append(np.bincount(queries[is_near], minlength=len(batch)))
+            found.append(segments[is_near])
+
+        count = np.concatenate(counts)
+        first = np.cumsum(count) - count
+        segments = np.concatenate(found)[ranges(first[of_place], count[of_place])]
+        return np.repeat(np.arange(len(places)), count[of_place]), segments
 
 
 def _tree_of_lines(starts: Places, ends: Places, progress: Progress) -> shapely.STRtree:
