@@ -228,6 +228,7 @@ def test_crimes_in_york(count, covered):
     scene = {"DEMAND": text_layer("crimes"), "SITES": others, "EXISTING": standing}
     found = run("choosesites", **scene, COUNT=count, GOAL=2, MAX_REACH=100)
     assert (18.14 * found["COVERED"], found["PROVED"]) == (approx(covered), True)
+    assert 18.14 * found["COVERED_BEFORE"] == approx(339)
 
 
 @pytest.mark.parametrize("case", ORLIB)

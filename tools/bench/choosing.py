@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -19,17 +20,36 @@ AIMS = {
 }
 
 
-def streets() -> np.ndarray:
-    """100,000 segments of a bent grid over the demand."""
+def grid_links() -> np.ndarray:
+    """The two ends of each street of an uneven grid over the demand."""
     from . import scenes
 
     x, y = np.mgrid[-1:1:225j, -1:1:225j] * scenes.DEMAND_RADIUS
     nodes = scenes.xy(x + 1j * y) + np.random.default_rng(0).normal(0, 25, (225, 225, 2))
     links = [np.stack([grid[:-1], grid[1:]], axis=2) for grid in (nodes, nodes.swapaxes(0, 1))]
-    return shapely.linestrings(np.reshape(links, (-1, 2, 2)))
+    return np.reshape(links, (-1, 2, 2))
 
 
-def at_scale(aim: str) -> None:
+def grid() -> np.ndarray:
+    """100,000 straight streets."""
+    return shapely.linestrings(grid_links())
+
+
+def town() -> np.ndarray:
+    """100,000 streets of four segments each. A quarter stop half way, as dead ends."""
+    random = np.random.default_rng(1)
+    starts, ends = grid_links().swapaxes(0, 1)
+    lengths = np.where(random.random(len(starts)) < 0.25, 0.5, 1)
+    shares = np.linspace(0, 1, 5)[:, None] * lengths[:, None, None]
+    vertices = (1 - shares) * starts[:, None] + shares * ends[:, None]
+    vertices[:, 1:-1] += random.normal(0, 5, (len(starts), 3, 2))
+    return shapely.linestrings(vertices)
+
+
+NETWORKS = {"grid": grid, "town": town}
+
+
+def at_scale(network: str, aim: str) -> None:
     from . import scenes
     from .awkward import watched
     from .files import save
@@ -40,11 +60,14 @@ def at_scale(aim: str) -> None:
         "DEMAND": save(points[2000:], people=scenes.residents(50_000)),
         "SITES": save(points[:2000]),
     }
-    scene |= {"ROADS": save(streets()), "WEIGHT_FIELD": "people"}
-    (seconds, *waits), found = watched("FACILITY", name="choosesites", **scene, **AIMS[aim])
+    scene |= {"ROADS": save(NETWORKS[network]()), "WEIGHT_FIELD": "people"}
+    (seconds, *waits), found = watched(
+        "FACILITY", "ROUTES", name="choosesites", **scene, **AIMS[aim]
+    )
     value = found[("R_PLUS", "COVERED", "MEAN")[AIMS[aim].get("GOAL", 3) - 1]]
     peak = int(re.search(r"VmHWM:\D*(\d+)", Path("/proc/self/status").read_text())[1]) / 1e6
     row(
+        network,
         aim,
         duration(seconds),
         f"{peak:.2f} GB",
@@ -59,9 +82,9 @@ def main() -> None:
     from .files import run, save
     from .timing import at_most, heading, ratio_heading, side_by_side
 
-    heading("Goal", "Time", "Memory", "Gap to the bound", "Cancel", "Main thread")
-    for aim in AIMS:
-        subprocess.run([sys.executable, "-m", "bench.choosing", aim], check=True)
+    heading("Roads", "Goal", "Time", "Memory", "Gap to the bound", "Cancel", "Main thread")
+    for network, aim in product(NETWORKS, AIMS):
+        subprocess.run([sys.executable, "-m", "bench.choosing", network, aim], check=True)
     print()
     ratio_heading()
     few, many, sites = (
@@ -100,4 +123,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     qgis = start_qgis()
-    at_scale(sys.argv[1])
+    at_scale(*sys.argv[1:])
