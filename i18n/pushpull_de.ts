@@ -84,10 +84,6 @@
       <translation>Fläche</translation>
     </message>
     <message>
-      <source>As in OpenStreetMap: yes or 1 for the way that a road is drawn, -1 for against it, and no or empty for both.</source>
-      <translation>Wie in OpenStreetMap: yes oder 1 in Zeichenrichtung der Straße, -1 entgegen, no oder leer für beide Richtungen.</translation>
-    </message>
-    <message>
       <source>Assigned demand</source>
       <translation>Zugeordnete Nachfrage</translation>
     </message>
@@ -164,6 +160,18 @@
       <translation>Versorgt (%)</translation>
     </message>
     <message>
+      <source>Covered by the existing facilities alone (%)</source>
+      <translation>Allein von den bestehenden Anlagen versorgt (%)</translation>
+    </message>
+    <message>
+      <source>Cycling distance</source>
+      <translation>Strecke mit dem Rad</translation>
+    </message>
+    <message>
+      <source>Cycling time</source>
+      <translation>Fahrzeit mit dem Rad</translation>
+    </message>
+    <message>
       <source>Default speed, in km/h</source>
       <translation>Standardgeschwindigkeit, in km/h</translation>
     </message>
@@ -188,6 +196,18 @@
       <translation>Verteilt die Nachfrage auf mehrere Anlagen und sucht für jede den Standort.</translation>
     </message>
     <message>
+      <source>Driving distance</source>
+      <translation>Strecke mit dem Auto</translation>
+    </message>
+    <message>
+      <source>Driving time</source>
+      <translation>Fahrzeit mit dem Auto</translation>
+    </message>
+    <message>
+      <source>Driving, walking and cycling read OpenStreetMap's tags: who may use each road, which way and how fast. Times are in minutes.</source>
+      <translation>Für Auto, Fußweg und Rad werden die Attribute von OpenStreetMap gelesen: wer eine Straße nutzen darf, in welcher Richtung und wie schnell. Zeiten sind in Minuten.</translation>
+    </message>
+    <message>
       <source>Each connected patch is one polygon, largest first. Use the result as the allowed land of the other algorithms. The report shows what each rule takes away.</source>
       <translation>Jede zusammenhängende Teilfläche ist ein Polygon, die größte zuerst. Das Ergebnis kann in den anderen Algorithmen als erlaubte Flächen dienen. Der Bericht zeigt, was jede Regel wegnimmt.</translation>
     </message>
@@ -206,6 +226,10 @@
     <message>
       <source>Earlier Results</source>
       <translation>Frühere Ergebnisse</translation>
+    </message>
+    <message>
+      <source>Every line, as given</source>
+      <translation>Jede Linie, wie gegeben</translation>
     </message>
     <message>
       <source>Existing</source>
@@ -262,6 +286,10 @@
     <message>
       <source>Fit values, such as ..5 or 12 18 23..25</source>
       <translation>Geeignete Werte, etwa ..5 oder 12 18 23..25</translation>
+    </message>
+    <message>
+      <source>For a matrix, leave this and the cost empty.</source>
+      <translation>Lassen Sie dies und die Kosten bei einer Matrix leer.</translation>
     </message>
     <message>
       <source>For each layer to avoid: a length, or a field of that layer. Empty or 0 means not inside. In a single text box, write river=100; schools=300.</source>
@@ -324,8 +352,8 @@
       <translation>ID der Standorte</translation>
     </message>
     <message>
-      <source>In place of roads: a row for each pair of demand and site. A missing pair is unreachable.</source>
-      <translation>Anstelle von Straßen: eine Zeile je Paar aus Nachfrage und Standort. Ein fehlendes Paar ist unerreichbar.</translation>
+      <source>In place of roads: a row for each pair of demand and site, or a matrix with a column for each site. With it, the demand and the sites need no geometry.</source>
+      <translation>Anstelle von Straßen: eine Zeile je Paar aus Nachfrage und Standort, oder eine Matrix mit einer Spalte je Standort. Nachfrage und Standorte brauchen dann keine Geometrie.</translation>
     </message>
     <message>
       <source>Lawful</source>
@@ -400,6 +428,10 @@
       <translation>Längste Reichweite</translation>
     </message>
     <message>
+      <source>Longest reach of the existing facilities alone</source>
+      <translation>Längste Reichweite allein mit den bestehenden Anlagen</translation>
+    </message>
+    <message>
       <source>Loss against the best</source>
       <translation>Verlust gegenüber dem besten</translation>
     </message>
@@ -430,6 +462,10 @@
     <message>
       <source>Mean trip</source>
       <translation>Mittlerer Weg</translation>
+    </message>
+    <message>
+      <source>Mean trip with the existing facilities alone</source>
+      <translation>Mittlerer Weg allein mit den bestehenden Anlagen</translation>
     </message>
     <message>
       <source>Measures and ranks sites that you already have in mind.</source>
@@ -596,6 +632,10 @@
       <translation>Straßen</translation>
     </message>
     <message>
+      <source>Routes</source>
+      <translation>Routen</translation>
+    </message>
+    <message>
       <source>Rules broken</source>
       <translation>Verletzte Regeln</translation>
     </message>
@@ -744,6 +784,10 @@
       <translation>Die Reichweite ist der kleinste Radius, der diesen Anteil des Gewichts enthält. Der Standort und die nicht Versorgten werden zusammen gewählt.</translation>
     </message>
     <message>
+      <source>The roads that the plan uses, with the weight that travels along each stretch.</source>
+      <translation>Die Straßen, die der Plan nutzt, mit dem Gewicht, das auf jedem Abschnitt unterwegs ist.</translation>
+    </message>
+    <message>
       <source>The search is a &lt;b&gt;heuristic&lt;/b&gt;. The log gives a bound that no plan beats, and says when the plan is proved best. The same seed gives the same answer.</source>
       <translation>Die Suche ist eine &lt;b&gt;Heuristik&lt;/b&gt;. Das Protokoll nennt eine Schranke, die kein Plan übertrifft, und sagt, wenn der Plan als bester bewiesen ist. Derselbe Startwert ergibt dasselbe Ergebnis.</translation>
     </message>
@@ -796,12 +840,16 @@
       <translation>Standorte der Abwägung</translation>
     </message>
     <message>
-      <source>Trips are straight lines unless you give &lt;b&gt;roads&lt;/b&gt;. With a speed they are minutes. The speed, a table of costs, and rules such as setbacks are among the advanced parameters.</source>
-      <translation>Wege sind Luftlinien, sofern Sie keine &lt;b&gt;Straßen&lt;/b&gt; angeben. Mit einer Geschwindigkeit werden sie in Minuten gemessen. Die Geschwindigkeit, eine Kostentabelle und Regeln wie Schutzabstände stehen unter den fortgeschrittenen Parametern.</translation>
+      <source>Travel</source>
+      <translation>Fortbewegung</translation>
     </message>
     <message>
-      <source>Trips run along these, from the site to the demand. They connect where they share a vertex.</source>
-      <translation>Auf ihnen verlaufen die Wege, vom Standort zur Nachfrage. Sie sind verbunden, wo sie einen Stützpunkt teilen.</translation>
+      <source>Trips are straight lines unless you give &lt;b&gt;roads&lt;/b&gt;. For an extract of OpenStreetMap, choose driving, walking or cycling under &lt;b&gt;travel&lt;/b&gt;. Your own speeds, a table of costs, and rules such as setbacks are among the advanced parameters.</source>
+      <translation>Wege sind Luftlinien, sofern Sie keine &lt;b&gt;Straßen&lt;/b&gt; angeben. Wählen Sie für einen Auszug aus OpenStreetMap unter &lt;b&gt;Fortbewegung&lt;/b&gt; Auto, Fußweg oder Rad. Eigene Geschwindigkeiten, eine Kostentabelle und Regeln wie Schutzabstände stehen unter den fortgeschrittenen Parametern.</translation>
+    </message>
+    <message>
+      <source>Trips run along these, from the site to the demand. They connect where they share a vertex, or where one ends on another.</source>
+      <translation>Auf ihnen verlaufen die Wege, vom Standort zur Nachfrage. Sie sind verbunden, wo sie einen Stützpunkt teilen oder eine auf einer anderen endet.</translation>
     </message>
     <message>
       <source>Twice the effort searches up to twice as long.</source>
@@ -814,6 +862,14 @@
     <message>
       <source>Under &lt;b&gt;best margin&lt;/b&gt;, facilities gather where the clearance is large, and a point may be served by a farther facility because that one has clearance to spare. Without allowed land they stay in the convex hull of the inputs. Under the other goals they spread out, and each point goes to the nearest.</source>
       <translation>Bei &lt;b&gt;bester Marge&lt;/b&gt; sammeln sich die Anlagen, wo der Abstand groß ist, und ein Punkt kann von einer ferneren Anlage versorgt werden, weil diese Abstand übrig hat. Ohne erlaubte Flächen bleiben sie in der konvexen Hülle der Eingaben. Bei den anderen Zielen verteilen sie sich, und jeder Punkt geht zur nächsten.</translation>
+    </message>
+    <message>
+      <source>Walking distance</source>
+      <translation>Strecke zu Fuß</translation>
+    </message>
+    <message>
+      <source>Walking time</source>
+      <translation>Gehzeit</translation>
     </message>
     <message>
       <source>Weight</source>
@@ -832,12 +888,12 @@
       <translation>Was einen Standort zum besten macht. Bei Gleichstand gewinnt die kürzere Reichweite, dann der größere Abstand.</translation>
     </message>
     <message>
-      <source>With a speed or a table of costs, it takes the place of the maximum reach.</source>
-      <translation>Mit einer Geschwindigkeit oder einer Kostentabelle tritt dies an die Stelle der größten Reichweite.</translation>
-    </message>
-    <message>
       <source>With a speed, trips are measured in minutes.</source>
       <translation>Mit einer Geschwindigkeit werden Wege in Minuten gemessen.</translation>
+    </message>
+    <message>
+      <source>With a travel time or a table of costs, it takes the place of the maximum reach.</source>
+      <translation>Bei einer Reisezeit oder einer Kostentabelle tritt dies an die Stelle der größten Reichweite.</translation>
     </message>
     <message>
       <source>Worst value of the goal</source>
@@ -850,6 +906,10 @@
     <message>
       <source>Y of the facility</source>
       <translation>Y der Anlage</translation>
+    </message>
+    <message>
+      <source>Yes, 1, F or FT for the way that a road is drawn; -1, T or TF for against it; and no, B or empty for both.</source>
+      <translation>Yes, 1, F oder FT in Zeichenrichtung der Straße; -1, T oder TF entgegen; no, B oder leer für beide Richtungen.</translation>
     </message>
     <message>
       <source>Zone of near-best sites</source>

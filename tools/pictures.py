@@ -85,7 +85,7 @@ def main() -> None:
         draw(
             "roads",
             "shortlist river roads",
-            run("choosesites", "FACILITY", "ASSIGNED", "LINES", **ROADS),
+            run("choosesites", "FACILITY", "ASSIGNED", "ROUTES", **ROADS),
             0.75,
         )
         run(
