@@ -22,7 +22,7 @@ MOST_SHORTCUTS = 16  # for one node, as at a crossroads; more would widen the di
 ROUNDS = 14
 FEW_SOURCES = 10  # for no more, contracting takes longer than it saves
 SOME_SOURCES = 200  # and so does dissecting
-BYTES_AT_A_TIME = 280_000_000  # for the trips from some sources to all nodes
+BYTES_AT_A_TIME = 150_000_000  # for the trips from some sources to all nodes
 SEARCHED_AT_A_TIME = 1_000_000  # the same for SciPy, as older ones hold up all other threads
 ROWS_AT_A_TIME = 128  # of trips, which then fit the processor's cache
 
