@@ -111,9 +111,12 @@ class Canvas:
         stroke: str,
         distances: Floats | None = None,
         band_noun: str = "",
-        line_width: float = THIN,
+        line_width: float | None = None,
     ) -> None:
-        """Draws a layer, with a band of its `distances` round each shape."""
+        """Draws a layer, with a band of its `distances` round each shape.
+
+        Shapes too small to outline become bold dots, unless a `line_width` is given for all.
+        """
         self._plane.progress.poll()
         parts, owners = single_parts(shapes)
         if not len(parts):
@@ -128,10 +131,11 @@ class Canvas:
         is_polygon = shapely.get_dimensions(shown.outlines) == 2
         polygons = "".join(f'<path d="{path}"/>' for path in paths[is_polygon])
         lines = "".join(paths[~is_polygon])
-        if distances is not None:
-            line_width = 1.6
         dots = self.viewport.dots_path(shown.dots, self._dots_per_layer)
-        dot_width = 6 if len(shown.dots) < 200 else 1.5
+        dot_width = line_width
+        if line_width is None:
+            line_width = THIN if distances is None else 1.6
+            dot_width = 6 if len(shown.dots) < 200 else 1.5
         self._elements += [
             f'<g fill="{fill}" stroke="{stroke}" stroke-width=".6" fill-rule="evenodd">'
             f"{polygons}</g>",

@@ -187,7 +187,7 @@ def test_a_vertex_on_a_line_that_only_crosses_is_no_junction():
     network = roads([(-500, 0), (500, 0)], [(0, -500), (0, 0), (0, 500)])
     found = trip((-500, 0), (0, 500), network)
     assert found["R_PLUS"] is None
-    assert "lie on 2 of them" in found.warning("separate networks")
+    assert "has 1 feature (id 1)" in found.warning("separate networks")
 
 
 def test_a_curve_drawn_in_tiny_lines_keeps_its_length():

@@ -17,7 +17,12 @@ METHODS = {
     "dijkstra": {"FEW_SOURCES": 999, "SOME_SOURCES": 999},
     "contracted": {"FEW_SOURCES": 0, "SOME_SOURCES": 999},
     "dissected": {"FEW_SOURCES": 999, "SOME_SOURCES": 0},
-    "both, in batches": {"FEW_SOURCES": 0, "SOME_SOURCES": 0, "BYTES_AT_A_TIME": 5000},
+    "both, in batches": {
+        "FEW_SOURCES": 0,
+        "SOME_SOURCES": 0,
+        "CORE_BYTES": 2000,
+        "ALL_BYTES": 2000,
+    },
 }
 
 

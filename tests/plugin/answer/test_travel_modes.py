@@ -196,6 +196,7 @@ def test_an_end_from_which_a_footway_goes_on_is_no_gap():
 def test_an_openstreetmap_file_is_read_as_it_is(tmp_path):
     corners = (15, 50), (15.01, 50), (15.01, 50.01), (15, 50.01)
     nodes = [f'<node id="{n}" lon="{x}" lat="{y}"/>' for n, (x, y) in enumerate(corners, 1)]
+    nodes.append('<node id="5" lon="15" lat="50.005"><tag k="amenity" v="school"/></node>')
     tags = '<tag k="highway" v="primary"/><tag k="note:x" v="a &quot;b&quot;"/>'
     ways = (
         f'<way id="1"><nd ref="1"/><nd ref="2"/>{tags}<tag k="oneway" v="-1"/></way>'
@@ -207,6 +208,8 @@ def test_an_openstreetmap_file_is_read_as_it_is(tmp_path):
     scene["DEMAND"] = points([corners[1]], "EPSG:4326")
     round_the_block = sum(geodesic(corners[k], corners[k - 1]) for k in (0, 3, 2))
     assert choose(**scene, TRAVEL=CAR)["R_PLUS"] == approx(round_the_block, abs=0.01)
+    bare = scene | {"ROADS": str(path), "COUNT": 1}
+    assert "add |layername=lines" in refusal("choosesites", **bare)
     assert choose(**scene, TRAVEL=FOOT)["R_PLUS"] == approx(geodesic(*corners[:2]), abs=0.01)
 
 

@@ -43,7 +43,11 @@ class ByRoad(Travel):
         return cls(source, RoadSettings.parse(given, source))
 
     def requests(self) -> list[Request]:
-        return [Request(self.source, LINES, self.settings.fields.positions, keeps_heights=True)]
+        cure = (
+            "Choose a layer of lines. For OpenStreetMap's files, add |layername=lines to the path."
+        )
+        positions = self.settings.fields.positions
+        return [Request(self.source, LINES, positions, keeps_heights=True, cure=cure)]
 
     def units(self, lengths: Units) -> Units:
         return Units("min") if self.settings.is_timed else lengths

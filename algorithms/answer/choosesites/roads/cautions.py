@@ -10,7 +10,7 @@ from .....solver.geometry.arrays import Floats, Indices, Mask, Places
 from ....feedback import Feedback
 from ....reading.layers import Layer
 from ....reading.sources import Source
-from ....text import counted, listed, number, percent
+from ....text import counted, listed, percent
 from ...inputs.positions import Positions
 from ..travel import Ends
 from .gaps import LONG_DETOUR, Gaps
@@ -88,21 +88,25 @@ class Cautions:
         self, layers: Sequence[Ends], joined: Joined, connectivity: Connectivity, levels: Indices
     ) -> None:
         """`joined` has the ends of one layer after the other. `levels` are the segments'."""
-        parts = np.unique(connectivity.part[joined.joins.segment])
-        if len(parts) > 1:
-            self._feedback.warn(
-                f"{self._roads.label} falls into separate networks, and the demand and the sites "
-                f"lie on {number(len(parts))} of them. No trip leads from one to another. Check "
-                "that no road, bridge or ferry is missing."
-            )
+        parts = connectivity.part[joined.joins.segment]
+        busiest_part = np.bincount(parts).argmax()
         borders = np.cumsum([0, *(len(ends.indices) for ends in layers)])
         for ends, start, end in zip(layers, borders[:-1], borders[1:], strict=True):
             joins = joined.joins[start:end]
+            self._of_islands(ends, parts[start:end] != busiest_part)
             self._of_traps(
                 ends, joined.past_trap[start:end], connectivity.is_in_core[joins.segment]
             )
             self._of_long_legs(ends, joins.leg)
             self._of_levels(ends, levels[joins.segment])
+
+    def _of_islands(self, ends: Ends, is_cut_off: Mask) -> None:
+        if is_cut_off.any():
+            self._feedback.warn(
+                f"{ends.layer.source.label} has {_names(ends, is_cut_off)} on separate networks, "
+                "from which no road leads to the others. That can decide the plan. Check that no "
+                "road, bridge or ferry is missing."
+            )
 
     def _of_traps(self, ends: Ends, past_trap: Floats, is_in_core: Mask) -> None:
         label = ends.layer.source.label

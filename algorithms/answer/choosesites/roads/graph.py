@@ -22,9 +22,11 @@ MOST_SHORTCUTS = 16  # for one node, as at a crossroads; more would widen the di
 ROUNDS = 14
 FEW_SOURCES = 10  # for no more, contracting takes longer than it saves
 SOME_SOURCES = 200  # and so does dissecting
-BYTES_AT_A_TIME = 150_000_000  # for the trips from some sources to all nodes
-SEARCHED_AT_A_TIME = 1_000_000  # the same for SciPy, as older ones hold up all other threads
-ROWS_AT_A_TIME = 128  # of trips, which then fit the processor's cache
+# Sources are taken in batches, whose trips take at most so many bytes.
+CORE_BYTES = 100_000_000  # to the nodes of the core
+ALL_BYTES = 40_000_000  # to all nodes
+SEARCHED_BYTES = 8_000_000  # in one call of SciPy, as older ones hold up all other threads
+ROWS_AT_A_TIME = 512  # of trips, which then fit the processor's cache
 
 
 def fill_in_trips(
@@ -37,13 +39,9 @@ def fill_in_trips(
 ) -> None:
     """`costs` has a row for each target and a column for each source. `places` has the nodes'."""
     graph = _Graph(edges, places, sources, progress)
-    batch_count = len(sources) * len(places) * costs.itemsize // BYTES_AT_A_TIME + 1
-    for columns in _batches(len(sources), math.ceil(len(sources) / batch_count)):
-        progress.reach(columns.start / len(sources))
-        trips = graph.trips_from(sources[columns], costs.dtype)
-        for rows in _batches(len(targets), ROWS_AT_A_TIME):
-            costs[rows, columns] = trips[targets[rows]]
-        del trips  # or two would be held at once
+    for columns in _column_batches(len(sources), graph.core_size * costs.itemsize, CORE_BYTES):
+        with progress.stage(columns.start / len(sources), columns.stop / len(sources)):
+            graph.fill_in(costs[:, columns], sources[columns], targets)
 
 
 class _Graph:
@@ -62,38 +60,47 @@ class _Graph:
                 progress.poll()
                 edges = self._contract(edges, _nodes_to_contract(edges, is_source))
 
+        self._core = np.unique(np.concatenate([sources, edges.tail, edges.head]))
+        self.core_size = len(self._core)
+        tails = np.searchsorted(self._core, edges.tail)
+        heads = np.searchsorted(self._core, edges.head)
+        core_edges = Edges(tails, heads, edges.cost)
+        self._core_matrix = core_edges.matrix(self.core_size)
         self._dissection = None
         if len(sources) > SOME_SOURCES:
             with suppress(TooTangled):
-                self._dissection = Dissection(edges, places, progress)
-        self._core = np.unique(np.concatenate([sources, edges.tail, edges.head]))
-        tails = np.searchsorted(self._core, edges.tail)
-        heads = np.searchsorted(self._core, edges.head)
-        self._core_matrix = Edges(tails, heads, edges.cost).matrix(len(self._core))
+                self._dissection = Dissection(core_edges, places[self._core], progress)
 
-    def trips_from(self, sources: Indices, dtype: np.dtype) -> Floats:
-        """The costs of the shortest paths: a row for each node, and a column for each source."""
-        trips = np.full((self._size, len(sources)), np.inf, dtype)
-        if self._dissection is None:
-            self._search_core(trips, sources)
-        else:
+    def fill_in(self, costs: Floats, sources: Indices, targets: Indices) -> None:
+        in_core = self._trips_in_core(np.searchsorted(self._core, sources), costs.dtype)
+        for columns in _column_batches(len(sources), self._size * costs.itemsize, ALL_BYTES):
+            self._progress.reach(columns.start / len(sources))
+            trips = self._trips_to_all(in_core[:, columns])
+            for rows in _batches(len(targets), ROWS_AT_A_TIME):
+                costs[rows, columns] = trips[targets[rows]]
+
+    def _trips_in_core(self, sources: Indices, dtype: np.dtype) -> Floats:
+        """A row for each node of the core, and a column for each source."""
+        trips = np.full((self.core_size, len(sources)), np.inf, dtype)
+        if self._dissection is not None:
             trips[sources, np.arange(len(sources))] = 0
             self._dissection.spread(trips)
-        for edge_sets in reversed(self._rounds):
-            self._progress.poll()
-            for edges in edge_sets:
-                via_tail = trips.take(edges.tail, axis=0)
-                via_tail += edges.cost.astype(dtype)[:, None]
-                trips[edges.head] = np.minimum(trips.take(edges.head, axis=0), via_tail)
+            return trips
+        for columns in _column_batches(len(sources), 8 * self.core_size, SEARCHED_BYTES):
+            self._progress.tick()
+            trips[:, columns] = csgraph.dijkstra(self._core_matrix, indices=sources[columns]).T
         return trips
 
-    def _search_core(self, trips: Floats, sources: Indices) -> None:
-        """Fills in the trips to the core's nodes by Dijkstra's method."""
-        in_core = np.searchsorted(self._core, sources)
-        for columns in _batches(len(sources), SEARCHED_AT_A_TIME // len(self._core) + 1):
-            self._progress.poll()
-            found = csgraph.dijkstra(self._core_matrix, indices=in_core[columns])
-            trips[self._core, columns] = found.T
+    def _trips_to_all(self, in_core: Floats) -> Floats:
+        """Puts the nodes that were taken out back, the last first."""
+        trips = np.full((self._size, in_core.shape[1]), np.inf, in_core.dtype)
+        trips[self._core] = in_core
+        for edge_sets in reversed(self._rounds):
+            for edges in edge_sets:
+                via_tail = trips.take(edges.tail, axis=0)
+                via_tail += edges.cost.astype(trips.dtype)[:, None]
+                trips[edges.head] = np.minimum(trips.take(edges.head, axis=0), via_tail)
+        return trips
 
     def _contract(self, edges: Edges, is_taken: Mask) -> Edges:
         """Takes some nodes out, no two of them neighbours, and returns the edges that are left."""
@@ -118,7 +125,13 @@ class _Graph:
 
 
 def _batches(count: int, size: int) -> list[slice]:
-    return [slice(start, start + size) for start in range(0, count, size)]
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def _column_batches(count: int, bytes_each: int, most_bytes: int) -> list[slice]:
+    """As few as will fit, and of about equal size."""
+    batch_count = count * bytes_each // most_bytes + 1
+    return _batches(count, math.ceil(count / batch_count))
 
 
 def _nodes_to_contract(edges: Edges, is_source: Mask) -> Mask:
