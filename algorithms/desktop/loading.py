@@ -46,6 +46,7 @@ class Presentation:
         self._algorithm_id = algorithm_id
         self._title = title
         self._settings = settings
+        self._loaded: set[str] = set()  # the outputs
         self._group: QgsLayerTreeGroup | None = None
 
     def style_of(self, table: OutputTable) -> str:
@@ -73,6 +74,7 @@ class Presentation:
         hint = QgsProcessingUtils.LayerHint.Vector
         details = QgsProcessingContext.LayerDetails(name, project, output.name, hint)
         context.addLayerToLoadOnCompletion(address, details)
+        self._loaded.add(output.name)
         if not output.appends:  # a layer that only gains rows keeps its style and its place
             post_processor = _PostProcessor(self, LayerStyle(table), project)
             _pending.add(post_processor)
@@ -110,6 +112,8 @@ class Presentation:
         # A layer leaves the project with its last node, so the copy goes in first.
         copy = node.clone()
         copy.setExpanded(layer.customProperty(RESULT) not in COLLAPSED)
+        if layer.customProperty(RESULT) == "LINES" and "ROUTES" in self._loaded:
+            copy.setItemVisibilityChecked(False)  # straight lines would bury the routes
         self._group.insertChildNode(position, copy)
         former_parent = node.parent()
         former_parent.removeChildNode(node)

@@ -32,8 +32,12 @@ def line(colour: str, width: float = 0.5, style: str = "dash") -> QgsLineSymbol:
 
 
 def line_of_width(colour: str, expression: str) -> QgsLineSymbol:
-    """A solid line, as wide as the expression says for each feature."""
-    properties = {"color": colour, "width": "1", "capstyle": "round", "joinstyle": "round"}
+    """A solid line, as wide as the expression says for each feature.
+
+    It is darker than the colour, so that points in that colour show on it.
+    """
+    darker = QColor(colour).darker(150).name()
+    properties = {"color": darker, "width": "1", "capstyle": "round", "joinstyle": "round"}
     symbol = QgsLineSymbol.createSimple(properties)
     symbol.setDataDefinedWidth(QgsProperty.fromExpression(expression))
     return symbol

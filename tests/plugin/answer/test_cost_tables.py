@@ -6,6 +6,8 @@ from pytest import approx
 from running import Page, layer, polygons, refusal, saved, sql
 from shapely import box
 
+from pushpull.algorithms.answer.choosesites.table import layouts
+
 
 def test_a_table_is_matched_across_types_and_gaps_are_unreachable():
     scene = {
@@ -101,6 +103,14 @@ def test_a_marker_for_no_route_is_not_averaged_in(cost, is_marker):
     assert any("“no route”: from “5” to “3”" in text for text in found.log.warnings) == is_marker
 
 
+def test_the_greatest_numbers_are_markers_even_among_each_other():
+    markers = [2147483647.0, 4294967295.0, 9.223372036854776e18, 3.4028235e38]
+    scene = {"DEMAND": at(*[(0, 0)] * 5, id=list(range(5))), "SITES": at((0, 0), id=[5])}
+    costs = table(*((home, 5, cost) for home, cost in enumerate([7.0, *markers])))
+    found = choose(**scene, **TABLE, COSTS=costs)
+    assert (found["MEAN"], found["COVERED"]) == approx((7, 20))
+
+
 def test_three_decimals_are_decimals_only_where_commas_separate(tmp_path):
     scene = {"DEMAND": at((0, 0), (1, 0), (2, 0), id=[1, 2, 3]), "SITES": at((0, 0), id=[5])}
     text = "a,b,c / 1,5,1.512 / 2,5,2.488 / 3,5,8.000"
@@ -154,6 +164,15 @@ def test_a_matrix_in_a_geopackage_may_have_a_column_of_names(tmp_path):
     found = choose("ASSIGNED", **scene, COSTS=saved(matrix, tmp_path / "m.gpkg"))
     assert trips(found) == [2, 4]
     assert found.warning("match nothing").endswith("skipped: “label”.")
+
+
+def test_a_matrix_with_too_many_cells_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(layouts, "MOST_CELLS", 4)
+    scene = {"DEMAND": at((0, 0), id=[1]), "SITES": at((0, 0), id=["s"]), "COUNT": 1}
+    scene |= {"DEMAND_ID_FIELD": "id", "SITE_ID_FIELD": "id"}
+    assert choose(**scene, COSTS=csv(tmp_path, "a,s,t / 1,4,5 / 2,4,5"))["MEAN"] == 4
+    larger = csv(tmp_path, "a,s,t / 1,4,5 / 2,4,5 / 3,4,5", "larger.csv")
+    assert "has 6 cells as a matrix" in refusal("choosesites", **scene, COSTS=larger)
 
 
 def test_the_advice_on_the_layout_leads_to_the_answer(tmp_path):

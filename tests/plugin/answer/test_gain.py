@@ -83,6 +83,8 @@ def test_polygons_are_measured_whole(name):
     assert before(whole) == approx((1000 * 2**0.5, 100))
     most = run(name, **street(**square, GOAL=2, MAX_REACH=600))
     assert before(most) == approx((600, 100 * math.pi * 0.36 / 4))
+    limited = run(name, **street(**square, MAX_REACH=900))
+    assert before(limited) == approx((1000 * 2**0.5, 100 * math.pi * 0.81 / 4))
     half = run(name, **street(**square, COVER_PERCENT=50))
     assert before(half) == approx((1000 * (2 / math.pi) ** 0.5, 50), rel=1e-5)
     if name == "choosesites":

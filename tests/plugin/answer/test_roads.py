@@ -140,11 +140,13 @@ def test_a_wider_gap_is_named_with_its_place_and_closing_it_mends_the_trip(gap):
     assert (closed["R_PLUS"], closed.log.warnings) == (approx(2000), [])
 
 
+@pytest.mark.parametrize("origin", [(0, 0), (890, 990)], ids=["", "in a corner of its tile"])
 @pytest.mark.parametrize("way_round", [499, 501])
-def test_a_gap_beside_a_road_counts_only_with_a_detour_of_over_500_m(way_round):
+def test_a_gap_beside_a_road_counts_only_with_a_detour_of_over_500_m(way_round, origin):
     depth = (way_round - 200 + 3) / 2
     lane = [(0, 0), (0, depth), (100, depth), (100, 3)]
-    found = trip((0, 0), (900, 0), roads([(-50, 0), (1000, 0)], lane))
+    lines = (np.add(line, origin) for line in ([(-50, 0), (1000, 0)], lane))
+    found = trip(origin, origin, roads(*lines))
     assert any("has 1 gap" in text for text in found.log.warnings) == (way_round > 500)
 
 

@@ -11,6 +11,11 @@ from seeds import seeds
 
 from pushpull.algorithms.answer.choosesites.roads import dissection, graph
 from pushpull.algorithms.answer.choosesites.roads.edges import Edges
+from pushpull.algorithms.answer.choosesites.roads.network import Network
+from pushpull.algorithms.answer.choosesites.roads.routes import trace_routes
+from pushpull.algorithms.answer.choosesites.roads.segments import Segments
+from pushpull.algorithms.answer.choosesites.roads.traffic import Traffic
+from pushpull.algorithms.answer.choosesites.travel import Journeys
 from pushpull.solver import Progress
 
 METHODS = {
@@ -155,6 +160,18 @@ def test_routes_follow_the_bends_and_lose_weight_at_each_home(tmp_path):
     text = Page(report).text
     assert "Routes, wider where more travel" in text
     assert "To the facility" not in text
+
+
+def test_routes_of_equal_weight_that_meet_keep_their_facilities():
+    network = Network(
+        Segments(*(np.array([value]) for value in (0j, 1000 + 0j, 0, 1, 0))),
+        Traffic(*(np.array([value]) for value in (1.0, 1.0, True, 0))),
+    )
+    both_to_the_middle = Journeys(*np.array([[0, 0], [0, 1], [3, 3], [500, 500]]))
+    routes = trace_routes(
+        network, np.array([0.0, 1000]), np.array([500.0]), both_to_the_middle, Progress()
+    )
+    assert (routes.facility.tolist(), shapely.length(routes.line).tolist()) == ([0, 1], [500, 500])
 
 
 @pytest.mark.parametrize(

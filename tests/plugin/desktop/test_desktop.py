@@ -18,6 +18,7 @@ from pytest import approx
 from qgis import processing
 from qgis.core import (
     QgsApplication,
+    QgsExpressionContext,
     QgsLayerTreeModel,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -94,6 +95,33 @@ def test_each_run_gets_a_group_on_top_and_no_empty_layer(load, project):
         "Minimum clearance (MIN_CLEARANCE): 2000"
         in groups[1].children()[0].layer().metadata().abstract()
     )
+
+
+def test_routes_are_wider_where_more_travel_and_untick_the_straight_lines(load, project):
+    def is_ticked(layer):
+        return project.layerTreeRoot().findLayer(layer.id()).itemVisibilityChecked()
+
+    outputs = "FACILITY", "LINES", "ROUTES"
+    straight = load("choosesites", outputs, SITES=SHORTLIST, COUNT=1)
+    assert list(straight) == ["Facilities", "Lines to the facilities"]
+    assert is_ticked(straight["Lines to the facilities"])
+    by_road = load(
+        "choosesites", outputs, SITES=SHORTLIST, COUNT=1, ROADS=str(EXAMPLES / "roads.geojson")
+    )
+    routes = by_road["Routes"]
+    assert (is_ticked(routes), is_ticked(by_road["Lines to the facilities"])) == (True, False)
+
+    categories = routes.renderer().categories()
+    width = categories[0].symbol().dataDefinedWidth()
+    context = QgsExpressionContext()
+    context.setFields(routes.fields())
+    widths = {}
+    for feature in routes.getFeatures():
+        context.setFeature(feature)
+        widths[feature["weight"]] = width.valueAsDouble(context)[0]
+    by_weight = [widths[weight] for weight in sorted(widths)]
+    assert (np.diff(by_weight) > 0).all()
+    assert by_weight[-1] == approx(2.2)
 
 
 def test_the_order_holds_when_qgis_adds_the_layers_to_the_new_group(load, project):

@@ -87,8 +87,9 @@ class Wide(Layout):
     def read(self, source: Source, site_ids: list[object], feedback: Feedback) -> Cells:
         others = set(range(len(self.headings))) - {self.id_position, *source.key}
         positions = sorted(position for position in others if self.headings[position] != "")
-        cell_count = max(source.count, 0) * len(positions)
-        if cell_count > MOST_CELLS + len(positions):
+        first_row = 1 if self.has_headings_as_row else 0
+        cell_count = (source.count - first_row) * len(positions)
+        if cell_count > MOST_CELLS:
             raise source.error(
                 f"has {number(cell_count)} cells as a matrix, and at most {number(MOST_CELLS)} can "
                 "be read. Remove the columns of sites that are no candidates."
@@ -99,13 +100,12 @@ class Wide(Layout):
             f"{self.id_position + 1} and a column for each site."
         )
 
-        rows = slice(1 if self.has_headings_as_row else 0, None)
-        demand_ids = demand_ids[rows]
+        demand_ids = demand_ids[first_row:]
         headings = undo_r_names([self.headings[position] for position in positions], site_ids)
         return Cells(
             demand_ids=demand_ids * len(columns),
             site_ids=[heading for heading in headings for _ in demand_ids],
-            costs=[cost for column in columns for cost in column[rows]],
+            costs=[cost for column in columns for cost in column[first_row:]],
         )
 
 
