@@ -50,11 +50,16 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{number(count)} {noun}"
 
 
-def listed(items: Iterable[object], most: int = 50) -> str:
-    """The first so many items, separated by commas, and the number of the rest."""
+def listed(items: Iterable[object], most: int = 50, total: int | None = None) -> str:
+    """The first so many items, separated by commas, and the number of the rest.
+
+    With a `total`, the items are only the first of that many.
+    """
     names = [str(item) for item in items]
-    rest = f" and {number(len(names) - most)} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+    shown = names[:most]
+    unnamed = (total or len(names)) - len(shown)
+    rest = f" and {number(unnamed)} more" if unnamed else ""
+    return ", ".join(shown) + rest
 
 
 def text_of(value: object) -> str:

@@ -56,6 +56,11 @@ def _why_file_is_unreadable(path: Path) -> str:
         except json.JSONDecodeError as error:
             return f"The file is not valid JSON at line {error.lineno}: {error.msg}. Correct it."
         return "Check that it is GeoJSON, with coordinates that are numbers and not text."
+    if suffix == ".csv" and not set(text.splitlines()[0]) & set(",;\t| "):
+        return (
+            "It has only one column, and QGIS opens no such file by its path. Add a second column, "
+            "or add it with Layer > Add Layer > Add Delimited Text Layer."
+        )
     if suffix in (".csv", ".tsv", ".txt"):
         return (
             f"Its first line is “{text.splitlines()[0][:80]}”. Add it with Layer > Add Layer > Add "

@@ -100,6 +100,12 @@ def run_argmin(values: Array, owners: Indices) -> Indices:
     return least[run_starts(owners[least])]
 
 
+def group_argmin(values: Array, groups: Indices) -> Indices:
+    """As `run_argmin`, for groups in any order. The result is in the order of their numbers."""
+    order = np.argsort(groups, kind="stable")
+    return order[run_argmin(values[order], groups[order])] if len(order) else order
+
+
 def members_of(labels: Indices, count: int) -> list[Indices]:
     """For each label from 0 to `count` − 1, the indices at which it stands."""
     order = np.argsort(labels.astype(np.min_scalar_type(count)), kind="stable")

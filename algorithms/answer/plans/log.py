@@ -124,20 +124,26 @@ def _gain(result: PlanResult, goal: Goal) -> str:
     covered_before = before.covered or 0.0
     covered = plan.covered or 0.0
     coverage = f"covered share {_change(covered_before, covered, percent, percent)}"
-    covers_more = covered_before < min(covered, result.demand.cover_percent) - TIE
-    # Without a limit, those who were not covered had no way at all, and are in no earlier trip.
-    trips_compare = not covers_more or result.options.has_trip_limit
-    if goal.counts_weight or result.options.seeks_fewest or not trips_compare:
+    if goal.counts_weight or result.options.seeks_fewest:
         return f"The {coverage}."
 
-    length = result.trip_units.length
-    if before.mean is None or before.r_plus is None:
-        return f"The {coverage}."
+    measure = "longest trip"
+    earlier = before.r_plus
+    later = plan.reach
     if goal is MEAN:
-        trips = f"mean trip {_change(before.mean, plan.mean or 0.0, number, length)}"
-    else:
-        trips = f"longest trip {_change(before.r_plus, plan.reach or 0.0, number, length)}"
-    return f"The {trips}, and the {coverage}." if covers_more else f"The {trips}."
+        measure = "mean trip"
+        earlier = before.mean
+        later = plan.mean
+    if earlier is None or later is None:
+        return f"The {coverage}."
+    trips = f"{measure} {_change(earlier, later, number, result.trip_units.length)}"
+    if covered_before >= min(covered, result.demand.cover_percent) - TIE:
+        return f"The {trips}."
+    # Demand that had no way at all is in no earlier trip, so the trips are those of other people.
+    # Without a limit that is why more are covered. With one, only that can make the trips longer.
+    if not result.options.has_trip_limit or later > earlier:
+        return f"The {coverage}."
+    return f"The {trips}, and the {coverage}."
 
 
 def _change(before: float, after: float, word_before: Wording, word_after: Wording) -> str:

@@ -3,6 +3,7 @@
 import pytest
 from choosing_scenes import CRS, TABLE, X, Y, at, choose, table, trips
 from pytest import approx
+from qgis.core import QgsVectorLayer
 from running import Page, layer, polygons, refusal, saved, sql
 from shapely import box
 
@@ -104,11 +105,11 @@ def test_a_marker_for_no_route_is_not_averaged_in(cost, is_marker):
 
 
 def test_the_greatest_numbers_are_markers_even_among_each_other():
-    markers = [2147483647.0, 4294967295.0, 9.223372036854776e18, 3.4028235e38]
-    scene = {"DEMAND": at(*[(0, 0)] * 5, id=list(range(5))), "SITES": at((0, 0), id=[5])}
-    costs = table(*((home, 5, cost) for home, cost in enumerate([7.0, *markers])))
+    markers = [2147483647.0, 4294967295.0, 9.223372036854776e18, 3.4028235e38, 99999.0, 999999.0]
+    scene = {"DEMAND": at(*[(0, 0)] * 7, id=list(range(7))), "SITES": at((0, 0), id=[5])}
+    costs = table(*((home, 5, cost) for home, cost in enumerate([0.0, *markers])))
     found = choose(**scene, **TABLE, COSTS=costs)
-    assert (found["MEAN"], found["COVERED"]) == approx((7, 20))
+    assert (found["MEAN"], found["COVERED"]) == approx((0, 100 / 7))
 
 
 def test_three_decimals_are_decimals_only_where_commas_separate(tmp_path):
@@ -118,7 +119,7 @@ def test_three_decimals_are_decimals_only_where_commas_separate(tmp_path):
     assert trips(found) == [1.512, 2.488, 8]
     assert found.said("the point in “1.512” is a decimal point")
     other = csv(tmp_path, text.replace(",", ";"), "semicolons.csv")
-    assert "no plain numbers" in refusal("choosesites", **scene, **TABLE, COSTS=other, COUNT=1)
+    assert "with commas between" in refusal("choosesites", **scene, **TABLE, COSTS=other, COUNT=1)
 
 
 @pytest.mark.parametrize(
@@ -145,6 +146,8 @@ def test_numbers_and_ids_as_r_and_pandas_write_them(tmp_path, text):
         ("home,5.0,6.0", [5, 6], None),
         ('"","5","6"', [5, 6], None),
         ('"home","X5","X6"', [5, 6], "home"),
+        ("home,X1e.05,X6", [100_000, 6], "home"),
+        ("home,5,6,", [5, 6], None),
         ("home,Old.Mill,X2nd.yard", ["Old Mill", "2nd yard"], "home"),
     ],
 )
@@ -155,6 +158,28 @@ def test_a_wide_matrix(tmp_path, header, site_ids, field):
     found = choose("ASSIGNED", **scene, SITE_ID_FIELD="id", COSTS=costs, COUNT=2)
     assert (trips(found), found.log.warnings) == ([2, 3, 1.5], [])
     assert [row["facility"] for row in found.rows("ASSIGNED")] == [1, 2, 2]
+
+
+def test_a_matrix_is_not_misread_for_the_row_names_of_r(tmp_path):
+    scene = {"DEMAND": at((0, 0), (1, 0), id=[1, 2]), "SITES": at((0, 0), (1, 1), id=[1, 2])}
+    scene |= {"DEMAND_ID_FIELD": "id", "SITE_ID_FIELD": "id", "COUNT": 1}
+    beside_ids = csv(tmp_path, '"","id","X1","X2" / "1",2,4,9 / "2",1,3,9')
+    found = choose("ASSIGNED", **scene, COSTS=beside_ids)
+    assert (trips(found), found.log.warnings) == ([3, 4], [])
+    for number, header in enumerate(['"1","2"', '"X1","X2"']):
+        one_short = csv(tmp_path, f'{header} / "1",3,9 / "2",4,9', f"short{number}.csv")
+        assert "a heading of its own" in refusal("choosesites", **scene, COSTS=one_short)
+
+
+def test_a_file_of_one_column_is_refused_with_a_cure_that_works(tmp_path):
+    assert "only one column" in refusal(
+        "choosesites", **three_by_two(SITES=csv(tmp_path, "id / 5"))
+    )
+    as_text = QgsVectorLayer(
+        f"{(tmp_path / 'costs.csv').as_uri()}?geomType=none", "", "delimitedtext"
+    )
+    for sites in (csv(tmp_path, "id,name / 5,a", "two.csv"), as_text):
+        assert choose(**three_by_two(SITES=sites))["MEAN"] == approx(15 / 7)
 
 
 def test_a_matrix_in_a_geopackage_may_have_a_column_of_names(tmp_path):

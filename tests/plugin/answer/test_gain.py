@@ -74,6 +74,9 @@ def test_trips_are_not_compared_if_some_had_no_way_before():
     found = choose(**street(GOAL=4, ROADS=network))
     assert (found["MEAN_BEFORE"], *before(found)) == approx((50, 100, 20))
     assert answer(found).startswith("The covered share rises from 20% to 100%.")
+    longer = choose(**street(GOAL=4, ROADS=network, SITES=at((900, 0)), MAX_REACH=500))
+    assert longer["MEAN"] > longer["MEAN_BEFORE"]
+    assert answer(longer).startswith("The covered share rises from 20% to 100%.")
 
 
 @BOTH

@@ -93,12 +93,30 @@ def test_a_yard_behind_a_one_way_gate_traps_nobody(way):
         assert trip(*ends, network, DIRECTION_FIELD="oneway")["R_PLUS"] == approx(550)
 
 
-def test_a_point_far_from_any_other_road_stays_on_its_one_way_road_with_a_warning():
+def test_a_point_far_from_any_other_road_stays_on_its_one_way_road():
     network = roads([(0, 0), (100, 0)], [(100, 0), (100, 2000), (1000, 2000)], oneway=["no", "yes"])
     out = trip((0, 0), (1000, 2000), network, DIRECTION_FIELD="oneway")
     assert out["R_PLUS"] == approx(3000)
-    assert "DEMAND" in out.warning("no other is near")
-    assert trip((1000, 2000), (0, 0), network, DIRECTION_FIELD="oneway")["R_PLUS"] is None
+    assert out.log.warnings == []
+    back = trip((1000, 2000), (0, 0), network, DIRECTION_FIELD="oneway")
+    assert back["R_PLUS"] is None
+    assert "SITES" in back.warning("no other is near")
+
+
+def test_a_long_move_off_a_dead_end_is_made_only_if_needed_and_with_a_warning():
+    lines = [(0, 0), (2000, 0)], [(0, 0), (0, 300)], [(0, 300), (1500, 300)]
+    ways = {"network": roads(*lines, oneway=["no", "no", "yes"]), "DIRECTION_FIELD": "oneway"}
+    reached = trip((0, 300), (1000, 290), **ways)
+    assert (reached["R_PLUS"], reached.log.warnings) == (approx(1010), [])
+    left = trip((1000, 290), (1000, 0), **ways)
+    assert left["R_PLUS"] == approx(290)
+    assert "up to 280 m farther" in left.warning("may be too short")
+
+
+def test_a_move_off_a_dead_end_stays_on_its_own_network():
+    lines = [(0, 0), (3000, 0)], [(1000, 0), (1000, 400)], [(500, 450), (1500, 450)]
+    network = roads(*lines, oneway=["no", "yes", "no"])
+    assert trip((1000, 400), (0, 0), network, DIRECTION_FIELD="oneway")["R_PLUS"] == approx(1400)
 
 
 def test_two_towns_with_a_one_way_bridge_each_keep_their_points():
@@ -145,7 +163,7 @@ def test_a_wider_gap_is_named_with_its_place_and_closing_it_mends_the_trip(gap):
 def test_a_gap_beside_a_road_counts_only_with_a_detour_of_over_500_m(way_round, origin):
     depth = (way_round - 200 + 3) / 2
     lane = [(0, 0), (0, depth), (100, depth), (100, 3)]
-    lines = (np.add(line, origin) for line in ([(-50, 0), (1000, 0)], lane))
+    lines = (np.add(line, origin) for line in ([(-50, 0), (1000, 0)], *pairwise(lane)))
     found = trip(origin, origin, roads(*lines))
     assert any("has 1 gap" in text for text in found.log.warnings) == (way_round > 500)
 
@@ -221,7 +239,7 @@ def test_an_overpass_is_not_joined_to_the_road_below(make, is_cut):
     assert found.said("1 place where roads meet over 3 m apart in height")
 
 
-@pytest.mark.parametrize(("ground", "height"), [(250, 250.4), (0, 250), (-9999, 12)])
+@pytest.mark.parametrize(("ground", "height"), [(250, 250.4), (0, 40), (-9999, 12)])
 def test_heights_that_are_only_inexact_or_missing_part_no_roads(ground, height):
     found = trip((-500, 0), (0, -500), roads(*crossing(height, ground=ground)))
     assert (found["R_PLUS"], found.said("apart in height")) == (approx(1000), False)
@@ -244,7 +262,32 @@ def test_a_road_that_ends_above_a_tunnel_does_not_join_it():
     for tunnel, expected in (("F", 900), ("T", None)):
         found = trip((0, 0), (500, 400), roads(*lines, tunnel=[tunnel, "F"]))
         assert found["R_PLUS"] == (expected and approx(expected))
-    assert "SITES" in found.warning("in a tunnel or on a bridge")
+    assert "SITES" in found.warning("nearest road is in a tunnel")
+    assert found.said(f"or in a tunnel, and so do not connect: ({X + 500:.2f}, {Y:.2f})")
+    noded = [(0, 0), (500, 0), (1000, 0)], lines[1]  # as the note advises
+    assert trip((0, 0), (500, 400), roads(*noded, tunnel=["T", "F"]))["R_PLUS"] == approx(900)
+
+
+@pytest.mark.parametrize(
+    "column", [{"BRIDGE": ["N", ""]}, {"tunnel": ["NA", "no"]}, {"Layer": ["1", "2"]}], ids=str
+)
+def test_other_uses_of_those_fields_make_no_level(column):
+    found = trip((0, 0), (500, 400), roads([(0, 0), (1000, 0)], [(500, 0), (500, 400)], **column))
+    assert (found["R_PLUS"], found.log.warnings) == (approx(900), [])
+
+
+@pytest.mark.parametrize(("feet", "connects"), [(9, True), (11, False)])
+def test_heights_in_a_crs_of_feet_are_feet(feet, connects):
+    x, y = 1_000_000, 200_000
+    lines = [(x - 900, y, 0), (x, y, 0), (x + 900, y, 0)], [(x, y, feet), (x, y + 900, feet)]
+    network = layer("LineStringZ", list(map(shapely.LineString, lines)), "EPSG:2263")
+    ends = {
+        "SITES": points([(x - 900, y)], "EPSG:2263"),
+        "DEMAND": points([(x, y + 900)], "EPSG:2263"),
+    }
+    assert choose(**ends, ROADS=network)["R_PLUS"] == (
+        approx(548.64, abs=0.01) if connects else None
+    )
 
 
 RING = [(0, 0), (100, 0)], [(100, 0), (100, 100), (0, 100), (0, 0)]

@@ -105,6 +105,7 @@ def test_nobody_joins_a_motorway_from_the_verge(name):
         ("highway=secondary", 1, 50),
         ("highway=secondary_link", 1, 30),
         ("highway=secondary maxspeed=100", 1, 80),
+        ("highway=secondary maxspeed=50", 1, 35),
         ("highway=secondary maxspeed=0", 1, 50),
         ("highway=secondary maxspeed=none", 1, 50),
         ("highway=secondary maxspeed=100", 3, 5),
@@ -117,6 +118,27 @@ def test_nobody_joins_a_motorway_from_the_verge(name):
 def test_a_time_is_in_minutes_at_the_speed_of_the_limit_or_the_class(tags, travel, speed):
     found = trip((0, 0), (1000, 0), block(tags), TRAVEL=travel, MAX_COST=99)
     assert (found["R_PLUS"], found.log.warnings) == (approx(60 / speed), [])
+
+
+def test_no_home_joins_a_tunnel_below_it_and_a_site_that_does_is_named():
+    network = block("highway=service tunnel=yes")
+    to_home = trip((0, 10), (300, 10), network, TRAVEL=FOOT)
+    assert (to_home["R_PLUS"], to_home.log.warnings) == (approx(300), [])
+    from_site = trip((700, 10), (1000, 10), network, TRAVEL=FOOT)
+    assert from_site["R_PLUS"] == approx(10 + 300 + 10)
+    assert "SITES" in from_site.warning("in a tunnel")
+
+
+def test_the_speeds_of_cars_are_not_given_to_walkers_unsaid():
+    network = roads(*BLOCK, highway=["primary"] * 2, maxspeed=[60, 60])
+    found = trip((0, 0), (1000, 0), network, TRAVEL=3, SPEED_FIELD="maxspeed")
+    assert "60 km/h, which is much for walking" in found.warning("SPEED_FIELD")
+
+
+def test_classes_of_another_scheme_are_warned_of():
+    network = roads(*BLOCK, FCLASS=["Local", "Primary"])
+    assert "local. To travel" in trip((0, 0), (9, 0), network, TRAVEL=CAR).warning("does not use")
+    assert trip((0, 0), (1000, 0), network)["R_PLUS"] == approx(SHORT)
 
 
 def test_a_time_takes_the_quickest_way_and_a_distance_the_shortest():

@@ -5,7 +5,7 @@
     tags, modes                  OpenStreetMap's tags, and what they mean for each mode of travel
     directions, speeds           those values as people write them
     noding, segments, network    where lines connect, and the links between the junctions
-    joining                      where points get on to the roads
+    connectivity, joining        which roads hang together; where points get on to them
     gaps, cautions               what may be wrong with a network, and the words for it
     graph, dissection, edges     the costs of all trips
     routes                       the roads that a plan's trips take

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .....solver import Progress
 from .....solver.geometry.arrays import Floats, Indices, Shapes
 from ....declare.given import Given
 from ....feedback import Feedback
+from ....plane.transforms import metres_per_unit
 from ....reading.layers import Layer
 from ....reading.sources import LINES, Request, Source
 from ....text import Units
@@ -17,9 +19,10 @@ from ...inputs.layers import Layers
 from ...inputs.positions import Positions
 from ..travel import Ends, Journeys, Measured, Router, Routes, Travel, zero_costs
 from .cautions import Cautions
+from .connectivity import connectivity_of
 from .gaps import gaps_with_detours, unconnected_share
 from .graph import fill_in_trips
-from .joining import Joins, connectivity_of, join_points
+from .joining import Joins, join_points
 from .network import Network
 from .noding import TOUCH, node_lines
 from .routes import trace_routes
@@ -64,9 +67,9 @@ class ByRoad(Travel):
         cautions = Cautions(self.source, positions, feedback)
         roads = usable_roads(layers.on_plane[self.source], self.settings, layers.units, feedback)
         network = self._build_network(roads, cautions, feedback)
-        joins = self._join(roads.layer, network, [demand, *sites], cautions, feedback.progress)
-        at_demand = joins[: len(demand.indices)]
-        at_sites = joins[len(demand.indices) :]
+        at_demand, at_sites = self._join(
+            roads.layer, network, demand, sites, cautions, feedback.progress
+        )
 
         costs = _costs_along_roads(network, at_demand, at_sites, feedback.progress)
         costs += self._leg_costs(network, at_demand).astype(costs.dtype)[:, None]
@@ -80,38 +83,54 @@ class ByRoad(Travel):
         is_open = traffic.pace < np.inf
         lines = roads.layer.shapes
         tolerance = _tolerance(roads.layer)
-        segments, overpasses = node_lines(lines, traffic.level, tolerance, progress)
+        segments, overpasses = node_lines(
+            lines, traffic.level, _height_unit(self.source), tolerance, progress
+        )
         passable = segments[is_open[segments.line]]
         if not len(passable):
             raise self.source.error("has no open line of any length. Choose another layer.")
 
         network = Network(passable, traffic[passable.line])
         left_out = np.append(roads.left_out, lines[~is_open])
-        cautions.of_crossings(unconnected_share(lines, segments, progress))
-        cautions.of_overpasses(overpasses)
-        cautions.of_gaps(gaps_with_detours(network, left_out, tolerance, progress))
+        cautions.warn_of_crossings(unconnected_share(lines, segments, progress))
+        cautions.note_overpasses(overpasses)
+        cautions.warn_of_gaps(gaps_with_detours(network, left_out, tolerance, progress))
         return network
 
     def _join(
         self,
         roads: Layer,
         network: Network,
-        layers: list[Ends],
+        demand: Ends,
+        sites: list[Ends],
         cautions: Cautions,
         progress: Progress,
-    ) -> Joins:
-        """The joins of all the layers' ends, one layer after the other."""
+    ) -> tuple[Joins, Joins]:
+        """Those of the demand, and those of the sites, one layer after the other."""
         connectivity = connectivity_of(network)
-        if not (network.traffic.can_be_joined & ~connectivity.is_scrap).any():
+        for_sites = network.traffic.can_be_joined
+        for_demand = for_sites
+        if self.settings.mode is not None:
+            # A home above a tunnel has no way into it. A depot may, and gets a warning.
+            for_demand = for_sites & (network.traffic.level >= 0)
+        if not (for_demand & ~connectivity.is_scrap).any():
             raise self.source.error(
-                "has only motorways, which nobody joins from the verge. Add the "
+                "has only motorways and tunnels, which cannot be joined from beside them. Add the "
                 f"streets, or take every line as given under {self.settings.labels['TRAVEL']}."
             )
-        places = np.concatenate([ends.places for ends in layers])
-        joined = join_points(places, network, connectivity, progress)
-        cautions.of_joins(layers, joined, connectivity, network.traffic.level)
-        cautions.of_scraps(roads, network, connectivity.is_scrap, joined)
-        return joined.joins
+
+        join = partial(join_points, network=network, connectivity=connectivity, progress=progress)
+        joined_demand = join(demand.places, are_sites=False, is_joinable=for_demand)
+        site_places = np.concatenate([ends.places for ends in sites])
+        joined_sites = join(site_places, are_sites=True, is_joinable=for_sites)
+        parts = connectivity.part
+        main_part = np.bincount(parts[joined_demand.joins.segment]).argmax()
+        is_cut_off = parts != main_part
+        cautions.warn_of_joins([demand], joined_demand, is_cut_off, network.traffic.level)
+        cautions.warn_of_joins(sites, joined_sites, is_cut_off, network.traffic.level)
+        moves = np.append(joined_demand.past_scrap, joined_sites.past_scrap)
+        cautions.account_for_scraps(roads, network, connectivity.is_scrap, moves)
+        return joined_demand.joins, joined_sites.joins
 
     def _leg_costs(self, network: Network, joins: Joins) -> Floats:
         """A leg is as fast as the road that it joins, unless there is a default speed."""
@@ -137,6 +156,12 @@ class _RoadRouter(Router):
 def _tolerance(roads: Layer) -> float:
     """By how much an end may miss a road, and still connect."""
     return TOUCH if roads.crs.isValid() else min(TOUCH, TOUCH_WITHOUT_CRS * roads.longest_side())
+
+
+def _height_unit(source: Source) -> float:
+    """In metres. A layer does not tell it, so it is taken to be that of a projected CRS."""
+    is_projected = source.crs.isValid() and not source.crs.isGeographic()
+    return metres_per_unit(source.crs) if is_projected else 1.0
 
 
 def _costs_along_roads(network: Network, demand: Joins, sites: Joins, progress: Progress) -> Floats:

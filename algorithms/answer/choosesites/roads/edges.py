@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from .....solver.geometry.arrays import Floats, Indices, Table, run_argmin
+from .....solver.geometry.arrays import Floats, Indices, Table, group_argmin
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,8 @@ class Edges(Table):
         They are in the order of their heads, and then of their tails.
         """
         usable = np.flatnonzero((self.tail != self.head) & (self.cost < np.inf))
-        if not len(usable):
-            return usable
-        pairs = self.head[usable] * (self.tail.max() + 1) + self.tail[usable]
-        order = np.argsort(pairs, kind="stable")
-        in_order = usable[order]
-        return in_order[run_argmin(self.cost[in_order], pairs[order])]
+        pairs = self.head[usable] * (self.tail.max(initial=0) + 1) + self.tail[usable]
+        return usable[group_argmin(self.cost[usable], pairs)]
 
     def simplified(self) -> Edges:
         return self[self.useful()]

@@ -20,8 +20,8 @@ from .....solver.geometry.arrays import (
     Table,
     as_complex,
     as_xy,
+    group_argmin,
     members_of,
-    run_argmin,
     run_starts,
 )
 from .edges import Edges
@@ -54,7 +54,7 @@ def gaps_with_detours(
 ) -> Gaps:
     """The narrowest first. An end from which a line that was `left_out` goes on is no gap."""
     gaps = _gaps_at_loose_ends(network, left_out, progress)
-    gaps = gaps[gaps.width > tolerance]  # any nearer were kept apart for their height or level
+    gaps = gaps[gaps.width > tolerance]  # any nearer were kept apart on purpose
     gaps = gaps[_have_long_detours(gaps, network, progress)]
     gaps = gaps[np.argsort(gaps.width, kind="stable")]
     gaps = _first_at_each(gaps, gaps.end)
@@ -106,14 +106,9 @@ def _gaps_at_loose_ends(network: Network, left_out: Shapes, progress: Progress) 
     is_own_link = network.link[owners[end]] == network.link[targets]
     is_just_behind = is_own_link & (np.abs(gaps.foot_chainage - gaps.end_chainage) < LONG_DETOUR)
     is_gap = (could_meet | faces_tail | faces_head) & ~is_just_behind
-    rows = np.flatnonzero(is_gap)
-    if not len(rows):
-        return gaps[rows]
-
-    pairs = end[rows] * len(segments) + network.link[targets[rows]]
-    order = np.argsort(pairs, kind="stable")
-    gaps = gaps[rows[order]]
-    return gaps[run_argmin(gaps.width, pairs[order])]
+    pairs = end * len(segments) + network.link[targets]
+    gaps = gaps[is_gap]
+    return gaps[group_argmin(gaps.width, pairs[is_gap])]
 
 
 def _have_long_detours(gaps: Gaps, network: Network, progress: Progress) -> Mask:

@@ -25,7 +25,7 @@ SOME_SOURCES = 200  # and so does dissecting
 # Sources are taken in batches, whose trips take at most so many bytes.
 CORE_BYTES = 100_000_000  # to the nodes of the core
 ALL_BYTES = 40_000_000  # to all nodes
-SEARCHED_BYTES = 8_000_000  # in one call of SciPy, as older ones hold up all other threads
+SEARCHED_BYTES = 8_000_000  # in one search, during which an older SciPy stops all threads
 ROWS_AT_A_TIME = 512  # of trips, which then fit the processor's cache
 
 

@@ -7,8 +7,12 @@ restrictions" of OpenStreetMap's wiki. The speeds are our own. The manual shows 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
+from .....solver.geometry.arrays import Floats
 from .speeds import WALKING_SPEED
 from .tags import Tags, members
 
@@ -36,9 +40,13 @@ CLASSES: dict[str, tuple[float | None, float | None, float | None]] = {
 }
 UNKNOWN_CLASS = "road"  # OpenStreetMap's own word for it
 NOT_IN_USE = "construction", "proposed", "planned", "abandoned", "disused", "razed", "no"
-FOOTWAYS = "footway", "pedestrian", "steps", "path", "cycleway", "bridleway"
+PATHS = "footway", "pedestrian", "steps", "path", "cycleway", "bridleway"
+KNOWN_CLASSES = {*CLASSES, *NOT_IN_USE, "bridleway", "busway", "bus_guideway", "raceway"}
 LINK_SHARE = 0.6  # of its class's speed, for a car on a slip road
-LIMIT_SHARE = 0.8  # of the speed limit, which junctions and bends keep a car from averaging
+# The shares of a speed limit that a car averages. In towns it waits more at junctions.
+TOWN_LIMIT = 50  # km/h, at most
+TOWN_SHARE = 0.7
+COUNTRY_SHARE = 0.8
 
 # The values of the tags for access. Any other is taken to say nothing.
 INVITING = {"yes", "designated", "permissive", "dismount"}
@@ -49,7 +57,7 @@ BARRING = {
 }
 LEVEL_KEYS = "layer", "bridge", "tunnel"
 CONTRAFLOW_KEYS = "cycleway", "cycleway:left", "cycleway:right"
-NEGATIONS = "no", "f", "false", "0"
+NEGATIONS = "no", "n", "none", "f", "false", "0"
 
 # Why a line is left out. Any other reason is the name of its class.
 NO_ROAD = "lines that are no roads"
@@ -59,23 +67,18 @@ BARRED = "roads that their tags bar"
 @dataclass(frozen=True)
 class Mode:
     name: str
-    column: int  # of CLASSES
+    class_speeds: Mapping[str, float]  # km/h on the classes that are open to it
+    guest_speed: float  # on a class that only a tag opens to it
+    top_speed: float  # a speed of the user's above it is likely to be meant for another mode
     own_keys: tuple[str, ...]  # its tags for access, which can also open a class that is closed
     wider_keys: tuple[str, ...]  # those that it shares with others, the narrowest first
     oneway_key: str  # its own exception to `oneway`
-    guest_speed: float  # km/h, on a class that only a tag opens to it
-
-    @property
-    def is_motorised(self) -> bool:
-        return self.name == "driving"
-
-    @property
-    def is_vehicle(self) -> bool:
-        return "vehicle" in self.wider_keys
+    is_vehicle: bool
+    is_motorised: bool
 
     @property
     def keys(self) -> tuple[str, ...]:
-        """All the tags that it reads."""
+        """The only tags that are read for it. So no other mode sees `bicycle`, for example."""
         keys = ["highway", "motorroad", *LEVEL_KEYS, *self.own_keys, *self.wider_keys]
         keys.append(self.oneway_key)
         if self.is_vehicle:
@@ -94,7 +97,7 @@ class Mode:
         is_invited = any(INVITING & set(members(tags, key)) for key in self.own_keys)
         for name in classes:
             is_impassable = name in NOT_IN_USE or (name == "steps" and self.is_vehicle)
-            is_closed = self._class_speed(name) is None and not is_invited
+            is_closed = name not in self.class_speeds and not is_invited
             if is_impassable or is_closed:
                 return name
         is_for_motors = _is_true(tags, "motorroad") and not self.is_motorised and not is_invited
@@ -106,12 +109,9 @@ class Mode:
         """In km/h, on a road that it may use, whatever the limit there."""
         if tags.get("bicycle") == "dismount":
             return WALKING_SPEED
-        speed = min(self._class_speed(name) or self.guest_speed for name in classes_of(tags))
+        speed = min(self.class_speeds.get(name, self.guest_speed) for name in classes_of(tags))
         is_slip_road = tags["highway"].endswith("_link")
         return LINK_SHARE * speed if is_slip_road and self.is_motorised else speed
-
-    def _class_speed(self, name: str) -> float | None:
-        return CLASSES[name][self.column] if name in CLASSES else None
 
     def _is_barred(self, tags: Tags) -> bool:
         """The narrowest tag that says anything decides."""
@@ -124,12 +124,19 @@ class Mode:
         return False
 
 
+def _class_speeds(column: int) -> dict[str, float]:
+    return {name: speed for name, speeds in CLASSES.items() if (speed := speeds[column])}
+
+
 MODES = {
     mode.name: mode
     for mode in (
         Mode(
             name="driving",
-            column=0,
+            class_speeds=_class_speeds(0),
+            top_speed=200,
+            is_vehicle=True,
+            is_motorised=True,
             own_keys=("motorcar", "motor_vehicle"),
             wider_keys=("vehicle", "access"),
             oneway_key="oneway:motor_vehicle",
@@ -137,7 +144,10 @@ MODES = {
         ),
         Mode(
             name="walking",
-            column=1,
+            class_speeds=_class_speeds(1),
+            top_speed=10,
+            is_vehicle=False,
+            is_motorised=False,
             own_keys=("foot",),
             wider_keys=("access",),
             oneway_key="oneway:foot",
@@ -145,7 +155,10 @@ MODES = {
         ),
         Mode(
             name="cycling",
-            column=2,
+            class_speeds=_class_speeds(2),
+            top_speed=30,
+            is_vehicle=True,
+            is_motorised=False,
             own_keys=("bicycle",),
             wider_keys=("vehicle", "access"),
             oneway_key="oneway:bicycle",
@@ -159,6 +172,11 @@ def classes_of(tags: Tags) -> list[str]:
     """A slip road has its road's class. Geofabrik's own classes get OpenStreetMap's names."""
     names = [re.sub(r"_link$|_grade\d$", "", name) for name in members(tags, "highway")]
     return [UNKNOWN_CLASS if name == "unknown" else name for name in names]
+
+
+def speeds_under(limits: Floats) -> Floats:
+    """What a car averages under each speed limit."""
+    return limits * np.where(limits <= TOWN_LIMIT, TOWN_SHARE, COUNTRY_SHARE)
 
 
 def is_one_way_by_nature(tags: Tags) -> bool:
@@ -177,13 +195,13 @@ def can_be_joined(tags: Tags) -> bool:
 
 def level_of(tags: Tags) -> int:
     """Above 0 for a bridge, and below for a tunnel."""
+    is_bridge = _is_true(tags, "bridge")
+    is_tunnel = _is_true(tags, "tunnel") and tags["tunnel"] != "building_passage"
+    if not (is_bridge or is_tunnel):
+        return 0  # whatever `layer` says, as drawings have a field of that name too
     layer = tags.get("layer", "")
-    if re.fullmatch(r"[+-]?[1-9]", layer):
-        return int(layer)
-    if _is_true(tags, "bridge"):
-        return 1
-    is_underground = _is_true(tags, "tunnel") and tags["tunnel"] != "building_passage"
-    return -1 if is_underground else 0
+    depth = abs(int(layer)) if re.fullmatch(r"[+-]?[1-9]", layer) else 1
+    return depth if is_bridge else -depth
 
 
 def _is_true(tags: Tags, key: str) -> bool:

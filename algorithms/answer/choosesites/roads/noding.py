@@ -23,17 +23,19 @@ DECIMALS = 4  # of a metre, to which vertices are compared
 # Metres by which an end may miss a road. That covers degrees with six decimals, and the chords that
 # stand for an arc of up to 10 km in radius.
 TOUCH = 0.1
-JUNCTION_TOUCH = 0.001  # the same where three roads already meet, which may be under a bridge
+JUNCTION_TOUCH = 0.001  # the same where three roads already meet
 PARALLEL = 0.001  # the sine of the angle up to which two segments run along each other
-# Metres of height between two roads, one of which passes over the other. Less is the survey's
-# error. With more, one of the heights stands for "not known", as 0 and −9999 often do.
-LEAST_HEADROOM = 3
-MOST_HEADROOM = 100
+# Metres of height between two roads, one of which passes over the other.
+LEAST_HEADROOM = 3  # less is the survey's error
+MOST_HEADROOM = 100  # with more, one height stands for "not known", as −9999 does
+MOST_ABOVE_ZERO = 30  # the same for a height of just 0, which a road that is drawn in later gets
 
 
 class Noded(NamedTuple):
     segments: Segments  # in the order of the lines, and along each
-    overpasses: Places  # where lines meet on the map, but were kept apart by their heights
+    overpasses: (
+        Places  # where lines meet on the map, but were kept apart by their heights or levels
+    )
 
 
 @dataclass(frozen=True)
@@ -71,15 +73,21 @@ class _Touches(Table):
     first: Indices  # the segment's first vertex
     share: Floats  # of the way along the segment
     foot: Places
+    distance: Floats
     corner: Indices  # the segment's vertex that is as good as the foot, or NO_CORNER
 
 
 NO_CORNER = -1
 
 
-def node_lines(lines: Shapes, levels: Indices, tolerance: float, progress: Progress) -> Noded:
-    """An end connects to what is within the `tolerance`, unless that is on another level."""
-    vertices = _vertices_of(lines)
+def node_lines(
+    lines: Shapes, levels: Indices, height_unit: float, tolerance: float, progress: Progress
+) -> Noded:
+    """An end connects to what is within the `tolerance`, unless that is on another level.
+
+    `height_unit` is the length of a unit of Z, in metres.
+    """
+    vertices = _vertices_of(lines, height_unit)
     touches = _find_touches(vertices, tolerance, progress)
     progress.poll()
 
@@ -88,27 +96,27 @@ def node_lines(lines: Shapes, levels: Indices, tolerance: float, progress: Progr
     has_corner = touches.corner != NO_CORNER
     is_end_to_end = has_corner & vertices.is_end[touches.corner] & vertices.is_end[touches.vertex]
     is_one_road = is_end_to_end & is_loose[touches.corner] & is_loose[touches.vertex]
-    rises = vertices.height[touches.vertex] - _at_feet(
-        vertices.height, touches.first, touches.share
-    )
-    passes_over = _is_headroom(rises) & ~is_one_road
+    foot_heights = _at_feet(vertices.height, touches.first, touches.share)
+    passes_over = _have_headroom(vertices.height[touches.vertex], foot_heights) & ~is_one_road
     is_level = levels[vertices.line[touches.vertex]] == levels[vertices.line[touches.first]]
-    connecting = touches[~passes_over & (is_level | is_end_to_end)]
+    is_apart = passes_over | ~(is_level | is_end_to_end)
 
-    overpasses = np.append(_stacked_places(vertices), touches.foot[passes_over])
+    overpasses = np.append(_stacked_places(vertices), touches.foot[is_apart])
     ends_of_one_road = touches.foot[is_one_road]
     overpasses = np.setdiff1d(overpasses.round(DECIMALS), ends_of_one_road.round(DECIMALS))
-    return Noded(_cut_and_connect(vertices, connecting), overpasses)
+    return Noded(_cut_and_connect(vertices, touches[~is_apart]), overpasses)
 
 
-def _vertices_of(lines: Shapes) -> _Vertices:
+def _vertices_of(lines: Shapes, height_unit: float) -> _Vertices:
     """Those at one place and about one height are one node."""
     xyz, line = shapely.get_coordinates(lines, include_z=True, return_index=True)
     places = arrays.as_complex(xyz[:, :2])
-    heights = xyz[:, 2]
+    heights = xyz[:, 2] * height_unit
     rounded = places.round(DECIMALS)
     order = np.lexsort((heights, rounded.imag, rounded.real))
-    is_new = (np.diff(rounded[order]) != 0) | _is_headroom(np.diff(heights[order]))
+    is_new = (np.diff(rounded[order]) != 0) | _have_headroom(
+        heights[order[:-1]], heights[order[1:]]
+    )
     nodes = np.empty(len(order), int)
     nodes[order] = np.append(0, is_new.cumsum())
 
@@ -118,8 +126,11 @@ def _vertices_of(lines: Shapes) -> _Vertices:
     return _Vertices(places, heights, line, nodes, along, shapely.length(lines)[line])
 
 
-def _is_headroom(rises: Floats) -> Mask:
-    return (np.abs(rises) > LEAST_HEADROOM) & (np.abs(rises) < MOST_HEADROOM)
+def _have_headroom(heights: Floats, others: Floats) -> Mask:
+    """Whether roads at these two heights pass over each other."""
+    apart = np.abs(heights - others)
+    most = np.where((heights == 0) | (others == 0), MOST_ABOVE_ZERO, MOST_HEADROOM)
+    return (apart > LEAST_HEADROOM) & (apart < most)
 
 
 def _stacked_places(vertices: _Vertices) -> Places:
@@ -131,32 +142,36 @@ def _stacked_places(vertices: _Vertices) -> Places:
 
 def _find_touches(vertices: _Vertices, tolerance: float, progress: Progress) -> _Touches:
     """For each vertex that ends on a line or runs along it, the nearest place on that line."""
+    touches = _touches_within_reach(vertices, tolerance, progress)
+    pairs = touches.vertex * (vertices.line[-1] + 1) + vertices.line[touches.first]
+    touches = touches[arrays.group_argmin(touches.distance, pairs)]
+    is_same_node = vertices.node[touches.corner] == vertices.node[touches.vertex]
+    is_connected = (touches.corner != NO_CORNER) & is_same_node
+    touches = touches[~is_connected]
+    return touches[vertices.is_end[touches.vertex] | _runs_along(vertices, touches)]
+
+
+def _touches_within_reach(vertices: _Vertices, tolerance: float, progress: Progress) -> _Touches:
+    """Each vertex with all the segments that it is near enough to."""
     firsts = np.flatnonzero(np.diff(vertices.line) == 0)
     all_segments = vertices.segments_from(firsts)
     vertex, found = all_segments.within(vertices.place, tolerance, progress)
     first = firsts[found]
     share, foot = all_segments[found].feet_of(vertices.place[vertex])
+    distance = np.abs(foot - vertices.place[vertex])
 
     # A short line reaches less far, or a curve drawn in tiny lines would shrink to one node.
     reach = np.minimum(tolerance, vertices.line_length[vertex] / 3)
-    distance = np.abs(foot - vertices.place[vertex])
-    detour = np.abs(_at_feet(vertices.along, first, share) - vertices.along[vertex])
-    is_own_stretch = (vertices.line[vertex] == vertices.line[first]) & (detour <= 3 * tolerance)
-    corner = np.where(share < 0.5, first, first + 1)
-    corner = np.where(np.abs(vertices.place[corner] - foot) <= reach, corner, NO_CORNER)
+    nearer_end = np.where(share < 0.5, first, first + 1)
+    corner = np.where(np.abs(vertices.place[nearer_end] - foot) <= reach, nearer_end, NO_CORNER)
+    # A junction that lies only near the middle of a segment is likely to be under a bridge.
     is_junction = _count_neighbours(all_segments)[vertices.node[vertex]] >= 3
-    is_passed = is_junction & (corner == NO_CORNER) & (distance > JUNCTION_TOUCH)
-    near = np.flatnonzero((distance <= reach) & ~is_own_stretch & ~is_passed)
-    if not len(near):
-        return _Touches(vertex, first, share, foot, corner)[near]
-
-    pairs = vertex[near] * (vertices.line[-1] + 1) + vertices.line[first[near]]
-    order = np.argsort(pairs, kind="stable")
-    nearest = near[order][arrays.run_argmin(distance[near][order], pairs[order])]
-    touches = _Touches(vertex, first, share, foot, corner)[nearest]
-    is_shared = vertices.node[touches.corner] == vertices.node[touches.vertex]
-    touches = touches[(touches.corner == NO_CORNER) | ~is_shared]
-    return touches[vertices.is_end[touches.vertex] | _runs_along(vertices, touches)]
+    reach = np.where(is_junction & (corner == NO_CORNER), np.minimum(reach, JUNCTION_TOUCH), reach)
+    # Every vertex is near the segments next to it. Only a line that comes back touches itself.
+    way_along = np.abs(_at_feet(vertices.along, first, share) - vertices.along[vertex])
+    is_adjacent = (vertices.line[vertex] == vertices.line[first]) & (way_along <= 3 * tolerance)
+    touches = _Touches(vertex, first, share, foot, distance, corner)
+    return touches[(distance <= reach) & ~is_adjacent]
 
 
 def _count_neighbours(segments: Segments) -> Indices:

@@ -42,7 +42,7 @@ NATIONAL_ZONES = {
     ("motorway", 140.0): "bg pl",
 }
 IN_MILES = "gb", "uk", "us"
-NO_SPEED = "", "none", "signals", "variable", "unknown", "na"
+NO_SPEED = "", "none", "signals", "variable", "unknown"
 AMOUNT = re.compile(r"(?P<digits>[\d.,]+)\s*(?P<unit>[a-z/]*)")
 ZONE = re.compile(r"(?:(?P<country>[a-z]{2}(?:-[a-z]+)?):)?(?P<name>.+)")
 ZONE_WITH_LIMIT = re.compile(r"(?:zone:?)?(?P<limit>\d+)")

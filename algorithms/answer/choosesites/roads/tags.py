@@ -25,7 +25,7 @@ Tags: TypeAlias = Mapping[str, str]  # a tag that is absent or blank has no entr
 BUNDLE_FIELDS = "other_tags", "all_tags", "tags"  # as GDAL, osm2pgsql and pyrosm name them
 # A list as Python, JSON, PostgreSQL or GDAL writes it.
 LIST = re.compile(r"(?:[\[{]|\(\d+:)(?P<members>.*)[\]})]")
-BLANKS = "", "nan", "null", "<na>"
+BLANKS = "", "na", "nan", "null", "<na>"
 BATCH = 10_000  # features, between which Cancel is heard
 
 

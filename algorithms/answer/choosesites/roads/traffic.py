@@ -12,6 +12,7 @@ from ....feedback import Feedback
 from ....text import listed, number
 from . import modes
 from .directions import GEOFABRIK, OPENSTREETMAP, Convention, Direction, likeliest_convention
+from .modes import Mode
 from .settings import RoadSettings
 from .speeds import UnreadableSpeed, read_speed
 from .tags import Tags
@@ -41,13 +42,13 @@ def read_traffic(roads: UsableRoads, settings: RoadSettings, feedback: Feedback)
     goes_backward = [Direction.BACKWARD in direction for direction in directions]
     paces = _read_paces(roads, settings, feedback)
     takes_every_line = settings.mode is None
-    of_sets = Traffic(
+    by_tag_set = Traffic(
         forward_pace=np.where(goes_forward, paces, np.inf),
         backward_pace=np.where(goes_backward, paces, np.inf),
         can_be_joined=np.array([takes_every_line or modes.can_be_joined(t) for t in tag_sets]),
         level=np.array([modes.level_of(tags) for tags in tag_sets]),
     )
-    return of_sets[roads.tags.of_line]
+    return by_tag_set[roads.tags.of_line]
 
 
 def pace_at(speed: Floats | float) -> Floats:
@@ -85,6 +86,8 @@ def _find_convention(roads: UsableRoads, settings: RoadSettings, feedback: Feedb
         )
     elif words.intersection(convention.closed):
         feedback.warn(f"{reading} If N means “not one-way”, replace it by B.")
+    elif "2" in words:
+        feedback.note(f"{reading} If 2 means “against the way that it is drawn”, replace it by -1.")
     else:
         feedback.say(reading)
     if settings.mode is not None and not settings.mode.is_vehicle:
@@ -128,7 +131,7 @@ def _read_paces(roads: UsableRoads, settings: RoadSettings, feedback: Feedback) 
     speed_of_text, unreadable = _read_speeds(roads.tags.values("maxspeed"))
     speeds = np.array([speed_of_text.get(tags.get("maxspeed", ""), np.nan) for tags in tag_sets])
     if not settings.names_speed_field:
-        speeds *= modes.LIMIT_SHARE
+        speeds = modes.speeds_under(speeds)
     is_missing = np.isnan(speeds)
     if settings.default_speed is not None:
         speeds[is_missing] = settings.default_speed
@@ -136,6 +139,8 @@ def _read_paces(roads: UsableRoads, settings: RoadSettings, feedback: Feedback) 
         usual_speeds = [settings.mode.usual_speed(tags) for tags in tag_sets]
         speeds = np.where(is_missing, usual_speeds, speeds)
     _account_for_speeds(roads, settings, is_missing, unreadable, feedback)
+    if settings.mode is not None and speeds.max() > settings.mode.top_speed:
+        _warn_of_high_speed(speeds.max(), settings.mode, settings, feedback)
     return pace_at(speeds)
 
 
@@ -172,8 +177,9 @@ def _account_for_speeds(
         feedback.say(f"{source.label} {problem}, which get {stand_in}.")
     elif not settings.names_speed_field and settings.mode and settings.mode.is_motorised:
         feedback.say(
-            f"Cars go at {modes.LIMIT_SHARE:.0%} of the speed limit. {number(len(lacking))} of "
-            f"the {number(len(roads.layer.ids))} roads have none, and get {stand_in}."
+            f"Cars go at {modes.TOWN_SHARE:.0%} of a speed limit of up to {modes.TOWN_LIMIT} km/h, "
+            f"and at {modes.COUNTRY_SHARE:.0%} of a higher one. {number(len(lacking))} of the "
+            f"{number(len(roads.layer.ids))} roads have none, and get {stand_in}."
         )
     if unreadable:
         feedback.warn(
@@ -181,6 +187,16 @@ def _account_for_speeds(
             f"{_names_with(roads, 'maxspeed', unreadable)}. Those roads get {stand_in}. Write a "
             "number of km/h, or one with mph after it."
         )
+
+
+def _warn_of_high_speed(
+    speed: float, mode: Mode, settings: RoadSettings, feedback: Feedback
+) -> None:
+    labels = settings.labels
+    feedback.warn(
+        f"Some roads are travelled at {number(speed)} km/h, which is much for {mode.name}. Check "
+        f"their speeds, or clear any {labels['SPEED_FIELD']} and {labels['DEFAULT_SPEED']}."
+    )
 
 
 def _warn_of_idle_speeds(settings: RoadSettings, feedback: Feedback) -> None:

@@ -12,10 +12,11 @@ from .....solver.geometry.arrays import Shapes
 from ....feedback import Feedback
 from ....reading.layers import Layer
 from ....text import Units, listed
-from .modes import BARRED, FOOTWAYS, NO_ROAD, UNKNOWN_CLASS, classes_of
+from .modes import BARRED, KNOWN_CLASSES, NO_ROAD, PATHS, UNKNOWN_CLASS, classes_of
 from .settings import RoadSettings
 from .tags import TagSets
 
+MOST_UNKNOWN = 0.1  # of the kept length, in unknown classes: stray tags come to less
 MOST_REASONS = 8  # that are listed
 
 
@@ -59,7 +60,14 @@ def usable_roads(
     if not kept_length:
         raise source.error(
             f"has no road that is open to {mode.name}: that leaves out {left_out}. Choose another "
-            f"layer, or another {travel}."
+            f"layer, or take every line as given under {travel}."
+        )
+    unknown = set(by_reason) - KNOWN_CLASSES - {NO_ROAD, BARRED}
+    if sum(by_reason[name] for name in unknown) > MOST_UNKNOWN * kept_length:
+        feedback.warn(
+            f"{source.label} has classes that OpenStreetMap does not use, which were left out: "
+            f"{listed(sorted(unknown), MOST_REASONS)}. To travel them, take every line as given "
+            f"under {travel}."
         )
     feedback.note(
         f"For {mode.name}, {_long_length(kept_length, units)} of road were kept. Left out: "
@@ -71,7 +79,7 @@ def usable_roads(
 
 def _classes_not_for_all(tags: TagSets) -> list[str]:
     classes = {name for found in tags.distinct for name in classes_of(found)}
-    return sorted(classes & {"motorway", *FOOTWAYS})
+    return sorted(classes & {"motorway", *PATHS})
 
 
 def _describe_left_out(lengths: Counter[str], units: Units) -> str:

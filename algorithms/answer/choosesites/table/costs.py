@@ -39,11 +39,20 @@ def read_costs(table: Source, cells: Cells, used: Indices, feedback: Feedback) -
             f"{table.label} is separated by commas, so the point in “{example}” is a decimal point."
         )
 
-    unread = [entry for entry in texts if entry not in decimals and not _is_blank(texts[entry])]
+    unread = [
+        entry for entry in texts if entry not in decimals and not _means_unreachable(texts[entry])
+    ]
     if unread:
+        first = texts[unread[0]]
+        cure = f"Correct them, or leave them empty for unreachable. {TWO_READINGS}"
+        if THREE_DECIMALS.fullmatch(str(first)):
+            cure = (
+                "Its point may group thousands. If it does, remove it. If it is a decimal point, "
+                "save the table as a CSV file with commas between the columns."
+            )
         raise table.error(
-            f"has costs that are no plain numbers, from {cells.pairs(used[unread])}. Correct them, "
-            f"or leave them empty for unreachable. {TWO_READINGS}"
+            f"has costs that are no plain numbers, from {cells.pairs(used[unread])}. The first is "
+            f"“{first}”. {cure}"
         )
     if (costs < 0).any():
         raise table.error(
@@ -73,18 +82,21 @@ def _three_decimals(table: Source, texts: dict[int, object]) -> dict[int, float]
     return found if found and is_comma_separated(table.uri) else {}
 
 
-def _is_blank(value: object) -> bool:
+def _means_unreachable(value: object) -> bool:
     return is_null(value) or str(value).strip().lower() in UNREACHABLE
 
 
 def _are_markers(costs: Floats) -> Mask:
     is_finite = np.isfinite(costs)
     is_marker = np.isin(costs, GREATEST_INTEGERS) | (is_finite & (costs >= LEAST_OF_LONGER_TYPES))
-    others = costs[is_finite & ~is_marker]
-    greatest = others.max(initial=0)
-    next_greatest = others[others < greatest].max(initial=0)
-    if next_greatest == 0:  # there is nothing to compare with
-        return is_marker
-    is_nines = NINES.fullmatch(f"{greatest:.15g}") and greatest >= TIMES_FOR_NINES * next_greatest
-    is_huge = greatest >= max(HUGE, TIMES_FOR_HUGE * next_greatest)
-    return is_marker | (costs == greatest) if is_nines or is_huge else is_marker
+    others = np.unique(costs[is_finite & ~is_marker])
+    while len(others) > 1 and _stands_apart(others[-1], others[-2]):
+        is_marker |= costs == others[-1]
+        others = others[:-1]
+    return is_marker
+
+
+def _stands_apart(greatest: float, next_greatest: float) -> bool:
+    if NINES.fullmatch(f"{greatest:.15g}"):
+        return greatest >= TIMES_FOR_NINES * next_greatest
+    return next_greatest > 0 and greatest >= max(HUGE, TIMES_FOR_HUGE * next_greatest)

@@ -19,12 +19,13 @@ from .....solver.geometry.arrays import Indices, as_xy
 from ....feedback import Feedback
 from ....reading.layers import Layer
 from ....reading.sources import Source, is_null
-from ....text import Units, counted, listed, text_of
+from ....text import Units, listed, text_of
 from ..travel import Ends
 
 NO_MATCH = -1
 NUMERAL = re.compile(r"[+-]?\d+(\.\d*)?")
 SCIENTIFIC = re.compile(r"[+-]?\d(\.\d+)?[eE][+-]\d\d")  # as R writes 100000
+R_SCIENTIFIC = re.compile(r"X(\d(?:\.\d+)?e)\.(\d\d)")  # and that as a heading
 SAME_PLACE = 0.5  # metres
 
 
@@ -105,7 +106,7 @@ class LayerIds:
             )
         if strays:
             feedback.warn(
-                f"{table.label} has {counted(len(strays), 'id')} that match nothing in {role}, "
+                f"{table.label} has ids that match nothing in {role}, "
                 f"whose costs were skipped: {_quoted(strays)}."
             )
 
@@ -131,10 +132,21 @@ def undo_r_names(headings: list[object], ids: list[object]) -> list[object]:
         for key in filter(None, (_text_key(value), _number_key(value))):
             prefix = "" if key[0].isalpha() else "X"
             id_of_name[prefix + re.sub(r"\W", ".", key)] = value
-    return [
-        heading if _text_key(heading) in known else id_of_name.get(_text_key(heading), heading)
-        for heading in headings
-    ]
+
+    def undone(heading: object) -> object:
+        key = _text_key(heading)
+        if key in known:
+            return heading
+        if scientific := R_SCIENTIFIC.fullmatch(key or ""):
+            return "+".join(scientific.groups())
+        return id_of_name.get(key, heading)
+
+    return list(map(undone, headings))
+
+
+def is_among(value: object, ids: list[object]) -> bool:
+    key = _number_key(value)
+    return key is not None and key in map(_number_key, ids)
 
 
 def _shapes_by_key(layer: Layer, keys: list[str | None]) -> dict[str | None, shapely.Geometry]:

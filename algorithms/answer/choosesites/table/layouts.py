@@ -14,7 +14,7 @@ from ....reading.fetching import MOST_FEATURES
 from ....reading.loading import read_columns
 from ....reading.sources import Source, is_null
 from ....text import listed, number, text_of
-from .ids import undo_r_names
+from .ids import is_among, undo_r_names
 
 # What GDAL and QGIS call the fields of a file in which they see no header.
 MADE_UP_NAME = re.compile(r"field_?\d+", re.IGNORECASE)
@@ -67,24 +67,26 @@ class Wide(Layout):
         "for the site's id and the cost."
     )
 
-    headings: tuple[object, ...]  # one for each field
+    headings: tuple[object, ...]  # one for each field, and empty where it has none
     has_headings_as_row: bool  # GDAL takes a header with a number in it for the first row
     id_position: int
 
     @classmethod
     def parse(cls, given: Given, source: Source) -> Wide:
         names = source.fields.names()
-        first_row = next(source.features(None, None), None)
-        has_no_header = all(MADE_UP_NAME.fullmatch(name) for name in names)
-        if first_row is None or not has_no_header:
-            return cls(tuple(names), False, _id_position(given, source))
-
-        headings = ["" if is_null(value) else value for value in first_row.attributes()]
-        wanted = given.text("COSTS_DEMAND_FIELD")
-        position = headings.index(wanted) if wanted in headings else _id_position(given, source)
-        return cls(tuple(headings), True, position)
+        headings: list[object] = ["" if MADE_UP_NAME.fullmatch(name) else name for name in names]
+        first_row = None if any(headings) else next(source.features(None, None), None)
+        if first_row is not None:
+            headings = ["" if is_null(value) else value for value in first_row.attributes()]
+        return cls(tuple(headings), first_row is not None, _id_position(given, source, headings))
 
     def read(self, source: Source, site_ids: list[object], feedback: Feedback) -> Cells:
+        (id_heading,) = undo_r_names([self.headings[self.id_position]], site_ids)
+        if is_among(id_heading, site_ids):
+            raise source.error(
+                f"has the site “{text_of(id_heading)}” over its column of the demand's ids. Give "
+                "that column a heading of its own, as write.csv does in R."
+            )
         others = set(range(len(self.headings))) - {self.id_position, *source.key}
         positions = sorted(position for position in others if self.headings[position] != "")
         first_row = 1 if self.has_headings_as_row else 0
@@ -109,9 +111,13 @@ class Wide(Layout):
         )
 
 
-def _id_position(given: Given, source: Source) -> int:
-    """That of the chosen field, or else of the first that is not the table's own key."""
-    position = given.field("COSTS_DEMAND_FIELD", source)
-    if position is None:
-        return min(set(range(len(source.fields))) - set(source.key), default=0)
-    return position
+def _id_position(given: Given, source: Source, headings: list[object]) -> int:
+    """That of the chosen column. Without one, it is the column that is named as the demand's own
+    id, or else the first that is not the table's key."""
+    chosen = given.text("COSTS_DEMAND_FIELD")
+    wanted = chosen or given.text("DEMAND_ID_FIELD")
+    if wanted in headings:
+        return headings.index(wanted)
+    if chosen:
+        return given.field("COSTS_DEMAND_FIELD", source) or 0
+    return min(set(range(len(headings))) - set(source.key), default=0)
