@@ -6,7 +6,6 @@ import re
 import subprocess
 import sys
 from functools import partial
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -49,18 +48,26 @@ def town() -> np.ndarray:
 NETWORKS = {"grid": grid, "town": town}
 
 
-def at_scale(network: str, aim: str) -> None:
+def large_choices() -> None:
+    """Each runs in a process of its own, whose memory is then that of QGIS and the run alone."""
     from . import scenes
-    from .awkward import watched
     from .files import save
-    from .timing import duration, row
 
     points = scenes.disc(52_000)
-    scene = {
-        "DEMAND": save(points[2000:], people=scenes.residents(50_000)),
-        "SITES": save(points[:2000]),
-    }
-    scene |= {"ROADS": save(NETWORKS[network]()), "WEIGHT_FIELD": "people"}
+    demand = save(points[2000:], people=scenes.residents(50_000))
+    sites = save(points[:2000])
+    for network, make_roads in NETWORKS.items():
+        roads = save(make_roads())
+        for aim in AIMS:
+            arguments = network, aim, demand, sites, roads
+            subprocess.run([sys.executable, "-m", "bench.choosing", *arguments], check=True)
+
+
+def at_scale(network: str, aim: str, demand: str, sites: str, roads: str) -> None:
+    from .awkward import watched
+    from .timing import duration, row
+
+    scene = {"DEMAND": demand, "SITES": sites, "ROADS": roads, "WEIGHT_FIELD": "people"}
     (seconds, *waits), found = watched(
         "FACILITY", "ROUTES", name="choosesites", **scene, **AIMS[aim]
     )
@@ -83,8 +90,7 @@ def main() -> None:
     from .timing import at_most, heading, ratio_heading, side_by_side
 
     heading("Roads", "Goal", "Time", "Memory", "Gap to the bound", "Cancel", "Main thread")
-    for network, aim in product(NETWORKS, AIMS):
-        subprocess.run([sys.executable, "-m", "bench.choosing", network, aim], check=True)
+    large_choices()
     print()
     ratio_heading()
     few, many, sites = (

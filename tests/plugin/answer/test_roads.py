@@ -252,6 +252,14 @@ def test_a_road_that_ends_under_a_ramp_joins_it_only_where_that_is_low():
         assert found["R_PLUS"] == (expected and approx(expected, abs=0.1))
 
 
+def test_a_lift_joins_two_heights():
+    network = roads([(0, 0, 1), (0, 0, 9)], [(0, 0, 1), (100, 0, 1)], [(0, 0, 9), (0, 100, 9)])
+    assert trip((100, 0), (0, 100), network)["R_PLUS"] == approx(200, abs=0.001)
+    assert trip((-3, -4), (0, 100), network)["R_PLUS"] == approx(105, abs=0.001)
+    alone = roads([(0, 0, 1), (0, 0, 9)])
+    assert trip((-3, -4), (0, 1), alone)["R_PLUS"] == approx(6, abs=0.001)
+
+
 def test_a_bridge_joins_its_approaches_whatever_their_heights():
     found = trip((0, 0), (200, 0), roads([(0, 0, 0), (100, 0, 0)], [(100, 0, 8), (200, 0, 8)]))
     assert (found["R_PLUS"], found.said("apart in height")) == (approx(200), False)

@@ -22,8 +22,8 @@ from .cautions import Cautions
 from .connectivity import connectivity_of
 from .gaps import gaps_with_detours, unconnected_share
 from .graph import fill_in_trips
-from .joining import Joins, join_points
-from .network import Network
+from .joining import join_points
+from .network import Joins, Network
 from .noding import TOUCH, node_lines
 from .routes import trace_routes
 from .settings import RoadSettings

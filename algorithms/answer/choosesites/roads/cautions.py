@@ -63,8 +63,8 @@ class Cautions:
         self._feedback.warn(
             f"{self._roads.label} has {counted(len(gaps), 'gap')} where a road ends just short of "
             f"another, and any detour is over {self._length(LONG_DETOUR)}: "
-            f"{listed(texts, total=len(gaps))}. If they connect on the ground, move those ends on to "
-            "the other road."
+            f"{listed(texts, total=len(gaps))}. If they connect on the ground, move those ends on "
+            "to the other road."
         )
 
     def account_for_scraps(

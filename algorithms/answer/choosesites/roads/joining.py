@@ -7,29 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .....solver import Progress
-from .....solver.geometry.arrays import Floats, Indices, Mask, Places, Table
+from .....solver.geometry.arrays import Floats, Indices, Mask, Places
 from .connectivity import Connectivity
-from .network import Network
+from .network import Joins, Network
 
 # Metres by which a leg may grow, for a point to leave a one-way dead end for the core. A leg is
 # straight, so a long one may cross what no trip can.
 SHORT_MOVE = 100  # always
 LONG_MOVE = 500  # only if the dead end is of no use for trips from the sites to the demand
-
-
-@dataclass(frozen=True)
-class Joins(Table):
-    """Where some points meet the network."""
-
-    segment: Indices
-    chainage: Floats
-    leg: Floats  # the straight distance from the point to there
-
-    def with_rows(self, rows: Indices, others: Joins) -> Joins:
-        """A copy, with the `others` in place of those rows."""
-        order = np.arange(len(self))
-        order[rows] = len(self) + np.arange(len(others))
-        return self.join(others)[order]
 
 
 @dataclass(frozen=True)
@@ -54,11 +39,7 @@ def join_points(
     is_useful = connectivity.leads_to_core if are_sites else connectivity.is_reached_from_core
 
     def nearest(points: Indices, is_allowed: Mask) -> Joins:
-        allowed = np.flatnonzero(is_allowed & is_joinable)
-        segments = allowed[network.segments[allowed].nearest_to(places[points], progress)]
-        shares, feet = network.segments[segments].feet_of(places[points])
-        legs = np.abs(feet - places[points])
-        return Joins(segments, network.chainages_on(segments, shares), legs)
+        return network.nearest(places[points], is_allowed & is_joinable, progress)
 
     to_any = nearest(np.arange(len(places)), is_joinable)
     to_part = to_any

@@ -6,13 +6,14 @@ chainage. To search the network, it is cut at the chainages where trips begin an
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from .....solver.geometry.arrays import Floats, Indices, Mask, Places, Shapes, as_xy, ranges
+from .....solver import Progress
+from .....solver.geometry.arrays import Floats, Indices, Mask, Places, Shapes, Table, as_xy, ranges
 from .edges import Edges
 from .segments import Segments
 from .traffic import Traffic
@@ -20,6 +21,21 @@ from .traffic import Traffic
 DECIMALS = 5  # of a metre, to which chainages are rounded, so that equal ones compare equal
 SHORTEST = 1e-4  # metres on the axis for any segment, so that its ends stay apart
 GAP = 1.0  # on the axis between two links, so that no chainage belongs to both
+
+
+@dataclass(frozen=True)
+class Joins(Table):
+    """Where some points meet the network."""
+
+    segment: Indices  # the first of the link, all of which are travelled alike
+    chainage: Floats
+    leg: Floats  # the straight distance from the point to there
+
+    def with_rows(self, rows: Indices, others: Joins) -> Joins:
+        """A copy, with the `others` in place of those rows."""
+        order = np.arange(len(self))
+        order[rows] = len(self) + np.arange(len(others))
+        return self.join(others)[order]
 
 
 class Cut(NamedTuple):
@@ -53,6 +69,7 @@ class Network:
         self.degrees = np.bincount(np.append(self.segments.tail, self.segments.head))
         is_first = self._begins_link()
         self.link = is_first.cumsum() - 1
+        # The first and the last segment of each link.
         self._firsts = np.flatnonzero(is_first)
         self._lasts = np.append(self._firsts[1:], len(is_first)) - 1
 
@@ -63,6 +80,9 @@ class Network:
         )
         steps = np.insert(np.maximum(self.segments.length, SHORTEST), self._lasts + 1, GAP)
         self._chainages = np.append(0, steps[:-1].cumsum()).round(DECIMALS)
+        self._link_starts = self.chainages_on(self._firsts, 0)
+        self._link_ends = self.chainages_on(self._lasts, 1)
+        self._link_lines = self.lines_between(self._link_starts, self._link_ends)
 
     def chainages_on(self, segments: Indices, shares: Floats | float) -> Floats:
         """Of the places at a share of the way along each of these segments."""
@@ -70,18 +90,29 @@ class Network:
         ends = self._chainages[self._vertex[segments] + 1]
         return ((1 - shares) * starts + shares * ends).round(DECIMALS)
 
+    def nearest(self, places: Places, is_allowed: Mask, progress: Progress) -> Joins:
+        """The nearest place to each on the allowed segments, which must make up whole links."""
+        allowed = np.flatnonzero(is_allowed[self._firsts])
+        points = shapely.points(as_xy(places))
+        tree = shapely.STRtree(self._link_lines[allowed])
+        links = allowed[progress.call(tree.nearest, points)]
+        lines = self._link_lines[links]
+        shares = progress.call(shapely.line_locate_point, lines, points, normalized=True)
+        shares = np.nan_to_num(shares)  # a lift between two heights has no length
+        chainages = (1 - shares) * self._link_starts[links] + shares * self._link_ends[links]
+        legs = progress.call(shapely.distance, lines, points)
+        return Joins(self._firsts[links], chainages.round(DECIMALS), legs)
+
     def cut_at(self, chainages: Floats) -> Cut:
         """Cuts it at all its junctions too. A stop that lies on one is that junction."""
-        link_starts = self.chainages_on(self._firsts, 0)
-        link_ends = self.chainages_on(self._lasts, 1)
         junctions = self.segments.tail[self._firsts], self.segments.head[self._lasts]
         new_nodes = len(self.degrees) + np.arange(len(chainages))
-        all_chainages = np.concatenate([link_starts, link_ends, chainages])
+        all_chainages = np.concatenate([self._link_starts, self._link_ends, chainages])
         distinct, firsts = np.unique(all_chainages, return_index=True)
         old_nodes = np.concatenate([*junctions, new_nodes])[firsts]
         _, one_of_each, nodes = np.unique(old_nodes, return_index=True, return_inverse=True)
 
-        links = np.searchsorted(link_starts, distinct, "right") - 1
+        links = np.searchsorted(self._link_starts, distinct, "right") - 1
         pieces = np.flatnonzero(np.diff(links) == 0)
         return Cut(
             tail=nodes[pieces],
@@ -113,7 +144,7 @@ class Network:
         """A segment goes on with the link of the one before, if nothing joins or changes there."""
         segments = self.segments
         goes_on = (segments.tail[1:] == segments.head[:-1]) & (self.degrees[segments.tail[1:]] == 2)
-        for values in (segments.line, self.traffic.forward_pace, self.traffic.backward_pace):
+        for values in (segments.line, *vars(self.traffic).values()):
             goes_on &= values[1:] == values[:-1]
         return np.append(True, ~goes_on)
 

@@ -33,9 +33,7 @@ MOST_ABOVE_ZERO = 30  # the same for a height of just 0, which a road that is dr
 
 class Noded(NamedTuple):
     segments: Segments  # in the order of the lines, and along each
-    overpasses: (
-        Places  # where lines meet on the map, but were kept apart by their heights or levels
-    )
+    overpasses: Places  # where lines meet on the map, but are apart in height or level
 
 
 @dataclass(frozen=True)
@@ -114,9 +112,8 @@ def _vertices_of(lines: Shapes, height_unit: float) -> _Vertices:
     heights = xyz[:, 2] * height_unit
     rounded = places.round(DECIMALS)
     order = np.lexsort((heights, rounded.imag, rounded.real))
-    is_new = (np.diff(rounded[order]) != 0) | _have_headroom(
-        heights[order[:-1]], heights[order[1:]]
-    )
+    is_new = np.diff(rounded[order]) != 0
+    is_new |= _have_headroom(heights[order[:-1]], heights[order[1:]])
     nodes = np.empty(len(order), int)
     nodes[order] = np.append(0, is_new.cumsum())
 

@@ -14,14 +14,14 @@ from .....solver.geometry.arrays import (
     Pairs,
     Places,
     Table,
-    as_complex,
     as_xy,
     dot,
     ranges,
     square,
 )
 
-BATCH = 5000  # places
+STRIP = 30_000  # segments in one index, as the memory of GEOS's shapes is not given back
+BATCH = 5000  # places in one query, as a long segment has many in its box
 
 
 @dataclass(frozen=True)
@@ -46,36 +46,40 @@ class Segments(Table):
         share = np.clip(share, 0, 1)
         return share, self.start + share * along
 
-    def nearest_to(self, places: Places, progress: Progress) -> Indices:
-        tree = _tree_of_lines(self.start, self.end, progress)
-        return progress.call(tree.nearest, shapely.points(as_xy(places)))
-
     def within(self, places: Places, room: float, progress: Progress) -> Pairs:
         """Each place with every segment that is no farther from it than `room`."""
-        starts = as_xy(self.start)
-        ends = as_xy(self.end)
-        south_west = as_complex(np.minimum(starts, ends) - room)
-        north_east = as_complex(np.maximum(starts, ends) + room)
-        tree = _tree_of_lines(south_west, north_east, progress)  # of which only the boxes count
+        distinct, of_place = np.unique(places, return_inverse=True)  # junctions repeat a place
+        from_west = np.argsort(self.start.real, kind="stable")
+        strips = np.array_split(from_west, len(self) // STRIP + 1)
+        found = [self._within_strip(strip, distinct, room, progress) for strip in strips]
+        queries = np.concatenate([queries for queries, _ in found])
+        segments = np.concatenate([segments for _, segments in found])
 
-        # Many places repeat at junctions, and long segments have many in their boxes.
-        distinct, of_place = np.unique(places, return_inverse=True)
-        counts = []
-        found = []
-        for batch in np.array_split(distinct, len(distinct) // BATCH + 1):
+        counts = np.bincount(queries, minlength=len(distinct))
+        firsts = np.cumsum(counts) - counts
+        by_query = segments[np.argsort(queries, kind="stable")]
+        repeated = by_query[ranges(firsts[of_place], counts[of_place])]
+        return np.repeat(np.arange(len(places)), counts[of_place]), repeated
+
+    def _within_strip(
+        self, strip: Indices, places: Places, room: float, progress: Progress
+    ) -> Pairs:
+        """As `within`, for some of the segments."""
+        ends = as_xy(np.column_stack([self.start[strip], self.end[strip]]))
+        low = ends.min(axis=1) - room
+        high = ends.max(axis=1) + room
+        # Of these diagonals, only their boxes count.
+        tree = shapely.STRtree(shapely.linestrings(np.stack([low, high], axis=1)))
+        is_beside = (places.real >= low[:, 0].min()) & (places.real <= high[:, 0].max())
+        beside = np.flatnonzero(is_beside)
+        queries = []
+        segments = []
+        for batch in np.array_split(beside, len(beside) // BATCH + 1):
             progress.poll()
-            queries, segments = tree.query(shapely.points(as_xy(batch)))
-            _, feet = self[segments].feet_of(batch[queries])
-            is_near = np.abs(feet - batch[queries]) <= room
-            counts.append(np.bincount(queries[is_near], minlength=len(batch)))
-            found.append(segments[is_near])
-
-        count = np.concatenate(counts)
-        first = np.cumsum(count) - count
-        segments = np.concatenate(found)[ranges(first[of_place], count[of_place])]
-        return np.repeat(np.arange(len(places)), count[of_place]), segments
-
-
-def _tree_of_lines(starts: Places, ends: Places, progress: Progress) -> shapely.STRtree:
-    lines = progress.call(shapely.linestrings, as_xy(np.column_stack([starts, ends])))
-    return shapely.STRtree(lines)
+            in_batch, in_strip = tree.query(shapely.points(as_xy(places[batch])))
+            tried = batch[in_batch]
+            _, feet = self[strip[in_strip]].feet_of(places[tried])
+            is_near = np.abs(feet - places[tried]) <= room
+            queries.append(tried[is_near])
+            segments.append(strip[in_strip[is_near]])
+        return np.concatenate(queries), np.concatenate(segments)
