@@ -140,7 +140,7 @@ def _gain(result: PlanResult, goal: Goal) -> str:
     if covered_before >= min(covered, result.demand.cover_percent) - TIE:
         return f"The {trips}."
     # Demand that had no way at all is in no earlier trip, so the trips are those of other people.
-    # Without a limit that is why more are covered. With one, only that can make the trips longer.
+    # Without a limit that is why more are covered. With one, it may be why the trips are longer.
     if not result.options.has_trip_limit or later > earlier:
         return f"The {coverage}."
     return f"The {trips}, and the {coverage}."

@@ -222,6 +222,9 @@ def test_a_layer_without_a_crs_may_be_far_smaller_than_a_metre():
     network = layer("LineString", list(map(shapely.LineString, lines)))
     found = choose(SITES=points([(0, 0)]), DEMAND=points([(0, 0.05)]), ROADS=network)
     assert found["R_PLUS"] == approx(1.85)
+    apart = layer("LineString", [shapely.LineString(lines[0]), shapely.LineString(lines[2])])
+    found = choose(SITES=points([(0, 0)]), DEMAND=points([(0.5, 0)]), ROADS=apart)
+    assert (found["R_PLUS"], found.log.warnings) == (approx(0.5), [])
 
 
 def crossing(height, is_cut=False, ground=0):

@@ -25,7 +25,7 @@ METHODS = {
     "both, in batches": {
         "FEW_SOURCES": 0,
         "SOME_SOURCES": 0,
-        "CORE_BYTES": 2000,
+        "SKELETON_BYTES": 2000,
         "ALL_BYTES": 2000,
     },
 }

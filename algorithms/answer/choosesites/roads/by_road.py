@@ -31,6 +31,7 @@ from .traffic import pace_at, read_traffic
 from .usable import UsableRoads, usable_roads
 
 TOUCH_WITHOUT_CRS = 1e-5  # of the layer's extent, as its unit may be far more than a metre
+MOST_DEGREES = 360
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,9 @@ class ByRoad(Travel):
         left_out = np.append(roads.left_out, lines[~is_open])
         cautions.warn_of_crossings(unconnected_share(lines, segments, progress))
         cautions.note_overpasses(overpasses)
-        cautions.warn_of_gaps(gaps_with_detours(network, left_out, tolerance, progress))
+        # In a layer that may be in degrees, every road would be within the width of a gap.
+        if roads.layer.crs.isValid() or roads.layer.longest_side() > MOST_DEGREES:
+            cautions.warn_of_gaps(gaps_with_detours(network, left_out, tolerance, progress))
         return network
 
     def _join(

@@ -1,8 +1,9 @@
 """The costs of the shortest paths from many sources to many targets.
 
 As in contraction hierarchies, nodes with few edges are taken out in rounds, and shortcuts keep the
-paths that led through them. That removes chains and dead ends. The core that is left is searched,
-and the trips to a node that was taken out follow from those to its neighbours. The result is exact.
+paths that led through them. That removes chains and dead ends. The skeleton that is left is
+searched, and the trips to a node that was taken out follow from those to its neighbours. The result
+is exact.
 """
 
 from __future__ import annotations
@@ -23,7 +24,7 @@ ROUNDS = 14
 FEW_SOURCES = 10  # for no more, contracting takes longer than it saves
 SOME_SOURCES = 200  # and so does dissecting
 # Sources are taken in batches, whose trips take at most so many bytes.
-CORE_BYTES = 100_000_000  # to the nodes of the core
+SKELETON_BYTES = 100_000_000  # to the nodes of the skeleton
 ALL_BYTES = 40_000_000  # to all nodes
 SEARCHED_BYTES = 8_000_000  # in one search, during which an older SciPy stops all threads
 ROWS_AT_A_TIME = 512  # of trips, which then fit the processor's cache
@@ -39,7 +40,9 @@ def fill_in_trips(
 ) -> None:
     """`costs` has a row for each target and a column for each source. `places` has the nodes'."""
     graph = _Graph(edges, places, sources, progress)
-    for columns in _column_batches(len(sources), graph.core_size * costs.itemsize, CORE_BYTES):
+    for columns in _column_batches(
+        len(sources), graph.skeleton_size * costs.itemsize, SKELETON_BYTES
+    ):
         with progress.stage(columns.start / len(sources), columns.stop / len(sources)):
             graph.fill_in(costs[:, columns], sources[columns], targets)
 
@@ -60,41 +63,41 @@ class _Graph:
                 progress.poll()
                 edges = self._contract(edges, _nodes_to_contract(edges, is_source))
 
-        self._core = np.unique(np.concatenate([sources, edges.tail, edges.head]))
-        self.core_size = len(self._core)
-        tails = np.searchsorted(self._core, edges.tail)
-        heads = np.searchsorted(self._core, edges.head)
-        core_edges = Edges(tails, heads, edges.cost)
-        self._core_matrix = core_edges.matrix(self.core_size)
+        self._skeleton = np.unique(np.concatenate([sources, edges.tail, edges.head]))
+        self.skeleton_size = len(self._skeleton)
+        tails = np.searchsorted(self._skeleton, edges.tail)
+        heads = np.searchsorted(self._skeleton, edges.head)
+        skeleton_edges = Edges(tails, heads, edges.cost)
+        self._skeleton_matrix = skeleton_edges.matrix(self.skeleton_size)
         self._dissection = None
         if len(sources) > SOME_SOURCES:
             with suppress(TooTangled):
-                self._dissection = Dissection(core_edges, places[self._core], progress)
+                self._dissection = Dissection(skeleton_edges, places[self._skeleton], progress)
 
     def fill_in(self, costs: Floats, sources: Indices, targets: Indices) -> None:
-        in_core = self._trips_in_core(np.searchsorted(self._core, sources), costs.dtype)
+        in_skeleton = self._trips_in_skeleton(np.searchsorted(self._skeleton, sources), costs.dtype)
         for columns in _column_batches(len(sources), self._size * costs.itemsize, ALL_BYTES):
             self._progress.reach(columns.start / len(sources))
-            trips = self._trips_to_all(in_core[:, columns])
+            trips = self._trips_to_all(in_skeleton[:, columns])
             for rows in _batches(len(targets), ROWS_AT_A_TIME):
                 costs[rows, columns] = trips[targets[rows]]
 
-    def _trips_in_core(self, sources: Indices, dtype: np.dtype) -> Floats:
-        """A row for each node of the core, and a column for each source."""
-        trips = np.full((self.core_size, len(sources)), np.inf, dtype)
+    def _trips_in_skeleton(self, sources: Indices, dtype: np.dtype) -> Floats:
+        """A row for each node of the skeleton, and a column for each source."""
+        trips = np.full((self.skeleton_size, len(sources)), np.inf, dtype)
         if self._dissection is not None:
             trips[sources, np.arange(len(sources))] = 0
             self._dissection.spread(trips)
             return trips
-        for columns in _column_batches(len(sources), 8 * self.core_size, SEARCHED_BYTES):
+        for columns in _column_batches(len(sources), 8 * self.skeleton_size, SEARCHED_BYTES):
             self._progress.tick()
-            trips[:, columns] = csgraph.dijkstra(self._core_matrix, indices=sources[columns]).T
+            trips[:, columns] = csgraph.dijkstra(self._skeleton_matrix, indices=sources[columns]).T
         return trips
 
-    def _trips_to_all(self, in_core: Floats) -> Floats:
+    def _trips_to_all(self, in_skeleton: Floats) -> Floats:
         """Puts the nodes that were taken out back, the last first."""
-        trips = np.full((self._size, in_core.shape[1]), np.inf, in_core.dtype)
-        trips[self._core] = in_core
+        trips = np.full((self._size, in_skeleton.shape[1]), np.inf, in_skeleton.dtype)
+        trips[self._skeleton] = in_skeleton
         for edge_sets in reversed(self._rounds):
             for edges in edge_sets:
                 via_tail = trips.take(edges.tail, axis=0)
