@@ -97,10 +97,13 @@ class Network:
         tree = shapely.STRtree(self._link_lines[allowed])
         links = allowed[progress.call(tree.nearest, points)]
         lines = self._link_lines[links]
-        shares = progress.call(shapely.line_locate_point, lines, points, normalized=True)
-        shares = np.nan_to_num(shares)  # a lift between two heights has no length
+        lengths = shapely.length(lines)
+        has_length = lengths > 0  # a lift between two heights has none
+        offsets = progress.call(shapely.line_locate_point, lines[has_length], points[has_length])
+        shares = np.zeros(len(places))
+        shares[has_length] = offsets / lengths[has_length]
         chainages = (1 - shares) * self._link_starts[links] + shares * self._link_ends[links]
-        legs = progress.call(shapely.distance, lines, points)
+        legs = np.abs(self._places_at(chainages) - places)
         return Joins(self._firsts[links], chainages.round(DECIMALS), legs)
 
     def cut_at(self, chainages: Floats) -> Cut:
