@@ -58,8 +58,8 @@ def _why_file_is_unreadable(path: Path) -> str:
         return "Check that it is GeoJSON, with coordinates that are numbers and not text."
     if suffix == ".csv" and not set(text.splitlines()[0]) & set(",;\t| "):
         return (
-            "It has only one column, and QGIS opens no such file by its path. Add a second column, "
-            "or add it with Layer > Add Layer > Add Delimited Text Layer."
+            "It has only one column, and this QGIS opens no such file by its path. Add a second "
+            "column, or add it with Layer > Add Layer > Add Delimited Text Layer."
         )
     if suffix in (".csv", ".tsv", ".txt"):
         return (

@@ -171,10 +171,12 @@ def test_a_matrix_is_not_misread_for_the_row_names_of_r(tmp_path):
         assert "a heading of its own" in refusal("choosesites", **scene, COSTS=one_short)
 
 
-def test_a_file_of_one_column_is_refused_with_a_cure_that_works(tmp_path):
-    assert "only one column" in refusal(
-        "choosesites", **three_by_two(SITES=csv(tmp_path, "id / 5"))
-    )
+def test_a_file_of_one_column_is_read_or_refused_with_a_cure_that_works(tmp_path):
+    path = csv(tmp_path, "id / 5")
+    if QgsVectorLayer(path).isValid():  # as with a newer GDAL
+        assert choose(**three_by_two(SITES=path))["MEAN"] == approx(15 / 7)
+    else:
+        assert "only one column" in refusal("choosesites", **three_by_two(SITES=path))
     as_text = QgsVectorLayer(
         f"{(tmp_path / 'costs.csv').as_uri()}?geomType=none", "", "delimitedtext"
     )
