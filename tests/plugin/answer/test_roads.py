@@ -113,6 +113,40 @@ def test_a_long_move_off_a_dead_end_is_made_only_if_needed_and_with_a_warning():
     assert "up to 280 m farther" in left.warning("may be too short")
 
 
+@pytest.mark.parametrize(("is_site", "limit"), [(False, 100), (True, 500)])
+@pytest.mark.parametrize("share", [0.995, 1.005])
+def test_how_far_a_point_moves_off_a_dead_end(is_site, limit, share):
+    """The lane can be reached but not left, so it serves a home and traps a site."""
+    away = limit * share
+    network = roads([(0, 0), (3000, 0)], [(0, 0), (0, away), (1000, away)], oneway=["no", "yes"])
+    ends = [(1000, away), (1000, 0)] if is_site else [(1000, 0), (1000, away)]
+    staying = None if is_site else approx(2000 + away)
+    found = trip(*ends, network, DIRECTION_FIELD="oneway")
+    assert found["R_PLUS"] == (approx(away) if share < 1 else staying)
+
+
+@pytest.mark.parametrize(("gap", "is_named"), [(9.95, True), (10.05, False)])
+def test_the_widest_gap_that_is_named(gap, is_named):
+    network = roads([(0, 0), (1000, 0)], [(1000 + gap, 0), (2000, 0)], DETOUR)
+    assert bool(trip((0, 0), (2000, 0), network).log.warnings) == is_named
+
+
+@pytest.mark.parametrize(
+    ("ground", "rise", "connects"),
+    [
+        (50, 2.98, True),
+        (50, 3.02, False),
+        (50, 99.5, False),
+        (50, 100.5, True),
+        (0, 29.8, False),
+        (0, 30.2, True),
+    ],
+)
+def test_the_heights_that_part_two_roads(ground, rise, connects):
+    found = trip((-500, 0), (0, -500), roads(*crossing(ground + rise, ground=ground)))
+    assert (found["R_PLUS"] == approx(1000)) == connects
+
+
 def test_a_move_off_a_dead_end_stays_on_its_own_network():
     lines = [(0, 0), (3000, 0)], [(1000, 0), (1000, 400)], [(500, 450), (1500, 450)]
     network = roads(*lines, oneway=["no", "yes", "no"])
