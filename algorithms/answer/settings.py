@@ -10,7 +10,6 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessing,
     QgsProcessingException,
-    QgsWkbTypes,
 )
 
 from ..declare import parameters as P
@@ -185,6 +184,6 @@ def _geometry_kind(output: P.Definition, given: Given) -> QgsProcessing.SourceTy
     demand = given.source("DEMAND")
     if output.dataType() != P.ANY_GEOMETRY or demand is None:
         return output.dataType()
-    if QgsWkbTypes.geometryType(demand.wkb_type) == QgsWkbTypes.GeometryType.PolygonGeometry:
+    if demand.is_of_polygons:
         return P.POLYGONS
     return P.POINTS

@@ -192,17 +192,16 @@ class LayerStyle:
         return _categorised(f"if({facility} IS NULL, 0, {facility})", categories)
 
     def _lines(self) -> _Look:
-        categories = [
-            _facility_category(number, line(facility_colour(number), 0.25, "solid"))
-            for number in sorted(self._facilities)
-        ]
-        return _categorised(self._column(F.FACILITY), categories)
+        return self._by_facility(lambda colour: line(colour, 0.25, "solid"))
 
     def _routes(self) -> _Look:
         """The width grows with the root of the weight, so that light routes still differ."""
         width = f"0.3 + 1.9 * sqrt({self._column(F.WEIGHT)} / {self._heaviest_route!r})"
+        return self._by_facility(lambda colour: line_of_width(colour, width))
+
+    def _by_facility(self, symbol_in: Callable[[str], QgsSymbol]) -> _Look:
         categories = [
-            _facility_category(number, line_of_width(facility_colour(number), width))
+            _facility_category(number, symbol_in(facility_colour(number)))
             for number in sorted(self._facilities)
         ]
         return _categorised(self._column(F.FACILITY), categories)

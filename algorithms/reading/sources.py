@@ -27,7 +27,7 @@ LINES = 1
 POLYGONS = 2
 
 UNKNOWN_COUNT = -1  # as QGIS has it
-MOST_NAMED = 10  # features, in a list of their ids
+MOST_NAMED = 10  # features or values, in a list
 MOST_LETTERS = 80  # of a feature's title
 PICTURE = (
     "is a picture service, which gives colours and not values. Download the data as a raster file."
@@ -92,6 +92,11 @@ class Source:
     @property
     def has_geometry(self) -> bool:
         return self.wkb_type != QgsWkbTypes.Type.NoGeometry
+
+    @property
+    def is_of_polygons(self) -> bool:
+        """By its declared type, before any feature is read."""
+        return QgsWkbTypes.geometryType(self.wkb_type) == QgsWkbTypes.GeometryType.PolygonGeometry
 
     @property
     def names(self) -> Names:
@@ -166,3 +171,9 @@ def is_null(value: object) -> bool:
     if value is None:
         return True
     return not isinstance(value, (int, float, str)) and NULL == value  # noqa: SIM300
+
+
+def quoted(values: Iterable[object]) -> str:
+    """The first few distinct values of a field, for a message."""
+    names = {"NULL" if is_null(value) else f"“{text_of(value)}”" for value in values}
+    return listed(sorted(names), MOST_NAMED)

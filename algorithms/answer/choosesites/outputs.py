@@ -26,7 +26,7 @@ from ..plans.tables import facility_columns
 from ..shared.checks import Lines
 from ..shared.portions import NO_FACILITY, Portions
 from ..shared.tables import site_table
-from .travel import Ends, Journeys, Router, Routes
+from .travel import Ends, Router, Routes
 
 ROUTE_WIDTHS = 1.0, 1.8, 3.0, 4.5  # pixels on the report's map, from the lightest to the heaviest
 
@@ -110,8 +110,7 @@ def routes_of(
         return Routes.none()
     sites = np.array([*plan.chosen, *range(first_existing, first_existing + len(plan.existing))])
     served = result.portions[result.portions.facility != NO_FACILITY]
-    journeys = Journeys(served.index, served.facility, served.weight, served.distance)
-    return router.routes(sites, journeys, progress)
+    return router.routes(sites, served, progress)
 
 
 def routes_table(routes: Routes, drawing: Drawing) -> OutputTable:

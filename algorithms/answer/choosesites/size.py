@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from qgis.core import QgsProcessingException, QgsWkbTypes
+from qgis.core import QgsProcessingException
 
 from ...declare.given import Given
 from ...text import number
@@ -41,7 +41,4 @@ def refuse_if_known_to_be_huge(given: Given, is_straight: bool) -> None:
     if not demand.count_is_exact or demand.count <= 0:
         return
     site_count = sum(max(source.count, 0) for source in sites if source.count_is_exact)
-    are_polygons = (
-        QgsWkbTypes.geometryType(demand.wkb_type) == QgsWkbTypes.GeometryType.PolygonGeometry
-    )
-    refuse_if_huge(demand.count, site_count, is_straight and are_polygons, given.labels)
+    refuse_if_huge(demand.count, site_count, is_straight and demand.is_of_polygons, given.labels)

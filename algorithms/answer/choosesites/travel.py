@@ -16,6 +16,7 @@ from ...reading.sources import Request, Source
 from ...text import Units
 from ..inputs.layers import Layers
 from ..inputs.positions import Positions
+from ..shared.portions import Portions
 
 MOST_DOUBLES = 20_000_000  # costs; more are held in single precision
 BATCH = 1_000_000  # costs, between which Cancel is heard
@@ -46,16 +47,6 @@ class Ends:
 
 
 @dataclass(frozen=True)
-class Journeys(Table):
-    """The trips that a plan has made: each from a facility to one end of the demand."""
-
-    point: Indices
-    facility: Indices
-    weight: Floats
-    cost: Floats
-
-
-@dataclass(frozen=True)
 class Routes(Table):
     """Stretches of road, each with the weight that travels along it from one facility."""
 
@@ -75,8 +66,8 @@ class Router(ABC):
     roads: Shapes  # those that may be used
 
     @abstractmethod
-    def routes(self, sites: Indices, journeys: Journeys, progress: Progress) -> Routes:
-        """`sites` has each facility's column of the costs."""
+    def routes(self, sites: Indices, served: Portions, progress: Progress) -> Routes:
+        """The ways to the `served` demand. `sites` has each facility's column of the costs."""
 
 
 class Measured(NamedTuple):

@@ -15,7 +15,7 @@ from pushpull.algorithms.answer.choosesites.roads.network import Network
 from pushpull.algorithms.answer.choosesites.roads.routes import trace_routes
 from pushpull.algorithms.answer.choosesites.roads.segments import Segments
 from pushpull.algorithms.answer.choosesites.roads.traffic import Traffic
-from pushpull.algorithms.answer.choosesites.travel import Journeys
+from pushpull.algorithms.answer.shared.portions import Portions
 from pushpull.solver import Progress
 
 METHODS = {
@@ -167,7 +167,13 @@ def test_routes_of_equal_weight_that_meet_keep_their_facilities():
         Segments(*(np.array([value]) for value in (0j, 1000 + 0j, 0, 1, 0))),
         Traffic(*(np.array([value]) for value in (1.0, 1.0, True, 0))),
     )
-    both_to_the_middle = Journeys(*np.array([[0, 0], [0, 1], [3, 3], [500, 500]]))
+    both_to_the_middle = Portions(
+        index=np.array([0, 0]),
+        shape=np.array([500 + 0j, 500 + 0j]),
+        weight=np.array([3, 3]),
+        facility=np.array([0, 1]),
+        distance=np.array([500, 500]),
+    )
     routes = trace_routes(
         network, np.array([0.0, 1000]), np.array([500.0]), both_to_the_middle, Progress()
     )

@@ -17,7 +17,8 @@ from ....reading.sources import LINES, Request, Source
 from ....text import Units
 from ...inputs.layers import Layers
 from ...inputs.positions import Positions
-from ..travel import Ends, Journeys, Measured, Router, Routes, Travel, zero_costs
+from ...shared.portions import Portions
+from ..travel import Ends, Measured, Router, Routes, Travel, zero_costs
 from .cautions import Cautions
 from .connectivity import connectivity_of
 from .gaps import gaps_with_detours, unconnected_share
@@ -151,9 +152,9 @@ class _RoadRouter(Router):
     at_demand: Joins
     at_sites: Joins
 
-    def routes(self, sites: Indices, journeys: Journeys, progress: Progress) -> Routes:
+    def routes(self, sites: Indices, served: Portions, progress: Progress) -> Routes:
         facilities = self.at_sites.chainage[sites]
-        return trace_routes(self.network, facilities, self.at_demand.chainage, journeys, progress)
+        return trace_routes(self.network, facilities, self.at_demand.chainage, served, progress)
 
 
 def _tolerance(roads: Layer) -> float:

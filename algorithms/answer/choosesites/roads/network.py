@@ -27,7 +27,7 @@ GAP = 1.0  # on the axis between two links, so that no chainage belongs to both
 class Joins(Table):
     """Where some points meet the network."""
 
-    segment: Indices  # the first of the link, all of which are travelled alike
+    segment: Indices  # the first of its link, whose segments are all travelled alike
     chainage: Floats
     leg: Floats  # the straight distance from the point to there
 
@@ -129,16 +129,15 @@ class Network:
 
     def lines_between(self, starts: Floats, ends: Floats) -> Shapes:
         """The course of the road from each chainage to a greater one on the same link."""
+        if not len(starts):
+            return np.empty(0, object)
         first_inner = np.searchsorted(self._chainages, starts, "right")
         counts = np.searchsorted(self._chainages, ends) - first_inner + 2
         # The vertices just outside are taken too, and then moved to the two ends.
         owners = np.repeat(np.arange(len(starts)), counts)
         chainages = self._chainages[ranges(first_inner - 1, counts)]
         places = self._places_at(np.clip(chainages, starts[owners], ends[owners]))
-        lines = np.empty(len(starts), object)
-        return (
-            shapely.linestrings(as_xy(places), indices=owners, out=lines) if len(lines) else lines
-        )
+        return shapely.linestrings(as_xy(places), indices=owners)
 
     def _places_at(self, chainages: Floats) -> Places:
         return np.interp(chainages, self._chainages, self._places)
@@ -160,21 +159,20 @@ def _merge_repeats(segments: Segments, traffic: Traffic) -> tuple[Segments, Traf
     pairs = lower * (higher.max() + 1) + higher
     _, firsts, groups = np.unique(pairs, return_index=True, return_inverse=True)
     keeper = firsts[groups]
-    is_opposed = segments.tail != segments.tail[keeper]
-
-    forward = traffic.forward_pace.copy()
-    backward = traffic.backward_pace.copy()
-    can_be_joined = traffic.can_be_joined.copy()
     repeats = np.flatnonzero(keeper != np.arange(len(keeper)))
+    their_keepers = keeper[repeats]
+
+    # A repeat that is drawn the other way has its two paces swapped.
     own = traffic[repeats]
-    is_turned = is_opposed[repeats]
-    np.minimum.at(
-        forward, keeper[repeats], np.where(is_turned, own.backward_pace, own.forward_pace)
-    )
-    np.minimum.at(
-        backward, keeper[repeats], np.where(is_turned, own.forward_pace, own.backward_pace)
-    )
-    can_be_joined[keeper[repeats[own.can_be_joined]]] = True
+    is_turned = segments.tail[repeats] != segments.tail[their_keepers]
+    along_keeper = np.where(is_turned, own.backward_pace, own.forward_pace)
+    against_keeper = np.where(is_turned, own.forward_pace, own.backward_pace)
+    forward = traffic.forward_pace.copy()
+    np.minimum.at(forward, their_keepers, along_keeper)
+    backward = traffic.backward_pace.copy()
+    np.minimum.at(backward, their_keepers, against_keeper)
+    can_be_joined = traffic.can_be_joined.copy()
+    can_be_joined[their_keepers[own.can_be_joined]] = True
     merged = replace(
         traffic, forward_pace=forward, backward_pace=backward, can_be_joined=can_be_joined
     )

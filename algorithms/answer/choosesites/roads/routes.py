@@ -9,10 +9,12 @@ from scipy.sparse import csgraph
 
 from .....solver import Progress
 from .....solver.geometry.arrays import Floats, Indices, Table, members_of
-from ..travel import Journeys, Routes
+from ...shared.portions import Portions
+from ..travel import Routes
 from .network import Cut, Network
 
-ROUNDING = 1.001  # a trip's cost, which may be in single precision, times this is sure to reach
+# A search goes this much farther than the longest trip, whose cost may have been rounded down.
+ROUNDING = 1.001
 
 
 @dataclass(frozen=True)
@@ -23,24 +25,23 @@ class _Loads(Table):
 
 
 def trace_routes(
-    network: Network, facilities: Floats, demand: Floats, journeys: Journeys, progress: Progress
+    network: Network, facilities: Floats, demand: Floats, served: Portions, progress: Progress
 ) -> Routes:
     """`facilities` and `demand` are the chainages at which they join the network."""
-    cut = network.cut_at(np.append(facilities, demand[journeys.point]))
+    cut = network.cut_at(np.append(facilities, demand[served.index]))
     origins = cut.stops[: len(facilities)]
     destinations = cut.stops[len(facilities) :]
     tracer = _Tracer(cut)
-    loads = _Loads(np.empty(0, int), np.empty(0, int), np.empty(0))
-    each = []
-    for facility, own in enumerate(members_of(journeys.facility, len(facilities))):
+    loads = [_Loads(np.empty(0, int), np.empty(0, int), np.empty(0))]
+    for facility, own in enumerate(members_of(served.facility, len(facilities))):
         progress.reach(facility / len(facilities))
         if len(own):
-            longest = ROUNDING * journeys.cost[own].max()
+            longest = ROUNDING * served.distance[own].max()
             pieces, weights = tracer.trace(
-                origins[facility], destinations[own], journeys.weight[own], longest
+                origins[facility], destinations[own], served.weight[own], longest
             )
-            each.append(_Loads(pieces, np.full(len(pieces), facility), weights))
-    return _as_stretches(loads.join(*each), cut, network)
+            loads.append(_Loads(pieces, np.full(len(pieces), facility), weights))
+    return _as_stretches(_Loads.join(*loads), cut, network)
 
 
 class _Tracer:

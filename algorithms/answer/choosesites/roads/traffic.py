@@ -9,13 +9,14 @@ import numpy as np
 
 from .....solver.geometry.arrays import Floats, Indices, Mask, Table
 from ....feedback import Feedback
-from ....text import listed, number
+from ....reading.sources import quoted
+from ....text import number
 from . import modes
 from .directions import GEOFABRIK, OPENSTREETMAP, Convention, Direction, likeliest_convention
 from .modes import Mode
 from .settings import RoadSettings
 from .speeds import UnreadableSpeed, read_speed
-from .tags import Tags
+from .tags import Tags, TagSets
 from .usable import UsableRoads
 
 
@@ -67,18 +68,30 @@ def _find_convention(roads: UsableRoads, settings: RoadSettings, feedback: Feedb
     unknown = words - convention.words
     if unknown and settings.names_direction_field:
         raise source.error(
-            f"has {_quoted(unknown)} in its {settings.labels['DIRECTION_FIELD']}. Write yes or 1 "
+            f"has {quoted(unknown)} in its {settings.labels['DIRECTION_FIELD']}. Write yes or 1 "
             "for the way that a road is drawn, -1 for against it, and no or nothing for both. F, T "
             "and B, or FT and TF, will also do if the whole field uses them."
         )
     if unknown:
         feedback.warn(
             f"{source.label} has directions that cannot be read, and were taken as blank: "
-            f"{_quoted(unknown)}, in {_names_with(roads, 'oneway', unknown)}."
+            f"{quoted(unknown)}, in {_names_with(roads, 'oneway', unknown)}."
         )
+    _say_how_read(convention, roads.tags, feedback)
+    if settings.mode is not None and not settings.mode.is_vehicle:
+        feedback.warn(
+            f"Walkers keep to one-way roads, as a {settings.labels['DIRECTION_FIELD']} is given. "
+            "To let them walk both ways, clear it."
+        )
+    return convention
+
+
+def _say_how_read(convention: Convention, tag_sets: TagSets, feedback: Feedback) -> None:
+    """Where the words could mean something else, it says how to mend that too."""
+    words = tag_sets.values("oneway")
     reading = f"Directions were read in the convention of {convention.name}: "
     reading += f"{convention.explain(words)}."
-    has_blanks = any("oneway" not in tags for tags in roads.tags.distinct)
+    has_blanks = any("oneway" not in tags for tags in tag_sets.distinct)
     if convention is GEOFABRIK and "b" not in words and not has_blanks:
         feedback.warn(
             f"{reading} So every road is one-way. If T and F mean true and false, replace them by "
@@ -90,12 +103,6 @@ def _find_convention(roads: UsableRoads, settings: RoadSettings, feedback: Feedb
         feedback.note(f"{reading} If 2 means “against the way that it is drawn”, replace it by -1.")
     else:
         feedback.say(reading)
-    if settings.mode is not None and not settings.mode.is_vehicle:
-        feedback.warn(
-            f"Walkers keep to one-way roads, as a {settings.labels['DIRECTION_FIELD']} is given. "
-            "To let them walk both ways, clear it."
-        )
-    return convention
 
 
 def _direction(tags: Tags, convention: Convention, settings: RoadSettings) -> Direction:
@@ -172,7 +179,7 @@ def _account_for_speeds(
     if settings.names_speed_field and len(lacking):
         problem = f"has no speed above 0 in {source.names_of(lacking)}"
         if settings.default_speed is None and settings.mode is None:
-            cause = f", and {_quoted(unreadable)} cannot be read" if unreadable else ""
+            cause = f", and {quoted(unreadable)} cannot be read" if unreadable else ""
             raise source.error(f"{problem}{cause}. Give a {default}.")
         feedback.say(f"{source.label} {problem}, which get {stand_in}.")
     elif not settings.names_speed_field and settings.mode and settings.mode.is_motorised:
@@ -183,7 +190,7 @@ def _account_for_speeds(
         )
     if unreadable:
         feedback.warn(
-            f"{source.label} has speeds that cannot be read: {_quoted(unreadable)}, in "
+            f"{source.label} has speeds that cannot be read: {quoted(unreadable)}, in "
             f"{_names_with(roads, 'maxspeed', unreadable)}. Those roads get {stand_in}. Write a "
             "number of km/h, or one with mph after it."
         )
@@ -212,7 +219,3 @@ def _names_with(roads: UsableRoads, key: str, values: set[str]) -> str:
     """Names the features whose tag has one of the values."""
     has_value = roads.tags.lines_with([tags.get(key) in values for tags in roads.tags.distinct])
     return roads.layer.source.names_of(roads.layer.ids[has_value])
-
-
-def _quoted(words: Iterable[str]) -> str:
-    return listed([f"“{word}”" for word in sorted(words)], 10)

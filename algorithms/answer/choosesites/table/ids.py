@@ -18,8 +18,8 @@ import shapely
 from .....solver.geometry.arrays import Indices, as_xy
 from ....feedback import Feedback
 from ....reading.layers import Layer
-from ....reading.sources import Source, is_null
-from ....text import Units, listed, text_of
+from ....reading.sources import Source, is_null, quoted
+from ....text import Units, text_of
 from ..travel import Ends
 
 NO_MATCH = -1
@@ -51,7 +51,7 @@ class LayerIds:
         for ends, keys in zip(layers, self._keys, strict=True):
             if repeated := _repeated(keys):
                 raise ends.layer.source.error(
-                    f"repeats the ids {_quoted(repeated)}. Choose a field that differs for each "
+                    f"repeats the ids {quoted(repeated)}. Choose a field that differs for each "
                     "feature."
                 )
 
@@ -71,17 +71,18 @@ class LayerIds:
             if not (candidates.source.has_geometry and existing.source.has_geometry):
                 feedback.warn(
                     f"{existing.source.label} shares ids with {candidates.source.role}: "
-                    f"{_quoted(shared)}. Each was taken for one site, with one set of costs."
+                    f"{quoted(shared)}. Each was taken for one site, with one set of costs."
                 )
                 continue
             here = _shapes_by_key(candidates, own_keys)
             there = _shapes_by_key(existing, keys)
-            apart = {key: here[key].distance(there[key]) for key in shared & {*here} & {*there}}
+            placed = shared.intersection(here, there)
+            apart = {key: here[key].distance(there[key]) for key in placed}
             tolerance = SAME_PLACE if existing.crs.isValid() else 0
             if clashes := [key for key, distance in apart.items() if distance > tolerance]:
                 raise existing.source.error(
                     f"shares ids with {candidates.source.role} whose places are up to "
-                    f"{units.length(max(apart.values()))} apart: {_quoted(clashes)}. Both would "
+                    f"{units.length(max(apart.values()))} apart: {quoted(clashes)}. Both would "
                     "get the same costs. Give each site an id of its own, in its layer and in the "
                     "table."
                 )
@@ -101,13 +102,13 @@ class LayerIds:
         role = self._layers[0].layer.source.role
         if not numbers:
             raise table.error(
-                f"has no id that matches {role}: it has {_quoted(strays)}, and the layer "
-                f"{_quoted(self._ids[0])}. {cure}"
+                f"has no id that matches {role}: it has {quoted(strays)}, and the layer "
+                f"{quoted(self._ids[0])}. {cure}"
             )
         if strays:
             feedback.warn(
                 f"{table.label} has ids that match nothing in {role}, "
-                f"whose costs were skipped: {_quoted(strays)}."
+                f"whose costs were skipped: {quoted(strays)}."
             )
 
         of_ends = []
@@ -117,7 +118,7 @@ class LayerIds:
             if absent := [key for key in end_keys if key not in numbers]:
                 feedback.warn(
                     f"{ends.layer.source.label} has ids that the table of costs lacks: "
-                    f"{_quoted(absent)}."
+                    f"{quoted(absent)}."
                 )
         number_of_id = {value: numbers.get(key, NO_MATCH) for value, key in table_keys.items()}
         of_rows = [number_of_id[value] for value in row_ids]
@@ -182,8 +183,3 @@ def _number_key(value: object) -> str | None:
 
 def _repeated(keys: Iterable[str | None]) -> list[str]:
     return [key for key, times in Counter(keys).items() if key and times > 1]
-
-
-def _quoted(ids: Iterable[object]) -> str:
-    names = {"NULL" if is_null(value) else f"“{text_of(value)}”" for value in ids}
-    return listed(sorted(names), 10)

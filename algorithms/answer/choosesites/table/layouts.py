@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+from .....solver.geometry.arrays import Indices
 from ....declare.given import Given
 from ....feedback import Feedback
 from ....reading.fetching import MOST_FEATURES
 from ....reading.loading import read_columns
-from ....reading.sources import Source, is_null
+from ....reading.sources import MOST_NAMED, Source, is_null
 from ....text import listed, number, text_of
 from .ids import is_among, undo_r_names
 
@@ -28,13 +28,13 @@ class Cells(NamedTuple):
     site_ids: list[object]
     costs: list[object]
 
-    def pairs(self, entries: Iterable[int]) -> str:
+    def pairs(self, entries: Indices) -> str:
         """Names the first few of these, for a message."""
         names = (
             f"“{text_of(self.site_ids[entry])}” to “{text_of(self.demand_ids[entry])}”"
-            for entry in entries
+            for entry in entries[:MOST_NAMED]
         )
-        return listed(names, 10)
+        return listed(names, total=len(entries))
 
 
 class Layout(ABC):
