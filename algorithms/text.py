@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from qgis.PyQt.QtCore import QCoreApplication, QLocale
@@ -11,6 +11,8 @@ from qgis.PyQt.QtCore import QCoreApplication, QLocale
 Rounding = Callable[[float], float]  # round, math.floor or math.ceil
 NO_VALUE = "–"
 MOST_DECIMALS = 9
+HECTARE = 10_000  # m², as is the next
+SQUARE_KILOMETRE = 1_000_000
 
 
 def tr(text: str) -> str:
@@ -18,18 +20,13 @@ def tr(text: str) -> str:
     return QCoreApplication.translate("PushPull", text.encode())  # PyQt takes only ASCII as a str
 
 
-def number(value: float, rounding: Rounding = round) -> str:
-    """The value as text: whole from 1,000 up, and else to four significant digits.
+def number(value: float, rounding: Rounding = round, digits: int = 4) -> str:
+    """The value as text, to so many significant digits. Those before the point are all kept.
 
     It is written so that it means the same when it is typed into a dialog in the user's locale.
     """
-    decimals = 0
-    if value != 0:
-        magnitude = math.floor(math.log10(abs(value)))
-        decimals = min(max(3 - magnitude, 0), MOST_DECIMALS)
-    scaled = round(value * 10**decimals, 4)  # or 4310.0000001 would go up to 4,311
-    rounded = rounding(scaled) / 10**decimals + 0  # adding 0 turns −0 into 0
-    text = f"{rounded:,.{decimals}f}"
+    decimals = _decimals(value, digits)
+    text = f"{_rounded(value, decimals, rounding):,.{decimals}f}"
     if decimals:
         text = text.rstrip("0").rstrip(".")
     locale = QLocale()
@@ -38,9 +35,13 @@ def number(value: float, rounding: Rounding = round) -> str:
     return text.replace(",", "").replace(".", locale.decimalPoint())
 
 
+def rounded_percent(value: float) -> float:
+    """Rounded down to a tenth, so that it is 100 only of all."""
+    return _rounded(value, _decimals(value, _digits_to_a_tenth(value)), math.floor)
+
+
 def percent(value: float | None) -> str:
-    """A percentage as text. It is rounded down, so that it says 100% only of all."""
-    return f"{number(value or 0.0, math.floor)}%"
+    return f"{number(rounded_percent(value or 0.0))}%"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -62,6 +63,13 @@ def listed(items: Iterable[object], most: int = 50, total: int | None = None) ->
     return ", ".join(shown) + rest
 
 
+def joined(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
 def text_of(value: object) -> str:
     """A field's value as text. With `str`, Qt's dates and times would print as Python code."""
     return str(value.toString() if hasattr(value, "toString") else value)
@@ -74,12 +82,40 @@ class Units:
     name: str
 
     def length(self, value: float | None, rounding: Rounding = round) -> str:
+        """A result, to the precision that layers bear: 524 m, or 2.5 min."""
+        if value is None or not math.isfinite(value):
+            return NO_VALUE
+        return self.exact(self.rounded(value, rounding))
+
+    def exact(self, value: float | None, rounding: Rounding = round) -> str:
+        """A length that the user gave, or that is set against one: 300.4 m."""
         if value is None or not math.isfinite(value):
             return NO_VALUE
         return f"{number(value, rounding)} {self.name}".rstrip()
 
-    def area(self, value: float | None, rounding: Rounding = round) -> str:
-        return f"{self.length(value, rounding)}²"
+    def rounded(self, value: float, rounding: Rounding = round, like: float | None = None) -> float:
+        """The number that `length` shows, or with as many decimals as it shows of `like`."""
+        model = value if like is None else like
+        digits = 3
+        if self.name == "min":
+            digits = _digits_to_a_tenth(model)
+        elif self.name == "map units":  # their size is not known
+            digits = 4
+        return _rounded(value, _decimals(model, digits), rounding)
+
+    def area(self, value: float) -> str:
+        """An area of land, in m², hectares or km²."""
+        if self.name != "m":
+            return self.squared(value)
+        if value >= SQUARE_KILOMETRE:
+            return f"{number(value / SQUARE_KILOMETRE, digits=3)} km²"
+        if value >= HECTARE:
+            return f"{number(value / HECTARE, digits=3)} ha"
+        return f"{number(value, digits=3)} m²"
+
+    def squared(self, value: float | None, rounding: Rounding = round) -> str:
+        """A margin, or an area as it must be typed."""
+        return f"{self.exact(value, rounding)}²"
 
     def as_entry(self, value: float, rounding: Rounding) -> str:
         """A length as it must be typed among the setbacks. It has neither a thousands separator
@@ -87,3 +123,21 @@ class Units:
         if value >= 10:
             return f"{rounding(value)} {self.name}"
         return f"{rounding(value * 1e4) / 1e4:.4f} {self.name}"
+
+
+def _decimals(value: float, digits: int) -> int:
+    """Those that so many significant digits take."""
+    if value == 0:
+        return 0
+    magnitude = math.floor(math.log10(abs(value)))
+    return min(max(digits - 1 - magnitude, 0), MOST_DECIMALS)
+
+
+def _digits_to_a_tenth(value: float) -> int:
+    """Two or three, so that a value under 1 keeps two and one from 100 is whole."""
+    return 2 if abs(value) < 10 else 3
+
+
+def _rounded(value: float, decimals: int, rounding: Rounding) -> float:
+    scaled = round(value * 10**decimals, 4)  # or 4310.0000001 would go up to 4,311
+    return rounding(scaled) / 10**decimals + 0  # adding 0 turns −0 into 0

@@ -4,12 +4,24 @@
   <context>
     <name>PushPull</name>
     <message>
+      <source>1 facility</source>
+      <translation>1 Anlage</translation>
+    </message>
+    <message>
+      <source>1 patch</source>
+      <translation>1 Fläche</translation>
+    </message>
+    <message>
+      <source>1 site</source>
+      <translation>1 Standort</translation>
+    </message>
+    <message>
       <source>&lt;b&gt;Best margin&lt;/b&gt; suits a siren, which should be heard by all and spare the reserves. &lt;b&gt;Shortest reach&lt;/b&gt; suits a depot, &lt;b&gt;most demand&lt;/b&gt; a mast of fixed range, and &lt;b&gt;greatest clearance&lt;/b&gt; a landfill.</source>
       <translation>&lt;b&gt;Beste Marge&lt;/b&gt; passt zu einer Sirene, die alle hören sollen und die Schutzgebiete schont. &lt;b&gt;Kürzeste Reichweite&lt;/b&gt; passt zu einem Depot, &lt;b&gt;meiste Nachfrage&lt;/b&gt; zu einem Mast fester Reichweite und &lt;b&gt;größter Abstand&lt;/b&gt; zu einer Deponie.</translation>
     </message>
     <message>
-      <source>&lt;b&gt;Least mean distance&lt;/b&gt; suits a depot, &lt;b&gt;shortest reach&lt;/b&gt; a fire station, and &lt;b&gt;most demand&lt;/b&gt; a fixed budget. The log says when the choice is proved best, and otherwise how far off it can be. It needs the Python package SciPy.</source>
-      <translation>&lt;b&gt;Geringste mittlere Entfernung&lt;/b&gt; passt zu einem Depot, &lt;b&gt;kürzeste Reichweite&lt;/b&gt; zu einer Feuerwache und &lt;b&gt;meiste Nachfrage&lt;/b&gt; zu einem festen Budget. Das Protokoll sagt, wann die Wahl nachweislich die beste ist, und sonst, wie weit sie davon entfernt sein kann. Das Python-Paket SciPy wird benötigt.</translation>
+      <source>&lt;b&gt;Least mean trip&lt;/b&gt; suits a depot, &lt;b&gt;shortest reach&lt;/b&gt; a fire station, and &lt;b&gt;most demand&lt;/b&gt; a fixed budget. The log says when the choice is proved best, and otherwise how far off it can be. It needs the Python package SciPy.</source>
+      <translation>&lt;b&gt;Kürzester mittlerer Weg&lt;/b&gt; passt zu einem Depot, &lt;b&gt;kürzeste Reichweite&lt;/b&gt; zu einer Feuerwache und &lt;b&gt;meiste Nachfrage&lt;/b&gt; zu einem festen Budget. Das Protokoll sagt, wann die Wahl nachweislich die beste ist, und sonst, wie weit sie davon entfernt sein kann. Das Python-Paket SciPy wird benötigt.</translation>
     </message>
     <message>
       <source>&lt;b&gt;Reach&lt;/b&gt; (r+) is the distance from a site to the farthest demand point that it covers. &lt;b&gt;Clearance&lt;/b&gt; (r−) is the distance to the nearest protected feature, 0 inside one. The &lt;b&gt;margin&lt;/b&gt; is r−² − r+²: the larger, the better.</source>
@@ -392,8 +404,8 @@
       <translation>Kleinste Marge</translation>
     </message>
     <message>
-      <source>Least mean distance</source>
-      <translation>Geringste mittlere Entfernung</translation>
+      <source>Least mean trip</source>
+      <translation>Kürzester mittlerer Weg</translation>
     </message>
     <message>
       <source>Left empty, the curve runs from the site of least reach to well past the best-margin site, or as far as the rules permit. Metres in scripts.</source>
@@ -924,8 +936,48 @@
       <translation>Zum Standort zoomen</translation>
     </message>
     <message>
+      <source>clearance to {}</source>
+      <translation>Abstand bis {}</translation>
+    </message>
+    <message>
+      <source>clearance {}</source>
+      <translation>Abstand {}</translation>
+    </message>
+    <message>
       <source>facility,location,site,siting,siren,mast,depot,margin,reach,clearance,setback</source>
       <translation>Anlage,Standort,Standortsuche,Sirene,Mast,Depot,Marge,Reichweite,Abstand,Schutzabstand</translation>
+    </message>
+    <message>
+      <source>longest trip {}</source>
+      <translation>längster Weg {}</translation>
+    </message>
+    <message>
+      <source>mean trip {}</source>
+      <translation>mittlerer Weg {}</translation>
+    </message>
+    <message>
+      <source>reach from {}</source>
+      <translation>Reichweite ab {}</translation>
+    </message>
+    <message>
+      <source>reach {}</source>
+      <translation>Reichweite {}</translation>
+    </message>
+    <message>
+      <source>{} covered</source>
+      <translation>{} versorgt</translation>
+    </message>
+    <message>
+      <source>{} facilities</source>
+      <translation>{} Anlagen</translation>
+    </message>
+    <message>
+      <source>{} patches</source>
+      <translation>{} Flächen</translation>
+    </message>
+    <message>
+      <source>{} sites</source>
+      <translation>{} Standorte</translation>
     </message>
   </context>
 </TS>

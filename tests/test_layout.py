@@ -65,8 +65,8 @@ ORDERS = {
     ],
     "algorithms/answer/choosesites": [
         "__init__ travel",
-        "outputs roads size table",
-        "parsing",
+        "choosing outputs roads size table",
+        "parsing runner_up",
         "question",
     ],
 }

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,17 +12,19 @@ from ...solver.geometry.arrays import Floats, as_xy
 from ..declare import fields as F
 from ..declare.given import Given
 from ..declare.goals import MARGIN, REACH
+from ..declare.summary import contrast
 from ..feedback import Feedback
 from ..reading.sources import POINTS, Request
 from ..report.markup import MOST_ROWS
-from ..text import listed
+from ..text import listed, number
 from ..writing.tables import Columns, OutputTable
 from .inputs.features import Demand, Protected
 from .inputs.positions import places_of
-from .plans.log import conclusion_of, no_plan_advice, warn_of_needless_facilities
-from .plans.report import report_of
-from .plans.result import PlanOptions, PlanResult, least_clearance, portions_of
+from .plans.log import log_bound, no_plan_advice, warn_of_needless_facilities
+from .plans.report import OwnParts, report_of
+from .plans.result import PlanOptions, PlanResult, SiteName, least_clearance, portions_of
 from .plans.tables import facility_columns, plan_tables
+from .plans.wording import conclusion_of, new_facilities, summary_of
 from .question import Outcome, Question
 from .rules.rulebook import Rulebook
 from .scene import Scene, demand_of
@@ -74,8 +75,16 @@ class LocateSeveral(Question):
                 curve=options.wants_curve,
             )
         named = (plan.facilities + plan.existing)[:MOST_ROWS]
-        names = [scene.parcels.name_of(site.allowed_index) for site in named]
-        result = PlanResult(plan, options, demand, portions_of(plan, demand), scene.units, names)
+        parcels = [scene.parcels.feature(site.allowed_index) for site in named]
+        result = PlanResult(
+            plan,
+            options,
+            demand,
+            portions_of(plan, demand),
+            trip_units=scene.units,
+            sites=[SiteName(one.title, one.id) if one else SiteName() for one in parcels],
+            has_clearance=scene.protected.is_given,
+        )
 
         new = plan.facilities
         reaches = contact_lines(new, "demand")
@@ -92,14 +101,47 @@ class LocateSeveral(Question):
             feedback.advise(advice or _no_land_advice(settings, study, scene.rulebook))
         else:
             warn_of_needless_facilities(result, settings, feedback)
-        clearance_units = scene.units if scene.protected.is_given else None
-        conclusion = conclusion_of(result, settings.goal, clearance_units)
+        log_bound(result, settings.goal, feedback)
 
         tables = _tables(settings, scene, result, study, feedback)
         values = result.single_values()
         values |= {"MARGIN": plan.margin, "UPPER_BOUND": plan.upper_bound, "GAP": plan.gap}
-        report = partial(report_of, settings, scene, result, conclusion, compliance, feedback)
-        return Outcome(str(conclusion), tables, report, values)
+
+        def report() -> str:
+            subject = f"Where to put {new_facilities(len(new))}" if new else "Sites for facilities"
+            own = OwnParts(subject, _with_one_fewer(study, result, existing))
+            return report_of(settings, scene, result, own, compliance, feedback)
+
+        conclusion = conclusion_of(result, settings.goal)
+        return Outcome(conclusion, summary_of(result, settings.goal, scene), tables, report, values)
+
+
+def _with_one_fewer(study: Study, result: PlanResult, existing: Floats) -> str:
+    """The runner-up: what a quick search achieves with one facility less."""
+    plan = result.plan
+    count = len(plan.facilities) - 1
+    if count < 1:
+        return ""
+    if plan.spare:
+        return f"A plan with {number(count + 1 - plan.spare)} meets the aim as well."
+    if count >= MOST_COMPARED:
+        return "It is not worked out for so many facilities. To see it, run with one fewer."
+    if result.options.seeks_fewest or count < (plan.least_count or 0):
+        return _short_of_the_limit(result, count)
+    fewer = study.locate_several(count, existing=existing, seed=result.options.seed, effort=1)
+    if fewer.status == "no_site":
+        return _short_of_the_limit(result, count)
+    cost = contrast(replace(result, plan=fewer).figures(), result.figures())
+    return f"With {number(count)}, placed by a quick search, {cost}."
+
+
+def _short_of_the_limit(result: PlanResult, count: int) -> str:
+    """For so few facilities that they were not found to keep the maximum reach."""
+    for point in result.plan.curve:
+        if point.count == count and point.r_plus is not None:
+            reach = result.trip_units.length(point.r_plus)
+            return f"With {number(count)}, a quick search gets the reach no shorter than {reach}."
+    return f"No plan with {number(count)} was found that keeps the maximum reach."
 
 
 def _tables(
@@ -156,9 +198,9 @@ def _warn_if_on_protected_land(
     plan: Plan, protected: Protected, settings: Settings, feedback: Feedback
 ) -> None:
     numbers = [number for number, site in enumerate(plan.facilities, 1) if site.r_minus == 0]
-    for number in numbers[:MOST_NAMED]:
-        site = plan.facilities[number - 1]
-        feedback.warn(inside_warning(f"Facility {number}", site, protected, settings.labels))
+    for facility in numbers[:MOST_NAMED]:
+        site = plan.facilities[facility - 1]
+        feedback.warn(inside_warning(f"Facility {facility}", site, protected, settings.labels))
     if others := numbers[MOST_NAMED:]:
         feedback.warn(f"Facilities {listed(others)} lie on protected land too.")
 
@@ -168,7 +210,7 @@ def _warn_if_held_by_hull(plan: Plan, labels: Mapping[str, str], feedback: Feedb
     if numbers:
         noun = "facilities" if len(numbers) > 1 else "facility"
         feedback.warn(
-            f"The convex hull of the demand and the protected land holds back {noun} "
+            f"The outline round the demand and the protected land holds back {noun} "
             f"{listed(numbers)}, which would gain by moving farther out. To choose where sites "
             f"may go, give {labels['ALLOWED']}."
         )

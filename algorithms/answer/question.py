@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..declare.given import Given
+from ..declare.summary import Summary
 from ..feedback import Feedback
 from ..reading.sources import Request
 from ..writing.tables import OutputTable
@@ -16,7 +17,8 @@ from .settings import Settings
 
 @dataclass(frozen=True)
 class Outcome:
-    conclusion: str  # the last line of the log
+    conclusion: str  # the last line of the log, and the text of the message bar
+    summary: Summary
     tables: list[OutputTable]  # those that were not asked for are dropped
     make_report: Callable[[], str]  # gives the HTML, and is called only if that is wanted
     values: dict[str, object] = field(default_factory=dict)  # the single values, for models

@@ -48,7 +48,7 @@ def run(
         return results, None
     return results, Announcement(
         conclusion=outcome.conclusion,
-        advice=feedback.advice,
+        advice=settings.in_plain_words(feedback.advice),
         warnings=feedback.warning_count,
         extent=extent_of(outcome.tables),
         report=addresses.get("REPORT"),

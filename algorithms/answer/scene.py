@@ -84,6 +84,7 @@ def demand_of(settings: Settings, layers: Layers) -> Demand:
         layers.as_read[source],
         settings.weight_field,
         settings.cover_percent,
+        layers.units,
     )
 
 

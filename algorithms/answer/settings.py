@@ -19,7 +19,7 @@ from ..declare.goals import GOALS, MARGIN, REACH, Goal
 from ..declare.record import Setting, record_of
 from ..declare.travel import are_trips_lengths
 from ..plane.choosing import check_work_crs
-from ..reading.sources import POINTS, Request, Source
+from ..reading.sources import POINTS, Request, Source, without_ids
 from ..reading.stores import EditedLayer
 from ..writing.destinations import Output
 from .rules.rule import Rule
@@ -63,6 +63,16 @@ class Settings:
     def goal_label(self, goal: Goal) -> str:
         """What messages call the choice of this goal."""
         return f"{self.labels['GOAL']} “{goal.title}”"
+
+    def in_plain_words(self, message: str) -> str:
+        """A message of the log without the names of parameters and the ids of features, which
+        only scripts and those who mend the data need."""
+        for name, label in self.labels.items():
+            message = message.replace(f"{label}: the layer “", "The layer “")
+            if name == "GOAL":
+                message = message.replace(f"{label} “", "the goal “")
+            message = message.replace(label, f"“{self.titles[name]}”")
+        return without_ids(message)
 
 
 def parse_settings(given: Given, algorithm: Declaration) -> Settings:
@@ -116,17 +126,17 @@ def has_trip_limit(given: Given) -> bool:
     return given.has("MAX_REACH") or given.has("MAX_COST")
 
 
-def trip_limit_label(given: Given) -> str:
-    """The label of the parameter that limits a trip: MAX_REACH for a length, else MAX_COST."""
-    return given.labels["MAX_REACH" if are_trips_lengths(given) else "MAX_COST"]
+def trip_limit_name(given: Given) -> str:
+    """The parameter that limits a trip."""
+    return "MAX_REACH" if are_trips_lengths(given) else "MAX_COST"
 
 
 def _effective_goal(given: Given, goal: Goal) -> Goal:
     """The goal to solve for. Without protected layers, the best margin is the shortest reach."""
     if goal.counts_weight and not has_trip_limit(given):
+        limit = given.labels[trip_limit_name(given)]
         raise QgsProcessingException(
-            f"The goal “{goal.title}” needs a {trip_limit_label(given)}. Give one, or choose "
-            "another goal."
+            f"The goal “{goal.title}” needs a {limit}. Give one, or choose another goal."
         )
     if goal is MARGIN and not _protected_requests(given):
         return REACH

@@ -160,7 +160,7 @@ DECLARATION = Declaration(
             "parameters."
         ),
         tr(
-            "<b>Least mean distance</b> suits a depot, <b>shortest reach</b> a fire station, and "
+            "<b>Least mean trip</b> suits a depot, <b>shortest reach</b> a fire station, and "
             "<b>most demand</b> a fixed budget. The log says when the choice is proved best, and "
             "otherwise how far off it can be. It needs the Python package SciPy."
         ),

@@ -14,6 +14,7 @@ class Goal:
     title: str
     measure: str  # the attribute of a result that it improves
     maximises: bool
+    purpose: str  # what it asks of a site, to follow "The aim was"
     bound_sentence: str  # what a bound says, with the plan's {value} and the {bound}
     pushes: bool = False  # whether the clearance counts
     counts_weight: bool = False  # whether its measure is a percentage of the demand
@@ -29,8 +30,8 @@ class Goal:
         if self.counts_weight:
             return f"{number(value or 0.0, rounding)}% of the demand"
         if self.is_squared:
-            return units.area(value, rounding)
-        return units.length(value, rounding)
+            return units.squared(value, rounding)
+        return units.exact(value, rounding)
 
     def bound(self, value: float | None, units: Units) -> str:
         """A bound on its measure as text, rounded so that it stays true."""
@@ -42,6 +43,7 @@ MARGIN = Goal(
     tr("Best margin"),
     measure="margin",
     maximises=True,
+    purpose="to strike the best balance: near the demand, and far from the protected land",
     bound_sentence="the worst margin is {value}, and no plan beats {bound}",
     pushes=True,
     is_squared=True,
@@ -51,6 +53,7 @@ REACH = Goal(
     tr("Shortest reach"),
     measure="r_plus",
     maximises=False,
+    purpose="to bring the farthest demand as near as can be",
     bound_sentence="no plan has a reach under {bound}",
 )
 COVERAGE = Goal(
@@ -58,6 +61,7 @@ COVERAGE = Goal(
     tr("Most demand within the maximum reach"),
     measure="covered",
     maximises=True,
+    purpose="to bring the most demand within range",
     bound_sentence="no plan covers over {bound}",
     counts_weight=True,
 )
@@ -66,14 +70,16 @@ CLEARANCE = Goal(
     tr("Greatest clearance"),
     measure="r_minus",
     maximises=True,
+    purpose="to keep as far from the protected land as can be",
     bound_sentence="no plan has a clearance over {bound}",
     pushes=True,
 )
 MEAN = Goal(
     "mean",
-    tr("Least mean distance"),
+    tr("Least mean trip"),
     measure="mean",
     maximises=False,
+    purpose="to make the mean trip as short as can be",
     bound_sentence="no plan has a mean trip under {bound}",
 )
 GOALS = MARGIN, REACH, COVERAGE, CLEARANCE, MEAN

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -29,6 +30,11 @@ POLYGONS = 2
 UNKNOWN_COUNT = -1  # as QGIS has it
 MOST_NAMED = 10  # features or values, in a list
 MOST_LETTERS = 80  # of a feature's title
+# What `Source.name_of` and `Source.names_of` say of ids.
+ONE_ID = re.compile(r"(?<=”) \(feature -?\d+\)")
+SEVERAL_IDS = re.compile(
+    r" \(id -?\d+(?: “(?P<first>.*?)”)?(?:, -?\d+(?: “.*?”)?)*(?: and \S+ more)?\)"
+)
 PICTURE = (
     "is a picture service, which gives colours and not values. Download the data as a raster file."
 )
@@ -164,6 +170,18 @@ class Request:
     polygons_first: bool = False  # where there are polygons, they alone are kept
     or_polygons: bool = False  # they are kept instead, where nothing has the dimension
     cure: str = ""  # the advice for shapes that are of no use
+
+
+def without_ids(message: str) -> str:
+    """The message without the ids of features. A list of them keeps the first one's name."""
+
+    def first_name(ids: re.Match[str]) -> str:
+        if ids["first"] is None:
+            return ""
+        is_alone = ids[0].endswith(f"“{ids['first']}”)") and ids[0].count(" “") == 1
+        return f" (“{ids['first']}”)" if is_alone else f" (such as “{ids['first']}”)"
+
+    return SEVERAL_IDS.sub(first_name, ONE_ID.sub("", message))
 
 
 def is_null(value: object) -> bool:

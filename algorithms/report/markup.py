@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ..text import NO_VALUE, number
@@ -17,6 +18,23 @@ class Split(NamedTuple):
 
     page_one: str
     appendix: str
+
+
+class Point(NamedTuple):
+    """One of the things that a committee asks, such as "Why there", and its answer."""
+
+    question: str
+    answer: str
+
+
+def points(items: Iterable[Point]) -> str:
+    """Those without an answer are left out."""
+    lines = [
+        f"<dt>{escape(item.question)}</dt><dd>{escape(item.answer)}</dd>\n"
+        for item in items
+        if item.answer
+    ]
+    return f"<dl>{''.join(lines)}</dl>\n" if lines else ""
 
 
 def heading(text: str) -> str:
@@ -62,17 +80,37 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[object]], text_columns: 
 
 
 def split_table(
-    title: str, heads: Sequence[str], rows: Sequence[Sequence[object]], text_columns: int
+    title: str,
+    heads: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    text_columns: int,
+    ids: Sequence[int | None] = (),
 ) -> Split:
-    """A section with a table. If it is too long for page one, the appendix has it whole."""
+    """A section with a table. The appendix has it whole if it is too long for page one, or if its
+    rows are features with `ids`."""
     if not rows:
         return Split("", "")
-    whole = section(title, table(heads, rows, text_columns))
-    if len(rows) <= ROWS_ON_PAGE_ONE:
-        return Split(whole, "")
-    start = table(heads, rows[: ROWS_ON_PAGE_ONE - 2], text_columns)
-    pointer = small(f"The appendix goes on to list {number(min(len(rows), MOST_ROWS))}.")
-    return Split(section(title, start, pointer), whole)
+    is_long = len(rows) > ROWS_ON_PAGE_ONE
+    if is_long:
+        start = table(heads, rows[: ROWS_ON_PAGE_ONE - 2], text_columns)
+        start += small(f"The appendix goes on to list {number(min(len(rows), MOST_ROWS))}.")
+    else:
+        start = table(heads, rows, text_columns)
+    whole = ""
+    if is_long or any(fid is not None for fid in ids):
+        whole = section(title, table_with_ids(heads, rows, text_columns, ids))
+    return Split(section(title, start), whole)
+
+
+def table_with_ids(
+    heads: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    text_columns: int,
+    ids: Sequence[int | None],
+) -> str:
+    """A table whose last column has the id of each row's feature, if it has one."""
+    with_ids = [(*row, "" if fid is None else fid) for row, fid in zip_longest(rows, ids)]
+    return table([*heads, "Feature id"], with_ids, text_columns)
 
 
 def _count_of_rest(count: int) -> str:

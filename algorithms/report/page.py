@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from html import escape
 from textwrap import shorten
+from typing import NamedTuple
 
 from ..declare.record import Setting
 from . import markup
@@ -23,6 +24,8 @@ h2 { font-size: 16px; margin: 1.3em 0 .3em; break-after: avoid }
 p, ul { margin: .4em 0 } section { margin-top: 3em }
 main > svg, section > svg { width: 100%; font-size: 12px; display: block; margin-top: .6em }
 svg, tr, pre { break-inside: avoid }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .25em 1em; margin: .6em 0 }
+dt { font-weight: bold } dd { margin: 0 }
 table { border-collapse: collapse; width: 100%; font-size: 13px }
 th, td { padding: 3px 6px; text-align: left; vertical-align: top; border-bottom: 1px solid #ddd }
 th, td:first-child, .figure { overflow-wrap: normal }
@@ -39,10 +42,11 @@ th, td:first-child, .figure { overflow-wrap: normal }
 
 @dataclass(frozen=True)
 class Content:
-    """What an algorithm has to say. The subject and the answer are text, and the rest markup."""
+    """What an algorithm has to say. The decision and the appendix are markup."""
 
     subject: str
     answer: str
+    points: Sequence[markup.Point]  # why, what it gains, the runner-up, and how sure
     decision: Sequence[str]  # page one, on which pictures shrink to fit
     appendix: Sequence[str] = ()
 
@@ -56,7 +60,12 @@ class Provenance:
     command: str  # that repeats the run
 
 
-def page(own_title: str, content: Content, cautions: list[str], provenance: Provenance) -> str:
+class Cautions(NamedTuple):
+    plain: list[str]  # for page one
+    in_full: list[str]  # as the log has them
+
+
+def page(own_title: str, content: Content, cautions: Cautions, provenance: Provenance) -> str:
     """The HTML document. Without the user's `own_title`, its title is the subject."""
     title = own_title or content.subject
     today = date.today().isoformat()
@@ -64,6 +73,7 @@ def page(own_title: str, content: Content, cautions: list[str], provenance: Prov
         markup.heading(title),
         markup.small(f"{content.subject}, {today}" if own_title else today),
         f'<p class="answer">{escape(content.answer)}</p>\n',
+        markup.points(content.points),
         *content.decision,
     ]
     warnings = _cautions(cautions)
@@ -78,20 +88,22 @@ def page(own_title: str, content: Content, cautions: list[str], provenance: Prov
         markup.section("Inputs and settings", settings, markup.small(provenance.measuring)),
         f"<pre>{escape(provenance.command)}</pre>\n",
     ]
+    return document(title, f"<main>{''.join(front)}</main>\n<section>{''.join(back)}</section>")
+
+
+def document(title: str, body: str) -> str:
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}'
-        f"</title><style>{STYLE}</style></head>\n<body><main>{''.join(front)}</main>\n"
-        f"<section>{''.join(back)}</section></body></html>\n"
+        f"</title><style>{STYLE}</style></head>\n<body>{body}</body></html>\n"
     )
 
 
-def _cautions(cautions: list[str]) -> markup.Split:
+def _cautions(cautions: Cautions) -> markup.Split:
     """Page one has the first few, shortened. If that leaves anything out, the appendix has all."""
-    if not cautions:
-        return markup.Split("", "")
-    first = [shorten(text, MOST_LETTERS, placeholder=" …") for text in cautions[:ON_PAGE_ONE]]
-    start = markup.section("Please note", markup.bullets(first))
-    if first == cautions:
+    first = [shorten(text, MOST_LETTERS, placeholder=" …") for text in cautions.plain[:ON_PAGE_ONE]]
+    start = markup.section("Please note", markup.bullets(first)) if first else ""
+    if first != cautions.plain:
+        start += markup.small("The appendix has all warnings in full.")
+    if first == cautions.in_full:
         return markup.Split(start, "")
-    pointer = markup.small("The appendix has all warnings in full.")
-    return markup.Split(start + pointer, markup.section("Warnings", markup.bullets(cautions)))
+    return markup.Split(start, markup.section("Warnings", markup.bullets(cautions.in_full)))

@@ -96,7 +96,7 @@ def test_qgis_process_locates_with_every_output(profile, tmp_path, monkeypatch, 
         assert found[name] == approx(expected[name])
     for output in ("FACILITY", "CANDIDATES", "CONTACTS", "ZONE"):
         assert len(found.rows(output)) == len(expected.rows(output)) > 0
-    assert answer["log"]["info"][-1].startswith("The best site is at")
+    assert answer["log"]["info"][-1].startswith("The best site is in parcel “P15”")
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,7 @@ def facility_table(
 
 def unchosen_mark(lawful: Ends, chosen: Ends) -> Mark:
     others = Ends(lawful.layer, np.setdiff1d(lawful.indices, chosen.indices))
-    return Mark("Lawful candidate, not chosen", others.places, GREY, star=False)
+    return Mark("Candidate, not chosen", others.places, GREY, star=False)
 
 
 def trip_layer(trips: Trips, result: PlanResult) -> LineLayer:

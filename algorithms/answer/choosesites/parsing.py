@@ -36,11 +36,11 @@ def parse_travel(given: Given) -> Travel:
     return ByStraightLine()
 
 
-def parse_trip_limit(given: Given) -> float | None:
-    """The longest trip that is allowed, in the unit of the trips."""
+def check_trip_unit(given: Given) -> None:
+    """Refuses a limit or a goal that does not fit the unit of the trips."""
     if are_trips_lengths(given):
         _refuse_limit(given, "MAX_COST", instead="MAX_REACH", unit="a length")
-        return given.number("MAX_REACH")
+        return
 
     _refuse_limit(given, "MAX_REACH", instead="MAX_COST", unit="minutes or the table's unit")
     if GOALS[given.choice("GOAL")] is MARGIN and given.has_protected():
@@ -49,7 +49,6 @@ def parse_trip_limit(given: Given) -> float | None:
             "Measure a distance along the roads, or choose another goal and give a "
             f"{given.labels['MIN_CLEARANCE']}."
         )
-    return given.number("MAX_COST")
 
 
 def _refuse_what_needs_places(given: Given) -> None:

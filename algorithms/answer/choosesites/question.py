@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ....solver import Land, Location, Plan, choose_sites, choose_sites_for_polygons
+from ....solver import Land, Plan
 from ....solver.geometry.arrays import Places, as_xy
 from ...declare.given import Given
 from ...dependency import scipy_problem
@@ -18,11 +18,13 @@ from ...reading.layers import Layer
 from ...reading.sources import POINTS, Request, Source
 from ...report.markup import MOST_ROWS
 from ...text import counted, listed, number
-from ..inputs.features import Demand
-from ..plans.log import conclusion_of, no_plan_advice, warn_of_needless_facilities
-from ..plans.report import report_of
-from ..plans.result import PlanOptions, PlanResult, portions_of
+from ..inputs.features import Demand, Feature
+from ..inputs.positions import Positions
+from ..plans.log import log_bound, no_plan_advice, warn_of_needless_facilities
+from ..plans.report import OwnParts, report_of
+from ..plans.result import PlanOptions, PlanResult, SiteName, portions_of
 from ..plans.tables import plan_tables
+from ..plans.wording import conclusion_of, summary_of
 from ..question import Outcome, Question
 from ..rules.rule import Compliance
 from ..rules.rulebook import Rulebook, labels_but_reach
@@ -30,6 +32,7 @@ from ..scene import Scene, demand_of
 from ..settings import Settings
 from ..shared.checks import check_sites
 from ..shared.idle import warn_of_idle_settings
+from .choosing import Choice
 from .outputs import (
     Trips,
     facility_table,
@@ -41,7 +44,8 @@ from .outputs import (
     trips_of,
     unchosen_mark,
 )
-from .parsing import parse_travel, parse_trip_limit
+from .parsing import check_trip_unit, parse_travel
+from .runner_up import runner_up
 from .size import refuse_if_huge, refuse_if_known_to_be_huge
 from .travel import Ends, Router, Routes, Travel
 
@@ -51,17 +55,16 @@ class ChooseSites(Question):
     options: PlanOptions
     candidates: Source
     travel: Travel
-    trip_limit: float | None  # in the unit of the trips
 
     @classmethod
     def parse(cls, given: Given) -> ChooseSites:
         if problem := scipy_problem():
             raise QgsProcessingException(problem)
         travel = parse_travel(given)
-        trip_limit = parse_trip_limit(given)
+        check_trip_unit(given)
         options = PlanOptions.parse(given)
         refuse_if_known_to_be_huge(given, travel.is_straight)
-        return cls(options, given.sources("SITES")[0], travel, trip_limit)
+        return cls(options, given.sources("SITES")[0], travel)
 
     def requests(self) -> list[Request]:
         fields_of = self.travel.needed_fields
@@ -100,8 +103,12 @@ class ChooseSites(Question):
         lawful = _drop_unlawful(candidates, scene.land, settings.labels, feedback)
         existing_layers = scene.layers.given("EXISTING")
         existing = [Ends.all_of(layer) for layer in existing_layers]
-        with feedback.progress.stage(0, 0.9):
-            plan, router = self._choose(settings, scene, demand, lawful, existing, feedback)
+        with feedback.progress.stage(0, 0.45):
+            choice, router = self._lay_out(settings, scene, demand, [lawful, *existing], feedback)
+        plan = Plan("no_site", (), (), np.empty(0, int), proved=True)
+        if choice is not None:
+            with feedback.progress.stage(0.45, 0.9):
+                plan = choice.plan(self.options.count)
         if plan.unreachable:
             feedback.warn(
                 f"No lawful site has any way to {demand.names_of(plan.unreachable)} of the "
@@ -115,8 +122,13 @@ class ChooseSites(Question):
             demand,
             portions_of(plan, demand),
             trip_units=self.travel.units(scene.units),
-            site_names=[name for ends in (chosen, *existing) for name in ends.names(MOST_ROWS)],
-            is_among_given_sites=True,
+            sites=[
+                self._name(ends.layer, shape)
+                for ends in (chosen, *existing)
+                for shape in ends.indices[:MOST_ROWS]
+            ],
+            has_clearance=scene.protected.is_given,
+            candidate_count=len(candidates.shapes),
             has_straight_trips=self.travel.is_straight,
             has_site_places=all(
                 one.has_geometry for one in (self.candidates, *self.options.existing)
@@ -130,8 +142,7 @@ class ChooseSites(Question):
             feedback.advise(advice or _no_candidate_advice(lawful, scene.rulebook))
         else:
             warn_of_needless_facilities(result, settings, feedback)
-        clearance_units = scene.units if scene.protected.is_given else None
-        conclusion = conclusion_of(result, settings.goal, clearance_units)
+        log_bound(result, settings.goal, feedback)
 
         tables = [
             facility_table(result, chosen, existing_layers, scene.positions, feedback),
@@ -147,65 +158,66 @@ class ChooseSites(Question):
         def report() -> str:
             marks = [unchosen_mark(lawful, chosen)]
             lines = [trip_layer(trips, result)] if router is None else road_layers(router, routes)
-            return report_of(
-                settings, scene, result, conclusion, compliance, feedback, marks, lines
-            )
+            name_of = partial(self._name_in_words, lawful, scene.positions)
+            second = runner_up(choice, result, settings.goal, name_of) if choice else ""
+            own = OwnParts(f"Which sites to choose, {self.travel.manner}", second, marks, lines)
+            return report_of(settings, scene, result, own, compliance, feedback)
 
         values = result.single_values()
         values |= {"MEAN": plan.mean, "MEAN_BEFORE": plan.before.mean if plan.before else None}
-        return Outcome(str(conclusion), tables, report, values)
+        conclusion = conclusion_of(result, settings.goal)
+        return Outcome(conclusion, summary_of(result, settings.goal, scene), tables, report, values)
 
-    def _choose(
+    def _lay_out(
         self,
         settings: Settings,
         scene: Scene,
         demand: Demand,
-        candidates: Ends,
-        existing: list[Ends],
+        sites: list[Ends],
         feedback: Feedback,
-    ) -> tuple[Plan, Router | None]:
-        """The plan, with each facility's place. Its `chosen` are positions in `candidates`."""
-        sites = [candidates, *existing]
+    ) -> tuple[Choice | None, Router | None]:
+        """Measures the trips from the `sites`, of which the candidates come first. There is no
+        choice without any."""
         places = np.concatenate([ends.places for ends in sites])
         if not len(places):
-            return Plan("no_site", (), (), np.empty(0, int), proved=True), None
+            return None, None
         serves_areas = self.travel.is_straight and not demand.layer.is_points
         refuse_if_huge(len(demand.layer.shapes), len(places), serves_areas, settings.labels)
 
-        first_existing = len(candidates.indices)
-        aim: dict[str, Any] = {
+        clearances = None
+        if scene.protected.is_given:
+            clearances = scene.land.distances(as_xy(places)).distance
+        costs = None
+        router = None
+        if not serves_areas:
+            if not demand.layer.is_points:
+                feedback.note("Each polygon of the demand stands for one point inside it.")
+            costs, router = self.travel.measure(
+                Ends.all_of(demand.layer), sites, scene.layers, scene.positions, feedback
+            )
+        aim = {
             "weights": demand.weights,
             "goal": settings.goal.name,
             "cover_percent": settings.cover_percent,
-            "max_cost": self.trip_limit,
-            "existing": range(first_existing, len(places)),
-            "clearances": None,
+            "max_cost": self.options.trip_limit,
             "seed": self.options.seed,
             "effort": self.options.effort,
             "curve": self.options.wants_curve,
             "progress": feedback.progress.reach,
         }
-        if scene.protected.is_given:
-            aim["clearances"] = scene.land.distances(as_xy(places)).distance
-        count = self.options.count
-        router = None
-        if serves_areas:
-            plan = choose_sites_for_polygons(demand.layer.shapes, as_xy(places), count, **aim)
-        else:
-            if not demand.layer.is_points:
-                feedback.note("Each polygon of the demand stands for one point inside it.")
-            with feedback.progress.stage(0, 0.5):
-                costs, router = self.travel.measure(
-                    Ends.all_of(demand.layer), sites, scene.layers, scene.positions, feedback
-                )
-            with feedback.progress.stage(0.5, 1):
-                plan = choose_sites(costs, count, **aim)
-        placed = replace(
-            plan,
-            facilities=_placed(plan.facilities, places[list(plan.chosen)]),
-            existing=_placed(plan.existing, places[first_existing:]),
-        )
-        return placed, router
+        first_existing = len(sites[0].indices)
+        return Choice(places, first_existing, clearances, costs, demand.layer.shapes, aim), router
+
+    def _name(self, sites: Layer, shape: int) -> SiteName:
+        feature = Feature(sites, shape)
+        return SiteName(feature.title or self.travel.id_of(sites, shape), feature.id)
+
+    def _name_in_words(self, candidates: Ends, positions: Positions, index: int) -> str:
+        """A candidate's name or, if it has none, its place."""
+        candidate = Ends(candidates.layer, candidates.indices[[index]])
+        if title := self._name(candidate.layer, candidate.indices[0]).title:
+            return f"“{title}”"
+        return f"the site at {positions.latlon_texts(candidate.places)[0]}"
 
     def _check(
         self,
@@ -227,9 +239,10 @@ class ChooseSites(Question):
             rows = check_sites(settings, scene, feedback, sites, to_check, measured)
         has_row_for_reach = len(to_check) > 0
         longest = result.plan.reach
-        if self.trip_limit is not None and longest is not None and not has_row_for_reach:
-            length = result.trip_units.length
-            required = f"at most {length(self.trip_limit)}"
+        limit = self.options.trip_limit
+        if limit is not None and longest is not None and not has_row_for_reach:
+            length = result.trip_units.exact
+            required = f"at most {length(limit)}"
             rows.append(Compliance(self.options.limit_label, "", required, length(longest)))
         return rows
 
@@ -286,10 +299,3 @@ def _no_candidate_advice(lawful: Ends, rulebook: Rulebook) -> str:
         return "No plan was found. Give more candidates, or check the roads or the table."
     rules = " or ".join(labels_but_reach(rulebook.rules))
     return f"No candidate is lawful. Give others, or relax {rules}."
-
-
-def _placed(facilities: tuple[Location, ...], places: Places) -> tuple[Location, ...]:
-    return tuple(
-        replace(facility, x=place.real, y=place.imag)
-        for facility, place in zip(facilities, places.tolist(), strict=False)
-    )

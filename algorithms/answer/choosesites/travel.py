@@ -42,9 +42,6 @@ class Ends:
         """The position of each one's feature among those that were read."""
         return self.layer.rows[self.indices]
 
-    def names(self, most: int) -> list[str]:
-        return [self.layer.name_of(index) for index in self.indices[:most]]
-
 
 @dataclass(frozen=True)
 class Routes(Table):
@@ -82,6 +79,11 @@ class Travel(ABC):
     is_straight = False
     needs_places = True  # of the demand and the sites
 
+    @property
+    @abstractmethod
+    def manner(self) -> str:
+        """For the report's heading, such as "by road"."""
+
     @abstractmethod
     def measure(
         self,
@@ -105,9 +107,14 @@ class Travel(ABC):
         """The positions of the fields that it needs of the candidates or existing facilities."""
         return ()
 
+    def id_of(self, sites: Layer, shape: int) -> str:
+        """The user's own id of a site, if trips are looked up by that."""
+        return ""
+
 
 class ByStraightLine(Travel):
     is_straight = True
+    manner = "by straight line"
 
     def measure(
         self,

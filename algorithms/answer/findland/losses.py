@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ....solver import Loss
 from ...declare.rules import RASTERS
 from ...reading.sources import Source
+from ...text import number
 from ..rasters.scopes import EVERYWHERE, Scope
 from ..rules.rulebook import Rulebook
 
@@ -17,11 +18,12 @@ class LossWording:
     rulebook: Rulebook
     raster_scopes: Mapping[Source, Scope]
     labels: Mapping[str, str]
+    min_share: float  # percent
 
     def name(self, loss: Loss) -> str:
         """The rule, or the layer of it, that the loss is due to."""
         if loss.rule == "min_share":
-            return self.labels["MIN_SHARE"]
+            return f"{number(self.min_share)}% or more of the parcel is suitable"
         name = self.rulebook.describe(loss.rule, loss.layer)
         if loss.rule == RASTERS.keyword:
             raster = list(self.raster_scopes)[loss.layer or 0]

@@ -6,12 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
+import shapely
 from qgis.core import QgsProcessingException
 
 from ....solver import Patch
+from ....solver.geometry.arrays import as_complex
 from ...declare import fields as F
+from ...declare import summary as S
 from ...declare.given import Given
 from ...declare.rules import ON_LAND
+from ...declare.summary import Summary, figures_of
 from ...feedback import Feedback
 from ...plane.drawing import Drawing
 from ...text import Units, counted
@@ -23,8 +27,8 @@ from ..scene import Scene
 from ..settings import Settings
 from ..shared.idle import warn_if_changed
 from .losses import LossWording
-from .measuring import find_land
-from .report import report_of
+from .measuring import SuitableLand, find_land
+from .report import middles_of_largest, report_of
 
 SLIVERS = 1e-4  # of the area: parcels that overlap by less are only drawn roughly
 
@@ -55,25 +59,42 @@ class FindLand(Question):
 
         # Both the advice and the report may need the losses, which are slow to measure.
         measure_losses = cache(found.measure_losses)
-        wording = LossWording(scene.rulebook, scene.raster_scopes, settings.labels)
+        wording = LossWording(scene.rulebook, scene.raster_scopes, settings.labels, self.min_share)
         if not patches:
             feedback.advise(wording.advice(measure_losses()))
-        conclusion = _conclusion(patches, area, scene.units)
+        conclusion = _conclusion(patches, area, scene.parcels, scene.units)
 
         def report() -> str:
             return report_of(settings, found, measure_losses(), wording, conclusion, feedback)
 
         table = _land_table(patches, scene.parcels, scene.drawing, feedback)
-        return Outcome(conclusion, [table], report, {"COUNT": len(patches), "AREA": area})
+        values: dict[str, object] = {"COUNT": len(patches), "AREA": area}
+        return Outcome(conclusion, _summary(found, area), [table], report, values)
 
 
-def _conclusion(patches: Sequence[Patch], area: float, units: Units) -> str:
+def _conclusion(patches: Sequence[Patch], area: float, parcels: Parcels, units: Units) -> str:
     if not patches:
         return "No land obeys all the rules."
+    parcel = parcels.title_of(patches[0].allowed_index)
+    where = f", in parcel “{parcel}”" if parcel else ""
+    if len(patches) == 1:
+        return f"Found 1 patch of suitable land, of {units.area(area)}{where}."
     return (
         f"Found {counted(len(patches), 'patch', 'patches')} of suitable land, {units.area(area)} "
-        f"in all. The largest has {units.area(patches[0].area)}."
+        f"in all. The largest has {units.area(patches[0].area)}{where}."
     )
+
+
+def _summary(found: SuitableLand, area: float) -> Summary:
+    """Its sites are the middles of the largest patches."""
+    patches = found.patches
+    if not patches:
+        return Summary()
+    values = {S.PATCHES: len(patches), S.LAND: area, S.LARGEST: patches[0].area}
+    corners = as_complex(shapely.total_bounds([patch.polygon for patch in patches]).reshape(2, 2))
+    whereabouts = found.scene.positions.whereabouts(middles_of_largest(patches), corners)
+    figures = figures_of(values, found.scene.units)
+    return Summary(tuple(figures), (S.PATCHES, S.LAND), whereabouts)
 
 
 def _warn_of_overlap(

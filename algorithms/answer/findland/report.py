@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import shapely
 
 from ....solver import Loss, Patch
 from ....solver.geometry.arrays import Places, as_complex
 from ...feedback import Feedback
+from ...reading.sources import Source
 from ...report import markup
 from ...report.map import map_of_land
+from ...report.markup import Point
 from ...report.page import Content
 from ...text import Units, percent
 from ..inputs.features import Parcels
@@ -34,7 +36,7 @@ def report_of(
     """The page: a map, the largest patches, and what each rule takes away."""
     scene = found.scene
     polygons = [patch.polygon for patch in found.patches]
-    middles = as_complex(shapely.get_coordinates(shapely.point_on_surface(polygons[:MOST_LISTED])))
+    middles = middles_of_largest(found.patches)
     largest = _patches_table(found.patches[:MOST_LISTED], middles, scene.parcels, scene.positions)
     taken = _losses_table(losses, wording, scene.units)
     first_layer = scene.layers.footprints[0]
@@ -42,8 +44,48 @@ def report_of(
         backdrop_of(settings, scene.layers), polygons, middles, first_layer.bounds()
     )
     decision = [land_map, largest.page_one, taken.page_one]
-    content = Content("Suitable land", conclusion, decision, [largest.appendix, taken.appendix])
+    points = []
+    if found.patches:
+        points = [
+            Point("Why there", _why(losses, wording, scene.parcels, scene.units)),
+            Point("Runner-up", _runner_up(found.patches, scene.parcels, scene.units)),
+            Point("How sure", _certainty(scene.raster_scopes)),
+        ]
+    appendix = [largest.appendix, taken.appendix]
+    content = Content("Suitable land", conclusion, points, decision, appendix)
     return report_page(content, settings, scene.drawing, feedback)
+
+
+def middles_of_largest(patches: Sequence[Patch]) -> Places:
+    """A point in each of the patches that are listed."""
+    polygons = [patch.polygon for patch in patches[:MOST_LISTED]]
+    return as_complex(shapely.get_coordinates(shapely.point_on_surface(polygons)))
+
+
+def _why(losses: Sequence[Loss], wording: LossWording, parcels: Parcels, units: Units) -> str:
+    land = "the land" if parcels.layer is None else f"the land in “{parcels.layer.source.name}”"
+    why = f"This is {land} that keeps every rule."
+    costliest = max(losses, key=lambda loss: loss.alone, default=None)
+    if costliest is None or not costliest.alone:
+        return why
+    taken = units.area(costliest.alone)
+    return f"{why} By itself, this rule takes away the most, {taken}: {wording.name(costliest)}."
+
+
+def _runner_up(patches: Sequence[Patch], parcels: Parcels, units: Units) -> str:
+    if len(patches) < 2:
+        return "There is no other patch."
+    parcel = parcels.title_of(patches[1].allowed_index)
+    where = f", in parcel “{parcel}”" if parcel else ""
+    return f"The second largest patch has {units.area(patches[1].area)}{where}."
+
+
+def _certainty(rasters: Collection[Source]) -> str:
+    """The outline of a distance is drawn to 0.1% of it, on the safe side."""
+    certainty = "Every place shown keeps the rules, and the outlines are as true as the layers."
+    if rasters:
+        certainty += " A raster's cell counts as a whole."
+    return certainty
 
 
 def _patches_table(
@@ -53,15 +95,16 @@ def _patches_table(
     rows = [
         (
             index + 1,
-            parcels.name_of(patch.allowed_index),
+            parcels.title_of(patch.allowed_index),
             latlons[index],
             positions.units.area(patch.area),
             percent(patch.share) if parcels.is_given else "",
         )
         for index, patch in enumerate(patches)
     ]
-    heads = "Rank", "Parcel", "Latitude and longitude", "Area", "Lawful share"
-    return markup.split_table("The largest patches", heads, rows, text_columns=3)
+    heads = "Rank", "Parcel", "Latitude and longitude", "Area", "Suitable share of the parcel"
+    ids = [parcels.id_of(patch.allowed_index) for patch in patches]
+    return markup.split_table("The largest patches", heads, rows, 3, ids)
 
 
 def _losses_table(losses: Sequence[Loss], wording: LossWording, units: Units) -> markup.Split:
@@ -69,5 +112,5 @@ def _losses_table(losses: Sequence[Loss], wording: LossWording, units: Units) ->
         (wording.name(loss), *map(units.area, (loss.alone, loss.in_turn, loss.left)))
         for loss in losses
     ]
-    heads = "Rule", "Alone", "In turn", "Left"
+    heads = "Rule", "By itself", "After those above", "Land left"
     return markup.split_table("What each rule takes away", heads, rows, text_columns=1)

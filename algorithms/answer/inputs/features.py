@@ -12,6 +12,7 @@ from ....solver import Land, Study
 from ....solver.geometry.arrays import Floats, Indices, Shapes, as_xy
 from ...declare.goals import Goal
 from ...reading.layers import Layer
+from ...text import Units, number, percent, rounded_percent
 from .layers import Layers
 
 
@@ -23,11 +24,16 @@ class Feature(NamedTuple):
 
     @property
     def id(self) -> int:
-        return self.layer.ids[self.shape]
+        return int(self.layer.ids[self.shape])
 
     @property
     def name(self) -> str:
         return self.layer.name_of(self.shape)
+
+    @property
+    def title(self) -> str:
+        """Its name without its id, or "" if it has none."""
+        return self.layer.source.title(self.id) or ""
 
     @property
     def name_with_layer(self) -> str:
@@ -42,6 +48,7 @@ class Demand:
     as_read: Layer
     weight_field: int | None
     cover_percent: float
+    units: Units  # of the plane
 
     @cached_property
     def weights(self) -> Floats:
@@ -50,6 +57,29 @@ class Demand:
 
     def all_indices(self) -> Indices:
         return np.arange(len(self.layer.shapes))
+
+    @property
+    def weight_name(self) -> str:
+        """What the weight counts, such as "residents"."""
+        if self.weight_field is not None:
+            return self.layer.source.fields.at(self.weight_field).displayName()
+        return "points" if self.layer.is_points else "area"
+
+    def weight_text(self, weight: float) -> str:
+        """A figure, with its unit if it is an area."""
+        if self.weight_field is None and not self.layer.is_points:
+            return self.units.area(weight)
+        return number(weight, digits=3)
+
+    def share_text(self, covered: float) -> str:
+        """Such as "95.1% of the demand (1,180 of 1,240 residents)", for that percentage."""
+        total = float(self.weights.sum())
+        is_area = self.weight_field is None and not self.layer.is_points
+        whole = self.weight_text(total) + ("" if is_area else f" {self.weight_name}")
+        if rounded_percent(covered) >= 100:
+            return f"all the demand ({whole})"
+        part = self.weight_text(total * covered / 100)
+        return f"{percent(covered)} of the demand ({part} of {whole})"
 
     def names_of(self, indices: tuple[int, ...]) -> str:
         return self.layer.source.names_of(self.layer.ids[list(indices)])
@@ -111,5 +141,9 @@ class Parcels:
     def id_of(self, index: int | None) -> int | None:
         return None if index is None or self.layer is None else int(self.layer.ids[index])
 
-    def name_of(self, index: int | None) -> str:
-        return "" if index is None or self.layer is None else self.layer.name_of(index)
+    def feature(self, index: int | None) -> Feature | None:
+        return None if index is None or self.layer is None else Feature(self.layer, index)
+
+    def title_of(self, index: int | None) -> str:
+        parcel = self.feature(index)
+        return parcel.title if parcel else ""

@@ -10,9 +10,13 @@ import numpy as np
 from qgis.core import QgsProcessingException
 
 from ....solver.geometry.arrays import Places
+from ...declare.summary import Whereabouts
 from ...plane.drawing import Drawing
+from ...plane.lonlat import wrapped
 from ...plane.transforms import crs_name
 from ...text import Units
+
+COMPASS = "east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east"
 
 
 class Placed(Protocol):
@@ -62,6 +66,27 @@ class Positions:
 
     def latlon_text(self, site: Placed) -> str:
         return self.latlon_texts(places_of([site]))[0]
+
+    def direction(self, start: complex, end: complex) -> str:
+        """The point of the compass in which the end lies. Off the Earth, north is up."""
+        step = end - start
+        if self.drawing.plane.centre is not None:
+            here, there = self.drawing.plane.to_lonlat(np.array([start, end]))
+            eastwards = wrapped(there.real - here.real) * np.cos(np.radians(here.imag))
+            step = complex(eastwards, there.imag - here.imag)
+        eighths = np.nan_to_num(np.angle(step)) / (np.pi / 4)
+        return COMPASS[round(eighths) % len(COMPASS)]
+
+    def whereabouts(self, sites: Places, frame: Places) -> Whereabouts:
+        """The places in a form that outlasts the plane."""
+        plane = self.drawing.plane
+        is_on_earth = plane.centre is not None
+
+        def lasting(places: Places) -> tuple[complex, ...]:
+            moved = plane.to_lonlat(places) if is_on_earth else plane.to_demand_crs(places)
+            return tuple(moved[np.isfinite(moved)].tolist())
+
+        return Whereabouts(is_on_earth, lasting(sites), lasting(frame))
 
     def _xy_texts(self, places: Places) -> list[str]:
         if self.drawing.crs.isGeographic():

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ....solver import Location
 from ...declare.goals import REACH, Goal
+from ...declare.summary import contrast
 from ...feedback import Feedback
-from ...text import Units, counted, number
+from ...text import Units, counted, joined, number
 from ..inputs.features import Demand
-from ..inputs.positions import Positions, places_of
+from ..inputs.positions import places_of
 from ..scene import Scene
 from ..settings import Settings
+from ..shared.landmarks import Landmarks
 from ..shared.sentences import (
     inside_warning,
     measures,
     no_site_verdict,
     no_site_warning,
+    room_for_better,
+    site_figures,
+    site_measure,
     unbounded_warning,
 )
 from .solving import Answer, Solution
@@ -33,7 +37,7 @@ def log_findings(settings: Settings, solution: Solution, feedback: Feedback) -> 
     for position, answer in enumerate(solution.answers):
         _log_answer(settings, scene, answer, feedback)
         if position < MOST_HINTED or answer is solution.worst:
-            _offer_nearer_site(settings, answer, scene.positions, feedback)
+            _offer_nearer_site(settings, answer, solution.landmarks, feedback)
             _name_outliers(settings, answer, solution.demand, scene.units, feedback)
     if len(solution.answers) > MOST_HINTED + 1:
         feedback.say(
@@ -45,40 +49,40 @@ def log_findings(settings: Settings, solution: Solution, feedback: Feedback) -> 
             _note_if_beyond(scene.land.bounds, answer, feedback)
 
 
-def conclusion_of(answers: list[Answer], worst: Answer, positions: Positions) -> str:
-    conclusion = _conclusion(worst.location, positions)
+def conclusion_of(solution: Solution) -> str:
+    worst = solution.worst
+    conclusion = _conclusion(worst.location, solution.landmarks)
     if worst.group_name is None:
         return conclusion
-    sited = [answer for answer in answers if answer.has_site]
+    groups = counted(len(solution.answers), "group")
     return (
-        f"Found a site for {number(len(sited))} of {counted(len(answers), 'group')}. Group "
-        f"{worst.group_name} fares worst. {conclusion}"
+        f"Found a site for {number(len(solution.sited))} of {groups}. Group {worst.group_name} "
+        f"fares worst. {conclusion}"
     )
 
 
-def rules_sentence(site: Location, goal: Goal, scene: Scene) -> str:
-    """Says which parcel the site is in, which rules bind it, and what they cost."""
-    where = ""
-    subject = "The site"
-    if parcel := scene.parcels.name_of(site.allowed_index):
-        where = f"The site is in allowed {parcel}. "
-        subject = "It"
+def rules_sentence(site: Location, scene: Scene) -> str:
+    """Says which rules hold the site, and what they cost in reach and clearance."""
     if not site.binding and not site.cost:
-        return f"{where}No rule binds: the free optimum obeys them all, so they cost nothing."
+        return "The rules cost nothing: it would be the best site without them too."
 
+    held = "The rules bar a better site elsewhere."
     if binding := scene.rulebook.describe_binding(site):
-        bound = f"{where}{subject} is bound by {' and '.join(binding)}"
-    else:
-        bound = f"{where}The rules bar a better site elsewhere"
+        held = f"The site is held by {joined(binding)}."
     if site.cost == math.inf:
-        return f"{bound}; without rules the {goal.name} is unbounded."
+        return f"{held} Without rules, farther away would always be better."
+    if site.unruled is None:
+        return f"{held} Without rules, no site would do better."
+    cost = contrast(site_figures(site, scene.units), site_figures(site.unruled, scene.units))
+    return f"{held} Against the best site without rules, {cost}."
 
-    text = f"{bound}, at a cost of {goal.amount(site.cost, scene.units)} against the free optimum."
-    if free := site.unruled:
-        if not scene.protected.is_given:
-            free = replace(free, r_minus=None)
-        text += f" Without rules, the best site would have {measures(free, scene.units)}."
-    return text
+
+def room_at(site: Location, goal: Goal, units: Units) -> str:
+    """A clause on how much better a site could be than this one, which is not proved best."""
+    measure = site_measure(goal)
+    figure = next(one for one in site_figures(site, units) if one.measure is measure)
+    bound = None if site.gap is None else getattr(site, goal.measure) + goal.sign * site.gap
+    return room_for_better(goal, figure, bound, site.r_minus)
 
 
 def _log_answer(settings: Settings, scene: Scene, answer: Answer, feedback: Feedback) -> None:
@@ -94,18 +98,18 @@ def _log_answer(settings: Settings, scene: Scene, answer: Answer, feedback: Feed
             answer.about(inside_warning("The site", site, scene.protected, settings.labels))
         )
     if not site.proved:
-        gap = "an unknown amount"
-        if math.isfinite(site.gap or 0):
-            gap = settings.goal.amount(site.gap, scene.units)
-        feedback.warn(
-            answer.about(f"The site could not be proved best: another may beat it by {gap}.")
-        )
+        room = room_at(site, settings.goal, scene.units)
+        feedback.warn(answer.about(f"The site could not be proved best: {room}."))
+    where = f"at {scene.positions.xy_text(places_of([site])[0])}"
+    if parcel := scene.parcels.feature(site.allowed_index):
+        where += f", in allowed {parcel.name}"
+    feedback.say(answer.about(f"The site is {where}."))
     if settings.rules:
-        feedback.say(answer.about(rules_sentence(site, settings.goal, scene)))
+        feedback.say(answer.about(rules_sentence(site, scene)))
 
 
 def _offer_nearer_site(
-    settings: Settings, answer: Answer, positions: Positions, feedback: Feedback
+    settings: Settings, answer: Answer, landmarks: Landmarks, feedback: Feedback
 ) -> None:
     """Names the site of least reach, if the clearance has pushed the best one far away."""
     site = answer.location
@@ -114,14 +118,14 @@ def _offer_nearer_site(
     nearest = answer.study.nearest(None if site.r_plus is None else site.r_plus / 2)
     if nearest is None:
         return
-    places = places_of([nearest])
-    if not np.isfinite(positions.drawing.points(places)).all():
+    positions = landmarks.positions
+    if not np.isfinite(positions.drawing.points(places_of([nearest]))).all():
         return
     lead = "There is a nearest lawful site"
     if answer.has_site:
         lead = "The reach is over twice what the nearest lawful site needs"
     message = answer.about(
-        f"{lead}: at {positions.xy_text(places[0])}, with {measures(nearest, positions.units)}. "
+        f"{lead}: {landmarks.address_of(nearest)}, with {measures(nearest, positions.units)}. "
         f"To get it, choose {settings.goal_label(REACH)}."
     )
     if answer.has_site and not nearest.r_plus:
@@ -164,23 +168,19 @@ def _note_if_beyond(
         )
 
 
-def _conclusion(site: Location, positions: Positions) -> str:
+def _conclusion(site: Location, landmarks: Landmarks) -> str:
+    units = landmarks.positions.units
     if site.status == "no_site":
         return f"There is no facility: {no_site_verdict(site)}."
     if site.separation:
-        width = positions.units.length(site.separation.width)
         return (
-            f"There is no facility: the margin is unbounded, as a strip {width} wide separates "
-            "the layers."
+            "There is no facility: farther away is always better, as a strip "
+            f"{units.length(site.separation.width)} wide separates the layers."
         )
     if site.x is None:
-        return "There is no facility: the clearance is unbounded."
+        return "There is no facility: farther away is always better."
 
-    xy = positions.xy_text(places_of([site])[0])
-    found = f"The best site is at {xy}, with {measures(site, positions.units)}"
-    if site.r_minus is None:
-        return f"{found}."
-    if site.status == "overlapping":
-        return f"{found}: some protected features are within its reach."
-    demand = "the demand" if site.covered == 100 else "the demand covered"
-    return f"{found}: all {demand} is nearer than any protected feature."
+    coordinates = landmarks.positions.latlon_text(site)
+    if place := landmarks.place_of(site):
+        return f"The best site is {place}, with {measures(site, units)}. It lies at {coordinates}."
+    return f"The best site has {measures(site, units)}. It lies at {coordinates}."

@@ -7,6 +7,8 @@ from functools import cache, partial
 
 from ....solver import Location
 from ...declare.given import Given
+from ...declare.goals import Goal
+from ...declare.summary import SITES, Figure, Summary
 from ...feedback import Feedback
 from ..inputs.positions import Positions, places_of
 from ..question import Outcome, Question
@@ -14,10 +16,11 @@ from ..scene import Scene, demand_of
 from ..settings import Settings
 from ..shared.checks import check_sites, contact_lines
 from ..shared.idle import warn_if_changed, warn_of_idle_settings
+from ..shared.sentences import site_figures, site_measure
 from .log import conclusion_of, log_findings
 from .report import report_of
 from .shortlist import find_shortlist
-from .solving import Options, solve_groups, solve_whole
+from .solving import Options, Solution, solve_groups, solve_whole, worst_of
 from .tables import SLOW_OUTPUTS, Tables
 
 CHECKING = 0.06  # of the progress
@@ -62,7 +65,7 @@ class Locate(Question):
             )
             log_findings(settings, solution, feedback)
         values = _values(solution.worst.location, scene.positions)
-        conclusion = conclusion_of(solution.answers, solution.worst, scene.positions)
+        conclusion = conclusion_of(solution)
 
         # Both a table and the report may need the shortlist, which is slow to find.
         shortlist = cache(
@@ -71,7 +74,7 @@ class Locate(Question):
         with feedback.progress.stage(solved + CHECKING, 1):
             tables = Tables(settings, solution, self.options, shortlist, feedback).make_all()
         report = partial(report_of, settings, solution, shortlist, conclusion, compliance, feedback)
-        return Outcome(conclusion, tables, report, values)
+        return Outcome(conclusion, _summary(solution, settings.goal), tables, report, values)
 
 
 def _warn_of_idle_options(settings: Settings, feedback: Feedback) -> None:
@@ -88,6 +91,22 @@ def _warn_of_idle_options(settings: Settings, feedback: Feedback) -> None:
         if output not in made:
             reason = f"without the output {settings.labels[output]}"
             warn_if_changed(settings, feedback, option, reason)
+
+
+def _summary(solution: Solution, goal: Goal) -> Summary:
+    """With groups, the figures are those of the site that fares worst."""
+    sited = solution.sited
+    if not sited:
+        return Summary()
+    scene = solution.scene
+    figures = site_figures(worst_of(sited, goal).location, scene.units)
+    headline = [site_measure(goal)]
+    if solution.worst.group_name is not None:
+        figures.insert(0, Figure(SITES, len(sited), scene.units))
+        headline.insert(0, SITES)
+    sites = places_of([answer.location for answer in sited])
+    whereabouts = scene.positions.whereabouts(sites, scene.layers.outermost())
+    return Summary(tuple(figures), tuple(headline), whereabouts)
 
 
 def _values(site: Location, positions: Positions) -> dict[str, object]:

@@ -7,26 +7,30 @@ from collections.abc import Callable
 from ....solver import Location
 from ...colours import ORANGE
 from ...declare.goals import CLEARANCE, Goal
+from ...declare.summary import contrast
 from ...feedback import Feedback
 from ...report import markup
 from ...report.canvas import Mark
 from ...report.map import Allocation, map_of_sites
+from ...report.markup import Point
 from ...report.page import Content
-from ...text import Units, percent
+from ...text import listed, percent
 from ..inputs.features import Parcels
 from ..inputs.positions import Positions, places_of
 from ..rules.rule import Compliance
 from ..settings import Settings
+from ..shared.landmarks import Landmarks
 from ..shared.reporting import (
     backdrop_of,
     left_out_section,
-    proof_paragraph,
     report_page,
     rules_section,
+    terms_note,
 )
-from .log import rules_sentence
+from ..shared.sentences import service, site_figures
+from .log import room_at, rules_sentence
 from .shortlist import Entry
-from .solving import Answer, Solution, worst_of
+from .solving import Answer, Solution
 
 SUBJECT = "The best site for a facility"
 SITE_HEADS = "Parcel", "Latitude and longitude", "Reach", "Clearance", "Covered"
@@ -56,35 +60,40 @@ def report_of(
         Allocation(left_out.shape, left_out.facility),
     )
     if not sited:
-        content = Content(SUBJECT, conclusion, [site_map])
+        content = Content(SUBJECT, conclusion, [], [site_map])
         return report_page(content, settings, scene.drawing, feedback)
 
     def row(name: object, site: Location) -> tuple[object, ...]:
         return name, *_site_cells(site, scene.parcels, scene.positions)
 
-    proof = _proof(sited, has_groups, settings.goal, scene.units)
+    terms = terms_note(settings.goal, scene.protected.is_given)
     if has_groups:
+        points = [
+            Point("Why there", f"For each group, the aim was {settings.goal.purpose}."),
+            Point("How sure", _certainty_of_groups(sited)),
+        ]
         rows = [row(answer.group_name, answer.location) for answer in sited]
-        groups = markup.split_table("Groups", ["Group", *SITE_HEADS], rows, text_columns=3)
-        decision = [proof, site_map, groups.page_one]
+        ids = [scene.parcels.id_of(answer.location.allowed_index) for answer in sited]
+        groups = markup.split_table("Groups", ["Group", *SITE_HEADS], rows, 3, ids)
+        decision = [site_map, groups.page_one, terms]
         appendix = [groups.appendix]
     else:
-        site = sited[0].location
-        where = _where(site, scene.parcels, scene.positions, scene.protected.is_given)
-        decision = [where, proof, site_map, _why(settings, solution)]
-        appendix = []
-        if scene.parcels.is_given:
+        points = _points(settings, solution, entries)
+        holders = _holders(settings, solution)
+        decision = [site_map, holders.page_one, terms]
+        appendix = [holders.appendix]
+        if parcel := scene.parcels.feature(sited[0].location.allowed_index):
             allowed, *others = compliance  # ALLOWED is the first of the rules
-            parcel = scene.parcels.name_of(site.allowed_index)
-            compliance = [allowed._replace(feature=parcel), *others]
+            compliance = [allowed._replace(feature=parcel.name), *others]
     if entries:
-        listed = entries[: markup.MOST_ROWS]
-        rows = [row(entry.answer.about(str(entry.rank)), entry.location) for entry in listed]
-        table = markup.table(["Rank", *SITE_HEADS], rows, text_columns=3)
+        shown = entries[: markup.MOST_ROWS]
+        rows = [row(entry.answer.about(str(entry.rank)), entry.location) for entry in shown]
+        ids = [scene.parcels.id_of(entry.location.allowed_index) for entry in shown]
+        table = markup.table_with_ids(["Rank", *SITE_HEADS], rows, 3, ids)
         appendix.append(markup.section("Shortlist", table))
     appendix.append(rules_section(compliance))
     appendix.append(left_out_section(left_out, solution.demand, scene.units))
-    content = Content(SUBJECT, conclusion, decision, appendix)
+    content = Content(SUBJECT, conclusion, points, decision, appendix)
     return report_page(content, settings, scene.drawing, feedback)
 
 
@@ -114,29 +123,60 @@ def _marks(sited: list[Answer], shortlist: list[Entry], has_groups: bool) -> lis
     return [best, others]
 
 
-def _proof(sited: list[Answer], has_groups: bool, goal: Goal, units: Units) -> str:
-    worst = worst_of(sited, goal).location
-    value = getattr(worst, goal.measure)
-    bound = None
-    if worst.gap is not None and not has_groups:
-        bound = value + goal.sign * worst.gap
-    proved = all(answer.location.proved for answer in sited)
-    return proof_paragraph(goal, units, "site", value, bound, proved)
-
-
-def _where(site: Location, parcels: Parcels, positions: Positions, has_clearance: bool) -> str:
-    where = f"at {positions.latlon_text(site)}"
-    if parcel := parcels.name_of(site.allowed_index):
-        where = f"in the parcel {parcel}, {where}"
-    terms = "The reach is the distance to the farthest demand that is covered"
-    if has_clearance:
-        terms += ", and the clearance that to the nearest protected feature"
-    return markup.paragraph(f"It lies {where}. {terms}.")
-
-
-def _why(settings: Settings, solution: Solution) -> str:
-    """The section on the rules and the features that hold the one site."""
+def _points(settings: Settings, solution: Solution, shortlist: list[Entry]) -> list[Point]:
+    """What a committee asks about the one site."""
     scene = solution.scene
+    (answer,) = solution.answers
+    site = answer.location
+    why = f"The aim was {settings.goal.purpose}."
+    if settings.rules:
+        why += f" {rules_sentence(site, scene)}"
+    gain = service(site, solution.demand)
+    if site.status == "separated":
+        gain += " Every protected feature is farther away than that."
+    elif site.status == "overlapping":
+        gain += " Some protected features are within that distance too."
+    certainty = "It is proved best: no other site that keeps the rules does better."
+    if not site.proved:
+        room = room_at(site, settings.goal, scene.units)
+        certainty = f"It is the best site that was found, and {room}."
+    return [
+        Point("Why there", why),
+        Point("What it gains", gain),
+        Point("Runner-up", _runner_up(answer, shortlist, settings.goal, solution.landmarks)),
+        Point("How sure", certainty),
+    ]
+
+
+def _runner_up(answer: Answer, shortlist: list[Entry], goal: Goal, landmarks: Landmarks) -> str:
+    """The next parcel or, where any place is allowed, the site that heeds only the demand."""
+    if len(shortlist) > 1:
+        other = shortlist[1].location
+        who = f"The second on the shortlist is {landmarks.address_of(other)}."
+    elif landmarks.parcels.is_given:
+        return "No other parcel is on the shortlist."
+    elif goal.pushes and (nearest := answer.study.nearest()):
+        other = nearest
+        who = f"The site nearest to all the demand is {landmarks.address_of(other)}."
+    else:
+        return "There is none, as no parcels were given to choose among."
+    units = landmarks.positions.units
+    cost = contrast(site_figures(other, units), site_figures(answer.location, units))
+    return f"{who} There {cost}."
+
+
+def _certainty_of_groups(sited: list[Answer]) -> str:
+    unproved = [str(answer.group_name) for answer in sited if not answer.location.proved]
+    if not unproved:
+        return "Each site is proved best: no other that keeps the rules does better for its group."
+    return (
+        f"These groups have the best site that was found, and may have a better one: "
+        f"{listed(unproved, markup.ROWS_ON_PAGE_ONE)}. The warnings say by how much."
+    )
+
+
+def _holders(settings: Settings, solution: Solution) -> markup.Split:
+    """A table of the features that hold the one site."""
     (answer,) = solution.answers
     site = answer.location
     # A contact holds the site only if its distance counts in the goal or in a rule that binds.
@@ -145,25 +185,22 @@ def _why(settings: Settings, solution: Solution) -> str:
         roles["demand"] = "Farthest demand"
     if settings.goal.pushes or "min_clearance" in site.binding:
         roles["protected"] = "Nearest protected"
-    rows = []
+    rows = {}  # by role and feature, as one feature may hold the site at several points
     for contact in site.contacts:
-        if contact.side in roles:
-            feature = solution.feature_at(contact, answer).name_with_layer
-            rows.append((roles[contact.side], feature, scene.units.length(contact.distance)))
-
-    rules = rules_sentence(site, settings.goal, scene) if settings.rules else "No rule was set."
-    parts = [markup.paragraph(rules)]
-    if rows:
-        distinct = list(dict.fromkeys(rows))[: markup.ROWS_ON_PAGE_ONE]
-        heads = "What holds the site", "Feature", "Distance"
-        parts.append(markup.table(heads, distinct, text_columns=2))
-    return markup.section("Why here", *parts)
+        if role := roles.get(contact.side):
+            feature = solution.feature_at(contact, answer)
+            distance = solution.scene.units.length(contact.distance)
+            layer_name = feature.layer.source.name
+            rows[role, layer_name, feature.id] = role, feature.title, layer_name, distance
+    heads = "As", "Feature", "Layer", "Distance"
+    ids = [fid for _, _, fid in rows]
+    return markup.split_table("What holds the site", heads, list(rows.values()), 3, ids)
 
 
 def _site_cells(site: Location, parcels: Parcels, positions: Positions) -> tuple[str, ...]:
     """One for each of SITE_HEADS."""
     return (
-        parcels.name_of(site.allowed_index),
+        parcels.title_of(site.allowed_index),
         positions.latlon_text(site),
         positions.units.length(site.r_plus),
         positions.units.length(site.r_minus),

@@ -18,6 +18,7 @@ from ..inputs.positions import places_of
 from ..scene import Scene, demand_of, move_scene
 from ..settings import Settings
 from ..shared.checks import contact_lines
+from ..shared.landmarks import Landmarks
 from ..shared.portions import Portions, left_out_by
 
 MOST_ADVISED = 20  # groups without a site that are told how far to relax each rule
@@ -67,6 +68,11 @@ class Solution:
     @property
     def sited(self) -> list[Answer]:
         return [answer for answer in self.answers if answer.has_site]
+
+    @property
+    def landmarks(self) -> Landmarks:
+        scene = self.scene
+        return Landmarks(scene.parcels, self.demand, scene.protected, scene.positions)
 
     def feature_at(self, contact: Contact, answer: Answer) -> Feature:
         """The feature that a contact of this answer's site lies on."""

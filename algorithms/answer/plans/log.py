@@ -1,59 +1,26 @@
-"""What the log says about a plan."""
+"""The bound, the advice and the warnings that the log gives of a plan."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
-
-from ....solver import Plan
-from ...declare.goals import MEAN, REACH, Goal
+from ...declare.goals import REACH, Goal
 from ...feedback import Feedback
-from ...text import Units, counted, number, percent
+from ...text import counted, number
 from ..rules.rulebook import Rulebook, labels_but_reach
 from ..settings import Settings
-from .result import PlanResult, least_clearance
-
-Wording = Callable[[float], str]
-TIE = 1e-3  # percentage points; a polygon's share is measured no better
+from .result import PlanResult
+from .wording import new_facilities
 
 
-class Conclusion(NamedTuple):
-    summary: str
-    certainty: str = ""  # how near the plan is to the best; the report says that in plainer words
-
-    def __str__(self) -> str:
-        return f"{self.summary} {self.certainty}".rstrip()
-
-
-def conclusion_of(result: PlanResult, goal: Goal, clearance_units: Units | None) -> Conclusion:
-    """`clearance_units` is None if nothing is protected."""
+def log_bound(result: PlanResult, goal: Goal, feedback: Feedback) -> None:
+    """Gives the bound of a plan that is not proved best, in the goal's own measure."""
     plan = result.plan
-    if plan.status == "no_site":
-        verdict = "no plan was found that obeys the rules, though one may exist"
-        if plan.proved:
-            verdict = "it is proved impossible to obey the rules"
-        return Conclusion(f"There are no facilities: {verdict}.")
-
-    summary = (
-        f"Placed {_facilities(len(plan.facilities))}, covering {percent(plan.covered)} of the "
-        f"demand. {_measures(plan, result.trip_units, clearance_units)}"
-    )
-    if gain := _gain(result, goal):
-        summary = f"{gain} {summary}"
-    if result.options.seeks_fewest:
-        if plan.least_count == len(plan.facilities):
-            summary += " That number is proved best."
-        else:
-            summary += f" No plan does with fewer than {number(plan.least_count or 0)}."
-
-    if plan.bound is None:
-        return Conclusion(summary)
-    if result.meets_bound(goal):
-        return Conclusion(summary, "The search is a heuristic, but this plan is proved best.")
+    if plan.status == "no_site" or plan.bound is None or result.meets_bound(goal):
+        return
+    units = result.trip_units
     limit = goal.bound_sentence.format(
-        value=result.trip_units.area(plan.margin), bound=goal.bound(plan.bound, result.trip_units)
+        value=units.squared(plan.margin), bound=goal.bound(plan.bound, units)
     )
-    return Conclusion(summary, f"The search is a heuristic: {limit}.")
+    feedback.say(f"The search is a heuristic: {limit}.")
 
 
 def no_plan_advice(result: PlanResult, settings: Settings, rulebook: Rulebook) -> str | None:
@@ -73,7 +40,7 @@ def no_plan_advice(result: PlanResult, settings: Settings, rulebook: Rulebook) -
         )
     if plan.least_count is None or count is None:
         return None
-    if not result.options.has_trip_limit:
+    if result.options.trip_limit is None:
         return (
             f"No {number(count)} sites were found that together reach the demand. Raise the "
             f"{labels['COUNT']} to at least {number(plan.least_count)}, or lower "
@@ -81,7 +48,7 @@ def no_plan_advice(result: PlanResult, settings: Settings, rulebook: Rulebook) -
         )
     cannot = "cannot" if plan.proved else "were not found to"
     advice = (
-        f"{_facilities(count)} {cannot} cover the demand within {limit}: at "
+        f"{new_facilities(count)} {cannot} cover the demand within {limit}: at "
         f"least {number(plan.least_count)} are needed. Raise that or the {labels['COUNT']}, "
         "or clear the number to find one that does."
     )
@@ -98,7 +65,7 @@ def warn_of_needless_facilities(result: PlanResult, settings: Settings, feedback
         return
     if len(plan.facilities) < count:
         feedback.warn(
-            f"Only {_facilities(len(plan.facilities))} of the {number(count)} asked for would "
+            f"Only {new_facilities(len(plan.facilities))} of the {number(count)} asked for would "
             "serve anyone, so no more were placed."
         )
     elif plan.spare:
@@ -109,60 +76,3 @@ def warn_of_needless_facilities(result: PlanResult, settings: Settings, feedback
         if settings.goal.pushes:
             warning += f" To spread them over the demand, choose {settings.goal_label(REACH)}."
         feedback.warn(warning)
-
-
-def _facilities(count: int) -> str:
-    return counted(count, "new facility", "new facilities")
-
-
-def _gain(result: PlanResult, goal: Goal) -> str:
-    """A sentence on what the new facilities change, if some exist already."""
-    plan = result.plan
-    before = plan.before
-    if before is None:
-        return ""
-    covered_before = before.covered or 0.0
-    covered = plan.covered or 0.0
-    coverage = f"covered share {_change(covered_before, covered, percent, percent)}"
-    if goal.counts_weight or result.options.seeks_fewest:
-        return f"The {coverage}."
-
-    measure = "longest trip"
-    earlier = before.r_plus
-    later = plan.reach
-    if goal is MEAN:
-        measure = "mean trip"
-        earlier = before.mean
-        later = plan.mean
-    if earlier is None or later is None:
-        return f"The {coverage}."
-    trips = f"{measure} {_change(earlier, later, number, result.trip_units.length)}"
-    if covered_before >= min(covered, result.demand.cover_percent) - TIE:
-        return f"The {trips}."
-    # Demand that had no way at all is in no earlier trip, so the trips are those of other people.
-    # Without a limit that is why more are covered. With one, it may be why the trips are longer.
-    if not result.options.has_trip_limit or later > earlier:
-        return f"The {coverage}."
-    return f"The {trips}, and the {coverage}."
-
-
-def _change(before: float, after: float, word_before: Wording, word_after: Wording) -> str:
-    """Such as "falls from 7.1 to 5.4 min"."""
-    if word_after(before) == word_after(after):
-        return f"stays at {word_after(after)}"
-    verb = "falls" if after < before else "rises"
-    return f"{verb} from {word_before(before)} to {word_after(after)}"
-
-
-def _measures(plan: Plan, trip_units: Units, clearance_units: Units | None) -> str:
-    """A sentence on the plan's trips and its clearance."""
-    longest = trip_units.length(plan.reach)
-    if plan.mean is None:
-        clauses = [f"The longest reach is {longest}"]
-    else:
-        clauses = [f"The mean trip is {trip_units.length(plan.mean)}", f"the longest {longest}"]
-    if clearance_units is not None:
-        clearance = least_clearance(plan.facilities or plan.existing)
-        clauses.append(f"the least clearance {clearance_units.length(clearance)}")
-    *first, last = clauses
-    return f"{', '.join(first)} and {last}." if first else f"{last}."

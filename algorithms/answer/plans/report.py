@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from ....solver import Plan
 from ...colours import GREY
-from ...declare.goals import CLEARANCE, COVERAGE, MARGIN, MEAN, REACH, Goal
+from ...declare.goals import CLEARANCE, MARGIN, MEAN, REACH, Goal
+from ...declare.summary import MEAN_TRIP, Measure
 from ...feedback import Feedback
 from ...report import markup
 from ...report.canvas import Mark
 from ...report.chart import Chart, Dot
 from ...report.map import Allocation, LineLayer, map_of_sites
+from ...report.markup import Point
 from ...report.page import Content
 from ...text import Units, number, percent
 from ..inputs.positions import Positions, places_of
@@ -22,35 +25,36 @@ from ..shared.portions import NO_FACILITY
 from ..shared.reporting import (
     backdrop_of,
     left_out_section,
-    proof_paragraph,
     report_page,
     rules_section,
+    terms_note,
 )
-from .log import Conclusion
 from .result import PlanResult
+from .wording import certainty, decision, service
 
-SUBJECT = "Sites for several facilities"
 CURVE_TITLE = "What each further facility buys"
-AXIS_TITLES = {
-    REACH: "Longest reach",
-    COVERAGE: "Covered",
-    MARGIN: "Worst margin",
-    MEAN: "Mean trip",
-}
 MOST_LABELLED = 12  # dots of the chart
+
+
+class OwnParts(NamedTuple):
+    """What each algorithm adds to the report of a plan."""
+
+    subject: str
+    runner_up: str
+    marks: Sequence[Mark] = ()
+    lines: Sequence[LineLayer] = ()
 
 
 def report_of(
     settings: Settings,
     scene: Scene,
     result: PlanResult,
-    conclusion: Conclusion,
+    own: OwnParts,
     compliance: list[Compliance],
     feedback: Feedback,
-    more_marks: Sequence[Mark] = (),
-    lines: Sequence[LineLayer] = (),
 ) -> str:
-    """The page. `more_marks` and `lines` are an algorithm's own additions to the map."""
+    goal = settings.goal
+    answer = decision(result, goal)
     plan = result.plan
     portions = result.portions
     plan_map = ""
@@ -59,25 +63,32 @@ def report_of(
         plan_map = map_of_sites(
             backdrop_of(settings, scene.layers),
             result.demand.layer,
-            [*_marks(result), *more_marks],
+            [*_marks(result), *own.marks],
             Allocation(shown.shape, shown.facility),
-            lines,
+            own.lines,
         )
     if not result.all_facilities:
-        content = Content(SUBJECT, str(conclusion), [plan_map])
+        content = Content(own.subject, answer, [], [plan_map])
         return report_page(content, settings, scene.drawing, feedback)
 
     facilities = _facilities_table(result, scene.positions, settings.titles)
-    curve = _curve(plan, settings.goal, result.trip_units)
+    curve = _curve(plan, goal, result.trip_units, result.farthest)
     left_out = portions[portions.facility == NO_FACILITY]
-    decision = [_proof(result, settings.goal), plan_map, facilities.page_one, curve.page_one]
+    points = [
+        Point("Why there", _why(result, settings)),
+        Point("What it gains", service(result, goal)),
+        Point("Runner-up", own.runner_up),
+        Point("How sure", certainty(result, goal)),
+    ]
+    terms = "" if result.is_among_given_sites else terms_note(goal, result.has_clearance)
+    page_one = [plan_map, facilities.page_one, curve.page_one, terms]
     appendix = [
         facilities.appendix,
         curve.appendix,
         rules_section(compliance),
         left_out_section(left_out, result.demand, result.trip_units),
     ]
-    content = Content(SUBJECT, conclusion.summary, decision, appendix)
+    content = Content(own.subject, answer, points, page_one, appendix)
     return report_page(content, settings, scene.drawing, feedback)
 
 
@@ -93,49 +104,56 @@ def _marks(result: PlanResult) -> list[Mark]:
     ]
 
 
-def _proof(result: PlanResult, goal: Goal) -> str:
-    plan = result.plan
-    if plan.bound is None:
-        return ""
-    what = f"placing of {number(len(plan.facilities))}" if result.options.seeks_fewest else "plan"
-    return proof_paragraph(
-        goal, result.trip_units, what, result.value(goal), plan.bound, result.meets_bound(goal)
-    )
+def _why(result: PlanResult, settings: Settings) -> str:
+    """The aim, and the limits within which it was pursued."""
+    goal = settings.goal
+    aim = f"The aim was {goal.purpose}."
+    if result.options.seeks_fewest:
+        aim = f"The aim was to do with as few as possible, and then {goal.purpose}."
+    if result.options.trip_limit is not None:
+        aim += f" Nobody is served from over {result.trip_units.exact(result.options.trip_limit)}."
+    is_confined = result.is_among_given_sites or any(rule.confines for rule in settings.rules)
+    if goal is MARGIN and not is_confined:
+        aim += " Only places among the demand and the protected land were considered."
+    return aim
 
 
 def _facilities_table(
     result: PlanResult, positions: Positions, titles: Mapping[str, str]
 ) -> markup.Split:
-    """A row for each facility that has a name in `site_names`."""
+    """A row for each facility that has an entry in `sites`."""
     plan = result.plan
     facilities = result.all_facilities
     latlons = [""] * len(facilities)
     if result.has_site_places:
         latlons = positions.latlon_texts(places_of(facilities))
     rows = []
-    for index, (site, name) in enumerate(zip(facilities, result.site_names, strict=False)):
+    for index, (site, name) in enumerate(zip(facilities, result.sites, strict=False)):
         existing = " (existing)" if index >= len(plan.facilities) else ""
-        # The hull is no parameter, and keeps the solver's name.
-        held_by = [titles.get(keyword.upper(), keyword) for keyword in site.binding]
+        # The hull is the one rule that is no parameter.
+        held_by = [titles.get(keyword.upper(), "Edge of the data") for keyword in site.binding]
         rows.append(
             (
                 f"{index + 1}{existing}",
-                name,
+                name.title,
                 latlons[index],
                 ", ".join(held_by),
-                number(plan.served[index]),
+                result.demand.weight_text(plan.served[index]),
                 percent(site.covered),
                 result.trip_units.length(site.mean),
                 result.trip_units.length(site.r_plus),
                 positions.units.length(site.r_minus),
             )
         )
-    texts = "No.", "Site", "Latitude and longitude", "Held by"
-    figures = "Weight", "Share", "Mean trip", "Reach", "Clearance"
-    return markup.split_table("Facilities", texts + figures, rows, text_columns=len(texts))
+    site_head = "Site" if result.is_among_given_sites else "Parcel"
+    texts = "No.", site_head, "Latitude and longitude", "Held by"
+    served = f"Served ({result.demand.weight_name})"
+    figures = served, "Share", "Mean trip", result.farthest.noun.capitalize(), "Clearance"
+    ids = [name.id for name in result.sites[: len(rows)]]
+    return markup.split_table("Facilities", texts + figures, rows, len(texts), ids)
 
 
-def _curve(plan: Plan, goal: Goal, units: Units) -> markup.Split:
+def _curve(plan: Plan, goal: Goal, units: Units, farthest: Measure) -> markup.Split:
     """What each number of facilities achieves: a chart for page one, and a table."""
     if len(plan.curve) <= 1:
         return markup.Split("", "")
@@ -147,28 +165,28 @@ def _curve(plan: Plan, goal: Goal, units: Units) -> markup.Split:
             units.length(point.r_plus),
             percent(point.covered),
             units.length(point.mean),
-            units.area(point.margin) if goal.pushes and point.margin is not None else "",
+            units.squared(point.margin) if goal.pushes and point.margin is not None else "",
             "" if point.bound is None else goal.bound(point.bound, units),
         )
         for point in plan.curve
     ]
     heads = (
         "New facilities",
-        "Longest reach",
+        farthest.noun.capitalize(),
         "Covered",
         "Mean trip",
         "Worst margin",
         "No plan beats",
     )
     table = markup.section(CURVE_TITLE, markup.table(heads, rows))
-    return markup.Split(_curve_chart(plan, goal, units), table)
+    return markup.Split(_curve_chart(plan, goal, units, farthest), table)
 
 
-def _curve_chart(plan: Plan, goal: Goal, units: Units) -> str:
-    """Charts the goal's measure with its bounds. If fewer facilities cannot keep the maximum
-    reach they have no such measure, and the reach is charted instead."""
+def _curve_chart(plan: Plan, goal: Goal, units: Units, farthest: Measure) -> str:
+    """Charts the goal's measure with its bounds. The reach stands in for the margin, which tells a
+    planner nothing, and where fewer facilities cannot keep the maximum reach and so have none."""
     has_all_values = all(getattr(point, goal.measure) is not None for point in plan.curve)
-    charted = goal if has_all_values else REACH
+    charted = goal if has_all_values and goal is not MARGIN else REACH
     dots = []
     bounds = []
     for point in plan.curve:
@@ -178,19 +196,19 @@ def _curve_chart(plan: Plan, goal: Goal, units: Units) -> str:
         if point.bound is not None and charted is goal:
             bounds.append(Dot(point.count, point.bound))
 
-    chart = Chart([*dots, *bounds], "New facilities", _axis_title(charted, units), whole_x=True)
+    title = _axis_title(charted, units, farthest)
+    chart = Chart([*dots, *bounds], "New facilities", title, whole_x=True)
     chart.draw_line(dots)
     chart.draw_line(bounds, GREY, dashed=True)
     for dot in dots:
-        chart.draw_dot(dot, number(dot.y) if len(dots) <= MOST_LABELLED else "")
+        label = percent(dot.y) if charted.counts_weight else number(units.rounded(dot.y))
+        chart.draw_dot(dot, label if len(dots) <= MOST_LABELLED else "")
     note = markup.small("No plan beats the dashed line.") if len(bounds) > 1 else ""
     return markup.section(CURVE_TITLE, chart.svg(), note)
 
 
-def _axis_title(goal: Goal, units: Units) -> str:
-    unit = units.name
+def _axis_title(goal: Goal, units: Units, farthest: Measure) -> str:
     if goal.counts_weight:
-        unit = "%"
-    elif goal.is_squared:
-        unit += "²"
-    return f"{AXIS_TITLES[goal]} ({unit})" if unit else AXIS_TITLES[goal]
+        return "Covered (%)"
+    title = (MEAN_TRIP if goal is MEAN else farthest).noun.capitalize()
+    return f"{title} ({units.name})" if units.name else title

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import QgsProcessingException
 
 from ....solver import Location, Plan
+from ...declare import summary as S
 from ...declare.given import Given
 from ...declare.goals import CLEARANCE, REACH, Goal
+from ...declare.summary import Figure, Measure, figures_of
 from ...reading.sources import Source
 from ...text import Units
 from ..inputs.features import Demand
 from ..inputs.positions import places_of
-from ..settings import has_trip_limit, trip_limit_label
+from ..settings import has_trip_limit, trip_limit_name
 from ..shared.portions import Portions
 
 
@@ -26,13 +29,13 @@ class PlanOptions:
     seed: int
     effort: int
     wants_curve: bool
-    has_trip_limit: bool
+    trip_limit: float | None  # in the unit of the trips
     limit_label: str  # of the parameter that limits a trip
 
     @classmethod
     def parse(cls, given: Given) -> PlanOptions:
         count = given.integer("COUNT") or None
-        limit_label = trip_limit_label(given)
+        limit_label = given.labels[trip_limit_name(given)]
         if count is None and not has_trip_limit(given):
             raise QgsProcessingException(
                 f"Give the {given.labels['COUNT']}, or a {limit_label} to find the fewest that "
@@ -44,13 +47,20 @@ class PlanOptions:
             effort=given.integer("EFFORT"),
             wants_curve=given.has("CURVE"),
             existing=given.sources("EXISTING"),
-            has_trip_limit=has_trip_limit(given),
+            trip_limit=given.number(trip_limit_name(given)),
             limit_label=limit_label,
         )
 
     @property
     def seeks_fewest(self) -> bool:
         return self.count is None
+
+
+class SiteName(NamedTuple):
+    """Of the candidate that a facility is, or of the parcel that it stands in."""
+
+    title: str = ""
+    id: int | None = None
 
 
 @dataclass(frozen=True)
@@ -62,8 +72,9 @@ class PlanResult:
     demand: Demand
     portions: Portions  # who serves what
     trip_units: Units
-    site_names: list[str]  # for as many facilities as the report lists
-    is_among_given_sites: bool = False
+    sites: list[SiteName]  # for as many facilities as the report lists
+    has_clearance: bool
+    candidate_count: int | None = None  # None if the facilities may stand anywhere
     has_straight_trips: bool = True  # so that a reach is a circle
     has_site_places: bool = True  # a table of costs needs none, and they are then NaN
 
@@ -75,6 +86,23 @@ class PlanResult:
     @property
     def can_be_mapped(self) -> bool:
         return self.has_site_places and self.demand.layer.source.has_geometry
+
+    @property
+    def is_among_given_sites(self) -> bool:
+        return self.candidate_count is not None
+
+    @property
+    def farthest(self) -> Measure:
+        """What the way to the farthest demand is called."""
+        return S.LONGEST_TRIP if self.is_among_given_sites else S.REACH
+
+    def figures(self) -> list[Figure]:
+        plan = self.plan
+        trips = {S.MEAN_TRIP: plan.mean, self.farthest: plan.reach}
+        others: dict[Measure, float | None] = {S.COVERED: plan.covered}
+        if self.has_clearance:
+            others[S.CLEARANCE] = least_clearance(plan.facilities or plan.existing)
+        return figures_of(trips, self.trip_units) + figures_of(others, self.demand.units)
 
     def value(self, goal: Goal) -> float | None:
         """What the plan achieves, in the goal's measure."""

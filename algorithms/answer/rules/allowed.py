@@ -19,6 +19,7 @@ from .rule import Compliance, Rule
 class Allowed(Rule):
     declared = rules.ALLOWED
     confines = True
+    holder = "the edge of the allowed land"
 
     source: Source
     keeps_features: bool  # for the output LAND, which has the parcels' attributes
@@ -38,6 +39,9 @@ class Allowed(Rule):
 
     def advice(self, layers: Layers, layer_number: int | None, value: float) -> str:
         return f"give more {self.label}"
+
+    def describe(self, layers: Layers) -> list[str]:
+        return [f"Inside “{self.source.name}”"]
 
     def check(
         self, sites: Places, land: Land, layers: Layers, feedback: Feedback

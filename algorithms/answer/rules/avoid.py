@@ -20,6 +20,7 @@ from .rule import Compliance
 @dataclass(frozen=True)
 class Avoid(DistanceRule):
     declared = rules.AVOID
+    holder = "the setback"
     noun = "setback"
     legend = "Avoided"
     contact_role = "At its setback"
@@ -72,9 +73,9 @@ class Avoid(DistanceRule):
         units = layers.units
         site = (measured.tightest_distance - measured.setback).argmin()
         tightest = layer.name_of(measured.tightest[site])
-        setback = units.length(measured.setback[site])
+        setback = units.exact(measured.setback[site])
         contact = complex(*measured.contact[site])
-        achieved = units.length(layers.plane.least_length(sites[site], contact))
+        achieved = units.exact(layers.plane.least_length(sites[site], contact))
 
         nearest = layer.name_of(measured.nearest[measured.distance.argmin()])
         opening = f"{self._avoiding(layer.source, units)}: the nearest is {nearest}"
@@ -82,7 +83,7 @@ class Avoid(DistanceRule):
             feedback.say(f"{opening}, at {achieved}.")
         else:
             feedback.say(
-                f"{opening}, at {units.length(measured.distance.min())}. The tightest is "
+                f"{opening}, at {units.exact(measured.distance.min())}. The tightest is "
                 f"{tightest}: {achieved} against {setback}."
             )
         required = f"at least {setback}" if measured.setback[site] else "not inside"

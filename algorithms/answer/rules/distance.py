@@ -53,7 +53,7 @@ class DistanceRule(Rule):
         keyword = self.declared.keyword
         touched = {contact.layer for contact in site.contacts if contact.side == keyword}
         return [
-            f"the {self.noun} of “{layer.source.name}” ({self.declared.name})"
+            f"{self.holder} from “{layer.source.name}”"
             for number, layer in enumerate(layers.of(self.distances))
             if number in touched
         ]
@@ -76,7 +76,7 @@ class DistanceRule(Rule):
         distance = self.distances[source]
         if distance.field is not None:
             return _its_field(source, distance.field)
-        return units.length(distance.length)
+        return units.exact(distance.length)
 
     def _layer_name(self, layers: Layers, layer_number: int | None) -> str:
         return layers.of(self.distances)[layer_number or 0].source.name

@@ -18,6 +18,7 @@ from .rule import Rule
 class MaxReach(Rule):
     declared = rules.MAX_REACH
     confines = True
+    holder = "the maximum reach"
 
     length: float
 

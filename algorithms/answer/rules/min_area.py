@@ -18,6 +18,7 @@ from .rule import Compliance, Rule
 class MinArea(Rule):
     declared = rules.MIN_AREA
     needs_all_land = True
+    holder = "the minimum area"
 
     area: float
 
@@ -30,12 +31,12 @@ class MinArea(Rule):
         return self.area
 
     def advice(self, layers: Layers, layer_number: int | None, value: float) -> str:
-        return f"lower {self.label} to {layers.units.area(value, math.floor)}"
+        return f"lower {self.label} to {layers.units.squared(value, math.floor)}"
 
     def describe(self, layers: Layers) -> list[str]:
-        return [f"{self.label} of {layers.units.area(self.area)}"]
+        return [f"Patches of {layers.units.area(self.area)} or more"]
 
     def check(
         self, sites: Places, land: Land, layers: Layers, feedback: Feedback
     ) -> list[Compliance]:
-        return [Compliance(self.label, "", f"at least {layers.units.area(self.area)}", "kept")]
+        return [Compliance(self.label, "", f"at least {layers.units.squared(self.area)}", "kept")]

@@ -18,6 +18,7 @@ from .rule import Compliance, Rule
 @dataclass(frozen=True)
 class MinClearance(Rule):
     declared = rules.MIN_CLEARANCE
+    holder = "the minimum clearance"
 
     length: float
 
@@ -46,5 +47,5 @@ class MinClearance(Rule):
         site = measured.distance.argmin()
         nearest = Protected.among(layers).feature(measured.nearest[site])
         clearance = layers.plane.least_length(sites[site], complex(*measured.contact[site]))
-        required = f"at least {layers.units.length(self.length)}"
-        return [Compliance(self.label, nearest.name, required, layers.units.length(clearance))]
+        required = f"at least {layers.units.exact(self.length)}"
+        return [Compliance(self.label, nearest.name, required, layers.units.exact(clearance))]

@@ -19,6 +19,7 @@ from .rule import Compliance, common_bounds
 class Near(DistanceRule):
     declared = rules.NEAR
     confines = True
+    holder = "the greatest distance"
     noun = "distance"
     legend = "To be near"
     contact_role = "At its greatest distance"
@@ -64,9 +65,9 @@ class Near(DistanceRule):
             limits = measured.setback  # which is the solver's word for either rule's distance
             site = (measured.tightest_distance - limits).argmax()
             feature = layer.name_of(measured.tightest[site])
-            achieved = layers.units.length(measured.tightest_distance[site])
+            achieved = layers.units.exact(measured.tightest_distance[site])
             feedback.say(f"{descriptions[number]}: {feature} is at {achieved}.")
-            required = f"at most {layers.units.length(limits[site])}" if limits[site] else "inside"
+            required = f"at most {layers.units.exact(limits[site])}" if limits[site] else "inside"
             rows.append(Compliance(f"Near “{layer.source.name}”", feature, required, achieved))
         return rows
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....solver import Land, Location
+from ....solver import Land
 from ....solver.geometry.arrays import Places
 from ...declare import rules
 from ...declare.given import Given
@@ -31,6 +31,7 @@ from .rule import Compliance, Rule
 class Rasters(Rule):
     declared = rules.RASTERS
     confines = True
+    holder = "the edge of the fit raster cells"
 
     values: dict[Source, FitValues]
     cure: str  # for a raster that has too many cells
@@ -84,9 +85,6 @@ class Rasters(Rule):
 
     def describe(self, layers: Layers) -> list[str]:
         return [f"“{source.name}” is {values}" for source, values in self.values.items()]
-
-    def describe_binding(self, layers: Layers, site: Location) -> list[str]:
-        return [self.label]
 
     def check(
         self, sites: Places, land: Land, layers: Layers, feedback: Feedback

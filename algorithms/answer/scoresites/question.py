@@ -13,10 +13,12 @@ from ....solver import Location, Scores
 from ....solver.geometry.arrays import Indices, as_complex, as_xy
 from ...declare import fields as F
 from ...declare.given import Given
+from ...declare.goals import Goal
+from ...declare.summary import Summary, contrast
 from ...feedback import Feedback
 from ...reading.layers import Layer
 from ...reading.sources import POINTS, Request, Source
-from ...text import Units, counted, number
+from ...text import counted, number
 from ...writing.copies import copy_of_points
 from ...writing.fields import MOST_LETTERS
 from ...writing.tables import Columns
@@ -27,8 +29,15 @@ from ..scene import Scene, demand_of
 from ..settings import Settings
 from ..shared.checks import Lines, check_sites
 from ..shared.idle import warn_of_idle_settings
+from ..shared.landmarks import Landmarks
 from ..shared.portions import left_out_by, portion_table
-from ..shared.sentences import measures, no_site_warning, unbounded_warning
+from ..shared.sentences import (
+    measures,
+    no_site_warning,
+    site_figures,
+    site_measure,
+    unbounded_warning,
+)
 from ..shared.tables import lawful_table, rule_names
 from .report import Ranking, report_of
 
@@ -56,8 +65,8 @@ class ScoreSites(Question):
         too_large = [source for source, scope in scene.raster_scopes.items() if scope.is_only_sites]
         if too_large:  # a raster was read only under the sites, so the best anywhere is not known
             scores = replace(scores, loss=np.full(len(sites), np.nan), best=Location("no_site"))
-        ranking = Ranking(proposed, scores)
-        winner = _winner(ranking, scene.protected)
+        ranking = Ranking(proposed, scores, scene.protected.is_given)
+        winner = ranking.site(ranking.first)
 
         reaches = Lines(sites, as_complex(scores.rim))
         checked = scores.lawful if scores.lawful.any() else scores.rank == 1
@@ -80,34 +89,39 @@ class ScoreSites(Question):
         if "LAWFUL" in settings.outputs:
             tables.append(lawful_table(settings, [study.lawful()], {}, scene.drawing, feedback))
 
-        conclusion = _conclusion(ranking, winner, scene.units)
+        landmarks = Landmarks(scene.parcels, demand, scene.protected, scene.positions)
+        conclusion = _conclusion(ranking, landmarks)
+        feedback.say(f"Rank 1 is {proposed.name_of(ranking.first)}.")
         if reason := _why_no_loss(scores.best, too_large, settings, scene.rulebook):
             feedback.warn(reason)
         elif scores.lawful[ranking.first]:
-            loss = settings.goal.amount(scores.loss[ranking.first], scene.units)
-            conclusion += f" It loses {loss} against the best lawful site anywhere."
+            cost = contrast(
+                site_figures(winner, scene.units), site_figures(scores.best, scene.units)
+            )
+            conclusion += f" Against the best site anywhere that keeps the rules, {cost}."
 
         def report() -> str:
             return report_of(
-                settings, scene, demand, ranking, find_left_out(), conclusion, compliance, feedback
+                settings,
+                scene,
+                landmarks,
+                ranking,
+                find_left_out(),
+                conclusion,
+                compliance,
+                feedback,
             )
 
-        return Outcome(conclusion, tables, report, {"COVERED": scores.covered[ranking.first]})
+        values = {"COVERED": scores.covered[ranking.first]}
+        return Outcome(conclusion, _summary(ranking, settings.goal, scene), tables, report, values)
 
 
-def _winner(ranking: Ranking, protected: Protected) -> Location:
-    """The site of rank 1, in the form of the solver's own sites."""
-    scores = ranking.scores
-    first = ranking.first
-    place = ranking.proposed.shapes[first]
-    return Location(
-        "found",
-        place.real,
-        place.imag,
-        r_plus=scores.r_plus[first],
-        r_minus=scores.r_minus[first] if protected.is_given else None,
-        covered=float(scores.covered[first]),
-    )
+def _summary(ranking: Ranking, goal: Goal, scene: Scene) -> Summary:
+    """Of the site of rank 1."""
+    figures = site_figures(ranking.site(ranking.first), scene.units)
+    first = ranking.proposed.shapes[[ranking.first]]
+    whereabouts = scene.positions.whereabouts(first, scene.layers.outermost())
+    return Summary(tuple(figures), (site_measure(goal),), whereabouts)
 
 
 def _score_columns(
@@ -146,18 +160,25 @@ def _why_no_loss(
     if too_large:
         return (
             f"{too_large[0].label} has too many cells to find the best site anywhere, so "
-            f"loss is empty. To get it, narrow the search with {settings.labels['ALLOWED']}."
+            "the field loss is empty. To get it, narrow the search with "
+            f"{settings.labels['ALLOWED']}."
         )
     if best.status == "unbounded":
-        return f"{unbounded_warning(settings)} Until then, loss is empty."
+        return f"{unbounded_warning(settings)} Until then, the field loss is empty."
     if best.status == "no_site":
-        return f"{no_site_warning(best, rulebook)} Until then, loss is empty."
+        return f"{no_site_warning(best, rulebook)} Until then, the field loss is empty."
     return None
 
 
-def _conclusion(ranking: Ranking, winner: Location, units: Units) -> str:
-    lawful = ranking.scores.lawful
-    return (
-        f"Scored {counted(len(lawful), 'site')}, {number(int(lawful.sum()))} of them lawful. The "
-        f"first is {ranking.proposed.name_of(ranking.first)}, with {measures(winner, units)}."
-    )
+def _conclusion(ranking: Ranking, landmarks: Landmarks) -> str:
+    count = len(ranking.scores.lawful)
+    lawful = int(ranking.scores.lawful.sum())
+    name = ranking.name(ranking.first, landmarks)
+    figures = measures(ranking.site(ranking.first), landmarks.positions.units)
+    sites = counted(count, "proposed site")
+    if not lawful:
+        return f"Of {sites}, none keeps the rules. The best of them is {name}, with {figures}."
+    if lawful == count:
+        return f"The best of {sites} is {name}, with {figures}."
+    keep = "keeps" if lawful == 1 else "keep"
+    return f"Of {sites}, {number(lawful)} {keep} the rules. The best is {name}, with {figures}."

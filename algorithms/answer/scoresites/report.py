@@ -7,24 +7,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....solver import Scores
+from ....solver import Location, Scores
 from ....solver.geometry.arrays import Indices
 from ...colours import GREEN, GREY, ORANGE
+from ...declare.summary import contrast
 from ...feedback import Feedback
 from ...reading.layers import Layer
 from ...report import markup
 from ...report.canvas import Mark
 from ...report.map import Allocation, map_of_sites
+from ...report.markup import Point
 from ...report.page import Content
 from ...text import percent
-from ..inputs.features import Demand
+from ..inputs.features import Feature
 from ..inputs.positions import Positions, places_of
 from ..rules.rule import Compliance
 from ..scene import Scene
 from ..settings import Settings
+from ..shared.landmarks import Landmarks
 from ..shared.portions import Portions
-from ..shared.reporting import backdrop_of, left_out_section, report_page, rules_section
-from ..shared.sentences import measures
+from ..shared.reporting import backdrop_of, left_out_section, report_page, rules_section, terms_note
+from ..shared.sentences import measures, service, site_figures
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Ranking:
 
     proposed: Layer
     scores: Scores
+    has_clearance: bool
 
     @property
     def first(self) -> int:
@@ -43,11 +47,30 @@ class Ranking:
     def order(self) -> Indices:
         return np.argsort(self.scores.rank)
 
+    def site(self, index: int) -> Location:
+        """A proposed site in the form of the solver's own."""
+        scores = self.scores
+        place = self.proposed.shapes[index]
+        return Location(
+            "found",
+            place.real,
+            place.imag,
+            r_plus=scores.r_plus[index],
+            r_minus=scores.r_minus[index] if self.has_clearance else None,
+            covered=float(scores.covered[index]),
+        )
+
+    def name(self, index: int, landmarks: Landmarks) -> str:
+        """A proposed site's name or, if it has none, where it is."""
+        if title := Feature(self.proposed, index).title:
+            return f"“{title}”"
+        return f"the one {landmarks.address_of(self.site(index))}"
+
 
 def report_of(
     settings: Settings,
     scene: Scene,
-    demand: Demand,
+    landmarks: Landmarks,
     ranking: Ranking,
     left_out: Portions,
     conclusion: str,
@@ -55,38 +78,60 @@ def report_of(
     feedback: Feedback,
 ) -> str:
     """The page. `left_out` is what the first site leaves out."""
-    table = _sites_table(ranking, scene.positions, settings.labels)
-    text = f"The goal was “{settings.goal.title}”, and lawful sites rank first."
+    demand = landmarks.demand
+    table = _sites_table(ranking, scene.positions, settings.titles)
     marks = _marks(ranking)
     best = ranking.scores.best
+    anywhere = ""
     if best.x is not None:
         marks.append(Mark("Best site anywhere", places_of([best]), ORANGE))
-        text += (
-            f" The best lawful site anywhere is at {scene.positions.latlon_text(best)}, with "
-            f"{measures(best, scene.units)}."
-        )
+        anywhere = f"It is {landmarks.address_of(best)}, with {measures(best, scene.units)}."
+    why = f"The aim was {settings.goal.purpose}."
+    if settings.rules:
+        why += " Sites that keep the rules rank first."
+    points = [
+        Point("Why there", why),
+        Point("What it gains", service(ranking.site(ranking.first), demand)),
+        Point("Runner-up", _runner_up(ranking, landmarks)),
+        Point("Best anywhere", anywhere),
+        Point(
+            "How sure",
+            "Every proposed site was measured, so none that keeps the rules does better.",
+        ),
+    ]
     allocation = Allocation(left_out.shape, left_out.facility)
     site_map = map_of_sites(backdrop_of(settings, scene.layers), demand.layer, marks, allocation)
-    decision = [markup.paragraph(text), site_map, table.page_one]
+    decision = [site_map, table.page_one, terms_note(settings.goal, ranking.has_clearance)]
     appendix = [
         table.appendix,
         rules_section(compliance) if compliance else "",
         left_out_section(left_out, demand, scene.units),
     ]
-    content = Content("Proposed sites, ranked", conclusion, decision, appendix)
+    content = Content("Proposed sites, ranked", conclusion, points, decision, appendix)
     return report_page(content, settings, scene.drawing, feedback)
 
 
-def _sites_table(ranking: Ranking, positions: Positions, labels: Mapping[str, str]) -> markup.Split:
+def _runner_up(ranking: Ranking, landmarks: Landmarks) -> str:
+    if len(ranking.order) < 2:
+        return "No other site was proposed."
+    first, second = ranking.order[:2]
+    units = landmarks.positions.units
+    figures = site_figures(ranking.site(second), units)
+    cost = contrast(figures, site_figures(ranking.site(first), units))
+    flaw = "" if ranking.scores.lawful[second] else ", which breaks a rule"
+    return f"The second is {ranking.name(second, landmarks)}{flaw}. There {cost}."
+
+
+def _sites_table(ranking: Ranking, positions: Positions, titles: Mapping[str, str]) -> markup.Split:
     scores = ranking.scores
     listed = ranking.order[: markup.MOST_ROWS]
     latlons = positions.latlon_texts(ranking.proposed.shapes[listed])
     rows = [
         (
             scores.rank[site],
-            ranking.proposed.name_of(site),
+            Feature(ranking.proposed, site).title,
             latlon,
-            ", ".join(labels[keyword.upper()] for keyword in scores.breaks[site]),
+            ", ".join(titles[keyword.upper()] for keyword in scores.breaks[site]),
             positions.units.length(scores.r_plus[site]),
             positions.units.length(scores.r_minus[site]),
             percent(scores.covered[site]),
@@ -94,7 +139,8 @@ def _sites_table(ranking: Ranking, positions: Positions, labels: Mapping[str, st
         for site, latlon in zip(listed, latlons, strict=True)
     ]
     heads = "Rank", "Site", "Latitude and longitude", "Breaks", "Reach", "Clearance", "Covered"
-    return markup.split_table("The proposed sites", heads, rows, text_columns=4)
+    ids = ranking.proposed.ids[listed].tolist()
+    return markup.split_table("The proposed sites", heads, rows, 4, ids)
 
 
 def _marks(ranking: Ranking) -> list[Mark]:
@@ -105,6 +151,12 @@ def _marks(ranking: Ranking) -> list[Mark]:
     unlawful = others[~scores.lawful[others]]
     return [
         Mark("Rank 1", sites[first], labels=[1], reaches=scores.r_plus[first].tolist()),
-        Mark("Lawful, by rank", sites[lawful], GREEN, scores.rank[lawful].tolist(), star=False),
+        Mark(
+            "Keeps the rules, by rank",
+            sites[lawful],
+            GREEN,
+            scores.rank[lawful].tolist(),
+            star=False,
+        ),
         Mark("Breaks a rule", sites[unlawful], GREY, scores.rank[unlawful].tolist(), star=False),
     ]

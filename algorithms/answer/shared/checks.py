@@ -97,7 +97,7 @@ def _check_reach(
     reaches: Lines, limit: float, label: str, positions: Positions, feedback: Feedback
 ) -> Compliance:
     """Warns if a reach keeps the maximum on the plane, but breaks it on the ground."""
-    length = positions.units.length
+    length = positions.units.exact
     tolerated = limit * (1 + REACH_TOLERANCE)
     on_plane = np.abs(reaches.ends - reaches.starts)
     is_kept = on_plane <= tolerated

@@ -31,7 +31,7 @@ def warn_of_idle_settings(
     """
     goal = settings.goal
     if not protected.is_given and goal is REACH and "GOAL" not in settings.changed:
-        feedback.note(
+        feedback.say(
             f"Without {settings.labels['PROTECTED']} there is no clearance, so the best margin "
             "means the shortest reach."
         )

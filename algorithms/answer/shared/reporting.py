@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from ...plane.transforms import crs_name
 from ...report import markup
 from ...report.command import command_of
 from ...report.map import Backdrop
-from ...report.page import Content, Provenance, page
-from ...text import Units, counted, number, percent
+from ...report.page import Cautions, Content, Provenance, page
+from ...text import Units, counted
 from ..inputs.features import Demand, Protected
 from ..inputs.layers import Layers
 from ..rules.rule import Compliance
@@ -37,7 +37,11 @@ def report_page(content: Content, settings: Settings, drawing: Drawing, feedback
         settings.algorithm.id, settings.record, settings.all_sources(), main_output
     )
     provenance = Provenance(settings.record, measuring, command)
-    return page(settings.report_title, content, feedback.cautions, provenance)
+    if feedback.advice:
+        advice = markup.Point("What to do", settings.in_plain_words(feedback.advice))
+        content = replace(content, points=[advice, *content.points])
+    plain = [settings.in_plain_words(text) for text in feedback.cautions if text != feedback.advice]
+    return page(settings.report_title, content, Cautions(plain, feedback.cautions), provenance)
 
 
 def backdrop_of(settings: Settings, layers: Layers) -> Backdrop:
@@ -50,30 +54,13 @@ def backdrop_of(settings: Settings, layers: Layers) -> Backdrop:
     )
 
 
-def proof_paragraph(
-    goal: Goal, units: Units, what: str, value: float | None, bound: float | None, proved: bool
-) -> str:
-    """Says in plain words how far `what` was found, such as "site", may be from the best.
-
-    `value` and `bound` are in the goal's measure.
-    """
-    opening = f"The goal was “{goal.title}”."
-    if proved:
-        return markup.paragraph(
-            f"{opening} This {what} is proved best: no other that keeps the rules does better."
-        )
-    unproved = f"{opening} This is the best {what} that was found. It is not proved best"
-    if value is None or bound is None or not math.isfinite(bound):
-        return markup.paragraph(f"{unproved}.")
-    gap = abs(bound - value)
-    if goal.counts_weight:
-        gain = f"{number(math.ceil(10 * gap) / 10)} percentage points"
-    elif goal is MARGIN:
-        gain = f"{goal.bound(gap, units)} of margin"
-    else:
-        per_mille = math.ceil(1000 * gap / (abs(value) or 1))
-        gain = f"{number(per_mille / 10)}%"
-    return markup.paragraph(f"{unproved}, but no other can beat it by more than {gain}.")
+def terms_note(goal: Goal, has_clearance: bool) -> str:
+    terms = "The reach is the distance from a site to the farthest demand that it serves"
+    if has_clearance:
+        terms += ", and the clearance is the distance to the nearest protected feature"
+    if goal is MARGIN:
+        terms += ". The best balance of the two has the largest clearance² − reach²"
+    return markup.small(f"{terms}.")
 
 
 def rules_section(compliance: Sequence[Compliance]) -> str:
@@ -88,25 +75,22 @@ def left_out_section(left_out: Portions, demand: Demand, units: Units) -> str:
     title = "Who is left out"
     if not len(left_out):
         return markup.section(title, markup.paragraph("Nobody: all the demand is within reach."))
-    total = demand.weights.sum()
-    weight = left_out.weight.sum()
+    covered = 100 - 100 * left_out.weight.sum() / demand.weights.sum()
     if demand.layer.is_points:
         who = counted(len(left_out), "demand point")
     else:
         who = f"All or part of {counted(len(left_out), 'polygon')}"
-    summary = markup.paragraph(
-        f"{who}, with a weight of {number(weight)} out of {number(total)}. That leaves "
-        f"{percent(100 - 100 * weight / total)} covered."
-    )
+    summary = markup.paragraph(f"{who}. That leaves {demand.share_text(covered)} served.")
 
     heaviest = left_out[np.lexsort((-left_out.distance, -left_out.weight))[:MOST_LEFT_OUT]]
     rows = zip(
         map(demand.layer.name_of, heaviest.index),
-        map(number, heaviest.weight),
+        map(demand.weight_text, heaviest.weight),
         map(units.length, heaviest.distance),
         strict=True,
     )
-    parts = [summary, markup.table(["Demand", "Weight", "Distance"], rows)]
+    heads = "Demand", f"Left out ({demand.weight_name})", "To the nearest site"
+    parts = [summary, markup.table(heads, rows)]
     if len(heaviest) < len(left_out):
-        parts.append(markup.small(f"These are the {len(heaviest)} that weigh most."))
+        parts.append(markup.small(f"These are the {len(heaviest)} that count most."))
     return markup.section(title, *parts)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from ....solver import Location
-from ...declare.goals import MARGIN
-from ...text import Units, percent
-from ..inputs.features import Protected
+from ...declare import summary as S
+from ...declare.goals import CLEARANCE, MARGIN, Goal
+from ...declare.summary import Figure, Measure, figures_of
+from ...text import Units, number, percent
+from ..inputs.features import Demand, Protected
 from ..rules.rulebook import Rulebook
 from ..settings import Settings
 
@@ -22,17 +25,64 @@ def measures(site: Location, units: Units) -> str:
     return text
 
 
+def site_figures(site: Location, units: Units) -> list[Figure]:
+    values = {S.REACH: site.r_plus, S.CLEARANCE: site.r_minus, S.COVERED: site.covered}
+    return figures_of(values, units)
+
+
+def site_measure(goal: Goal) -> Measure:
+    """The figure that tells best how one site does under the goal. A margin tells a planner
+    nothing."""
+    if goal.counts_weight:
+        return S.COVERED
+    return S.CLEARANCE if goal is CLEARANCE else S.REACH
+
+
+def service(site: Location, demand: Demand) -> str:
+    """A sentence on whom the site serves."""
+    served = demand.share_text(site.covered or 0.0)
+    return f"It serves {served} within {demand.units.length(site.r_plus)}."
+
+
+def room_for_better(
+    goal: Goal, figure: Figure, bound: float | None, clearance: float | None
+) -> str:
+    """A clause on how much better than the `figure` any other answer could be.
+
+    `bound` is in the goal's measure. One on the margin is told as a reach: with at least this
+    `clearance`, a shorter one would beat it.
+    """
+    unknown = "a much better one cannot be ruled out"
+    if bound is None or not math.isfinite(bound):
+        return unknown
+    condition = ""
+    if goal is MARGIN:
+        least_square = (clearance or 0.0) ** 2 - bound
+        if least_square <= 0:
+            return unknown
+        bound = math.sqrt(least_square)
+        condition = " without a loss of clearance"
+    gap = abs(bound - figure.value)
+    if goal.counts_weight:
+        amount = f"{number(math.ceil(10 * gap) / 10)} percentage points"
+    else:
+        amount = figure.units.exact(figure.units.rounded(gap, math.ceil, like=figure.value))
+    measure = figure.measure
+    direction = measure.more if goal.maximises and goal is not MARGIN else measure.less
+    return f"the {measure.noun} could be at most {amount} {direction}{condition}"
+
+
 def unbounded_warning(settings: Settings) -> str:
-    cause = "The clearance is unbounded:"
+    cause = "Farther away is always better,"
     if settings.goal is MARGIN:
         demand = "the demand" if settings.cover_percent == 100 else "enough of the demand"
         cause = (
-            f"The margin is unbounded: a straight line separates {demand} from all the protected "
-            "land, so"
+            f"A straight line separates {demand} from all the protected land. Farther away is "
+            "then always better,"
         )
     return (
-        f"{cause} a site gains for ever by moving away and none is best. To get one, limit the "
-        f"sites with {settings.labels['ALLOWED']} or {settings.labels['MAX_REACH']}."
+        f"{cause} so no site is best. To get one, limit the sites with "
+        f"{settings.labels['ALLOWED']} or {settings.labels['MAX_REACH']}."
     )
 
 

@@ -11,7 +11,9 @@ from qgis.core import QgsProcessingException
 from ....solver import Tradeoff
 from ....solver.geometry.arrays import as_complex, as_xy
 from ...declare import fields as F
+from ...declare import summary as S
 from ...declare.given import Given
+from ...declare.summary import Summary, figures_of
 from ...feedback import Feedback
 from ...text import Units, counted
 from ...writing.tables import Columns
@@ -74,7 +76,7 @@ class TradeOff(Question):
         report = partial(
             report_of, settings, scene, demand, curve, conclusion, compliance, feedback
         )
-        return Outcome(conclusion, tables, report)
+        return Outcome(conclusion, _summary(curve, scene), tables, report)
 
 
 def _note_early_end(curve: Tradeoff, units: Units, feedback: Feedback) -> None:
@@ -91,8 +93,28 @@ def _conclusion(curve: Tradeoff, units: Units) -> str:
         return f"There is no trade-off: {no_site_verdict(curve.best)}."
     first = curve.sites[0]
     last = curve.sites[-1]
+    if len(curve.sites) == 1:
+        return (
+            "There is nothing to trade: one site has both the shortest reach, "
+            f"{units.length(first.r_plus)}, and the greatest clearance that was tried, "
+            f"{units.length(first.r_minus)}."
+        )
     return (
-        f"Found {counted(len(curve.sites), 'site')}: from a clearance of "
-        f"{units.length(first.r_minus)} at a reach of {units.length(first.r_plus)}, "
-        f"to {units.length(last.r_minus)} at {units.length(last.r_plus)}."
+        f"The shortest reach is {units.length(first.r_plus)}, at a clearance of "
+        f"{units.length(first.r_minus)}. A clearance of {units.length(last.r_minus)} needs a reach "
+        f"of {units.length(last.r_plus)}. {counted(len(curve.sites), 'site')} lead from the one to "
+        "the other."
     )
+
+
+def _summary(curve: Tradeoff, scene: Scene) -> Summary:
+    if not curve.sites:
+        return Summary()
+    values = {
+        S.SITES: len(curve.sites),
+        S.SHORTEST_REACH: curve.sites[0].r_plus,
+        S.MOST_CLEARANCE: curve.sites[-1].r_minus,
+    }
+    whereabouts = scene.positions.whereabouts(places_of(curve.sites), scene.layers.outermost())
+    figures = figures_of(values, scene.units)
+    return Summary(tuple(figures), (S.SHORTEST_REACH, S.MOST_CLEARANCE), whereabouts)

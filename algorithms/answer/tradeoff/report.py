@@ -6,11 +6,13 @@ from itertools import pairwise
 
 from ....solver import Tradeoff
 from ...colours import BLUE
+from ...declare.summary import CLEARANCE, REACH, Figure, contrast, figures_of
 from ...feedback import Feedback
 from ...report import markup
 from ...report.canvas import Mark
 from ...report.chart import Chart, Dot
 from ...report.map import map_of_sites
+from ...report.markup import Point
 from ...report.page import Content
 from ...text import Units, number
 from ..inputs.features import Demand
@@ -18,10 +20,15 @@ from ..inputs.positions import Positions, places_of
 from ..rules.rule import Compliance
 from ..scene import Scene
 from ..settings import Settings
-from ..shared.reporting import backdrop_of, report_page, rules_section
+from ..shared.landmarks import Landmarks
+from ..shared.reporting import backdrop_of, report_page, rules_section, terms_note
 from ..shared.sentences import measures
 
-SUBJECT = "Reach against clearance"
+SUBJECT = "What more clearance costs in reach"
+HOW_TO_READ = (
+    "Each dot is the site with the shortest reach for its clearance. Its line marks the lesser "
+    "clearances that it also meets."
+)
 MOST_LABELLED = 30  # dots of the chart
 
 
@@ -37,13 +44,22 @@ def report_of(
     """The page: a chart and a map, whose sites are numbered as in the appendix's table."""
     site_map = map_of_sites(backdrop_of(settings, scene.layers), demand.layer, _marks(curve))
     decision = [site_map]
+    points = []
     appendix = []
     if curve.sites:
-        decision = [_chart(curve, scene.units), _explanation(curve, scene.units), site_map]
+        landmarks = Landmarks(scene.parcels, demand, scene.protected, scene.positions)
+        points = _points(curve, landmarks)
+        chart = _chart(curve, scene.units)
+        decision = [
+            chart,
+            markup.small(HOW_TO_READ),
+            site_map,
+            terms_note(settings.goal, has_clearance=True),
+        ]
         appendix.append(_sites_section(curve, scene.positions))
         if compliance:
             appendix.append(rules_section(compliance))
-    content = Content(SUBJECT, conclusion, decision, appendix)
+    content = Content(SUBJECT, conclusion, points, decision, appendix)
     return report_page(content, settings, scene.drawing, feedback)
 
 
@@ -52,23 +68,44 @@ def _marks(curve: Tradeoff) -> list[Mark]:
     numbers = range(1, len(sites) + 1)
     marks = [Mark("Sites, numbered as in the table", sites, BLUE, numbers, star=False)]
     if curve.sites and curve.best.x is not None:
-        marks.append(Mark("Best margin", places_of([curve.best])))
+        marks.append(Mark("Best balance", places_of([curve.best])))
     return marks
 
 
-def _explanation(curve: Tradeoff, units: Units) -> str:
-    best = "No site has the best margin: it grows without end away from the protected land."
-    if curve.best.x is not None:
-        best = f"The best-margin site has {measures(curve.best, units)}."
-    return markup.paragraph(
-        "Each dot is the lawful site with the smallest reach (the distance to the farthest "
-        "demand point covered) for its clearance (the distance to the nearest protected "
-        f"feature). Its line marks the lesser clearances that it also meets. {best}"
-    )
+def _points(curve: Tradeoff, landmarks: Landmarks) -> list[Point]:
+    """The site of best margin, against the nearest site and against the next with more room."""
+    certainty = Point("How sure", "For its clearance, no site that keeps the rules beats a dot.")
+    best = curve.best
+    if best.x is None:
+        balance = "There is none, as farther away is always better. Choose the clearance you need."
+        return [Point("Best balance", balance), certainty]
+
+    units = landmarks.positions.units
+    balance = f"It is {landmarks.address_of(best)}, with {measures(best, units)}."
+    of_best = _figures(best.r_minus, best.r_plus, units)
+    of_first = _figures(curve.sites[0].r_minus, curve.sites[0].r_plus, units)
+    gain = f"Against site 1, the nearest, {contrast(of_best, of_first)}."
+    beyond = ""
+    for position, site in enumerate(curve.sites, 1):
+        if units.rounded(site.r_minus) > units.rounded(best.r_minus or 0.0):
+            cost = contrast(_figures(site.r_minus, site.r_plus, units), of_best)
+            beyond = f"Site {position} is the next with more clearance. There {cost}."
+            break
+    return [
+        Point("Best balance", balance),
+        Point("What it gains", gain),
+        Point("Runner-up", beyond),
+        certainty,
+    ]
+
+
+def _figures(clearance: float | None, reach: float | None, units: Units) -> list[Figure]:
+    return figures_of({CLEARANCE: clearance, REACH: reach}, units)
 
 
 def _sites_section(curve: Tradeoff, positions: Positions) -> str:
-    unit = positions.units.name
+    units = positions.units
+    unit = units.name
     heads = [
         "Site",
         f"Clearance ({unit})",
@@ -80,9 +117,8 @@ def _sites_section(curve: Tradeoff, positions: Positions) -> str:
     rows = []
     for index, site in enumerate(curve.sites):
         extra = site.r_plus - curve.sites[0].r_plus
-        rows.append(
-            (index + 1, number(site.r_minus), number(site.r_plus), number(extra), latlons[index])
-        )
+        lengths = [number(units.rounded(length)) for length in (site.r_minus, site.r_plus, extra)]
+        rows.append((index + 1, *lengths, latlons[index]))
     note = markup.small("Extra reach is counted from site 1.")
     return markup.section("Sites", markup.table(heads, rows), note)
 
@@ -100,5 +136,5 @@ def _chart(curve: Tradeoff, units: Units) -> str:
     for index, dot in enumerate(dots):
         chart.draw_dot(dot, str(index + 1) if index % label_step == 0 else "")
     for ring in rings:
-        chart.draw_ring(ring, "best margin")
+        chart.draw_ring(ring, "best balance")
     return chart.svg()

@@ -61,7 +61,7 @@ def test_each_goal(goal, rules, expected):
 def test_goals_that_lack_a_rule():
     assert "needs a Maximum reach (MAX_REACH)" in refusal(**corridor(), GOAL=2)
     found = locate(*EVERY_LAYER, **corridor(), GOAL=3)
-    assert (found["STATUS"], bool(found.warning("clearance is unbounded"))) == ("unbounded", True)
+    assert (found["STATUS"], bool(found.warning("always better"))) == ("unbounded", True)
     assert "GOAL" in refusal("locateseveral", **corridor(), COUNT=1, GOAL=3)
     assert "from 0.01 to 100" in refusal(**corridor(), COVER_PERCENT=0)
 
@@ -153,7 +153,7 @@ def test_several_facilities_for_a_share():
         None,
         None,
     )
-    assert found.said("proved best")
+    assert found.said("No fewer than")
 
 
 def test_a_facility_that_adds_nothing_is_said_to():

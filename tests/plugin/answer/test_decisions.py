@@ -22,7 +22,7 @@ def test_each_town_gets_a_facility():
     assert (found["STATUS"], found["NEW_COUNT"]) == ("separated", 2)
     assert found["MARGIN"] == approx(250**2 - 40**2)
     assert found["UPPER_BOUND"] == approx(found["MARGIN"] + found["GAP"])
-    assert found.said("heuristic")
+    assert found.said("It is proved best")
     assigned = found.rows("ASSIGNED")
     assert [row["label"] for row in assigned] == list("abcd")
     assert [row["distance"] for row in assigned] == approx([30, 30, 40, 40])
@@ -58,7 +58,7 @@ def test_the_log_says_when_the_hull_binds():
     }
     found = run("locateseveral", **scene, COUNT=2)
     assert sorted(row["shape"].x for row in found.rows("FACILITY")) == approx([-50, 50])
-    assert "ALLOWED" in found.warning("convex hull")
+    assert "ALLOWED" in found.warning("outline round the demand")
 
 
 def test_the_log_says_when_facilities_share_a_site():
@@ -79,7 +79,7 @@ def test_the_tradeoff_and_its_report(tmp_path):
     np.testing.assert_allclose(sites, [(200 + step, step) for step in range(0, 60, 10)], atol=1e-4)
     page = Page(found["REPORT"])
     assert name in page.text
-    assert "best margin" in page.text
+    assert "best balance" in page.text
     assert page.tags.count("circle") == 7
     assert [row[:3] for row in page.rows[1:7]] == [
         [f"{k + 1}", f"{200 + 10 * k}", f"{10 * k}"] for k in range(6)

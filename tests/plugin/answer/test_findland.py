@@ -120,7 +120,7 @@ def test_patches_have_their_parcels_attributes_and_serve_as_allowed_land(tmp_pat
     )
     assert [row["share"] for row in found.rows("LAND")] == approx([200 / 3, 100, 12.5], rel=0.004)
     taken = {
-        row[0]: float(row[1][:-3].replace(",", ""))
+        row[0]: 10_000 * float(row[1].removesuffix(" ha"))
         for row in Page(found["REPORT"]).rows
         if "“road”" in row[0]
     }
@@ -136,8 +136,8 @@ def test_two_copies_of_a_parcel_are_one_piece_of_ground():
     found = run("findland", ALLOWED=polygons([box(0, 0, 100, 100)] * 2, UTM))
     assert (found["COUNT"], found["AREA"]) == (2, approx(10_000))
     assert [row["area"] for row in found.rows("LAND")] == approx([10_000, 10_000])
-    assert found.said("2 patches of suitable land, 10,000 m² in all")
-    assert "by 10,000 m² of suitable land" in found.warning("parcels that overlap")
+    assert found.said("2 patches of suitable land, 1 ha in all")
+    assert "by 1 ha of suitable land" in found.warning("parcels that overlap")
 
 
 def test_the_losses_count_each_piece_of_ground_once(tmp_path):
@@ -146,8 +146,8 @@ def test_the_losses_count_each_piece_of_ground_once(tmp_path):
     rules = {"ALLOWED": polygons(parcels, UTM), "AVOID": [pond], "MIN_AREA": 5000}
     found = run("findland", **rules, REPORT=str(tmp_path / "r.html"))
     losses = {row[0]: row[1:] for row in Page(found["REPORT"]).rows if row}
-    assert losses["Not inside “pond”"] == ["6,000 m²", "6,000 m²", "25,000 m²"]
-    assert losses["Minimum area (MIN_AREA) of 5,000 m²"] == ["1,000 m²", "1,000 m²", "24,000 m²"]
+    assert losses["Not inside “pond”"] == ["6,000 m²", "6,000 m²", "2.5 ha"]
+    assert losses["Patches of 5,000 m² or more"] == ["1,000 m²", "1,000 m²", "2.4 ha"]
     assert found["AREA"] == approx(24_000)
 
 
@@ -168,9 +168,7 @@ def test_parcels_that_do_not_overlap_get_no_warning(parcels):
 def test_no_land_is_an_answer_that_names_the_rule():
     found = run("findland", **study(), MIN_AREA=55_000)
     assert (found["COUNT"], found["AREA"], found.rows("LAND")) == (0, 0, [])
-    assert found.warning("No land").endswith(
-        "relax one of these: Minimum area (MIN_AREA) of 55,000 m²."
-    )
+    assert found.warning("No land").endswith("relax one of these: Patches of 5.5 ha or more.")
     warning = locate(DEMAND=points([(X, Y)], UTM), **study(), MIN_AREA=55_000).warning("No site")
     advised = float(warning.split("(MIN_AREA) to ")[1].split()[0].replace(",", ""))
     assert advised == approx(40_000, rel=0.004)

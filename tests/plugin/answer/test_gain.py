@@ -22,7 +22,7 @@ def before(found):
 
 
 def answer(found):
-    return next(text for text in found.log.infos if "Placed" in text)
+    return next(text for text in found.log.infos if "the plan serves" in text.lower())
 
 
 def test_the_mean_trip_falls_in_the_log_and_the_report(tmp_path):

@@ -26,7 +26,8 @@ def test_the_facility_and_the_values():
     )
     assert not found.log.warnings
     assert found.said("map units")
-    assert found.said("The best site is at 0.0000, 50.0000, with a reach of 50 map units")
+    assert found.said("The best site has a reach of 50 map units")
+    assert found.said("The site is at 0.0000, 50.0000.")
     assert not set(EVERY_LAYER) & set(found)
 
 
@@ -88,7 +89,7 @@ def test_unbounded_is_an_answer():
     scene = {"DEMAND": points([(0, 0), (-5, 3)]), "PROTECTED": polygons([shapely.box(7, -1, 9, 1)])}
     found = locate(*EVERY_LAYER, **scene)
     assert (found["STATUS"], found["X"], found["MARGIN"]) == ("unbounded", None, None)
-    assert "Allowed land (ALLOWED) or Maximum reach (MAX_REACH)" in found.warning("unbounded")
+    assert "Allowed land (ALLOWED) or Maximum reach (MAX_REACH)" in found.warning("always better")
     for empty in ("FACILITY", "COVER_CIRCLE", "CLEAR_CIRCLE", "CANDIDATES", "ZONE"):
         assert found.rows(empty) == []
     lines = {row["side"]: {x for x, _ in row["shape"].coords} for row in found.rows("CONTACTS")}

@@ -81,7 +81,7 @@ def test_no_site_is_told_as_a_fact_only_if_proved(algorithm, tmp_path, monkeypat
 
     def report():
         found = run(algorithm, **asked, REPORT=str(tmp_path / "r.html"))
-        return Page(found["REPORT"]).text.lower()
+        return Page(found["REPORT"]).text.lower().partition("appendix")[0]
 
     assert report().count("no site obeys the rules") == 2
     monkeypatch.setattr(polygon_study, "is_out_of_reach", lambda *_: False)

@@ -27,7 +27,11 @@ def test_allowed_land_names_the_parcel_and_the_cost():
     facility = found.row("FACILITY")
     assert (facility["allowed_id"], facility["binding"]) == (2, "ALLOWED")
     assert facility["cost"] == approx(60_000 - margin)
-    assert found.said("in allowed feature 2. It is bound by Allowed land (ALLOWED)")
+    assert found.said("in allowed feature 2.")
+    assert found.said(
+        "held by the edge of the allowed land. Against the best site without rules, the "
+        "clearance is 10 map units smaller."
+    )
     ranked = [(row["rank"], row["lawful"], row["margin"]) for row in found.rows("CANDIDATES")]
     assert ranked == [(1, True, approx(margin)), (2, False, approx(60_000))]
 
@@ -41,7 +45,7 @@ def test_a_maximum_reach_binds():
 def test_a_rule_that_does_not_bind_costs_nothing():
     found = locate(**corridor(), MIN_CLEARANCE=100)
     assert (found["Y"], found.row("FACILITY")["cost"]) == approx((50, 0))
-    assert found.said("No rule binds")
+    assert found.said("The rules cost nothing")
 
 
 def test_a_minimum_clearance_moves_the_site_out_of_a_polygon():
@@ -105,7 +109,7 @@ def test_each_group_gets_its_own_answer(names):
         b: approx((2000, 50, 250**2 - 150**2)),
         None: approx((-3000, 50, 62_500)),
     }
-    assert found.warning("unbounded").startswith(f"Group {c}:")
+    assert found.warning("always better").startswith(f"Group {c}:")
     assert (found["X"], found["MARGIN"]) == approx((2000, 40_000))
     for output in EVERY_LAYER:
         assert "group" in found.rows(output)[0]

@@ -260,16 +260,17 @@ def test_the_report_says_what_a_committee_asks(tmp_path):
     assert found.warning("no effect") in page.text
     assert cells["Setback from “schools”"][1] == "at least 300 m"
     assert cells["“High Farm” (feature 92)"][0] == "4"
-    assert [cells[str(row["rank"])][0][1:4] for row in found.rows("SHORTLIST")] == [
+    assert [cells[str(row["rank"])][0] for row in found.rows("SHORTLIST")] == [
         row["parcel"] for row in found.rows("SHORTLIST")
     ]
     decision = page.text[: page.text.index("Appendix")]
     site = found.row("FACILITY")
     longitude, latitude = transformed(site["shape"].coords[0], "EPSG:32633", "EPSG:4326")
-    assert f"(feature {site['allowed_id']}), at {latitude:.5f}° N, {longitude:.5f}° E" in decision
+    assert f"It lies at {latitude:.5f}° N, {longitude:.5f}° E" in decision
+    assert f"(feature {site['allowed_id']})" in page.text.removeprefix(decision)
     for words in (
         "proved best",
-        "Without rules",
+        "without rules",
         "Heron Marsh",
         "Farthest demand",
         date.today().isoformat(),

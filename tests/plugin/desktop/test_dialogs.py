@@ -201,14 +201,14 @@ def test_the_answer_or_the_advice_is_in_the_message_bar(project, monkeypatch, tm
     QgsApplication.processEvents()
     assert not bar.items()
     text, buttons = announced(REPORT=str(tmp_path / "r.html"))
-    assert (text[:19], list(buttons)) == (
-        "The best site is at",
+    assert (text[:16], list(buttons)) == (
+        "The best site is",
         ["Zoom to the site", "Open the report"],
     )
     buttons["Zoom to the site"].click()
     assert tuple(canvas.center()) == approx((15.171, 50.841), abs=0.005)
     text, buttons = announced(MAX_REACH=5)
-    assert ("raise Maximum reach" in text, buttons) == (True, {})
+    assert ("raise “Maximum reach”:" in text, buttons) == (True, {})
 
 
 def test_the_example_is_a_fresh_copy_each_time(project):

@@ -358,4 +358,4 @@ def test_land_beyond_the_edge_is_counted_once(tmp_path):
 def test_land_within_reach_but_beyond_the_edge_is_noted(tmp_path):
     path = raster(tmp_path / "a.tif", np.ones((20, 20)))
     found = locate(DEMAND=points([(X, Y)], UTM), RASTERS=[path], RANGES="1", MAX_REACH=100)
-    assert found.said("30,000 m² beyond its edge, at most")
+    assert found.said("3 ha beyond its edge, at most")

@@ -54,6 +54,10 @@ class ByRoad(Travel):
         positions = self.settings.fields.positions
         return [Request(self.source, LINES, positions, keeps_heights=True, cure=cure)]
 
+    @property
+    def manner(self) -> str:
+        return "by travel time" if self.settings.is_timed else "by road"
+
     def units(self, lengths: Units) -> Units:
         return Units("min") if self.settings.is_timed else lengths
 

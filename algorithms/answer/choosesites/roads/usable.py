@@ -93,5 +93,5 @@ def _describe_left_out(lengths: Counter[str], units: Units) -> str:
 
 def _long_length(length: float, units: Units) -> str:
     if units.name == "m" and length >= 1000:
-        return Units("km").length(round(length / 1000, 1))
+        return Units("km").exact(round(length / 1000, 1))
     return units.length(length)

@@ -10,8 +10,9 @@ from qgis.core import QgsProcessingException
 from .....solver.geometry.arrays import Floats, Indices
 from ....declare.given import Given
 from ....feedback import Feedback
+from ....reading.layers import Layer
 from ....reading.sources import Source
-from ....text import Units, listed
+from ....text import Units, listed, text_of
 from ...inputs.layers import Layers
 from ...inputs.positions import Positions
 from ..travel import Ends, Measured, Travel, zero_costs
@@ -31,6 +32,7 @@ class ByTable(Travel):
     """A pair that the table lacks is unreachable."""
 
     needs_places = False
+    manner = "by a table of costs"
 
     source: Source
     layout: Layout
@@ -60,6 +62,9 @@ class ByTable(Travel):
 
     def needed_fields(self, sites: Source) -> tuple[int, ...]:
         return (self.id_fields[sites],)
+
+    def id_of(self, sites: Layer, shape: int) -> str:
+        return text_of(sites.values[self.id_fields[sites.source]][sites.rows[shape]])
 
     def units(self, lengths: Units) -> Units:
         return Units("")

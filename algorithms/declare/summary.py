@@ -1,0 +1,137 @@
+"""What an answer comes to: a few figures, and where its sites are.
+
+The figures name a run's group of layers, and set one site, plan or run against another.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ..text import Units, joined, number, percent, rounded_percent, tr
+
+
+@dataclass(frozen=True)
+class Measure:
+    key: str  # as projects store it
+    kind: Literal["length", "area", "share", "count"]
+    noun: str  # in a report
+    phrase: str  # in the name of a group, with {} for the amount
+    more: str = "larger"
+    less: str = "smaller"
+    phrase_of_one: str = ""
+
+
+REACH = Measure("reach", "length", "reach", tr("reach {}"), "longer", "shorter")
+LONGEST_TRIP = Measure(
+    "longest_trip", "length", "longest trip", tr("longest trip {}"), "longer", "shorter"
+)
+MEAN_TRIP = Measure("mean_trip", "length", "mean trip", tr("mean trip {}"), "longer", "shorter")
+CLEARANCE = Measure("clearance", "length", "clearance", tr("clearance {}"), "greater")
+COVERED = Measure("covered", "share", "covered share", tr("{} covered"), "higher", "lower")
+FACILITIES = Measure(
+    "facilities", "count", "new facilities", tr("{} facilities"), phrase_of_one=tr("1 facility")
+)
+SITES = Measure("sites", "count", "sites", tr("{} sites"), phrase_of_one=tr("1 site"))
+PATCHES = Measure("patches", "count", "patches", tr("{} patches"), phrase_of_one=tr("1 patch"))
+LAND = Measure("land", "area", "suitable land", "{}")
+LARGEST = Measure("largest", "area", "largest patch", "{}")
+SHORTEST_REACH = Measure("shortest_reach", "length", "shortest reach", tr("reach from {}"))
+MOST_CLEARANCE = Measure("most_clearance", "length", "greatest clearance", tr("clearance to {}"))
+MEASURES = {
+    measure.key: measure
+    for measure in (
+        FACILITIES,
+        SITES,
+        PATCHES,
+        LAND,
+        LARGEST,
+        MEAN_TRIP,
+        LONGEST_TRIP,
+        REACH,
+        CLEARANCE,
+        COVERED,
+        SHORTEST_REACH,
+        MOST_CLEARANCE,
+    )
+}
+
+
+@dataclass(frozen=True)
+class Figure:
+    measure: Measure
+    value: float
+    units: Units  # of lengths
+
+    def __str__(self) -> str:
+        if self.measure.kind == "length":
+            return self.units.length(self.value)
+        if self.measure.kind == "area":
+            return self.units.area(self.value)
+        return percent(self.value) if self.measure.kind == "share" else number(self.value)
+
+    @property
+    def phrase(self) -> str:
+        """Such as "reach 1,902 m"."""
+        if self.value == 1 and self.measure.phrase_of_one:
+            return self.measure.phrase_of_one
+        return self.measure.phrase.format(self)
+
+    def change_from(self, other: Figure) -> Change | None:
+        """How it differs from the other as both are shown, so that a reader's own sum agrees.
+        None if they read the same."""
+        if str(self) == str(other):
+            return None
+        kind = self.measure.kind
+        if kind == "length":
+            difference = self.units.rounded(self.value) - self.units.rounded(other.value)
+            amount = self.units.exact(abs(difference))
+        elif kind == "share":
+            points = number(abs(rounded_percent(self.value) - rounded_percent(other.value)))
+            amount = f"{points} percentage {'point' if points == '1' else 'points'}"
+        else:
+            amount = str(Figure(self.measure, abs(self.value - other.value), self.units))
+        return Change(amount, is_more=self.value > other.value)
+
+
+class Change(NamedTuple):
+    amount: str
+    is_more: bool
+
+
+def figures_of(values: Mapping[Measure, float | None], units: Units) -> list[Figure]:
+    """A figure for each measure that has a value."""
+    return [
+        Figure(measure, float(value), units)
+        for measure, value in values.items()
+        if value is not None
+    ]
+
+
+def contrast(figures: Sequence[Figure], others: Sequence[Figure]) -> str:
+    """A clause such as "the reach is 187 m longer and the clearance is 12 m smaller"."""
+    other_of = {other.measure: other for other in others}
+    clauses = []
+    for figure in figures:
+        measure = figure.measure
+        if measure in other_of and (change := figure.change_from(other_of[measure])):
+            direction = measure.more if change.is_more else measure.less
+            clauses.append(f"the {measure.noun} is {change.amount} {direction}")
+    return joined(clauses) or "the figures are the same"
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    """A place is longitude + i·latitude on WGS 84 or, if not `is_on_earth`, x + iy."""
+
+    is_on_earth: bool = False
+    sites: tuple[complex, ...] = ()
+    frame: tuple[complex, ...] = ()  # places that a map of the sites should show too
+
+
+@dataclass(frozen=True)
+class Summary:
+    figures: tuple[Figure, ...] = ()  # none if there is no answer
+    headline: tuple[Measure, ...] = ()  # those that the question was about
+    whereabouts: Whereabouts = Whereabouts()
