@@ -648,6 +648,10 @@
       <translation>Routen</translation>
     </message>
     <message>
+      <source>Rules</source>
+      <translation>Regeln</translation>
+    </message>
+    <message>
       <source>Rules broken</source>
       <translation>Verletzte Regeln</translation>
     </message>
@@ -726,6 +730,10 @@
     <message>
       <source>Suitable land</source>
       <translation>Geeignete Flächen</translation>
+    </message>
+    <message>
+      <source>Table</source>
+      <translation>Tabelle</translation>
     </message>
     <message>
       <source>Table of costs</source>

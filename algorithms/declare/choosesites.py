@@ -24,6 +24,8 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
         plans.count(),
         shared.goal(up_to=MEAN, default=MEAN),
         *shared.weights(),
+        *rules.MAX_REACH.definitions(),
+        _max_cost(),
         P.source(
             "ROADS",
             tr("Roads"),
@@ -44,10 +46,12 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
             [choice.title for choice in TRAVEL_CHOICES],
             default=0,
         ),
-        *map(P.advanced, [*_travel(), *_table(), *shared.protected()]),
-        *rules.definitions(in_front=[rules.MAX_REACH]),
-        shared.work_crs(),
+        # The first of the advanced parameters, so that they stand right below the roads.
+        *P.on_topic(tr("Roads"), map(P.advanced, _travel())),
+        *P.on_topic(tr("Table"), map(P.advanced, _table())),
+        *P.on_topic(tr("Rules"), map(P.advanced, _rules())),
         *plans.options(P.TABLE),
+        shared.work_crs(),
         plans.facilities(
             tr(
                 "The chosen sites with their attributes, what each serves, and its longest and "
@@ -100,14 +104,23 @@ def _travel() -> list[P.Definition]:
             default=None,
             least=0,
         ),
-        P.number(
-            "MAX_COST",
-            tr("Maximum cost, in minutes or the table's unit"),
-            tr("With a travel time or a table of costs, it takes the place of the maximum reach."),
-            default=None,
-            least=0,
-        ),
     ]
+
+
+def _max_cost() -> P.Definition:
+    return P.number(
+        "MAX_COST",
+        tr("Maximum cost, in minutes or the table's unit"),
+        tr("With a travel time or a table of costs, it takes the place of the maximum reach."),
+        default=None,
+        least=0,
+    )
+
+
+def _rules() -> list[P.Definition]:
+    """Those on a candidate's place. The protected layers come right before their clearance."""
+    on_land = rules.definitions(rules.ON_LAND)
+    return [*on_land, *shared.protected(), *rules.MIN_CLEARANCE.definitions()]
 
 
 def _table() -> list[P.Definition]:

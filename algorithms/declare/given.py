@@ -19,7 +19,7 @@ from ..reading.crs_cache import alive
 from ..reading.sources import Source
 from ..reading.stores import EditedLayer, edited_layers
 from ..reading.taking import evaluated, take_raster, take_source
-from .parameters import RASTERS, Definition
+from .parameters import RASTERS, Definition, title_of
 
 LAYER_TYPES = "source", "multilayer"  # Processing's types of the parameters that take layers
 NUMBER_TYPES = "number", "distance"
@@ -44,7 +44,7 @@ class Given:
         self._taken: dict[str, list[Source]] = {}
         self.definitions = {one.name(): one for one in algorithm.parameterDefinitions()}
         # Messages call a parameter by its label, such as "Maximum reach (MAX_REACH)".
-        self.titles = {name: _short_title(one) for name, one in self.definitions.items()}
+        self.titles = {name: title_of(one) for name, one in self.definitions.items()}
         self.labels = {name: f"{title} ({name})" for name, title in self.titles.items()}
 
     def has(self, name: str) -> bool:
@@ -190,11 +190,6 @@ class Given:
         if isinstance(value, (list, tuple)):
             return [item for member in value for item in self._flattened(member)]
         return [] if value is None else [value]
-
-
-def _short_title(definition: Definition) -> str:
-    """The dialog's words for a parameter, without its examples and its unit."""
-    return definition.description().split(",")[0].removesuffix(" (%)")
 
 
 def _unambiguous_text(value: object) -> str:

@@ -7,6 +7,7 @@ mandatory ones.
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterable
 
 from qgis.core import (
     Qgis,
@@ -34,6 +35,7 @@ POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 RASTERS = QgsProcessing.SourceType.TypeRaster
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 
+AFTER_TOPIC = " › "  # between a topic and the rest of a label
 WIDGET_BEFORE = 34500  # the first QGIS that our widget was not run on; 4.4 would not load it
 
 
@@ -45,6 +47,21 @@ def explained(definition: Definition, explanation: str) -> Definition:
 def advanced(definition: Definition) -> Definition:
     definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
     return definition
+
+
+def on_topic(topic: str, definitions: Iterable[Definition]) -> list[Definition]:
+    """Starts the labels of the advanced ones with the topic, as QGIS's dialog has no headings."""
+    listed = list(definitions)
+    for definition in listed:
+        if definition.flags() & Definition.Flag.FlagAdvanced:
+            definition.setDescription(f"{topic}{AFTER_TOPIC}{definition.description()}")
+    return listed
+
+
+def title_of(definition: Definition) -> str:
+    """The dialog's words for a parameter, without its topic, its examples and its unit."""
+    _, _, label = definition.description().rpartition(AFTER_TOPIC)
+    return label.split(",")[0].removesuffix(" (%)")
 
 
 def source(
