@@ -43,6 +43,9 @@ class PushPullPlugin:
             action.triggered.connect(self._open_example)
             self._iface.addPluginToMenu(MENU, action)
             self._action = action
+            from .algorithms.desktop.layer_lists import hide_results_on_focus
+
+            QgsApplication.instance().focusChanged.connect(hide_results_on_focus)
 
     def _open_example(self) -> None:
         from .algorithms.desktop.example import fill_with_example

@@ -54,8 +54,8 @@ class Algorithm(QgsProcessingAlgorithm):
             if isinstance(definition, OutputValue):
                 self.addOutput(definition)
             else:
-                suggest_inputs(definition)
                 self.addParameter(definition)
+        suggest_inputs(self._declaration, self.parameterDefinitions())
 
     def name(self) -> str:
         return self._declaration.name
@@ -145,7 +145,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
         question = QUESTIONS[self.name()].parse(given)
         settings = parse_settings(given, self._declaration)
-        remember_inputs(settings.sources)
+        remember_inputs(self._declaration, settings.sources)
         return partial(run, settings, question)
 
     def _process(

@@ -26,6 +26,7 @@ class Declaration:
     explanation: tuple[str, ...]  # the paragraphs of its help
     # A function, as each instance of an algorithm takes ownership of its definitions.
     definitions: Callable[[], list[Definition | OutputValue]]
+    needs_protected: bool = False  # though its parameter is optional, for ALSO_PROTECTED's sake
     keeps_to_given_sites: bool = False  # and so never asks whether any other place is lawful
 
     @property

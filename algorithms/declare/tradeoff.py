@@ -60,5 +60,6 @@ DECLARATION = Declaration(
             "steps."
         ),
     ),
+    needs_protected=True,
     definitions=_definitions,
 )

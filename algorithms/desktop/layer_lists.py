@@ -12,10 +12,22 @@ from ..reading.basemap import RESULT
 from ..text import tr
 
 
-def hide_results(member: QWidget) -> None:
-    """Does so for every list that opens in the dialog that has this widget."""
-    form = QgsPanelWidget.findParentPanel(member)
-    if form and not form.property(RESULT):  # several of our widgets may ask
+def hide_results_on_focus(_before: QWidget | None, focused: QWidget | None) -> None:
+    """For the application's `focusChanged`, as QGIS tells no plugin that it has opened a dialog."""
+    widget = focused
+    while widget is not None and not hasattr(widget, "mainWidget"):
+        widget = widget.parentWidget()
+    if widget is None or not hasattr(widget, "algorithm"):
+        return
+    algorithm = widget.algorithm()
+    if algorithm is not None and algorithm.id().startswith("pushpull:"):
+        hide_results(widget)
+
+
+def hide_results(dialog: QWidget) -> None:
+    """Does so for every list that opens in an algorithm's dialog."""
+    form = dialog.mainWidget()
+    if isinstance(form, QgsPanelWidget) and not form.property(RESULT):  # only once
         form.setProperty(RESULT, True)
         form.showPanel.connect(_take_out_results)
 

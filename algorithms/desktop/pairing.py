@@ -18,10 +18,9 @@ from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsProcessingG
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
 
-from ..reading.entries import pair_entries, quoted
+from ..reading.entries import pair_entries, text_of_entries
 from ..reading.sources import Names
 from ..reading.taking import names_of_layer
-from .layer_lists import hide_results
 
 
 class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
@@ -61,7 +60,6 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
             if wrapper.parameterDefinition().name() == self._parameter:
                 wrapper.widgetValueHasChanged.connect(self._follow)
                 self._follow(wrapper)
-        hide_results(self.wrappedWidget())
 
     def setWidgetValue(self, value: object, context: QgsProcessingContext | None) -> None:
         if isinstance(value, list):
@@ -82,11 +80,7 @@ class PairsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
             return self._unpaired
         names = [names.shown for names in self._names.values()]
         values = [self._values.get(key, "").strip() for key in self._names]
-        if len(set(names)) < len(names):  # so only their order tells them apart
-            return "; ".join(values)
-        return "; ".join(
-            f"{quoted(name)}={value}" for name, value in zip(names, values, strict=True)
-        )
+        return text_of_entries(names, values)
 
     def _follow(self, layers: QgsAbstractProcessingParameterWidgetWrapper) -> None:
         """Takes up the layers that are now chosen in the other widget."""

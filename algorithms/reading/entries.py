@@ -61,10 +61,17 @@ def unquoted(text: str) -> str:
     return text[1:-1].replace(quote * 2, quote)
 
 
-def quoted(name: str) -> str:
+def _quoted(name: str) -> str:
     """A layer's name as an entry must have it: in quotes, if it could be misread without."""
     is_plain = name and name == name.strip() and not re.search("[;=\"'“]|[<>]$", name)
     return name if is_plain else '"' + name.replace('"', '""') + '"'
+
+
+def text_of_entries(names: Sequence[str], values: Sequence[str]) -> str:
+    """The text that gives each of the layers of these names its value."""
+    if len(set(names)) < len(names):  # so only their order tells them apart
+        return "; ".join(values)
+    return "; ".join(f"{_quoted(name)}={value}" for name, value in zip(names, values, strict=True))
 
 
 def split_entries(text: str) -> list[Entry]:

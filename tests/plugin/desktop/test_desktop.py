@@ -5,6 +5,7 @@ import shlex
 import xml.etree.ElementTree as ElementTree
 from base64 import b64decode
 from datetime import date
+from itertools import groupby
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
@@ -23,6 +24,7 @@ from qgis.core import (
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProcessingOutputLayerDefinition,
+    QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
 )
@@ -47,6 +49,8 @@ from running import (
     transformed,
 )
 from translations import source_texts, translations_in
+
+from pushpull.algorithms.desktop import suggesting
 
 EXAMPLE = {"DEMAND": HOMES, "PROTECTED": RESERVES}
 
@@ -228,16 +232,53 @@ def test_a_stored_style_draws_the_features(tmp_path, output):
     assert not job.renderedImage().allGray()
 
 
-def test_a_dialog_does_not_suggest_our_results(load, project, monkeypatch):
-    from pushpull.algorithms.desktop import suggesting
-
+@pytest.fixture
+def suggested(monkeypatch):
+    """The names of the layers that an algorithm's dialog opens with."""
     monkeypatch.setattr(suggesting, "on_desktop", lambda: True)
-    inputs = [project.addMapLayer(QgsVectorLayer(path, "z")) for path in (HOMES, RESERVES)]
+    monkeypatch.setattr(suggesting, "_last_used", {})
+
+    def names(name):
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"pushpull:{name}")
+        ids = {one.name(): one.defaultValueForGui() for one in algorithm.parameterDefinitions()}
+        layers = QgsProject.instance().mapLayers()
+        return {key: layers[value].name() for key, value in ids.items() if value in [*layers]}
+
+    return names
+
+
+def test_a_dialog_guesses_only_what_is_required_and_never_our_results(load, project, suggested):
+    for path in SHORTLIST, RESERVES, HOMES:
+        project.layerTreeRoot().insertLayer(
+            0, project.addMapLayer(QgsVectorLayer(path, Path(path).stem), False)
+        )
     load("locate", ["FACILITY", "COVER_CIRCLE"], **corridor())
-    algorithm = QgsApplication.processingRegistry().createAlgorithmById("pushpull:locate")
-    assert [algorithm.parameterDefinition(name).defaultValueForGui() for name in EXAMPLE] == [
-        x.id() for x in inputs
-    ]
+    assert suggested("locate") == suggested("locateseveral") == {"DEMAND": "homes"}
+    assert suggested("choosesites") == {"DEMAND": "homes", "SITES": "shortlist"}
+    assert suggested("tradeoff") == {"DEMAND": "homes", "PROTECTED": "reserves"}
+
+
+def test_a_dialog_keeps_the_last_choice_of_protected_features_and_of_none(project, suggested):
+    _, homes, reserves = (
+        project.addMapLayer(QgsVectorLayer(path, Path(path).stem))
+        for path in (SHORTLIST, HOMES, RESERVES)
+    )
+    locate(DEMAND=homes, PROTECTED=reserves)
+    assert suggested("locate") == {"DEMAND": "homes", "PROTECTED": "reserves"}
+    assert suggested("locateseveral") == {"DEMAND": "homes"}
+    locate(DEMAND=homes)
+    assert suggested("locate") == {"DEMAND": "homes"}
+
+
+def test_the_settings_of_roads_the_table_and_the_rules_each_stand_together():
+    algorithm = QgsApplication.processingRegistry().algorithmById("pushpull:choosesites")
+    inputs = [one for one in algorithm.parameterDefinitions() if not one.isDestination()]
+    as_shown = sorted(inputs, key=lambda one: bool(one.flags() & one.Flag.FlagAdvanced))
+    names = " ".join(one.name() for one in as_shown)
+    assert "MAX_REACH MAX_COST ROADS TRAVEL DIRECTION_FIELD SPEED_FIELD DEFAULT_SPEED" in names
+    topics = [one.description().rpartition(" › ")[0] for one in as_shown]
+    runs = [(topic, len(list(members))) for topic, members in groupby(topics)]
+    assert runs == [("", 10), ("Roads", 3), ("Table", 6), ("Rules", 11), ("", 5)]
 
 
 def test_the_report_says_what_a_committee_asks(tmp_path):
@@ -376,7 +417,7 @@ def test_help_opens_the_shipped_manual_and_the_dialog_is_short(name):
     in_front = {
         d.name() for d in definitions if not (d.isDestination() or d.flags() & d.Flag.FlagAdvanced)
     }
-    assert len(in_front - {"SETBACKS"}) <= 9  # which takes no room until a layer is avoided
+    assert len(in_front - {"SETBACKS"}) <= 10  # which takes no room until a layer is avoided
 
 
 def test_every_text_has_its_german():

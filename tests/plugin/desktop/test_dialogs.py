@@ -21,8 +21,10 @@ from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QListView, QPushButton, QTool
 from running import EXAMPLES, HOMES, RESERVES, Log, Page, layer, locate, points, run, saved
 
 from pushpull.algorithms import algorithm as our_algorithm
+from pushpull.algorithms.declare import parameters as declared
 from pushpull.algorithms.declare.parameters import WIDGET_BEFORE
 from pushpull.algorithms.desktop.example import fill_with_example
+from pushpull.algorithms.desktop.layer_lists import hide_results_on_focus
 
 with_widget = pytest.mark.skipif(Qgis.QGIS_VERSION_INT >= WIDGET_BEFORE, reason="a text box here")
 
@@ -164,8 +166,11 @@ def test_the_modeler_keeps_the_text_and_saves_it(ids, tmp_path, monkeypatch):
     assert schools.distance(shapely.Point(*site.asPoint())) == approx(350)
 
 
-@with_widget
-def test_our_results_are_listed_only_when_asked_for(dialog, project):
+@pytest.mark.parametrize("widget_before", [WIDGET_BEFORE, 0], ids=["our widget", "a text box"])
+def test_our_results_are_listed_only_when_asked_for(request, project, monkeypatch, widget_before):
+    monkeypatch.setattr(declared, "WIDGET_BEFORE", widget_before)
+    dialog = request.getfixturevalue("dialog")
+    hide_results_on_focus(None, dialog.findChild(QToolButton))
     result = project.addMapLayer(points([(0, 0)]))
     result.setCustomProperty("pushpull/output", "FACILITY")
     model, _ = open_list(dialog)
