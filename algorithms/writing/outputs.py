@@ -223,6 +223,7 @@ class _Writer:
         layer = QgsMemoryProviderUtils.createMemoryLayer(
             name or destination.output.title, table.qgs_fields(), table.wkb_type, table.crs
         )
+        layer.setCrs(table.crs)  # without one, QGIS 3.22 has made it EPSG:4326
         table.add_to(layer.dataProvider(), self._progress)
         self.results[table.output] = layer
 

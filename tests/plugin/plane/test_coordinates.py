@@ -200,3 +200,7 @@ def test_the_world_map_with_local_demand(sea):
     assert found["R_PLUS"] == approx(max(geodesic(site, point) for point in demand), rel=1e-4)
     assert found["R_MINUS"] == approx(to_a_vertex, rel=2e-3)
     assert not shapely.intersects(found.row("CLEAR_CIRCLE")["shape"], land).any()
+
+
+def test_a_scratch_output_has_no_crs_if_the_layers_have_none():
+    assert not locate(DEMAND=points([(0, 0), (9, 9)])).layer("FACILITY").crs().isValid()
