@@ -86,6 +86,8 @@ def report_of(
     if best.x is not None:
         marks.append(Mark("Best site anywhere", places_of([best]), ORANGE))
         anywhere = f"It is {landmarks.address_of(best)}, with {measures(best, scene.units)}."
+        if not best.proved:
+            anywhere += " That is the best that was found, and there may be a better one."
     why = f"The aim was {settings.goal.purpose}."
     if settings.rules:
         why += " Sites that keep the rules rank first."

@@ -74,7 +74,7 @@ def _marks(curve: Tradeoff) -> list[Mark]:
 
 def _points(curve: Tradeoff, landmarks: Landmarks) -> list[Point]:
     """The site of best margin, against the nearest site and against the next with more room."""
-    certainty = Point("How sure", "For its clearance, no site that keeps the rules beats a dot.")
+    certainty = Point("How sure", _certainty(landmarks.demand))
     best = curve.best
     if best.x is None:
         balance = "There is none, as farther away is always better. Choose the clearance you need."
@@ -97,6 +97,12 @@ def _points(curve: Tradeoff, landmarks: Landmarks) -> list[Point]:
         Point("Runner-up", beyond),
         certainty,
     ]
+
+
+def _certainty(demand: Demand) -> str:
+    if demand.layer.is_points or demand.cover_percent == 100:
+        return "Each site is proved best: no other with as much clearance has a shorter reach."
+    return "For a share of polygons the searches are short, so shorter reaches may be possible."
 
 
 def _figures(clearance: float | None, reach: float | None, units: Units) -> list[Figure]:

@@ -222,3 +222,10 @@ def test_ids_are_taken_out_of_a_list_of_features(ids, plain):
     source = take_source(named, "", QgsProcessingContext())
     assert without_ids(f"It has {source.names_of(ids)} (or so).") == f"It has {plain} (or so)."
     assert without_ids(f"{source.name_of(1)} is far.") == "“a (old), 7” is far."
+
+
+def test_a_tradeoff_is_not_called_proved_for_a_share_of_polygons(page_one):
+    town = polygons([shapely.box(0, 50, 100, 150)])
+    scene = corridor() | {"DEMAND": town, "STEPS": 2}
+    assert "proved best" in page_one("tradeoff", **scene)
+    assert "proved" not in page_one("tradeoff", **scene, COVER_PERCENT=90)
