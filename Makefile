@@ -9,7 +9,7 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1
 ON_ALL_CORES := -q -n auto --dist worksteal
 PYTEST := $(ONE_THREAD) $(PYTHON) -m pytest $(ON_ALL_CORES)
 # The tests of files, stores and dialogs, which do not depend on the version of shapely.
-WITHOUT_SHAPELY := desktop writing reading/test_threads.py test_installing.py test_ways_to_run.py
+WITHOUT_SHAPELY := desktop runs writing reading/test_threads.py test_installing.py test_ways_to_run.py
 
 .PHONY: demo test test-postgis test-oldest test-current translations lint bench experiments \
 	pictures zip install setup

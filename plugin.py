@@ -1,4 +1,4 @@
-"""Adds the Processing provider, its translation and a menu to QGIS, and takes them away again."""
+"""Adds the Processing provider, its translation and its menus to QGIS, and takes them away."""
 
 from __future__ import annotations
 
@@ -6,18 +6,15 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
-from qgis.PyQt.QtWidgets import QAction
-
-MENU = "Push-Pull Location"
 
 
 class PushPullPlugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: object = None
-        self._action: QAction | None = None
+        self._menus: Any = None
         self._translator = QTranslator()
 
     def initProcessing(self) -> None:
@@ -36,33 +33,21 @@ class PushPullPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        from .algorithms.text import tr
-
         if self._iface:
-            action = QAction(tr("Open the example project"))
-            action.triggered.connect(self._open_example)
-            self._iface.addPluginToMenu(MENU, action)
-            self._action = action
-            from .algorithms.desktop.layer_lists import hide_results_on_focus
+            from .algorithms.provider import DECLARATIONS
+            from .algorithms.runs.menus import Menus
 
-            QgsApplication.instance().focusChanged.connect(hide_results_on_focus)
-
-    def _open_example(self) -> None:
-        from .algorithms.desktop.example import fill_with_example
-
-        if self._iface.newProject(True):  # which offers to save the one that is open
-            fill_with_example(QgsProject.instance())
-            self._iface.mapCanvas().zoomToFullExtent()
+            self._menus = Menus(self._iface, DECLARATIONS)
 
     def unload(self) -> None:
-        if self._action is not None:
-            self._iface.removePluginMenu(MENU, self._action)
-            self._action = None
+        if self._menus is not None:
+            self._menus.remove()
+            self._menus = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("pushpull")
             self._provider = None
         QCoreApplication.removeTranslator(self._translator)
-        if loading := sys.modules.get(f"{__package__}.algorithms.desktop.loading"):
+        if loading := sys.modules.get(f"{__package__}.algorithms.runs.loading"):
             loading.forget_pending()
         # QGIS forgets only what import statements named; the rest would outlive an upgrade.
         for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:

@@ -7,9 +7,10 @@ QGIS calls `prepareAlgorithm` on the main thread, `processAlgorithm` on a worker
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, NoReturn, cast
+from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 from qgis import utils
 from qgis.core import (
@@ -26,28 +27,42 @@ from .declare.given import Given
 from .declare.parameters import OutputValue
 from .declare.record import record_of
 from .dependency import install_problem
-from .desktop.announcing import Announcement
 from .desktop.suggesting import on_desktop, remember_inputs, suggest_inputs
 from .reading.addresses import split_subdataset
 from .reading.crs_cache import lasting_crs
 from .text import tr
 
+if TYPE_CHECKING:
+    from .runs.announcing import Announcement
+    from .runs.run import Run
+
 PLUGIN = Path(__file__).parent.parent
 ICONS = PLUGIN / "icons"
 MANUAL = PLUGIN / "docs" / "manual.html"
 # A run that is ready to start. It takes the context and the log.
-Run = Callable[..., "tuple[dict[str, object], Announcement | None]"]
+ReadyRun = Callable[..., "tuple[dict[str, object], Announcement | None]"]
+
+
+@dataclass
+class Series:
+    """The runs of one dialog or batch, each of which is named by how it differs from the last."""
+
+    last_run: Run | None = None
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    def __init__(self, declaration: Declaration) -> None:
+    """The registry's instance has no `series`. A dialog gets a copy of it, with a new series, and
+    each run a copy of that, which shares it."""
+
+    def __init__(self, declaration: Declaration, series: Series | None = None) -> None:
         super().__init__()
         self._declaration = declaration
-        self._run: Run | None = None
+        self.series = series
+        self._run: ReadyRun | None = None
         self._announcement: Announcement | None = None
 
     def createInstance(self) -> Algorithm:
-        return Algorithm(self._declaration)
+        return Algorithm(self._declaration, self.series or Series())
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         for definition in self._declaration.definitions():
@@ -130,12 +145,15 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, object]:
         announcement = self._announcement
         self._announcement = None
+        if announcement and self.series:
+            self.series.last_run = announcement.last_shown
         if announcement and utils.iface and on_desktop():
-            # A moment later, so that it lies over QGIS's “Task complete”.
-            QTimer.singleShot(0, partial(Announcement.show, announcement))
+            # A moment later, so that it lies over QGIS's “Task complete”. The partial keeps the
+            # announcement alive, which a bound method would not.
+            QTimer.singleShot(0, partial(type(announcement).show, announcement))
         return {}  # which keeps the run's results
 
-    def _prepare_run(self, given: Given) -> Run:
+    def _prepare_run(self, given: Given) -> ReadyRun:
         if problem := install_problem():
             raise QgsProcessingException(problem)
         # Only now, as these need shapely.
@@ -146,14 +164,14 @@ class Algorithm(QgsProcessingAlgorithm):
         question = QUESTIONS[self.name()].parse(given)
         settings = parse_settings(given, self._declaration)
         remember_inputs(self._declaration, settings.sources)
-        return partial(run, settings, question)
+        return partial(run, settings, question, self.series.last_run if self.series else None)
 
     def _process(
         self, parameters: dict[str, Any], context: QgsProcessingContext, log: QgsProcessingFeedback
     ) -> dict[str, object]:
         if self._run is None:  # a script may call processAlgorithm by itself
             self.prepareAlgorithm(parameters, context, log)
-        run = cast(Run, self._run)
+        run = cast(ReadyRun, self._run)
         self._run = None  # it holds the layers' snapshots, which must not outlive the run
         with lasting_crs():
             results, self._announcement = run(context, log)

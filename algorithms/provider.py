@@ -8,6 +8,9 @@ from qgis.PyQt.QtGui import QIcon
 from .algorithm import ICONS, Algorithm
 from .declare import choosesites, findland, locate, locateseveral, scoresites, tradeoff
 
+MODULES = findland, locate, locateseveral, choosesites, tradeoff, scoresites
+DECLARATIONS = [module.DECLARATION for module in MODULES]
+
 
 class Provider(QgsProcessingProvider):
     def id(self) -> str:
@@ -23,5 +26,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(self.svgIconPath())
 
     def loadAlgorithms(self) -> None:
-        for module in (findland, locate, locateseveral, choosesites, tradeoff, scoresites):
-            self.addAlgorithm(Algorithm(module.DECLARATION))
+        for declaration in DECLARATIONS:
+            self.addAlgorithm(Algorithm(declaration))

@@ -76,6 +76,18 @@
       <translation>Eine Tabelle dessen, was 1, 2, 3 und mehr Anlagen erreichen. Der Bericht zeigt sie dann als Diagramm.</translation>
     </message>
     <message>
+      <source>Adjust the run…</source>
+      <translation>Lauf anpassen…</translation>
+    </message>
+    <message>
+      <source>Adjust…</source>
+      <translation>Anpassen…</translation>
+    </message>
+    <message>
+      <source>Algorithm</source>
+      <translation>Algorithmus</translation>
+    </message>
+    <message>
       <source>All lawful sites that are within the zone tolerance of the best.</source>
       <translation>Alle zulässigen Standorte, die innerhalb der Zonentoleranz des besten liegen.</translation>
     </message>
@@ -136,6 +148,10 @@
       <translation>Unter Standortkandidaten wählen</translation>
     </message>
     <message>
+      <source>Choose from 2 to {} runs to compare.</source>
+      <translation>Wählen Sie 2 bis {} Läufe zum Vergleich.</translation>
+    </message>
+    <message>
       <source>Clear circle</source>
       <translation>Freier Kreis</translation>
     </message>
@@ -146,6 +162,14 @@
     <message>
       <source>Clearance asked for</source>
       <translation>Geforderter Abstand</translation>
+    </message>
+    <message>
+      <source>Compare runs</source>
+      <translation>Läufe vergleichen</translation>
+    </message>
+    <message>
+      <source>Compare runs…</source>
+      <translation>Läufe vergleichen…</translation>
     </message>
     <message>
       <source>Contacts</source>
@@ -296,6 +320,10 @@
       <translation>Findet die Teilflächen, die jede Regel einhalten.</translation>
     </message>
     <message>
+      <source>Fit values of {}</source>
+      <translation>Geeignete Werte von {}</translation>
+    </message>
+    <message>
       <source>Fit values, such as ..5 or 12 18 23..25</source>
       <translation>Geeignete Werte, etwa ..5 oder 12 18 23..25</translation>
     </message>
@@ -340,6 +368,10 @@
       <translation>Größter zu prüfender Abstand</translation>
     </message>
     <message>
+      <source>Greatest distance from {}</source>
+      <translation>Größte Entfernung von {}</translation>
+    </message>
+    <message>
       <source>Greatest distances in metres, such as 500 or 2 km</source>
       <translation>Größte Entfernungen in Metern, etwa 500 oder 2 km</translation>
     </message>
@@ -350,6 +382,10 @@
     <message>
       <source>HTML files (*.html)</source>
       <translation>HTML-Dateien (*.html)</translation>
+    </message>
+    <message>
+      <source>How good are the sites that we have in mind?</source>
+      <translation>Wie gut sind die Standorte, die wir im Blick haben?</translation>
     </message>
     <message>
       <source>How many allowed features the shortlist holds.</source>
@@ -366,6 +402,30 @@
     <message>
       <source>In place of roads: a row for each pair of demand and site, or a matrix with a column for each site. With it, the demand and the sites need no geometry.</source>
       <translation>Anstelle von Straßen: eine Zeile je Paar aus Nachfrage und Standort, oder eine Matrix mit einer Spalte je Standort. Nachfrage und Standorte brauchen dann keine Geometrie.</translation>
+    </message>
+    <message>
+      <source>It has no report, or no longer. Adjust it and run it again for one.</source>
+      <translation>Er hat keinen Bericht, oder keinen mehr. Passen Sie ihn an und führen Sie ihn erneut aus, um einen zu erhalten.</translation>
+    </message>
+    <message>
+      <source>It names the report and the group of layers, such as “Siren”.</source>
+      <translation>Er benennt den Bericht und die Layergruppe, etwa „Sirene“.</translation>
+    </message>
+    <message>
+      <source>Its input “{}” is temporary. Save that too, to adjust the run later.</source>
+      <translation>Seine Eingabe „{}“ ist temporär. Speichern Sie auch diese, um den Lauf später anpassen zu können.</translation>
+    </message>
+    <message>
+      <source>Keep the run</source>
+      <translation>Lauf sichern</translation>
+    </message>
+    <message>
+      <source>Keep the run…</source>
+      <translation>Lauf sichern…</translation>
+    </message>
+    <message>
+      <source>Keep…</source>
+      <translation>Sichern…</translation>
     </message>
     <message>
       <source>Lawful</source>
@@ -552,6 +612,18 @@
       <translation>Nur so viele der besten werden geschrieben, je Gruppe. Der Standort hängt nicht davon ab.</translation>
     </message>
     <message>
+      <source>Open a kept run</source>
+      <translation>Gesicherten Lauf öffnen</translation>
+    </message>
+    <message>
+      <source>Open a kept run…</source>
+      <translation>Gesicherten Lauf öffnen…</translation>
+    </message>
+    <message>
+      <source>Open the comparison</source>
+      <translation>Vergleich öffnen</translation>
+    </message>
+    <message>
       <source>Open the example project</source>
       <translation>Beispielprojekt öffnen</translation>
     </message>
@@ -610,6 +682,10 @@
     <message>
       <source>Proven gap</source>
       <translation>Bewiesene Lücke</translation>
+    </message>
+    <message>
+      <source>QGIS cannot open a file with | in its path. Choose another name.</source>
+      <translation>QGIS kann keine Datei mit | im Pfad öffnen. Wählen Sie einen anderen Namen.</translation>
     </message>
     <message>
       <source>Radius</source>
@@ -672,6 +748,10 @@
       <translation>Suchaufwand</translation>
     </message>
     <message>
+      <source>Setback from {}</source>
+      <translation>Schutzabstand zu {}</translation>
+    </message>
+    <message>
       <source>Setbacks in metres, such as 300 or 0.5 km</source>
       <translation>Schutzabstände in Metern, etwa 300 oder 0.5 km</translation>
     </message>
@@ -724,10 +804,6 @@
       <translation>Etwa Minuten oder Meter.</translation>
     </message>
     <message>
-      <source>Such as the name of the scheme.</source>
-      <translation>Etwa der Name des Vorhabens.</translation>
-    </message>
-    <message>
       <source>Suitable land</source>
       <translation>Geeignete Flächen</translation>
     </message>
@@ -760,6 +836,10 @@
       <translation>Der Kreis der Reichweite um eine Anlage. Er enthält alle Nachfrage, die sie versorgt.</translation>
     </message>
     <message>
+      <source>The comparison opens in your browser. Save or print it there.</source>
+      <translation>Der Vergleich öffnet sich im Browser. Speichern oder drucken Sie ihn dort.</translation>
+    </message>
+    <message>
       <source>The decision on one page, with a map, and an appendix. For any web browser and for printing.</source>
       <translation>Die Entscheidung auf einer Seite, mit Karte, und ein Anhang. Für jeden Webbrowser und zum Drucken.</translation>
     </message>
@@ -774,6 +854,18 @@
     <message>
       <source>The land that obeys every rule.</source>
       <translation>Das Gebiet, das jede Regel erfüllt.</translation>
+    </message>
+    <message>
+      <source>The layer “{}” ({}) is missing. Choose it, or another, before you run.</source>
+      <translation>Der Layer „{}“ ({}) fehlt. Wählen Sie vor dem Start diesen oder einen anderen.</translation>
+    </message>
+    <message>
+      <source>The layer “{}” has lost its features, as temporary layers do when a project is closed. Adjust the run, run it again, and keep that.</source>
+      <translation>Der Layer „{}“ hat seine Objekte verloren, wie jeder temporäre Layer beim Schließen des Projekts. Passen Sie den Lauf an, führen Sie ihn erneut aus und sichern Sie den neuen.</translation>
+    </message>
+    <message>
+      <source>The layer “{}” is being edited. Stop editing it, and keep the run then.</source>
+      <translation>Der Layer „{}“ wird gerade bearbeitet. Beenden Sie die Bearbeitung und sichern Sie den Lauf dann.</translation>
     </message>
     <message>
       <source>The new and the existing facilities, numbered, with reach, clearance and the weight served.</source>
@@ -792,6 +884,10 @@
       <translation>Die Punkte oder Polygonteile außerhalb der Reichweite, mit ihren Attributen.</translation>
     </message>
     <message>
+      <source>The project has fewer than two runs. Adjust one, and run it again.</source>
+      <translation>Das Projekt hat weniger als zwei Läufe. Passen Sie einen an und führen Sie ihn erneut aus.</translation>
+    </message>
+    <message>
       <source>The proposed sites, in their own CRS, with their attributes and scores.</source>
       <translation>Die vorgeschlagenen Standorte in ihrem eigenen KBS, mit Attributen und Bewertung.</translation>
     </message>
@@ -804,16 +900,40 @@
       <translation>Die Reichweite ist der kleinste Radius, der diesen Anteil des Gewichts enthält. Der Standort und die nicht Versorgten werden zusammen gewählt.</translation>
     </message>
     <message>
+      <source>The report is gone, or has been replaced. Adjust the run for a new one.</source>
+      <translation>Der Bericht ist gelöscht oder ersetzt worden. Passen Sie den Lauf an, um einen neuen zu erhalten.</translation>
+    </message>
+    <message>
       <source>The roads that the plan uses, with the weight that travels along each stretch.</source>
       <translation>Die Straßen, die der Plan nutzt, mit dem Gewicht, das auf jedem Abschnitt unterwegs ist.</translation>
+    </message>
+    <message>
+      <source>The run</source>
+      <translation>Der Lauf</translation>
+    </message>
+    <message>
+      <source>The run is kept in {}. Save the project, so that it points there.</source>
+      <translation>Der Lauf ist in {} gesichert. Speichern Sie das Projekt, damit es darauf verweist.</translation>
+    </message>
+    <message>
+      <source>The run read only selected features of “{}”. Select them again.</source>
+      <translation>Der Lauf las nur gewählte Objekte von „{}“. Wählen Sie diese erneut aus.</translation>
     </message>
     <message>
       <source>The search is a &lt;b&gt;heuristic&lt;/b&gt;. The log gives a bound that no plan beats, and says when the plan is proved best. The same seed gives the same answer.</source>
       <translation>Die Suche ist eine &lt;b&gt;Heuristik&lt;/b&gt;. Das Protokoll nennt eine Schranke, die kein Plan übertrifft, und sagt, wenn der Plan als bester bewiesen ist. Derselbe Startwert ergibt dasselbe Ergebnis.</translation>
     </message>
     <message>
+      <source>The settings in the metadata of this run's layers do not fit each other.</source>
+      <translation>Die Einstellungen in den Metadaten der Layer dieses Laufs passen nicht zueinander.</translation>
+    </message>
+    <message>
       <source>The site of smallest reach for each clearance.</source>
       <translation>Der Standort kleinster Reichweite für jeden Abstand.</translation>
+    </message>
+    <message>
+      <source>The stored settings of this run are damaged. Its layers' metadata lists them too.</source>
+      <translation>Die gespeicherten Einstellungen dieses Laufs sind beschädigt. Sie stehen auch in den Metadaten seiner Layer.</translation>
     </message>
     <message>
       <source>The ten best</source>
@@ -832,8 +952,16 @@
       <translation>Sie bleiben, wo sie sind, ob zulässig oder nicht, und versorgen die Nachfrage, die zu ihnen passt.</translation>
     </message>
     <message>
-      <source>Title of the report</source>
-      <translation>Titel des Berichts</translation>
+      <source>This run has no layers left. Adjust it, run it again, and keep that.</source>
+      <translation>Dieser Lauf hat keine Layer mehr. Passen Sie ihn an, führen Sie ihn erneut aus und sichern Sie den neuen.</translation>
+    </message>
+    <message>
+      <source>This run was stored by a later release. Update the plugin.</source>
+      <translation>Dieser Lauf wurde von einer späteren Version gespeichert. Aktualisieren Sie die Erweiterung.</translation>
+    </message>
+    <message>
+      <source>Title</source>
+      <translation>Titel</translation>
     </message>
     <message>
       <source>To avoided features</source>
@@ -904,8 +1032,28 @@
       <translation>Versorgtes Gewicht</translation>
     </message>
     <message>
+      <source>What does more distance from protected land cost?</source>
+      <translation>Was kostet mehr Abstand zu den Schutzgebieten?</translation>
+    </message>
+    <message>
       <source>What makes a site best. Ties go to the shorter reach, then the greater clearance.</source>
       <translation>Was einen Standort zum besten macht. Bei Gleichstand gewinnt die kürzere Reichweite, dann der größere Abstand.</translation>
+    </message>
+    <message>
+      <source>Where is the best site for one facility?</source>
+      <translation>Wo ist der beste Standort für eine Anlage?</translation>
+    </message>
+    <message>
+      <source>Where should several go, and how few will do?</source>
+      <translation>Wohin gehören mehrere, und wie wenige genügen?</translation>
+    </message>
+    <message>
+      <source>Which land qualifies?</source>
+      <translation>Welche Flächen kommen in Frage?</translation>
+    </message>
+    <message>
+      <source>Which of the sites on offer, by road or travel time?</source>
+      <translation>Welche der angebotenen Standorte, nach Weg oder Reisezeit?</translation>
     </message>
     <message>
       <source>With a speed, trips are measured in minutes.</source>
@@ -956,6 +1104,10 @@
       <translation>Anlage,Standort,Standortsuche,Sirene,Mast,Depot,Marge,Reichweite,Abstand,Schutzabstand</translation>
     </message>
     <message>
+      <source>features: {}</source>
+      <translation>Objekte: {}</translation>
+    </message>
+    <message>
       <source>longest trip {}</source>
       <translation>längster Weg {}</translation>
     </message>
@@ -976,16 +1128,44 @@
       <translation>{} versorgt</translation>
     </message>
     <message>
+      <source>{} exists already, and keeping never replaces a file. Choose another name.</source>
+      <translation>{} gibt es schon, und das Sichern ersetzt nie eine Datei. Wählen Sie einen anderen Namen.</translation>
+    </message>
+    <message>
       <source>{} facilities</source>
       <translation>{} Anlagen</translation>
+    </message>
+    <message>
+      <source>{} holds no kept run. Choose a file that “Keep the run” has made.</source>
+      <translation>{} enthält keinen gesicherten Lauf. Wählen Sie eine Datei, die „Lauf sichern“ erzeugt hat.</translation>
+    </message>
+    <message>
+      <source>{} more changes</source>
+      <translation>{} weitere Änderungen</translation>
+    </message>
+    <message>
+      <source>{} no longer holds the layer “{}”. Add its other layers as usual.</source>
+      <translation>{} enthält den Layer „{}“ nicht mehr. Fügen Sie die übrigen Layer wie gewohnt hinzu.</translation>
     </message>
     <message>
       <source>{} patches</source>
       <translation>{} Flächen</translation>
     </message>
     <message>
+      <source>{} removed</source>
+      <translation>{} entfernt</translation>
+    </message>
+    <message>
       <source>{} sites</source>
       <translation>{} Standorte</translation>
+    </message>
+    <message>
+      <source>“{}” ({}) is no longer where it was. The layer of that name stands in.</source>
+      <translation>„{}“ ({}) liegt nicht mehr am alten Ort. Der gleichnamige Layer tritt an seine Stelle.</translation>
+    </message>
+    <message>
+      <source>“{}” has {} features now, and the run read {}.</source>
+      <translation>„{}“ hat jetzt {} Objekte, der Lauf las {}.</translation>
     </message>
   </context>
 </TS>

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import TYPE_CHECKING
+
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ...solver import Cancelled
-from ..desktop.announcing import Announcement
-from ..desktop.loading import Presentation
-from ..desktop.zooming import extent_of
+from ..desktop.describing import abstract_of, stored_style
 from ..feedback import Feedback
 from ..plane.transforms import Transforms
 from ..writing.checking import check_destinations, check_rows
@@ -17,48 +18,46 @@ from .question import Outcome, Question
 from .scene import read_scene
 from .settings import Settings
 
+if TYPE_CHECKING:
+    from ..runs.announcing import Announcement
+    from ..runs.run import Run
+
 READ = 0.4  # of the progress bar
 
 
 def run(
     settings: Settings,
     question: Question,
+    earlier: Run | None,
     context: QgsProcessingContext,
     log: QgsProcessingFeedback,
 ) -> tuple[dict[str, object], Announcement | None]:
-    """Returns Processing's results and, if layers are to be loaded, the message bar's text."""
+    """Returns Processing's results and, if layers are to be loaded, the message bar's text.
+
+    `earlier` is the run that this one was adjusted from.
+    """
     feedback = Feedback(log)
     for rule in settings.rules:
         if entries := rule.describe_entries():
             feedback.say(f"{rule.label}: {'; '.join(entries)}.")
-    record = "\n".join(map(str, settings.record))
-    presentation = Presentation(settings.algorithm.id, settings.algorithm.title, record)
     try:
-        outcome, addresses = _answer_and_write(settings, question, presentation, context, feedback)
+        outcome, addresses = _answer_and_write(settings, question, context, feedback)
     except Cancelled:
         return {}, None
 
-    for table in outcome.tables:
-        if output := settings.outputs.get(table.output):
-            presentation.load(addresses[table.output], table, output, context)
     feedback.say(outcome.conclusion)
     log.setProgress(100)
     results = addresses | {name: plain(value) for name, value in outcome.values.items()}
-    if not any(output.project for output in settings.outputs.values()):
+    if not settings.loads_layers:
         return results, None
-    return results, Announcement(
-        conclusion=outcome.conclusion,
-        advice=settings.in_plain_words(feedback.advice),
-        warnings=feedback.warning_count,
-        extent=extent_of(outcome.tables),
-        report=addresses.get("REPORT"),
-    )
+    from .presenting import present  # only now, as a run without a project needs none of it
+
+    return results, present(settings, outcome, addresses, earlier, context, feedback)
 
 
 def _answer_and_write(
     settings: Settings,
     question: Question,
-    presentation: Presentation,
     context: QgsProcessingContext,
     feedback: Feedback,
 ) -> tuple[Outcome, dict[str, str]]:
@@ -79,5 +78,5 @@ def _answer_and_write(
         pages = {"REPORT": outcome.make_report()} if "REPORT" in destinations else {}
 
     tables = [table for table in outcome.tables if table.output in destinations]
-    style_of = presentation.style_of
+    style_of = partial(stored_style, abstract=abstract_of(settings.algorithm, settings.record))
     return outcome, write_all(destinations, tables, pages, inputs, style_of, context, feedback)

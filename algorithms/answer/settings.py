@@ -57,6 +57,10 @@ class Settings:
     basemap: tuple[QgsMapLayer, ...]  # copies of the project's layers, for the report
     edited: tuple[EditedLayer, ...]  # the project's layers that have unsaved edits
 
+    @property
+    def loads_layers(self) -> bool:
+        return any(output.project for output in self.outputs.values())
+
     def all_sources(self) -> list[Source]:
         return [source for sources in self.sources.values() for source in sources]
 

@@ -103,6 +103,7 @@ def _travel() -> list[P.Definition]:
             tr("For roads that have none of their own, and for the way from a point to its road."),
             default=None,
             least=0,
+            unit="km/h",
         ),
     ]
 
@@ -159,6 +160,7 @@ def _table() -> list[P.Definition]:
 DECLARATION = Declaration(
     name="choosesites",
     title=tr("Choose among candidate sites"),
+    question=tr("Which of the sites on offer, by road or travel time?"),
     summary=tr("Picks the best few of your sites, by straight line, road or travel time."),
     explanation=(
         tr(

@@ -22,6 +22,7 @@ UNITS = tr(
 class Declaration:
     name: str  # as in pushpull:locate; its icon and its page of the manual have it too
     title: str
+    question: str  # that it answers, for the menu
     summary: str
     explanation: tuple[str, ...]  # the paragraphs of its help
     # A function, as each instance of an algorithm takes ownership of its definitions.

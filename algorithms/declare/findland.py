@@ -21,6 +21,7 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
             default=0,
             least=0,
             most=100,
+            unit="%",
         ),
         shared.work_crs(),
         P.sink(
@@ -38,6 +39,7 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
 DECLARATION = Declaration(
     name="findland",
     title=tr("Find suitable land"),
+    question=tr("Which land qualifies?"),
     summary=tr("Finds the patches of land that obey every rule."),
     explanation=(
         tr(

@@ -51,6 +51,7 @@ def _options() -> list[P.Definition]:
             ),
             default=5,
             least=0,
+            unit="%",
         ),
         P.integer(
             "MAX_CANDIDATES",
@@ -138,6 +139,7 @@ def _outputs() -> list[P.Definition]:
 DECLARATION = Declaration(
     name="locate",
     title=tr("Locate a facility"),
+    question=tr("Where is the best site for one facility?"),
     summary=tr("Finds the best site near the demand and far from protected features."),
     explanation=(
         tr(

@@ -42,6 +42,7 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
 DECLARATION = Declaration(
     name="locateseveral",
     title=tr("Locate several facilities"),
+    question=tr("Where should several go, and how few will do?"),
     summary=tr("Divides the demand among several facilities and sites each of them."),
     explanation=(
         tr(

@@ -64,6 +64,11 @@ def title_of(definition: Definition) -> str:
     return label.split(",")[0].removesuffix(" (%)")
 
 
+def unit_of(definition: Definition) -> str:
+    """Of a number that is no length, if it has a fixed one."""
+    return definition.metadata().get("unit", "")
+
+
 def source(
     name: str,
     label: str,
@@ -140,12 +145,13 @@ def number(
     default: float | None,
     least: float,
     most: float = sys.float_info.max,
+    unit: str = "",
 ) -> Definition:
     kind = QgsProcessingParameterNumber.Type.Double
     definition = QgsProcessingParameterNumber(
         name, label, kind, default, optional=True, minValue=least, maxValue=most
     )
-    definition.setMetadata({"widget_wrapper": {"decimals": 2}})
+    definition.setMetadata({"widget_wrapper": {"decimals": 2}, "unit": unit})
     return explained(definition, explanation)
 
 

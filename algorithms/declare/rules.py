@@ -28,6 +28,8 @@ class DeclaredRule:
     definitions: Callable[[], list[Definition]]
     takes_layers: bool = False
     entries: str = ""  # the parameter that has a value for each of those layers, if any
+    entry_title: str = ""  # what one of those values is called, with {} for its layer
+    has_lengths: bool = False  # whether they are distances
     is_on_land: bool = True  # whether it means something without demand and protected features
     contact_style: ContactStyle | None = None
 
@@ -123,7 +125,9 @@ def _min_area() -> list[Definition]:
         "A site must lie in a connected patch of lawful land that is at least this large, "
         "within one allowed feature."
     )
-    return [P.number("MIN_AREA", tr("Minimum area, in m²"), explanation, default=0, least=0)]
+    return [
+        P.number("MIN_AREA", tr("Minimum area, in m²"), explanation, default=0, least=0, unit="m²")
+    ]
 
 
 ALLOWED = DeclaredRule("ALLOWED", _allowed, takes_layers=True)
@@ -132,6 +136,8 @@ AVOID = DeclaredRule(
     _avoid,
     takes_layers=True,
     entries="SETBACKS",
+    entry_title=tr("Setback from {}"),
+    has_lengths=True,
     contact_style=ContactStyle(PINK, tr("To avoided features")),
 )
 MIN_CLEARANCE = DeclaredRule("MIN_CLEARANCE", _min_clearance, is_on_land=False)
@@ -141,9 +147,13 @@ NEAR = DeclaredRule(
     _near,
     takes_layers=True,
     entries="WITHIN",
+    entry_title=tr("Greatest distance from {}"),
+    has_lengths=True,
     contact_style=ContactStyle(ORANGE, tr("To features to be near")),
 )
-RASTERS = DeclaredRule("RASTERS", _rasters, takes_layers=True, entries="RANGES")
+RASTERS = DeclaredRule(
+    "RASTERS", _rasters, takes_layers=True, entries="RANGES", entry_title=tr("Fit values of {}")
+)
 MIN_AREA = DeclaredRule("MIN_AREA", _min_area)
 
 RULES = ALLOWED, AVOID, MIN_CLEARANCE, MAX_REACH, NEAR, RASTERS, MIN_AREA

@@ -35,6 +35,7 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
 DECLARATION = Declaration(
     name="scoresites",
     title=tr("Score proposed sites"),
+    question=tr("How good are the sites that we have in mind?"),
     summary=tr("Ranks proposed sites against the best lawful site."),
     explanation=(
         tr("Measures and ranks sites that you already have in mind."),

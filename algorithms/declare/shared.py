@@ -77,6 +77,7 @@ def weights() -> list[Definition]:
         default=100,
         least=0.01,
         most=100,
+        unit="%",
     )
     return [field, share]
 
@@ -128,7 +129,9 @@ def left_out() -> Definition:
 
 
 def report() -> list[Definition]:
-    title = P.string("TITLE", tr("Title of the report"), tr("Such as the name of the scheme."))
+    title = P.string(
+        "TITLE", tr("Title"), tr("It names the report and the group of layers, such as “Siren”.")
+    )
     page = QgsProcessingParameterFileDestination(
         "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
     )

@@ -47,6 +47,7 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
 DECLARATION = Declaration(
     name="tradeoff",
     title=tr("Trade off reach against clearance"),
+    question=tr("What does more distance from protected land cost?"),
     summary=tr("Charts the smallest reach that each clearance permits."),
     explanation=(
         tr(

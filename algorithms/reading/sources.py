@@ -47,6 +47,14 @@ class Names(NamedTuple):
     alias: str
 
 
+class Subset(NamedTuple):
+    """Which of a layer's features the dialog or a script asks for. By default, all."""
+
+    is_selection: bool = False
+    most_features: int = -1
+    condition: str = ""
+
+
 @dataclass(frozen=True)
 class Limit:
     """One reason why a source is not just what is stored, such as a selection or a filter."""
@@ -81,6 +89,7 @@ class Source:
     limits: tuple[Limit, ...]
     display: str  # the expression that names a feature
     raster_settings: RasterSettings = field(default_factory=RasterSettings)
+    subset: Subset = field(default_factory=Subset)
     is_sequential: bool = False  # whether all of it is read to find one feature, as of an .osm.pbf
 
     @property

@@ -29,7 +29,7 @@ from qgis.core import (
 from .addresses import Origin, is_remote, public_address, public_text, split_subdataset
 from .crs_cache import alive
 from .diagnosis import why_unreadable
-from .sources import PICTURE, UNKNOWN_COUNT, Limit, Names, Source, is_null
+from .sources import PICTURE, UNKNOWN_COUNT, Limit, Names, Source, Subset, is_null
 from .transparency import has_own_no_data, settings_of
 
 PICTURE_PROVIDERS = "wms", "arcgismapserver"
@@ -78,6 +78,7 @@ def take_source(value: Any, role: str, context: QgsProcessingContext) -> Source:
         by_path=by_path,
         limits=_limits(layer, subset),
         display=layer.displayExpression(),
+        subset=Subset(subset.selectedFeaturesOnly, subset.featureLimit, _condition(subset)),
         is_sequential=layer.storageType() == "OSM",
     )
 

@@ -108,6 +108,12 @@ def map_of_land(
     return _finish(canvas, marks, _named_layers(backdrop))
 
 
+def map_of_marks(backdrop: Backdrop, marks: Sequence[Mark], frame: Places) -> str:
+    """An SVG map that shows all the marks and the places of the `frame`."""
+    shown = np.concatenate([frame, *(mark.places for mark in marks)])
+    return _finish(_canvas_with(backdrop, shown, more_layers=0), marks, named=())
+
+
 def _corners(bounds: Floats) -> Places:
     return as_complex(bounds.reshape(2, 2))
 

@@ -181,8 +181,8 @@ def test_the_advised_shapely_supports_the_installed_numpy(numpy, shapely, fits):
 
 def test_on_python_3_9_it_loads_and_says_to_upgrade_qgis(monkeypatch, profile):
     program = (
-        "import sys, pushpull.algorithms.provider; print(*(m.__file__ for n, m in "
-        "sys.modules.items() if 'pushpull' in n))"
+        "import sys, pushpull.algorithms.provider, pushpull.algorithms.runs.menus;"
+        "print(*(m.__file__ for n, m in sys.modules.items() if 'pushpull' in n))"
     )
     env = profile.env | {"PYTHONPATH": str(profile.plugins)}
     for path in succeed(sys.executable, "-c", program, env=env).split():
@@ -191,6 +191,21 @@ def test_on_python_3_9_it_loads_and_says_to_upgrade_qgis(monkeypatch, profile):
     monkeypatch.setattr(dependency, "sys", SimpleNamespace(version_info=(3, 9, 5)))
     message = refusal(**corridor())
     assert ("Upgrade QGIS" in message, "pip" in message) == (True, False)
+
+
+def test_a_headless_run_loads_nothing_of_the_loop(profile, tmp_path):
+    outputs = {"FACILITY": str(tmp_path / "site.gpkg"), "REPORT": str(tmp_path / "r.html")}
+    program = (
+        "import sys; from qgis.core import *; app = QgsApplication([], False); app.initQgis();"
+        "import pushpull; plugin = pushpull.classFactory(None); plugin.initProcessing();"
+        "algorithm = app.processingRegistry().algorithmById('pushpull:locate');"
+        f"algorithm.run({EXAMPLE | outputs}, QgsProcessingContext(), QgsProcessingFeedback());"
+        "print(*sys.modules, flush=True); import os; os._exit(0)"
+    )
+    env = profile.env | {"PYTHONPATH": f"{profile.plugins}:{profile.env['PYTHONPATH']}"}
+    loaded = succeed(sys.executable, "-c", program, env=env).split()
+    assert (tmp_path / "site.gpkg").exists()
+    assert not [name for name in loaded if name.startswith("pushpull.algorithms.runs")]
 
 
 def test_the_zip_speaks_german(profile):

@@ -35,7 +35,7 @@ def warn_of_idle_settings(
             f"Without {settings.labels['PROTECTED']} there is no clearance, so the best margin "
             "means the shortest reach."
         )
-    if "REPORT" not in settings.outputs:
+    if "REPORT" not in settings.outputs and not settings.loads_layers:
         warn_if_changed(settings, feedback, "TITLE", "without a report")
     if goal.counts_weight and not seeks_fewest:
         reason = f"under {settings.goal_label(COVERAGE)}"

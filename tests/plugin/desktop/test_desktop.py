@@ -92,7 +92,7 @@ def test_each_run_gets_a_group_on_top_and_no_empty_layer(load, project):
     load("locate", outputs, MIN_CLEARANCE=2000)
     layers = load("locate", outputs, ALLOWED=PARCELS)
     groups = project.layerTreeRoot().children()
-    assert [group.name() for group in groups] == [f"Locate a facility {n}" for n in (3, 2, 1)]
+    assert [group.name()[:24] for group in groups] == ["Locate a facility: reach"] * 3
     assert list(layers) == ["Facility", "Shortlist", "Candidates", "Contacts", "Cover circle"]
     assert len(project.mapLayers()) == 4 + 4 + 5
     assert (

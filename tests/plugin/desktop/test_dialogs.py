@@ -208,12 +208,12 @@ def test_the_answer_or_the_advice_is_in_the_message_bar(project, monkeypatch, tm
     text, buttons = announced(REPORT=str(tmp_path / "r.html"))
     assert (text[:16], list(buttons)) == (
         "The best site is",
-        ["Zoom to the site", "Open the report"],
+        ["Zoom to the site", "Open the report", "Adjust…", "Keep…"],
     )
     buttons["Zoom to the site"].click()
     assert tuple(canvas.center()) == approx((15.171, 50.841), abs=0.005)
     text, buttons = announced(MAX_REACH=5)
-    assert ("raise “Maximum reach”:" in text, buttons) == (True, {})
+    assert ("raise “Maximum reach”:" in text, list(buttons)) == (True, ["Adjust…"])
 
 
 def test_the_example_is_a_fresh_copy_each_time(project):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from weakref import WeakKeyDictionary
 
 from qgis.core import (
     QgsLayerTreeGroup,
-    QgsMemoryProviderUtils,
+    QgsLayerTreeLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
@@ -18,13 +18,16 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtXml import QDomDocument
 
+from ..desktop.describing import set_abstract
+from ..desktop.styles import STACK, LayerStyle
 from ..reading.basemap import RESULT
 from ..reading.files import OUR_STYLE
 from ..writing.destinations import Output
 from ..writing.tables import OutputTable
-from .styles import STACK, LayerStyle
+from .differences import name_of
+from .groups import add_group, processing_setting, show_only
+from .run import Run
 
 COLLAPSED = "ASSIGNED", "LINES", "ROUTES"  # as their legends are long
 GEOMETRY_WORDS = {  # in the names of Processing's settings
@@ -33,6 +36,10 @@ GEOMETRY_WORDS = {  # in the names of Processing's settings
 }
 # QGIS ignores a post-processor that Python no longer refers to.
 _pending: set[_PostProcessor] = set()
+# The groups that each context has loaded. Those of one model make one answer.
+_loaded_together: WeakKeyDictionary[QgsProcessingContext, list[QgsLayerTreeGroup]] = (
+    WeakKeyDictionary()
+)
 
 
 def forget_pending() -> None:
@@ -40,28 +47,19 @@ def forget_pending() -> None:
 
 
 class Presentation:
-    """Presents the layers of one run. `settings` is the text for their metadata."""
+    """Presents the layers of one run. `earlier` is the run that it was adjusted from."""
 
-    def __init__(self, algorithm_id: str, title: str, settings: str) -> None:
-        self._algorithm_id = algorithm_id
-        self._title = title
-        self._settings = settings
+    def __init__(self, run: Run, earlier: Run | None, abstract: str) -> None:
+        self._run = run
+        self._earlier = earlier
+        self._abstract = abstract
         self._loaded: set[str] = set()  # the outputs
         self._group: QgsLayerTreeGroup | None = None
 
-    def style_of(self, table: OutputTable) -> str:
-        """The table's style as QML, for a file to keep."""
-        twin = QgsMemoryProviderUtils.createMemoryLayer(
-            "", table.qgs_fields(), table.wkb_type, table.crs
-        )
-        style = LayerStyle(table)
-        style.describe_fields(twin)
-        style.narrow_extent(twin)
-        style.draw(twin)
-        self._describe(twin)
-        document = QDomDocument()
-        twin.exportNamedStyle(document)
-        return document.toString()
+    @property
+    def has_layers(self) -> bool:
+        """Whether any will arrive in a group."""
+        return bool(self._loaded)
 
     def load(
         self, address: str, table: OutputTable, output: Output, context: QgsProcessingContext
@@ -74,39 +72,44 @@ class Presentation:
         hint = QgsProcessingUtils.LayerHint.Vector
         details = QgsProcessingContext.LayerDetails(name, project, output.name, hint)
         context.addLayerToLoadOnCompletion(address, details)
-        self._loaded.add(output.name)
         if not output.appends:  # a layer that only gains rows keeps its style and its place
+            self._loaded.add(output.name)
             post_processor = _PostProcessor(self, LayerStyle(table), project)
             _pending.add(post_processor)
             context.layerToLoadOnCompletionDetails(address).setPostProcessor(post_processor)
 
-    def present(self, layer: QgsVectorLayer, style: LayerStyle, project: QgsProject) -> None:
+    def present(
+        self,
+        layer: QgsVectorLayer,
+        style: LayerStyle,
+        project: QgsProject,
+        context: QgsProcessingContext,
+    ) -> None:
         """Styles a layer that the desktop has loaded, and moves it into the run's group."""
         if layer.customProperty(RESULT):  # an earlier run's layer on the same file
             layer.dataProvider().reloadData()
-        has_own_style = _has_own_style(self._algorithm_id, style.output, layer)
+        has_own_style = _has_own_style(self._run.algorithm, style.output, layer)
         style.describe_fields(layer)
         style.narrow_extent(layer)
         if not has_own_style:
             style.draw(layer)
         layer.setCustomProperty(RESULT, style.output)
-        self._describe(layer)
-        self._move_to_group(layer, project.layerTreeRoot())
-
-    def _describe(self, layer: QgsVectorLayer) -> None:
-        metadata = layer.metadata()
-        metadata.setAbstract(f"{self._title} ({self._algorithm_id})\n{self._settings}")
-        layer.setMetadata(metadata)
-
-    def _move_to_group(self, layer: QgsVectorLayer, root: QgsLayerTreeGroup) -> None:
-        node = root.findLayer(layer.id())
+        set_abstract(layer, self._abstract)
+        node = project.layerTreeRoot().findLayer(layer.id())
         if node is None:
             return
+        arrived = _loaded_together.setdefault(context, [])
         if self._group is None or sip.isdeleted(self._group):
-            self._group = _add_group(root, self._title)
+            self._group = add_group(self._run, name_of(self._run, self._earlier), project)
+            arrived.append(self._group)
+        self._move(node, self._group)
+        show_only(arrived, project)  # after each layer, as QGIS unfolds the group that it came to
+
+    def _move(self, node: QgsLayerTreeLayer, group: QgsLayerTreeGroup) -> None:
+        layer = node.layer()
         # QGIS may have put the layer's own node anywhere, this group included.
         position = 0
-        for index, other in enumerate(self._group.findLayers()):
+        for index, other in enumerate(group.findLayers()):
             if _height(other.layer()) > _height(layer):
                 position = index + 1
         # A layer leaves the project with its last node, so the copy goes in first.
@@ -114,7 +117,7 @@ class Presentation:
         copy.setExpanded(layer.customProperty(RESULT) not in COLLAPSED)
         if layer.customProperty(RESULT) == "LINES" and "ROUTES" in self._loaded:
             copy.setItemVisibilityChecked(False)  # straight lines would bury the routes
-        self._group.insertChildNode(position, copy)
+        group.insertChildNode(position, copy)
         former_parent = node.parent()
         former_parent.removeChildNode(node)
 
@@ -130,17 +133,7 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         _pending.discard(self)
-        self._presentation.present(layer, self._style, self._project)
-
-
-def _add_group(root: QgsLayerTreeGroup, title: str) -> QgsLayerTreeGroup:
-    """Adds a group such as "Locate a facility 3", on top or in the user's group for results."""
-    endings = [group.name().removeprefix(title).strip() for group in root.findGroups(True)]
-    numbers = [int(text) for text in endings if text.isdecimal() and len(text) < 4]  # not a year
-    home_name = _processing_setting("RESULTS_GROUP_NAME")
-    home = root.findGroup(home_name) if home_name else None
-    parent = root if home is None else home
-    return parent.insertGroup(0, f"{title} {max(numbers, default=0) + 1}")
+        self._presentation.present(layer, self._style, self._project, context)
 
 
 def _height(layer: QgsVectorLayer) -> int:
@@ -157,7 +150,7 @@ def _has_own_style(algorithm_id: str, output: str, layer: QgsVectorLayer) -> boo
         if RenderingStyles.getStyle(algorithm_id, output):
             return True
     geometry = GEOMETRY_WORDS.get(layer.geometryType(), "POLYGON")
-    if _processing_setting(f"VECTOR_{geometry}_STYLE"):
+    if processing_setting(f"VECTOR_{geometry}_STYLE"):
         return True
     if layer.storageType() == "GPKG":
         # The layer's own styles come first. Their count is −1 if the file has none at all.
@@ -165,11 +158,3 @@ def _has_own_style(algorithm_id: str, output: str, layer: QgsVectorLayer) -> boo
         if any(name != OUR_STYLE for name in names[: max(count, 0)]):
             return True
     return layer.providerType() == "ogr" and Path(layer.styleURI()).is_file()
-
-
-def _processing_setting(name: str) -> Any:
-    with suppress(ImportError, AttributeError):
-        from processing.core.ProcessingConfig import ProcessingConfig
-
-        return ProcessingConfig.getSetting(getattr(ProcessingConfig, name))
-    return None
