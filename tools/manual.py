@@ -9,6 +9,7 @@ from pathlib import Path
 PAGES = (
     "walkthrough",
     "algorithms",
+    "runs",
     "findland",
     "locate",
     "locateseveral",
