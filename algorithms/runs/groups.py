@@ -100,6 +100,7 @@ def show_only(groups: Collection[QgsLayerTreeGroup], project: QgsProject) -> Non
     for group in run_groups(project):
         is_shown = any(group is shown for shown in groups)
         group.setItemVisibilityChecked(is_shown)
+        group.setExpanded(False)  # the panel may show it folded though the node says otherwise
         group.setExpanded(is_shown)
 
 
