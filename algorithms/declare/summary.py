@@ -86,7 +86,7 @@ class Figure:
         kind = self.measure.kind
         if kind == "length":
             difference = self.units.rounded(self.value) - self.units.rounded(other.value)
-            amount = self.units.exact(abs(difference))
+            amount = self.units.length(abs(difference))
         elif kind == "share":
             points = number(abs(rounded_percent(self.value) - rounded_percent(other.value)))
             amount = f"{points} percentage {'point' if points == '1' else 'points'}"
@@ -118,7 +118,7 @@ def contrast(figures: Sequence[Figure], others: Sequence[Figure]) -> str:
         if measure in other_of and (change := figure.change_from(other_of[measure])):
             direction = measure.more if change.is_more else measure.less
             clauses.append(f"the {measure.noun} is {change.amount} {direction}")
-    return joined(clauses) or "the figures are the same"
+    return joined(clauses) or "the figures are the same, or nearly"
 
 
 @dataclass(frozen=True)

@@ -106,8 +106,8 @@ def _warn_of_overlap(
     if parcels.layer is not None and overlap > SLIVERS * ground:
         feedback.warn(
             f"{parcels.layer.source.label} has parcels that overlap, by {units.area(overlap)} of "
-            f"suitable land. Each keeps its own patches, so these add up to {units.area(total)}. "
-            f"The total of {units.area(ground)} counts each piece of ground once."
+            "suitable land. Each keeps its own patches, so these add up to that much more than the "
+            "total, which counts each piece of ground once."
         )
 
 

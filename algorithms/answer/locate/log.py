@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ....solver import Location
-from ...declare.goals import REACH, Goal
+from ...declare.goals import MARGIN, REACH, Goal
 from ...declare.summary import contrast
 from ...feedback import Feedback
 from ...text import Units, counted, joined, number
@@ -17,6 +17,8 @@ from ..scene import Scene
 from ..settings import Settings
 from ..shared.landmarks import Landmarks
 from ..shared.sentences import (
+    NO_LIMIT,
+    clearance_for_margin,
     inside_warning,
     measures,
     no_site_verdict,
@@ -79,10 +81,15 @@ def rules_sentence(site: Location, scene: Scene) -> str:
 
 def room_at(site: Location, goal: Goal, units: Units) -> str:
     """A clause on how much better a site could be than this one, which is not proved best."""
+    bound = None if site.gap is None else getattr(site, goal.measure) + goal.sign * site.gap
+    if goal is MARGIN:
+        more = clearance_for_margin(site, bound, units)
+        if more is None:
+            return NO_LIMIT
+        return f"without a longer reach the clearance could be at most {more} greater"
     measure = site_measure(goal)
     figure = next(one for one in site_figures(site, units) if one.measure is measure)
-    bound = None if site.gap is None else getattr(site, goal.measure) + goal.sign * site.gap
-    return room_for_better(goal, figure, bound, site.r_minus)
+    return room_for_better(goal, figure, bound)
 
 
 def _log_answer(settings: Settings, scene: Scene, answer: Answer, feedback: Feedback) -> None:

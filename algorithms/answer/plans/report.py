@@ -17,10 +17,11 @@ from ...report.map import Allocation, LineLayer, map_of_sites
 from ...report.markup import Point
 from ...report.page import Content
 from ...text import Units, number, percent
-from ..inputs.positions import Positions, places_of
+from ..inputs.positions import places_of
 from ..rules.rule import Compliance
 from ..scene import Scene
 from ..settings import Settings
+from ..shared.landmarks import Landmarks
 from ..shared.portions import NO_FACILITY
 from ..shared.reporting import (
     backdrop_of,
@@ -71,7 +72,8 @@ def report_of(
         content = Content(own.subject, answer, [], [plan_map])
         return report_page(content, settings, scene.drawing, feedback)
 
-    facilities = _facilities_table(result, scene.positions, settings.titles)
+    landmarks = Landmarks(scene.parcels, result.demand, scene.protected, scene.positions)
+    facilities = _facilities_table(result, landmarks, settings.titles)
     curve = _curve(plan, goal, result.trip_units, result.farthest)
     left_out = portions[portions.facility == NO_FACILITY]
     points = [
@@ -119,10 +121,11 @@ def _why(result: PlanResult, settings: Settings) -> str:
 
 
 def _facilities_table(
-    result: PlanResult, positions: Positions, titles: Mapping[str, str]
+    result: PlanResult, landmarks: Landmarks, titles: Mapping[str, str]
 ) -> markup.Split:
     """A row for each facility that has an entry in `sites`."""
     plan = result.plan
+    positions = landmarks.positions
     facilities = result.all_facilities
     latlons = [""] * len(facilities)
     if result.has_site_places:
@@ -130,12 +133,15 @@ def _facilities_table(
     rows = []
     for index, (site, name) in enumerate(zip(facilities, result.sites, strict=False)):
         existing = " (existing)" if index >= len(plan.facilities) else ""
+        where = name.title
+        if not where and result.can_be_mapped and index < markup.ROWS_ON_PAGE_ONE:
+            where = landmarks.place_of(site)
         # The hull is the one rule that is no parameter.
         held_by = [titles.get(keyword.upper(), "Edge of the data") for keyword in site.binding]
         rows.append(
             (
                 f"{index + 1}{existing}",
-                name.title,
+                where,
                 latlons[index],
                 ", ".join(held_by),
                 result.demand.weight_text(plan.served[index]),
@@ -145,8 +151,7 @@ def _facilities_table(
                 positions.units.length(site.r_minus),
             )
         )
-    site_head = "Site" if result.is_among_given_sites else "Parcel"
-    texts = "No.", site_head, "Latitude and longitude", "Held by"
+    texts = "No.", "Site", "Latitude and longitude", "Held by"
     served = f"Served ({result.demand.weight_name})"
     figures = served, "Share", "Mean trip", result.farthest.noun.capitalize(), "Clearance"
     ids = [name.id for name in result.sites[: len(rows)]]

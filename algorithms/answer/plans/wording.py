@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from ...declare import summary as S
-from ...declare.goals import CLEARANCE, MEAN, Goal
+from ...declare.goals import CLEARANCE, MARGIN, MEAN, Goal
 from ...declare.summary import Figure, Measure, Summary, Whereabouts
 from ...text import counted, joined, number, percent
 from ..inputs.positions import places_of
 from ..scene import Scene
-from ..shared.sentences import room_for_better
-from .result import PlanResult, least_clearance
+from ..shared.sentences import NO_LIMIT, clearance_for_margin, room_for_better
+from .result import PlanResult
 
 Wording = Callable[[float], str]
 TIE = 1e-3  # percentage points; a polygon's share is measured no better
@@ -61,11 +62,7 @@ def certainty(result: PlanResult, goal: Goal) -> str:
     if not count:
         return ""
     is_best = result.meets_bound(goal)
-    measure = plan_measure(result, goal)
-    figure = next((one for one in result.figures() if one.measure is measure), None)
-    room = "a much better one cannot be ruled out"
-    if figure is not None:
-        room = room_for_better(goal, figure, plan.bound, least_clearance(result.all_facilities))
+    room = _room(result, goal)
 
     if not result.options.seeks_fewest:
         if is_best:
@@ -106,6 +103,26 @@ def summary_of(result: PlanResult, goal: Goal, scene: Scene) -> Summary:
 
 def new_facilities(count: int) -> str:
     return counted(count, "new facility", "new facilities")
+
+
+def _room(result: PlanResult, goal: Goal) -> str:
+    """A clause on how much better a plan with as many facilities could be."""
+    plan = result.plan
+    if goal is MARGIN:
+        margins = [
+            math.inf if site.margin is None else site.margin for site in result.all_facilities
+        ]
+        weakest = margins.index(min(margins))
+        more = clearance_for_margin(result.all_facilities[weakest], plan.bound, result.demand.units)
+        if more is None:
+            return NO_LIMIT
+        return (
+            f"the weakest balance, that of facility {weakest + 1}, could gain at most as much as "
+            f"{more} of clearance would give it"
+        )
+    measure = plan_measure(result, goal)
+    figure = next((one for one in result.figures() if one.measure is measure), None)
+    return NO_LIMIT if figure is None else room_for_better(goal, figure, plan.bound)
 
 
 def _what_to_do(result: PlanResult) -> str:

@@ -14,6 +14,8 @@ from ..inputs.features import Demand, Protected
 from ..rules.rulebook import Rulebook
 from ..settings import Settings
 
+NO_LIMIT = "a much better one cannot be ruled out"
+
 
 def measures(site: Location, units: Units) -> str:
     """Such as "a reach of 1,902 m and a clearance of 850 m"."""
@@ -44,32 +46,33 @@ def service(site: Location, demand: Demand) -> str:
     return f"It serves {served} within {demand.units.length(site.r_plus)}."
 
 
-def room_for_better(
-    goal: Goal, figure: Figure, bound: float | None, clearance: float | None
-) -> str:
-    """A clause on how much better than the `figure` any other answer could be.
-
-    `bound` is in the goal's measure. One on the margin is told as a reach: with at least this
-    `clearance`, a shorter one would beat it.
-    """
-    unknown = "a much better one cannot be ruled out"
+def room_for_better(goal: Goal, figure: Figure, bound: float | None) -> str:
+    """A clause on how much better than the `figure` any other answer could be, given a bound on
+    it."""
     if bound is None or not math.isfinite(bound):
-        return unknown
-    condition = ""
-    if goal is MARGIN:
-        least_square = (clearance or 0.0) ** 2 - bound
-        if least_square <= 0:
-            return unknown
-        bound = math.sqrt(least_square)
-        condition = " without a loss of clearance"
+        return NO_LIMIT
     gap = abs(bound - figure.value)
     if goal.counts_weight:
         amount = f"{number(math.ceil(10 * gap) / 10)} percentage points"
     else:
-        amount = figure.units.exact(figure.units.rounded(gap, math.ceil, like=figure.value))
-    measure = figure.measure
-    direction = measure.more if goal.maximises and goal is not MARGIN else measure.less
-    return f"the {measure.noun} could be at most {amount} {direction}{condition}"
+        amount = _at_most(gap, figure.value, figure.units)
+    direction = figure.measure.more if goal.maximises else figure.measure.less
+    return f"the {figure.measure.noun} could be at most {amount} {direction}"
+
+
+def clearance_for_margin(site: Location, margin: float | None, units: Units) -> str | None:
+    """How much more clearance would give the site this margin. That is how a planner is told of a
+    bound on the margin. None if there is no such bound."""
+    if margin is None or not math.isfinite(margin):
+        return None
+    clearance = site.r_minus or 0.0
+    needed = math.sqrt(max(margin + (site.r_plus or 0.0) ** 2, 0.0))
+    return _at_most(max(needed - clearance, 0.0), needed, units)
+
+
+def _at_most(gap: float, length: float, units: Units) -> str:
+    """The gap, rounded up to the last digit that is shown of the length."""
+    return units.exact(units.rounded(gap, math.ceil, like=length))
 
 
 def unbounded_warning(settings: Settings) -> str:

@@ -85,6 +85,8 @@ def _points(curve: Tradeoff, landmarks: Landmarks) -> list[Point]:
     of_best = _figures(best.r_minus, best.r_plus, units)
     of_first = _figures(curve.sites[0].r_minus, curve.sites[0].r_plus, units)
     gain = f"Against site 1, the nearest, {contrast(of_best, of_first)}."
+    if list(map(str, of_best)) == list(map(str, of_first)):
+        gain = "It is also site 1, which has the shortest reach."
     beyond = ""
     for position, site in enumerate(curve.sites, 1):
         if units.rounded(site.r_minus) > units.rounded(best.r_minus or 0.0):

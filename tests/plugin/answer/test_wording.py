@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -25,11 +26,13 @@ from running import (
     walked,
 )
 
+from pushpull.algorithms.answer.locate.log import room_at
 from pushpull.algorithms.answer.shared.sentences import room_for_better
 from pushpull.algorithms.declare import goals, summary
 from pushpull.algorithms.reading.sources import without_ids
 from pushpull.algorithms.reading.taking import take_source
 from pushpull.algorithms.text import Units, percent
+from pushpull.solver import Location
 
 METRES = Units("m")
 SIREN = {
@@ -168,25 +171,38 @@ def test_a_time_is_called_a_trip_and_the_gain_is_not_repeated(page_one):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_room_for_a_better_answer_is_never_understated(seed):
-    """A site of that clearance and of the least reach that the bound admits must fit the words."""
     reach, clearance, share = np.random.default_rng(seed).uniform([5, 5, 0], [3000, 3000, 1])
-    figure = summary.Figure(summary.REACH, reach, METRES)
-    best_reach = reach * (0.5 + share / 2)
-    for goal, bound in (goals.REACH, best_reach), (goals.MARGIN, clearance**2 - best_reach**2):
-        words = room_for_better(goal, figure, bound, clearance)
-        said = float(re.search(r"at most ([\d,.]+) m shorter", words)[1].replace(",", ""))
-        assert 0 <= said - (reach - best_reach) < 1
-    for bound in clearance**2 + 1, math.inf, None:
-        assert "cannot be ruled out" in room_for_better(goals.MARGIN, figure, bound, clearance)
+    site = Location("found", 0, 0, reach, clearance, margin=clearance**2 - reach**2, covered=100)
+
+    def room(goal, gap):
+        words = room_at(replace(site, gap=gap), goal, METRES)
+        return float(re.search(r"at most ([\d,.]+) m", words)[1].replace(",", ""))
+
+    gain = share * reach
+    assert 0 <= room(goals.REACH, gain) - gain < 1
+    assert 0 <= room(goals.MARGIN, (clearance + gain) ** 2 - clearance**2) - gain < 1
+    for goal, gap in itertools.product([goals.MARGIN, goals.REACH], [math.inf, None]):
+        assert "cannot be ruled out" in room_at(replace(site, gap=gap), goal, METRES)
+
+
+def test_the_room_of_a_plan_under_the_margin_is_that_of_its_weakest_facility():
+    homes = np.random.default_rng(3).uniform(-900, 900, (60, 2))
+    scene = {"DEMAND": at(*homes), "PROTECTED": at(*homes[:9] + 40), "COUNT": 4, "EFFORT": 1}
+    found = run("locateseveral", **scene)
+    weakest = min(found.rows("FACILITY"), key=lambda row: row["margin"])
+    said = next(text for text in found.log.infos if text.startswith("Build"))
+    number, more = re.search(r"facility (\d), could gain at most as much as (\S+) m", said).groups()
+    margins = [(weakest["r_minus"] + float(more) - x) ** 2 - weakest["r_plus"] ** 2 for x in (1, 0)]
+    assert (int(number), margins[0] < found["BOUND"] <= margins[1]) == (weakest["facility"], True)
 
 
 def test_the_room_of_a_share_and_a_clearance_lies_above():
     covered = summary.Figure(summary.COVERED, 80, METRES)
-    assert room_for_better(goals.COVERAGE, covered, 81.21, None).endswith(
+    assert room_for_better(goals.COVERAGE, covered, 81.21).endswith(
         "at most 1.3 percentage points higher"
     )
     clearance = summary.Figure(summary.CLEARANCE, 500, METRES)
-    assert room_for_better(goals.CLEARANCE, clearance, 507.01, 500).endswith("most 8 m greater")
+    assert room_for_better(goals.CLEARANCE, clearance, 507.01).endswith("most 8 m greater")
 
 
 def test_figures_have_the_precision_that_layers_bear():
