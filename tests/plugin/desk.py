@@ -41,7 +41,8 @@ class Desk:
         self._view.setMenuProvider(_OwnMenu())
 
     def mainWindow(self):
-        return self._window
+        """As on the desktop, Python has not made it, and so holds on to none of its children."""
+        return self._window.statusBar()
 
     def messageBar(self):
         return self._bar

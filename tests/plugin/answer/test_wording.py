@@ -32,7 +32,7 @@ from pushpull.algorithms.declare import goals, summary
 from pushpull.algorithms.reading.sources import without_ids
 from pushpull.algorithms.reading.taking import take_source
 from pushpull.algorithms.text import Units, percent
-from pushpull.solver import Location
+from pushpull.solver import Location, Study
 
 METRES = Units("m")
 SIREN = {
@@ -245,3 +245,59 @@ def test_a_tradeoff_is_not_called_proved_for_a_share_of_polygons(page_one):
     scene = corridor() | {"DEMAND": town, "STEPS": 2}
     assert "proved best" in page_one("tradeoff", **scene)
     assert "proved" not in page_one("tradeoff", **scene, COVER_PERCENT=90)
+
+
+def test_a_runner_up_that_strands_demand_is_not_preferred_for_its_short_trips(page_one):
+    """Two islands. Only “a” and “b” are on the first, so “a” cannot give way to “d”."""
+    network = roads([(0, 0), (900, 0)], [(5000, 0), (5900, 0)])
+    sites = at((400, 0), (900, 0), (5000, 0), (5900, 0), name=list("abcd"))
+    homes = at((0, 0), (5000, 0), (5000, 0))
+    text = page_one("choosesites", DEMAND=homes, SITES=sites, ROADS=network, COUNT=2)
+    assert "With “b” in place of “a”, the mean trip is 167 m longer" in text
+
+
+def test_the_runner_up_has_the_clearance_of_all_its_sites(page_one):
+    sites = at((0, 100), (1000, 500), (1000, 900), name=list("abc"))
+    scene = {"DEMAND": at((0, 100), (1000, 500)), "SITES": sites, "PROTECTED": at((0, 0))}
+    text = page_one("choosesites", **scene, COUNT=2, GOAL=1)
+    assert (
+        "With “c” in place of “b”, the mean trip is 200 m longer and the longest trip is " in text
+    )
+    assert "the clearance is" not in text
+
+
+def test_what_is_not_proved_is_not_called_so(page_one, monkeypatch):
+    def doubting(method, **doubts):
+        original = getattr(Study, method)
+        monkeypatch.setattr(Study, method, lambda *a, **k: replace(original(*a, **k), **doubts))
+
+    homes = at((0, 0), (1000, 0), (2000, 0))
+    doubting("locate_several", least_count=2)
+    plan = page_one("locateseveral", DEMAND=homes, MAX_REACH=100)
+    assert "Fewer than 3 may do, but not fewer than 2" in plan
+    doubting("locate", proved=False, gap=12.2)
+    site = page_one("locate", DEMAND=homes)
+    assert "best site that was found, and the reach could be at most 13 m shorter." in site
+    assert "is proved" not in site
+
+
+def test_proposed_sites_are_set_against_the_first_and_the_best_anywhere(page_one):
+    sites = at((800, 0), (550, 0), name=["Far", "Near"])
+    text = page_one("scoresites", DEMAND=at((0, 0), (1000, 0)), SITES=sites)
+    assert "The best of 2 proposed sites is “Near”, with a reach of 550 m." in text
+    assert "that keeps the rules, the reach is 50 m longer." in text
+    assert "The second is “Far”. There the reach is 250 m longer." in text
+
+
+def test_the_best_balance_is_set_against_the_nearest_site(page_one):
+    text = page_one("tradeoff", **corridor(), STEPS=3)
+    assert "the clearance is 50 map units greater and the reach is 50 map units longer" in text
+
+
+def test_the_rule_that_takes_most_land_is_named(page_one):
+    plot, pond, marsh = (
+        layer("Polygon", [shapely.box(X + west, Y, X + east, Y + 100)], CRS, name)
+        for west, east, name in [(0, 1000, "plot"), (0, 100, "pond"), (700, 1000, "marsh")]
+    )
+    text = page_one("findland", ALLOWED=plot, AVOID=[pond, marsh])
+    assert "this rule takes away the most, 3 ha: Not inside “marsh”." in text

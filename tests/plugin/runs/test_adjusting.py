@@ -13,6 +13,7 @@ from qgis.core import (
 from running import EXAMPLES, HOMES, MAIN_LAYER, Page, points, rows
 
 from pushpull.algorithms.desktop import suggesting
+from pushpull.algorithms.runs.groups import run_of_group
 
 RELEASED = Path(__file__).parents[2] / "released"
 LAYERS = "homes households reserves schools river roads parcels shortlist town".split()  # noqa: SIM905
@@ -139,6 +140,27 @@ def test_a_layer_of_the_same_name_stands_in_and_that_is_said(desk, siren, tmp_pa
     desk.add_examples(tmp_path / "new", "schools")
     assert "“schools” (Layers to avoid, 300) is no longer where it" in warnings_on_adjusting(desk)
     assert desk.setbacks()["schools"].text() == "300"
+
+
+def test_the_result_of_another_run_never_stands_in_for_a_missing_one(desk):
+    parcels = str(EXAMPLES / "parcels.geojson")
+    lands = [load(desk, "findland", ALLOWED=parcels, MIN_AREA=area) for area in (1e5, 2e5)]
+    used = lands[0].findLayers()[0].layer()
+    load(desk, "locate", DEMAND=HOMES, ALLOWED=used.id())
+    desk.project.removeMapLayer(used)
+    assert "“Suitable land” (Allowed land) is missing" in warnings_on_adjusting(desk)
+
+
+def test_metadata_alone_gives_a_selection_and_only_the_new_sites(desk, siren):
+    desk.project.mapLayer(siren["homes"]).selectByIds([0, 1, 2])
+    selection = QgsProcessingFeatureSourceDefinition(siren["homes"], True)
+    group = load(desk, "locateseveral", DEMAND=selection, EXISTING=siren["schools"], COUNT=1)
+    group.removeCustomProperty("pushpull/run")
+    run = run_of_group(group)
+    assert (run.inputs["DEMAND"][0].subset.is_selection, len(run.summary.whereabouts.sites)) == (
+        True,
+        1,
+    )
 
 
 def test_a_scratch_input_that_was_emptied_counts_as_missing(desk, tmp_path):

@@ -42,7 +42,9 @@ def test_layers_styles_settings_and_report_are_kept_and_open_elsewhere(desk, sir
     assert contents(group) == before
 
     desk.project.clear()
-    desk.file = shutil.move(tmp_path / "study", tmp_path / "sent") / "siren.gpkg"
+    folder = shutil.move(tmp_path / "study", tmp_path / "sent")
+    (folder / "siren.html").rename(folder / "final.html")
+    desk.file = (folder / "siren.gpkg").rename(folder / "final.gpkg")
     desk.choose("Open a kept run")
     (group,) = desk.groups()
     assert (group.name(), contents(group)) == (name, before)
@@ -51,8 +53,8 @@ def test_layers_styles_settings_and_report_are_kept_and_open_elsewhere(desk, sir
     assert facility.renderer().symbol().color().name() == "#123456"
     assert facility.attributeDisplayName(facility.fields().lookupField("r_plus")) == "Reach"
     desk.choose_for(group, "Open the report")
-    assert "a reach of 1,715 m" in Page(tmp_path / "sent" / "siren.html").text
-    assert desk.pages == [str(tmp_path / "sent" / "siren.html")]
+    assert "a reach of 1,715 m" in Page(tmp_path / "sent" / "final.html").text
+    assert desk.pages == [str(tmp_path / "sent" / "final.html")]
     desk.choose_for(group, "Adjust")
     assert desk.message(desk.dialog().messageBar()) == ""
     desk.run()
@@ -91,6 +93,13 @@ def test_if_the_report_cannot_be_written_nothing_is(desk, siren, tmp_path, monke
     assert [path.name for path in tmp_path.iterdir()] == ["study"]
     assert {layer.providerType() for layer in layers_of(group).values()} == {"memory"}
     assert (contents(group), group.customProperty("pushpull/run")) == before
+
+
+def test_far_candidates_stay_out_of_the_layers_extent(desk, siren):
+    candidates = layers_of(desk.groups()[0])["Candidates"]
+    before = candidates.extent()
+    desk.press("Keep…")
+    assert candidates.extent() == before != QgsVectorLayer(candidates.source()).extent()
 
 
 def test_unsaved_edits_are_not_lost(desk, siren):

@@ -92,8 +92,8 @@ def test_runs_of_one_dialog_are_each_named_by_what_changed_since_the_last(desk, 
     desk.press("Adjust…")
     steps = [
         ({"GOAL": 1}, "Shortest reach: reach"),
-        ({"MAX_REACH": 1}, "Shortest reach: reach"),  # no site, and so no group
-        ({"MAX_REACH": 2500.5}, "Maximum reach 2,500.5 m: reach"),
+        ({"MAX_REACH": 1, "MIN_AREA": 7}, "Shortest reach: reach"),  # no site, and so no group
+        ({"MAX_REACH": 2500.5}, "Maximum reach 2,500.5 m, Minimum area 7 m²: reach"),
         ({"AVOID": [siren["schools"]], "SETBACKS": "0.3 km"}, "Setback from river removed: reach"),
         ({}, "Locate a facility: reach"),
         ({"GOAL": 3, "COVER_PERCENT": 90}, "Greatest clearance, Share to cover 90%: clearance"),
