@@ -28,6 +28,10 @@
       <translation>Die &lt;b&gt;Reichweite&lt;/b&gt; (r+) ist die Entfernung von einem Standort zum fernsten versorgten Nachfragepunkt. Der &lt;b&gt;Abstand&lt;/b&gt; (r−) ist die Entfernung zum nächsten Schutzobjekt, 0 in seinem Inneren. Die &lt;b&gt;Marge&lt;/b&gt; ist r−² − r+²: je größer, desto besser.</translation>
     </message>
     <message>
+      <source>A GeoPackage reserves the name fid. Rename that field of “{}”.</source>
+      <translation>Ein GeoPackage reserviert den Namen fid. Benennen Sie dieses Feld von „{}“ um.</translation>
+    </message>
+    <message>
       <source>A demand field, such as a district name. Each value is solved by itself, and the single values for models describe the group that fares worst.</source>
       <translation>Ein Feld der Nachfrage, etwa ein Bezirksname. Jeder Wert wird für sich gelöst; die Einzelwerte für Modelle beschreiben die schlechteste Gruppe.</translation>
     </message>
@@ -200,6 +204,10 @@
       <translation>Allein von den bestehenden Anlagen versorgt (%)</translation>
     </message>
     <message>
+      <source>Covered share</source>
+      <translation>Versorgter Anteil</translation>
+    </message>
+    <message>
       <source>Cycling distance</source>
       <translation>Strecke mit dem Rad</translation>
     </message>
@@ -226,6 +234,10 @@
     <message>
       <source>Distance</source>
       <translation>Entfernung</translation>
+    </message>
+    <message>
+      <source>Distance from the site of A</source>
+      <translation>Entfernung vom Standort von A</translation>
     </message>
     <message>
       <source>Divides the demand among several facilities and sites each of them.</source>
@@ -412,8 +424,8 @@
       <translation>Er benennt den Bericht und die Layergruppe, etwa „Sirene“.</translation>
     </message>
     <message>
-      <source>Its input “{}” is temporary. Save that too, to adjust the run later.</source>
-      <translation>Seine Eingabe „{}“ ist temporär. Speichern Sie auch diese, um den Lauf später anpassen zu können.</translation>
+      <source>Its input “{}” is temporary. To adjust the run later, save that layer or keep its run, and then keep this one again.</source>
+      <translation>Seine Eingabe „{}“ ist temporär. Um den Lauf später anzupassen, speichern Sie diesen Layer oder sichern Sie dessen Lauf, und sichern Sie dann diesen erneut.</translation>
     </message>
     <message>
       <source>Keep the run</source>
@@ -426,6 +438,10 @@
     <message>
       <source>Keep…</source>
       <translation>Sichern…</translation>
+    </message>
+    <message>
+      <source>Largest patch</source>
+      <translation>Größte Fläche</translation>
     </message>
     <message>
       <source>Lawful</source>
@@ -504,6 +520,10 @@
       <translation>Längste Reichweite allein mit den bestehenden Anlagen</translation>
     </message>
     <message>
+      <source>Longest trip</source>
+      <translation>Längster Weg</translation>
+    </message>
+    <message>
       <source>Loss against the best</source>
       <translation>Verlust gegenüber dem besten</translation>
     </message>
@@ -572,12 +592,32 @@
       <translation>Neu</translation>
     </message>
     <message>
+      <source>New facilities</source>
+      <translation>Neue Anlagen</translation>
+    </message>
+    <message>
       <source>No covered demand point may be farther than this from its facility. Metres in scripts.</source>
       <translation>Kein versorgter Nachfragepunkt darf weiter von seiner Anlage entfernt sein. In Skripten Meter.</translation>
     </message>
     <message>
+      <source>No figures can be shown of {}.</source>
+      <translation>Von {} lassen sich keine Zahlen zeigen.</translation>
+    </message>
+    <message>
       <source>No lawful site is better than the one found. If farther away is always better, the status is &lt;b&gt;unbounded&lt;/b&gt;: give allowed land or a maximum reach. If no place obeys the rules it is &lt;b&gt;no_site&lt;/b&gt;, and the log says which to relax.</source>
       <translation>Kein zulässiger Standort ist besser als der gefundene. Ist weiter weg immer besser, lautet der Status &lt;b&gt;unbounded&lt;/b&gt;: dann erlaubte Flächen oder eine größte Reichweite angeben. Erfüllt kein Ort die Regeln, lautet er &lt;b&gt;no_site&lt;/b&gt;, und das Protokoll nennt die zu lockernde Regel.</translation>
+    </message>
+    <message>
+      <source>No longer in its group, and so not kept: {}.</source>
+      <translation>Nicht mehr in seiner Gruppe und daher nicht gesichert: {}.</translation>
+    </message>
+    <message>
+      <source>No sites can be shown of {}.</source>
+      <translation>Von {} lassen sich keine Standorte zeigen.</translation>
+    </message>
+    <message>
+      <source>Nothing. If the figures do, the layers were changed in between.</source>
+      <translation>Nichts. Weichen die Zahlen ab, wurden die Layer inzwischen geändert.</translation>
     </message>
     <message>
       <source>Number of clearances</source>
@@ -638,6 +678,10 @@
     <message>
       <source>Parcels on the shortlist</source>
       <translation>Flurstücke in der engeren Wahl</translation>
+    </message>
+    <message>
+      <source>Patches</source>
+      <translation>Flächen</translation>
     </message>
     <message>
       <source>Picks some of your candidates, such as rooftops or plots on offer, and gives each demand point its facility. Give their number, or clear it and give a maximum reach to get the fewest.</source>
@@ -736,6 +780,10 @@
       <translation>Bindende Regeln</translation>
     </message>
     <message>
+      <source>Runs compared</source>
+      <translation>Läufe im Vergleich</translation>
+    </message>
+    <message>
       <source>Score proposed sites</source>
       <translation>Vorgeschlagene Standorte bewerten</translation>
     </message>
@@ -784,6 +832,10 @@
       <translation>Standort-ID in der Tabelle</translation>
     </message>
     <message>
+      <source>Sites</source>
+      <translation>Standorte</translation>
+    </message>
+    <message>
       <source>Sites that are pinned by several demand points or protected edges at once, ranked by margin. Rank 1 is the facility.</source>
       <translation>Standorte, die durch mehrere Nachfragepunkte oder Schutzkanten zugleich festgelegt sind, nach Marge geordnet. Rang 1 ist die Anlage.</translation>
     </message>
@@ -816,6 +868,10 @@
       <translation>Kostentabelle</translation>
     </message>
     <message>
+      <source>The answers in full</source>
+      <translation>Die Antworten im Wortlaut (englisch)</translation>
+    </message>
+    <message>
       <source>The best site in each of the best allowed features, with the feature's attributes.</source>
       <translation>Der beste Standort in jeder der besten erlaubten Flächen, mit deren Attributen.</translation>
     </message>
@@ -846,6 +902,18 @@
     <message>
       <source>The demand with its attributes, its facility and its distance. Both are empty for what is left out. Polygons are cut into the parts that each facility serves.</source>
       <translation>Die Nachfrage mit ihren Attributen, ihrer Anlage und ihrer Entfernung. Bei Unversorgtem sind beide leer. Polygone werden in die Teile zerlegt, die jede Anlage versorgt.</translation>
+    </message>
+    <message>
+      <source>The filter of “{}” does not work on a GeoPackage, and was taken off.</source>
+      <translation>Der Filter von „{}“ funktioniert in einem GeoPackage nicht und wurde entfernt.</translation>
+    </message>
+    <message>
+      <source>The filter or the edits of “{}” have changed.</source>
+      <translation>Der Filter oder die Bearbeitungen von „{}“ haben sich geändert.</translation>
+    </message>
+    <message>
+      <source>The group of this run is gone. Adjust it, run it again, and keep that.</source>
+      <translation>Die Gruppe dieses Laufs gibt es nicht mehr. Passen Sie ihn an, führen Sie ihn erneut aus und sichern Sie den neuen.</translation>
     </message>
     <message>
       <source>The ids in the table are matched with those in the layer.</source>
@@ -952,10 +1020,6 @@
       <translation>Sie bleiben, wo sie sind, ob zulässig oder nicht, und versorgen die Nachfrage, die zu ihnen passt.</translation>
     </message>
     <message>
-      <source>This run has no layers left. Adjust it, run it again, and keep that.</source>
-      <translation>Dieser Lauf hat keine Layer mehr. Passen Sie ihn an, führen Sie ihn erneut aus und sichern Sie den neuen.</translation>
-    </message>
-    <message>
       <source>This run was stored by a later release. Update the plugin.</source>
       <translation>Dieser Lauf wurde von einer späteren Version gespeichert. Aktualisieren Sie die Erweiterung.</translation>
     </message>
@@ -1030,6 +1094,14 @@
     <message>
       <source>Weight served</source>
       <translation>Versorgtes Gewicht</translation>
+    </message>
+    <message>
+      <source>What came of it</source>
+      <translation>Was herauskam</translation>
+    </message>
+    <message>
+      <source>What differs</source>
+      <translation>Was sich unterscheidet</translation>
     </message>
     <message>
       <source>What does more distance from protected land cost?</source>
@@ -1116,12 +1188,28 @@
       <translation>mittlerer Weg {}</translation>
     </message>
     <message>
+      <source>not set</source>
+      <translation>nicht gesetzt</translation>
+    </message>
+    <message>
       <source>reach from {}</source>
       <translation>Reichweite ab {}</translation>
     </message>
     <message>
       <source>reach {}</source>
       <translation>Reichweite {}</translation>
+    </message>
+    <message>
+      <source>same</source>
+      <translation>gleich</translation>
+    </message>
+    <message>
+      <source>selection {}</source>
+      <translation>Auswahl {}</translation>
+    </message>
+    <message>
+      <source>{} (missing)</source>
+      <translation>{} (fehlt)</translation>
     </message>
     <message>
       <source>{} covered</source>
@@ -1152,6 +1240,10 @@
       <translation>{} Flächen</translation>
     </message>
     <message>
+      <source>{} points</source>
+      <translation>{} Punkte</translation>
+    </message>
+    <message>
       <source>{} removed</source>
       <translation>{} entfernt</translation>
     </message>
@@ -1166,6 +1258,26 @@
     <message>
       <source>“{}” has {} features now, and the run read {}.</source>
       <translation>„{}“ hat jetzt {} Objekte, der Lauf las {}.</translation>
+    </message>
+    <message>
+      <source>“{}” is also an input, so it was copied and still reads its own source.</source>
+      <translation>„{}“ ist auch eine Eingabe; der Layer wurde kopiert und liest weiter seine eigene Quelle.</translation>
+    </message>
+    <message>
+      <source>“{}” is no longer in this run's group. It may have been moved, or a later run has written over its file. Move it back, or adjust the run and run it again.</source>
+      <translation>„{}“ ist nicht mehr in der Gruppe dieses Laufs. Der Layer wurde verschoben, oder ein späterer Lauf hat seine Datei überschrieben. Schieben Sie ihn zurück, oder passen Sie den Lauf an und führen Sie ihn erneut aus.</translation>
+    </message>
+    <message>
+      <source>“{}” reads {} now, and the run read {}.</source>
+      <translation>„{}“ liest jetzt {}, der Lauf las {}.</translation>
+    </message>
+    <message>
+      <source>“{}” was {}, which the dialog cannot take. Check it.</source>
+      <translation>„{}“ war {}, was der Dialog nicht übernehmen kann. Bitte prüfen.</translation>
+    </message>
+    <message>
+      <source>… against A</source>
+      <translation>… gegenüber A</translation>
     </message>
   </context>
 </TS>

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from ...solver import Plan, Study
 from ...solver.geometry.arrays import Floats, as_xy
 from ..declare import fields as F
 from ..declare.given import Given
-from ..declare.goals import MARGIN, REACH
-from ..declare.summary import contrast
+from ..declare.goals import MARGIN, REACH, Goal
 from ..feedback import Feedback
 from ..reading.sources import POINTS, Request
 from ..report.markup import MOST_ROWS
@@ -24,7 +23,7 @@ from .plans.log import log_bound, no_plan_advice, warn_of_needless_facilities
 from .plans.report import OwnParts, report_of
 from .plans.result import PlanOptions, PlanResult, SiteName, least_clearance, portions_of
 from .plans.tables import facility_columns, plan_tables
-from .plans.wording import conclusion_of, new_facilities, summary_of
+from .plans.wording import conclusion_of, new_facilities, plan_cost, summary_of
 from .question import Outcome, Question
 from .rules.rulebook import Rulebook
 from .scene import Scene, demand_of
@@ -109,14 +108,14 @@ class LocateSeveral(Question):
 
         def report() -> str:
             subject = f"Where to put {new_facilities(len(new))}" if new else "Sites for facilities"
-            own = OwnParts(subject, _with_one_fewer(study, result, existing))
+            own = OwnParts(subject, _with_one_fewer(study, result, settings.goal, existing))
             return report_of(settings, scene, result, own, compliance, feedback)
 
         conclusion = conclusion_of(result, settings.goal)
         return Outcome(conclusion, summary_of(result, settings.goal, scene), tables, report, values)
 
 
-def _with_one_fewer(study: Study, result: PlanResult, existing: Floats) -> str:
+def _with_one_fewer(study: Study, result: PlanResult, goal: Goal, existing: Floats) -> str:
     """The runner-up: what a quick search achieves with one facility less."""
     plan = result.plan
     count = len(plan.facilities) - 1
@@ -131,7 +130,7 @@ def _with_one_fewer(study: Study, result: PlanResult, existing: Floats) -> str:
     fewer = study.locate_several(count, existing=existing, seed=result.options.seed, effort=1)
     if fewer.status == "no_site":
         return _short_of_the_limit(result, count)
-    cost = contrast(replace(result, plan=fewer).figures(), result.figures())
+    cost = plan_cost(fewer, result, goal)
     return f"With {number(count)}, placed by a quick search, {cost}."
 
 
@@ -141,6 +140,8 @@ def _short_of_the_limit(result: PlanResult, count: int) -> str:
         if point.count == count and point.r_plus is not None:
             reach = result.trip_units.length(point.r_plus)
             return f"With {number(count)}, a quick search gets the reach no shorter than {reach}."
+    if count < (result.plan.least_count or 0):
+        return f"With {number(count)}, the maximum reach cannot be kept."
     return f"No plan with {number(count)} was found that keeps the maximum reach."
 
 

@@ -12,7 +12,7 @@ from ..desktop.zooming import extent_of
 from ..feedback import Feedback
 from ..runs.announcing import Announcement
 from ..runs.loading import Presentation
-from ..runs.run import Report, Run, run_of
+from ..runs.run import Report, Run, new_run
 from .question import Outcome
 from .settings import Settings
 
@@ -26,7 +26,9 @@ def present(
     feedback: Feedback,
 ) -> Announcement:
     """`addresses` are those of the outputs, which have been written."""
-    asked = run_of(settings.algorithm.id, settings.record, settings.sources, list(settings.outputs))
+    asked = new_run(
+        settings.algorithm.id, settings.record, settings.sources, list(settings.outputs)
+    )
     report = Report.at(addresses["REPORT"]) if "REPORT" in addresses else Report()
     run = replace(asked, answer=outcome.conclusion, summary=outcome.summary, report=report)
 

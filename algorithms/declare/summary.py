@@ -11,34 +11,59 @@ from typing import Literal, NamedTuple
 
 from ..text import Units, joined, number, percent, rounded_percent, tr
 
+SAME = "all but the same"  # as far as figures are shown
+
 
 @dataclass(frozen=True)
 class Measure:
     key: str  # as projects store it
     kind: Literal["length", "area", "share", "count"]
-    noun: str  # in a report
-    phrase: str  # in the name of a group, with {} for the amount
+    title: str  # in a comparison of runs
+    noun: str = ""  # in the sentences of a report, if any speak of it
+    phrase: str = "{}"  # in the name of a group, with {} for the amount
     more: str = "larger"
     less: str = "smaller"
     phrase_of_one: str = ""
 
 
-REACH = Measure("reach", "length", "reach", tr("reach {}"), "longer", "shorter")
+REACH = Measure("reach", "length", tr("Reach"), "reach", tr("reach {}"), "longer", "shorter")
 LONGEST_TRIP = Measure(
-    "longest_trip", "length", "longest trip", tr("longest trip {}"), "longer", "shorter"
+    "longest_trip",
+    "length",
+    tr("Longest trip"),
+    "longest trip",
+    tr("longest trip {}"),
+    "longer",
+    "shorter",
 )
-MEAN_TRIP = Measure("mean_trip", "length", "mean trip", tr("mean trip {}"), "longer", "shorter")
-CLEARANCE = Measure("clearance", "length", "clearance", tr("clearance {}"), "greater")
-COVERED = Measure("covered", "share", "covered share", tr("{} covered"), "higher", "lower")
+MEAN_TRIP = Measure(
+    "mean_trip", "length", tr("Mean trip"), "mean trip", tr("mean trip {}"), "longer", "shorter"
+)
+CLEARANCE = Measure(
+    "clearance", "length", tr("Clearance"), "clearance", tr("clearance {}"), "greater"
+)
+COVERED = Measure(
+    "covered", "share", tr("Covered share"), "covered share", tr("{} covered"), "higher", "lower"
+)
 FACILITIES = Measure(
-    "facilities", "count", "new facilities", tr("{} facilities"), phrase_of_one=tr("1 facility")
+    "facilities",
+    "count",
+    tr("New facilities"),
+    phrase=tr("{} facilities"),
+    phrase_of_one=tr("1 facility"),
 )
-SITES = Measure("sites", "count", "sites", tr("{} sites"), phrase_of_one=tr("1 site"))
-PATCHES = Measure("patches", "count", "patches", tr("{} patches"), phrase_of_one=tr("1 patch"))
-LAND = Measure("land", "area", "suitable land", "{}")
-LARGEST = Measure("largest", "area", "largest patch", "{}")
-SHORTEST_REACH = Measure("shortest_reach", "length", "shortest reach", tr("reach from {}"))
-MOST_CLEARANCE = Measure("most_clearance", "length", "greatest clearance", tr("clearance to {}"))
+SITES = Measure("sites", "count", tr("Sites"), phrase=tr("{} sites"), phrase_of_one=tr("1 site"))
+PATCHES = Measure(
+    "patches", "count", tr("Patches"), phrase=tr("{} patches"), phrase_of_one=tr("1 patch")
+)
+LAND = Measure("land", "area", tr("Suitable land"))
+LARGEST = Measure("largest", "area", tr("Largest patch"))
+SHORTEST_REACH = Measure(
+    "shortest_reach", "length", tr("Shortest reach"), phrase=tr("reach from {}")
+)
+MOST_CLEARANCE = Measure(
+    "most_clearance", "length", tr("Greatest clearance"), phrase=tr("clearance to {}")
+)
 MEASURES = {
     measure.key: measure
     for measure in (
@@ -88,15 +113,14 @@ class Figure:
             difference = self.units.rounded(self.value) - self.units.rounded(other.value)
             amount = self.units.length(abs(difference))
         elif kind == "share":
-            points = number(abs(rounded_percent(self.value) - rounded_percent(other.value)))
-            amount = f"{points} percentage {'point' if points == '1' else 'points'}"
+            amount = number(abs(rounded_percent(self.value) - rounded_percent(other.value)))
         else:
             amount = str(Figure(self.measure, abs(self.value - other.value), self.units))
         return Change(amount, is_more=self.value > other.value)
 
 
 class Change(NamedTuple):
-    amount: str
+    amount: str  # with its unit, but for the percentage points of a share
     is_more: bool
 
 
@@ -109,16 +133,26 @@ def figures_of(values: Mapping[Measure, float | None], units: Units) -> list[Fig
     ]
 
 
-def contrast(figures: Sequence[Figure], others: Sequence[Figure]) -> str:
-    """A clause such as "the reach is 187 m longer and the clearance is 12 m smaller"."""
+def contrast(
+    figures: Sequence[Figure], others: Sequence[Figure], main: Measure | None = None
+) -> str:
+    """A clause such as "the reach is 187 m longer and the clearance is 12 m smaller".
+
+    The `main` measure comes first, and is told even if it does not differ.
+    """
     other_of = {other.measure: other for other in others}
     clauses = []
-    for figure in figures:
+    for figure in sorted(figures, key=lambda figure: figure.measure is not main):
         measure = figure.measure
-        if measure in other_of and (change := figure.change_from(other_of[measure])):
+        if measure not in other_of:
+            continue
+        if change := figure.change_from(other_of[measure]):
+            unit = " percentage points" if measure.kind == "share" else ""
             direction = measure.more if change.is_more else measure.less
-            clauses.append(f"the {measure.noun} is {change.amount} {direction}")
-    return joined(clauses) or "the figures are the same, or nearly"
+            clauses.append(f"the {measure.noun} is {change.amount}{unit} {direction}")
+        elif measure is main:
+            clauses.append(f"the {measure.noun} is {SAME}")
+    return joined(clauses) or f"the figures are {SAME}"
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from qgis.PyQt.QtWidgets import QDialogButtonBox, QListView, QWidget
 from ..reading.basemap import RESULT
 from ..text import tr
 
+HIDES_RESULTS = "pushpull/hides-results"  # the property of a form that does so already
+
 
 def hide_results_on_focus(_before: QWidget | None, focused: QWidget | None) -> None:
     """For the application's `focusChanged`, as QGIS tells no plugin that it has opened a dialog."""
@@ -27,8 +29,8 @@ def hide_results_on_focus(_before: QWidget | None, focused: QWidget | None) -> N
 def hide_results(dialog: QWidget) -> None:
     """Does so for every list that opens in an algorithm's dialog."""
     form = dialog.mainWidget()
-    if isinstance(form, QgsPanelWidget) and not form.property(RESULT):  # only once
-        form.setProperty(RESULT, True)
+    if isinstance(form, QgsPanelWidget) and not form.property(HIDES_RESULTS):
+        form.setProperty(HIDES_RESULTS, True)
         form.showPanel.connect(_take_out_results)
 
 

@@ -22,6 +22,7 @@ SIDECARS = {
 }
 ONE_LAYER = ".shp", ".geojson", ".json", ".geojsonl", ".csv", ".fgb", ".tab", ".mif", ".html"
 OUR_STYLE = "Push-Pull Location"
+KEPT_RUN = "pushpull_run"  # the table that makes a GeoPackage a kept run
 HOUSEKEEPING = "layer_styles", "qgis_projects"
 
 

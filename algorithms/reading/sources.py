@@ -53,6 +53,7 @@ class Subset(NamedTuple):
     is_selection: bool = False
     most_features: int = -1
     condition: str = ""
+    selection_key: str = ""  # the same only for the same features
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import zlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -78,7 +79,7 @@ def take_source(value: Any, role: str, context: QgsProcessingContext) -> Source:
         by_path=by_path,
         limits=_limits(layer, subset),
         display=layer.displayExpression(),
-        subset=Subset(subset.selectedFeaturesOnly, subset.featureLimit, _condition(subset)),
+        subset=_subset(layer, subset),
         is_sequential=layer.storageType() == "OSM",
     )
 
@@ -149,6 +150,13 @@ def _request_for(
 
 def _condition(subset: QgsProcessingFeatureSourceDefinition) -> str:
     return getattr(subset, "filterExpression", "")  # which QGIS 3.22 does not have
+
+
+def _subset(layer: QgsVectorLayer, asked: QgsProcessingFeatureSourceDefinition) -> Subset:
+    key = ""
+    if asked.selectedFeaturesOnly:
+        key = f"{zlib.crc32(repr(sorted(layer.selectedFeatureIds())).encode()):08x}"
+    return Subset(asked.selectedFeaturesOnly, asked.featureLimit, _condition(asked), key)
 
 
 def _count(layer: QgsVectorLayer, subset: QgsProcessingFeatureSourceDefinition) -> int:

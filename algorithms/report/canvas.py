@@ -29,6 +29,7 @@ FEW_SITES = 40  # get stars and bold circles, and labels keep clear of them
 THIN = 0.7  # pixels, the usual width of a line
 TINY = 2  # pixels: a shape no larger becomes a dot, and a band no wider is not drawn
 MOST_LETTERS = 24  # of a label
+LEGEND_LETTERS = 52
 HALF_LETTER = 3.6  # pixels
 LABEL_HEIGHT = 12
 LEGEND_LINE = 19
@@ -185,7 +186,7 @@ class Canvas:
     def try_label(self, place: complex, words: str, style: str, offsets: Sequence[complex]) -> bool:
         """Writes the words at the first of the `offsets` from the place, in pixels, where there is
         room. Returns whether there was."""
-        words = words[:MOST_LETTERS]
+        words = _cut(words, MOST_LETTERS)
         for middle in self.viewport.pixels(np.array([place])) + offsets:
             label = _Label(middle, len(words))
             if label.is_on_map() and all(map(label.is_clear_of, self._labels)):
@@ -201,9 +202,8 @@ class Canvas:
             row, column = divmod(position, 2)
             x = 14 + column * WIDTH // 2
             y = HEIGHT + 16 + row * LEGEND_LINE
-            entries.append(
-                f'<g transform="translate({x} {y})">{symbol}{_text(14 + 4j, title[:52])}</g>'
-            )
+            words = _text(14 + 4j, _cut(title, LEGEND_LETTERS))
+            entries.append(f'<g transform="translate({x} {y})">{symbol}{words}</g>')
         height = HEIGHT + 12 + LEGEND_LINE * math.ceil(len(entries) / 2)
         size = f'width="{WIDTH}" height="{HEIGHT}"'
         elements = "\n".join(self._elements)
@@ -291,6 +291,14 @@ class Canvas:
         arrow = '<path d="M0-14 6 8 0 3-6 8z" fill="#222" stroke="#fff"/>'
         letter = _text(-18j, "N", f'text-anchor="middle" {HALO}')
         return f'<g transform="translate({WIDTH - 30} 40) rotate({turn:.1f})">{arrow}{letter}</g>'
+
+
+def _cut(words: str, most_letters: int) -> str:
+    """Cuts between words if it can, so that no number loses its last digits."""
+    if len(words) <= most_letters:
+        return words
+    start = words[:most_letters]
+    return f"{start.rpartition(' ')[0] or start[:-1]}…"
 
 
 def _text(pixel: complex, words: str, style: str = "") -> str:

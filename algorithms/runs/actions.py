@@ -36,9 +36,14 @@ def _telling_errors() -> Iterator[None]:
 
 
 @_telling_errors()
+def adjust_run(run: Run, earlier: Run | None) -> None:
+    adjust(run, QgsProject.instance(), earlier)
+
+
+@_telling_errors()
 def adjust_group(group: QgsLayerTreeGroup) -> None:
     run = run_of_group(group)
-    adjust(run, QgsProject.instance(), earlier=run)
+    adjust_run(run, earlier=run)
 
 
 @_telling_errors()
@@ -84,7 +89,7 @@ def compare_runs() -> None:
 def keep_run(run: Run) -> None:
     group = group_of(run, QgsProject.instance())
     if group is None:
-        raise RunError(tr("This run has no layers left. Adjust it, run it again, and keep that."))
+        raise RunError(tr("The group of this run is gone. Adjust it, run it again, and keep that."))
     keep_group(group)
 
 
@@ -117,7 +122,7 @@ def keep_group(group: QgsLayerTreeGroup) -> None:
 @_telling_errors()
 def open_kept_run() -> None:
     _require_shapely()
-    from .keeping import open_kept
+    from .kept_file import open_kept
 
     project = QgsProject.instance()
     chosen, _ = QFileDialog.getOpenFileName(

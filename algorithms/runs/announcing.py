@@ -11,8 +11,7 @@ from qgis import utils
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsProject, QgsReferencedRectangle
 
 from ..text import counted, tr
-from .actions import keep_run, open_report
-from .adjusting import adjust
+from .actions import adjust_run, keep_run, open_report
 from .messages import Action, show_message
 from .run import Run
 
@@ -41,7 +40,7 @@ class Announcement:
             buttons[tr("Zoom to the site")] = partial(_zoom, self.extent)
         if self.run.report.path:
             buttons[tr("Open the report")] = partial(open_report, self.run)
-        buttons[tr("Adjust…")] = partial(adjust, self.run, QgsProject.instance(), self.last_shown)
+        buttons[tr("Adjust…")] = partial(adjust_run, self.run, self.last_shown)
         if self.has_layers:
             buttons[tr("Keep…")] = partial(keep_run, self.run)
         show_message(utils.iface.messageBar(), self._text(), buttons, is_warning=bool(self.advice))

@@ -21,11 +21,12 @@ from ..report import markup
 from ..report.canvas import Mark
 from ..report.map import Backdrop, map_of_marks
 from ..report.page import document
-from ..text import NO_VALUE, Units, joined, tr
+from ..text import NO_VALUE, Units, tr
 from .differences import differences
 from .run import Run, RunError
 
-TITLE = "Runs compared"
+TITLE = tr("Runs compared")
+SAME = tr("same")
 COLOURS = RED, BLUE, GREEN, PURPLE, ORANGE, PINK, BROWN, NAVY  # one for each column that fits
 LEAST_VIEW = 500  # metres round the sites, if no run knows the extent of its demand
 
@@ -43,35 +44,37 @@ def comparison_page(names: Sequence[str], runs: Sequence[Run], project: QgsProje
     units = Units("map units" if plane is None or plane.centre is None else "m")
 
     figure_rows = _figure_rows(runs) + _distance_rows(letters, sites, units)
+    without_figures = [x for x, run in zip(letters, runs, strict=True) if not run.summary.figures]
+    without_sites = [letter for letter in letters if letter not in sites]
     parts = [
         markup.heading(TITLE),
         markup.small(date.today().isoformat()),
         markup.points(map(markup.Point, letters, names)),
         _settings_section(letters, runs),
-        markup.section("What came of it", markup.table(["", *letters], figure_rows)),
-        _note_on(
-            [x for x, run in zip(letters, runs, strict=True) if not run.summary.figures], "figures"
-        ),
+        markup.section(tr("What came of it"), markup.table(["", *letters], figure_rows)),
+        _note_on(without_figures, tr("No figures can be shown of {}.")),
     ]
     if plane is not None:
         frame = _on(plane, [place for where in whereabouts.values() for place in where.frame])
         backdrop = Backdrop(plane, units, visible_layers(project, ()), (), ())
         parts.append(_map(backdrop, dict(zip(letters, names, strict=True)), sites, frame))
-    parts.append(_note_on([letter for letter in letters if letter not in sites], "sites"))
+    parts.append(_note_on(without_sites, tr("No sites can be shown of {}.")))
     answers = markup.points(map(markup.Point, letters, (run.answer for run in runs)))
-    ending = markup.section("The answers in full", answers) if answers else ""
+    ending = markup.section(tr("The answers in full"), answers) if answers else ""
     return document(TITLE, f"<main>{''.join(parts)}</main>{ending}")
 
 
 def _settings_section(letters: str, runs: Sequence[Run]) -> str:
     rows = [
-        (difference.title, *(text or "none" for text in difference.texts))
+        (difference.title, *(text or tr("not set") for text in difference.texts))
         for difference in differences(runs)
     ]
-    content = markup.paragraph("Nothing. If the figures do, the layers were changed in between.")
+    content = markup.paragraph(
+        tr("Nothing. If the figures do, the layers were changed in between.")
+    )
     if rows:
         content = markup.table(["", *letters], rows, text_columns=len(runs) + 1)
-    return markup.section("What differs", content)
+    return markup.section(tr("What differs"), content)
 
 
 def _figure_rows(runs: Sequence[Run]) -> list[Sequence[str]]:
@@ -82,10 +85,10 @@ def _figure_rows(runs: Sequence[Run]) -> list[Sequence[str]]:
         figures = [of_run.get(measure) for of_run in each]
         if not any(figures):
             continue
-        rows.append([measure.noun.capitalize(), *(str(one or NO_VALUE) for one in figures)])
+        rows.append([measure.title, *(str(one or NO_VALUE) for one in figures)])
         changes = [_change(figure, figures[0]) for figure in figures[1:]]
-        if set(changes) - {"same", NO_VALUE}:
-            rows.append(["… against A", "", *changes])
+        if set(changes) - {SAME, NO_VALUE}:
+            rows.append([tr("… against A"), "", *changes])
     return rows
 
 
@@ -97,8 +100,9 @@ def _change(figure: Figure | None, first: Figure | None) -> str:
         return NO_VALUE
     change = figure.change_from(first)
     if change is None:
-        return "same"
-    return f"{'+' if change.is_more else '−'}{change.amount.replace('percentage ', '')}"
+        return SAME
+    signed = ("+" if change.is_more else "−") + change.amount
+    return tr("{} points").format(signed) if figure.measure.kind == "share" else signed
 
 
 def _distance_rows(letters: str, sites: Mapping[str, Places], units: Units) -> list[Sequence[str]]:
@@ -110,11 +114,11 @@ def _distance_rows(letters: str, sites: Mapping[str, Places], units: Units) -> l
         units.length(round(abs(single[letter] - single["A"]), 2)) if letter in single else NO_VALUE
         for letter in letters[1:]
     ]
-    return [["Distance from the site of A", "", *distances]]
+    return [[tr("Distance from the site of A"), "", *distances]]
 
 
-def _note_on(letters: list[str], what: str) -> str:
-    return markup.small(f"No {what} can be shown of {joined(letters)}.") if letters else ""
+def _note_on(letters: list[str], sentence: str) -> str:
+    return markup.small(sentence.format(", ".join(letters))) if letters else ""
 
 
 def _whereabouts_on_one_map(letters: str, runs: Sequence[Run]) -> dict[str, Whereabouts]:

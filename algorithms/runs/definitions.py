@@ -5,15 +5,15 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingAlgorithm
 
 from ..declare.parameters import Definition
-from ..text import tr
 from .run import RunError
+from .storing import TOO_NEW
 
 
 def algorithm_of(algorithm_id: str) -> QgsProcessingAlgorithm:
     """The registry's own instance."""
     algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
     if algorithm is None:
-        raise RunError(tr("This run was stored by a later release. Update the plugin."))
+        raise RunError(TOO_NEW)
     return algorithm
 
 

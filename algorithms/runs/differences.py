@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 from ..declare.given import LAYER_TYPES, NUMBER_TYPES
@@ -77,7 +78,7 @@ class _Layers:
     """Tells the layers of some runs apart, though they may share a name or have been renamed."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
-        self._uses = [used for run in runs for layers in run.inputs.values() for used in layers]
+        self._uses = [used for run in runs for used in run.all_inputs]
 
     def name(self, used: Input) -> str:
         """Its name in the last run. If another layer has that too, a number follows."""
@@ -89,10 +90,21 @@ class _Layers:
         return f"{latest.name} #{namesakes.index(latest) + 1}"
 
     def state(self, used: Input) -> str:
-        """Brackets on what was read of it. They give its size only if that differs among runs."""
+        """Brackets on what was read of it. Its file, selection and size are told only where they
+        differ among the runs."""
+        uses = [other for other in self._uses if other.is_same_layer(used)]
         remarks = list(used.limits)
-        counts = {other.count for other in self._uses if other.is_same_layer(used)}
-        if used.count != UNKNOWN_COUNT and len(counts - {UNKNOWN_COUNT}) > 1:
+        # A run that is known only from metadata has no key, and did not follow its project's moves.
+        places = {other.place for other in uses if other.place and other.key}
+        if used.place and len(places) > 1:
+            names = {Path(place).name for place in places}
+            remarks.append(Path(used.place).name if len(names) == len(places) else used.place)
+        selections = list(dict.fromkeys(filter(None, (one.subset.selection_key for one in uses))))
+        if used.subset.selection_key and len(selections) > 1:
+            position = selections.index(used.subset.selection_key)
+            remarks.append(tr("selection {}").format(position + 1))
+        counts = {other.count for other in uses} - {UNKNOWN_COUNT}
+        if used.count != UNKNOWN_COUNT and len(counts) > 1:
             remarks.append(tr("features: {}").format(number(used.count)))
         return f" ({', '.join(remarks)})" if remarks else ""
 

@@ -19,9 +19,9 @@ from qgis.core import (
 )
 
 from ..reading.basemap import RESULT
-from .metadata import is_described, run_described_in
+from .metadata import is_described, run_from_metadata
 from .run import Run, RunError
-from .storing import run_in, text_of_run
+from .storing import parse_run, text_of_run
 
 RUN = "pushpull/run"  # the custom property of a group
 FOLDER = "pushpull", "folder"  # the project's entry for where it was saved
@@ -73,8 +73,8 @@ def is_emptied(layer: QgsMapLayer) -> bool:
 
 def run_of_group(group: QgsLayerTreeGroup) -> Run:
     if text := group.customProperty(RUN):
-        return run_in(text)
-    return run_described_in([node.layer() for node in result_nodes(group)])
+        return parse_run(text)
+    return run_from_metadata([node.layer() for node in result_nodes(group)])
 
 
 def store(run: Run, group: QgsLayerTreeGroup) -> None:
@@ -118,7 +118,7 @@ def follow_move(project: QgsProject) -> None:
         return
     for group in run_groups(project):
         with suppress(RunError):  # it stays as it is, and says so when it is used
-            store(run_in(group.customProperty(RUN, "")).moved(old_folder, new_folder), group)
+            store(parse_run(group.customProperty(RUN, "")).moved(old_folder, new_folder), group)
 
 
 def processing_setting(name: str) -> Any:
@@ -131,6 +131,6 @@ def processing_setting(name: str) -> Any:
 
 def _stored_id(group: QgsLayerTreeGroup) -> str | None:
     try:
-        return run_in(group.customProperty(RUN, "")).id
+        return parse_run(group.customProperty(RUN, "")).id
     except RunError:
         return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -86,8 +87,7 @@ class Presentation:
         context: QgsProcessingContext,
     ) -> None:
         """Styles a layer that the desktop has loaded, and moves it into the run's group."""
-        if layer.customProperty(RESULT):  # an earlier run's layer on the same file
-            layer.dataProvider().reloadData()
+        layer.reload()  # it may have been open before the run replaced or extended its table
         has_own_style = _has_own_style(self._run.algorithm, style.output, layer)
         style.describe_fields(layer)
         style.narrow_extent(layer)
@@ -100,7 +100,8 @@ class Presentation:
             return
         arrived = _loaded_together.setdefault(context, [])
         if self._group is None or sip.isdeleted(self._group):
-            self._group = add_group(self._run, name_of(self._run, self._earlier), project)
+            run = replace(self._run, loaded=tuple(sorted(self._loaded)))
+            self._group = add_group(run, name_of(run, self._earlier), project)
             arrived.append(self._group)
         self._move(node, self._group)
         show_only(arrived, project)  # after each layer, as QGIS unfolds the group that it came to

@@ -31,6 +31,7 @@ from .run import Input, Run, RunError, with_entries_paired
 
 HEADING = re.compile(r".* \((pushpull:\w+)\)")
 SETTING = re.compile(r".*? \(([A-Z_]+)\): (.*)")
+# These are the words of those releases, and must stay though today's may change.
 LIMITS = re.compile(
     r", (?=selected features only|the first \d+ features|where |with unsaved edits)"
 )
@@ -47,7 +48,7 @@ def is_described(layer: QgsVectorLayer) -> bool:
     return bool(layer.customProperty(RESULT) and HEADING.fullmatch(heading))
 
 
-def run_described_in(layers: Sequence[QgsVectorLayer]) -> Run:
+def run_from_metadata(layers: Sequence[QgsVectorLayer]) -> Run:
     """Takes the layers of one run, each of which `is_described`."""
     heading, *lines = layers[0].metadata().abstract().split("\n")
     algorithm = HEADING.sub(r"\1", heading)

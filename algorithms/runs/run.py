@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from uuid import uuid4
 
 from qgis.core import QgsMapLayer, QgsProject
+from qgis.PyQt.QtCore import QUrl
 
 from ..declare.record import LAYERS_OF_ENTRIES, Setting
 from ..declare.summary import Summary
@@ -44,6 +46,23 @@ class Input:
         subdataset = split_subdataset(self.address)
         path = Path(subdataset.file) if subdataset else file_in(self.address)
         return path if path.is_absolute() else None
+
+    @property
+    def place(self) -> str:
+        """Its file and table, however the address spells them and whatever it filters."""
+        if self.file is None:
+            return self.address
+        table = re.search(r"\|layername=[^|]*", self.address)
+        return os.path.realpath(self.file) + (table[0] if table else "")
+
+    def moved(self, old_folder: str, new_folder: str) -> Input:
+        if self.file is None:
+            return self
+        found = _moved_file(self.file, old_folder, new_folder)
+        address = self.address.replace(self.file.as_posix(), found.as_posix())
+        if address == self.address:  # that of a delimited text is a URL
+            address = address.replace(_as_url(self.file), _as_url(found))
+        return replace(self, address=address)
 
     def is_same_layer(self, other: Input) -> bool:
         if self.address and self.address == other.address:
@@ -90,40 +109,41 @@ class Run:
     answer: str = ""
     summary: Summary = field(default_factory=Summary)
     report: Report = field(default_factory=Report)
+    loaded: tuple[str, ...] = ()  # the outputs that came into its group
     id: str = ""
 
     @property
     def title(self) -> str:
         return self.values.get("TITLE", "").strip()
 
+    @property
+    def all_inputs(self) -> list[Input]:
+        return [used for layers in self.inputs.values() for used in layers]
+
+    def with_inputs(self, change: Callable[[Input], Input]) -> Run:
+        inputs = {name: tuple(map(change, layers)) for name, layers in self.inputs.items()}
+        return replace(self, inputs=inputs)
+
     def moved(self, old_folder: str, new_folder: str) -> Run:
         """The run once what holds it has moved. Files that have come along are found there."""
-
-        def follow(used: Input) -> Input:
-            if used.file is None:
-                return used
-            found = _moved_file(used.file, old_folder, new_folder)
-            return replace(
-                used, address=used.address.replace(used.file.as_posix(), found.as_posix())
-            )
 
         report = self.report
         if report.path:
             report = replace(
                 report, path=str(_moved_file(Path(report.path), old_folder, new_folder))
             )
-        inputs = {name: tuple(map(follow, layers)) for name, layers in self.inputs.items()}
-        return replace(self, inputs=inputs, report=report)
+        followed = self.with_inputs(lambda used: used.moved(old_folder, new_folder))
+        return replace(followed, report=report)
 
 
-def run_of(
+def new_run(
     algorithm: str,
     record: Sequence[Setting],
     sources: Mapping[str, list[Source]],
     outputs: Sequence[str],
 ) -> Run:
     """A new run with these settings, and as yet no answer."""
-    inputs = {name: tuple(map(_input_of, layers)) for name, layers in sources.items() if layers}
+    inputs = {name: tuple(map(input_of, layers)) for name, layers in sources.items() if layers}
     values = {setting.name: setting.value for setting in record if setting.name not in sources}
     has_crs = any(source.crs.isValid() for layers in sources.values() for source in layers)
     return with_entries_paired(
@@ -146,16 +166,34 @@ def with_entries_paired(run: Run) -> Run:
     return replace(run, inputs=inputs, values=values)
 
 
-def _input_of(source: Source) -> Input:
-    address = public_address(source.provider, source.uri)
+def place_of(layer: QgsMapLayer) -> str:
+    """As an `Input` has it."""
+    return Input(layer.name(), address_of(layer)).place
+
+
+def address_of(layer: QgsMapLayer) -> str:
+    """As an `Input` has it."""
+    return _usable_address(layer.providerType(), layer.source())
+
+
+def input_of(source: Source) -> Input:
     return Input(
         name=source.name,
-        address=address.text if address.is_usable else "",
+        address=_usable_address(source.provider, source.uri),
         key=_key_of(source.layer_id),
         count=source.count,
         limits=tuple(map(str, source.limits)),
         subset=source.subset,
     )
+
+
+def _usable_address(provider: str, uri: str) -> str:
+    address = public_address(provider, uri)
+    return address.text if address.is_usable else ""
+
+
+def _as_url(file: Path) -> str:
+    return QUrl.fromLocalFile(str(file)).toEncoded().data().decode()
 
 
 def _key_of(layer_id: str) -> str:

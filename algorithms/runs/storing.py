@@ -1,7 +1,7 @@
 """The text in which projects and GeoPackages store a run: JSON with the number of its format.
 
 Whatever a release has stored must open in all later ones. So a change here needs a new `FORMAT`,
-and a step in `run_in` from the old one. tests/released holds a sample of each.
+and a step in `parse_run` from the old one. tests/released holds a sample of each.
 """
 
 from __future__ import annotations
@@ -15,6 +15,8 @@ from ..text import Units, tr
 from .run import Input, Report, Run, RunError
 
 FORMAT = 1
+TOO_NEW = tr("This run was stored by a later release. Update the plugin.")
+DAMAGED = tr("The stored settings of this run are damaged. Its layers' metadata lists them too.")
 
 
 def text_of_run(run: Run) -> str:
@@ -27,6 +29,7 @@ def text_of_run(run: Run) -> str:
         "inputs": {name: list(map(_stored_input, used)) for name, used in run.inputs.items()},
         "values": dict(run.values),
         "outputs": run.outputs,
+        "loaded": run.loaded,
         "has_crs": run.has_crs,
         "answer": run.answer,
         "figures": [[one.measure.key, one.value, one.units.name] for one in summary.figures],
@@ -39,16 +42,14 @@ def text_of_run(run: Run) -> str:
     return json.dumps(stored)
 
 
-def run_in(text: str) -> Run:
+def parse_run(text: str) -> Run:
     try:
         stored = json.loads(text)
         if stored["format"] > FORMAT:
-            raise RunError(tr("This run was stored by a later release. Update the plugin."))
+            raise RunError(TOO_NEW)
         return _run_from(stored)
     except (AttributeError, KeyError, TypeError, ValueError):
-        raise RunError(
-            tr("The stored settings of this run are damaged. Its layers' metadata lists them too.")
-        ) from None
+        raise RunError(DAMAGED) from None
 
 
 def _run_from(stored: dict[str, Any]) -> Run:
@@ -69,6 +70,7 @@ def _run_from(stored: dict[str, Any]) -> Run:
         inputs={name: tuple(map(_input_from, used)) for name, used in stored["inputs"].items()},
         values=dict(stored["values"]),
         outputs=tuple(stored["outputs"]),
+        loaded=tuple(stored["loaded"]),
         has_crs=stored["has_crs"],
         answer=stored["answer"],
         summary=Summary(tuple(figures), tuple(headline), whereabouts),
@@ -88,6 +90,7 @@ def _stored_input(used: Input) -> dict[str, object]:
         "is_selection": used.subset.is_selection,
         "most_features": used.subset.most_features,
         "condition": used.subset.condition,
+        "selection_key": used.subset.selection_key,
     }
 
 
@@ -99,5 +102,10 @@ def _input_from(stored: dict[str, Any]) -> Input:
         entry=stored["entry"],
         count=stored["count"],
         limits=tuple(stored["limits"]),
-        subset=Subset(stored["is_selection"], stored["most_features"], stored["condition"]),
+        subset=Subset(
+            stored["is_selection"],
+            stored["most_features"],
+            stored["condition"],
+            stored["selection_key"],
+        ),
     )

@@ -15,7 +15,7 @@ from qgis.core import (
 
 from ..feedback import Feedback
 from ..reading.addresses import public_text, split_provider
-from ..reading.files import contents_of, family_of, layers_in
+from ..reading.files import KEPT_RUN, contents_of, family_of, layers_in
 from ..reading.layers import Layer
 from ..reading.postgis import Database, ServerError
 from ..reading.sources import Source
@@ -106,6 +106,7 @@ def _check_store(
     if destination.kind == "direct":
         _check_direct(destination)
     else:
+        _check_kept_run(destination)
         _check_dependants(destination)
         _check_file(destination, feedback)
     return destination
@@ -160,6 +161,16 @@ def _check_edits(destination: Destination, edited: Sequence[EditedLayer]) -> Non
                 f"the layer “{layer.name}” has unsaved edits to it, which could no longer be "
                 "saved. Save or discard them, or choose another destination."
             )
+
+
+def _check_kept_run(destination: Destination) -> None:
+    """Refuses to replace the file of a kept run, or any of its tables. It may gain others."""
+    if destination.appends or destination.extends or destination.driver != "GPKG":
+        return
+    table = destination.store.table
+    is_replaced = table is None or kind_of(destination.path, table) is not None
+    if is_replaced and kind_of(destination.path, KEPT_RUN):
+        raise destination.error("it holds a kept run, which would be lost. Choose another file.")
 
 
 def _check_dependants(destination: Destination) -> None:

@@ -34,7 +34,7 @@ def with_attributes(
         if field.isNumeric():  # an unsaved feature holds "Autogenerate", or a marker for that
             column = [value if isinstance(value, int | float) else None for value in column]
         values.append(column)
-        if field.name().lower() == "fid" and not _can_be_fid(column):
+        if field.name().lower() == "fid" and not can_be_fid(column):
             field.setName(claim_name("source_fid", taken))
             feedback.say(
                 f"In {table.output}, the field fid is named {field.name()}: a "
@@ -149,5 +149,5 @@ def _in_strictest_format(name: str) -> str:
     return LAUNDERED.sub("_", cut_to_bytes(name, SHAPEFILE_NAME).lower())
 
 
-def _can_be_fid(values: list[object]) -> bool:
+def can_be_fid(values: list[object]) -> bool:
     return all(type(value) is int and value >= 0 for value in values) and can_be_key(values)

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...declare.goals import Goal
-from ...declare.summary import contrast
 from ..plans.result import PlanResult
+from ..plans.wording import plan_cost
 from .choosing import Choice, Exchange
 
 
@@ -22,7 +22,7 @@ def runner_up(choice: Choice, result: PlanResult, goal: Goal, name_of: Callable[
     if not chosen:
         return ""
     if choice.first_existing == len(chosen):
-        return "There is none: no other candidate keeps the rules."
+        return "There is none: every possible candidate is chosen."
     by_load = np.argsort(result.plan.served[: len(chosen)], kind="stable")
     tried = [chosen[facility] for facility in by_load[: choice.most_tries]]
     if not tried:
@@ -40,5 +40,5 @@ def runner_up(choice: Choice, result: PlanResult, goal: Goal, name_of: Callable[
         return -len(exchange.plan.unreachable), goal.sign * value
 
     best = max(exchanges, key=merit)
-    cost = contrast(replace(result, plan=best.plan).figures(), result.figures())
+    cost = plan_cost(best.plan, result, goal)
     return f"With {name_of(best.taken)} in place of {name_of(best.given_up)}, {cost}."

@@ -69,7 +69,7 @@ def _why(losses: Sequence[Loss], wording: LossWording, parcels: Parcels, units: 
     if costliest is None or not costliest.alone:
         return why
     taken = units.area(costliest.alone)
-    return f"{why} By itself, this rule takes away the most, {taken}: {wording.name(costliest)}."
+    return f"{why} The strictest is: {wording.name(costliest)}. By itself it rules out {taken}."
 
 
 def _runner_up(patches: Sequence[Patch], parcels: Parcels, units: Units) -> str:

@@ -70,7 +70,7 @@ def rules_sentence(site: Location, scene: Scene) -> str:
 
     held = "The rules bar a better site elsewhere."
     if binding := scene.rulebook.describe_binding(site):
-        held = f"The site is held by {joined(binding)}."
+        held = f"The site is limited by {joined(binding)}."
     if site.cost == math.inf:
         return f"{held} Without rules, farther away would always be better."
     if site.unruled is None:

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from ....solver import Location
 from ...colours import ORANGE
 from ...declare.goals import CLEARANCE, Goal
-from ...declare.summary import contrast
 from ...feedback import Feedback
 from ...report import markup
 from ...report.canvas import Mark
@@ -27,7 +26,7 @@ from ..shared.reporting import (
     rules_section,
     terms_note,
 )
-from ..shared.sentences import service, site_figures
+from ..shared.sentences import service, site_cost
 from .log import room_at, rules_sentence
 from .shortlist import Entry
 from .solving import Answer, Solution
@@ -136,7 +135,7 @@ def _points(settings: Settings, solution: Solution, shortlist: list[Entry]) -> l
         gain += " Every protected feature is farther away than that."
     elif site.status == "overlapping":
         gain += " Some protected features are within that distance too."
-    certainty = "It is proved best: no other site that keeps the rules does better."
+    certainty = "It is proved best: no other possible site does better."
     if not site.proved:
         room = room_at(site, settings.goal, scene.units)
         certainty = f"It is the best site that was found, and {room}."
@@ -159,16 +158,19 @@ def _runner_up(answer: Answer, shortlist: list[Entry], goal: Goal, landmarks: La
         other = nearest
         who = f"The site nearest to all the demand is {landmarks.address_of(other)}."
     else:
-        return "There is none, as no parcels were given to choose among."
+        return (
+            "Without parcels there is no distinct second site. The output “Zone of near-best "
+            "sites” shows the places that are nearly as good."
+        )
     units = landmarks.positions.units
-    cost = contrast(site_figures(other, units), site_figures(answer.location, units))
+    cost = site_cost(other, answer.location, goal, units)
     return f"{who} There {cost}."
 
 
 def _certainty_of_groups(sited: list[Answer]) -> str:
     unproved = [str(answer.group_name) for answer in sited if not answer.location.proved]
     if not unproved:
-        return "Each site is proved best: no other that keeps the rules does better for its group."
+        return "Each site is proved best: no other possible site does better for its group."
     return (
         f"These groups have the best site that was found, and may have a better one: "
         f"{listed(unproved, markup.ROWS_ON_PAGE_ONE)}. The warnings say by how much."
@@ -179,6 +181,7 @@ def _holders(settings: Settings, solution: Solution) -> markup.Split:
     """A table of the features that hold the one site."""
     (answer,) = solution.answers
     site = answer.location
+    positions = solution.scene.positions
     # A contact holds the site only if its distance counts in the goal or in a rule that binds.
     roles = {rule.declared.keyword: rule.contact_role for rule in settings.rules}
     if settings.goal is not CLEARANCE or "max_reach" in site.binding:
@@ -189,12 +192,16 @@ def _holders(settings: Settings, solution: Solution) -> markup.Split:
     for contact in site.contacts:
         if role := roles.get(contact.side):
             feature = solution.feature_at(contact, answer)
-            distance = solution.scene.units.length(contact.distance)
+            distance = positions.units.length(contact.distance)
+            if positions.units.rounded(contact.distance) >= 1:
+                distance += f" {positions.direction(*places_of([site, contact]))}"
             layer_name = feature.layer.source.name
             rows[role, layer_name, feature.id] = role, feature.title, layer_name, distance
-    heads = "As", "Feature", "Layer", "Distance"
+    heads = "Role", "Feature", "Layer", "From the site"
     ids = [fid for _, _, fid in rows]
-    return markup.split_table("What holds the site", heads, list(rows.values()), 3, ids)
+    return markup.split_table(
+        "The features that decide the site", heads, list(rows.values()), 3, ids
+    )
 
 
 def _site_cells(site: Location, parcels: Parcels, positions: Positions) -> tuple[str, ...]:

@@ -34,7 +34,7 @@ from .result import PlanResult
 from .wording import certainty, decision, service
 
 CURVE_TITLE = "What each further facility buys"
-MOST_LABELLED = 12  # dots of the chart
+MOST_LABELLED = 12  # dots of the chart, or sites by name
 
 
 class OwnParts(NamedTuple):
@@ -78,11 +78,13 @@ def report_of(
     left_out = portions[portions.facility == NO_FACILITY]
     points = [
         Point("Why there", _why(result, settings)),
-        Point("What it gains", service(result, goal)),
+        Point("Whom it serves" if plan.before else "What it gains", service(result, goal)),
         Point("Runner-up", own.runner_up),
         Point("How sure", certainty(result, goal)),
     ]
     terms = "" if result.is_among_given_sites else terms_note(goal, result.has_clearance)
+    if not result.trip_units.name:
+        terms = markup.small("Trips are in the unit of the table of costs.")
     page_one = [plan_map, facilities.page_one, curve.page_one, terms]
     appendix = [
         facilities.appendix,
@@ -97,12 +99,15 @@ def report_of(
 def _marks(result: PlanResult) -> list[Mark]:
     facilities = result.all_facilities
     sites = places_of(facilities)
-    numbers = range(1, len(facilities) + 1)
+    labels: list[object] = list(range(1, len(facilities) + 1))
+    titles = [site.title for site in result.sites]
+    if result.is_among_given_sites and len(set(titles) - {""}) == len(labels) <= MOST_LABELLED:
+        labels = list(titles)  # a number could be taken for a candidate's own id
     reaches = [site.r_plus or 0.0 for site in facilities] if result.has_straight_trips else []
     new = len(result.plan.facilities)
     return [
-        Mark("New facility", sites[:new], labels=numbers[:new], reaches=reaches[:new]),
-        Mark("Existing facility", sites[new:], GREY, labels=numbers[new:], reaches=reaches[new:]),
+        Mark("New facility", sites[:new], labels=labels[:new], reaches=reaches[:new]),
+        Mark("Existing facility", sites[new:], GREY, labels=labels[new:], reaches=reaches[new:]),
     ]
 
 
@@ -151,7 +156,7 @@ def _facilities_table(
                 positions.units.length(site.r_minus),
             )
         )
-    texts = "No.", "Site", "Latitude and longitude", "Held by"
+    texts = "No.", "Site", "Latitude and longitude", "Limited by"
     served = f"Served ({result.demand.weight_name})"
     figures = served, "Share", "Mean trip", result.farthest.noun.capitalize(), "Clearance"
     ids = [name.id for name in result.sites[: len(rows)]]
@@ -183,7 +188,8 @@ def _curve(plan: Plan, goal: Goal, units: Units, farthest: Measure) -> markup.Sp
         "Worst margin",
         "No plan beats",
     )
-    table = markup.section(CURVE_TITLE, markup.table(heads, rows))
+    note = markup.small("A margin is clearance² − reach².") if goal.pushes else ""
+    table = markup.section(CURVE_TITLE, markup.table(heads, rows), note)
     return markup.Split(_curve_chart(plan, goal, units, farthest), table)
 
 

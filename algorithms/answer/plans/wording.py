@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
+from ....solver import Plan
 from ...declare import summary as S
 from ...declare.goals import CLEARANCE, MARGIN, MEAN, Goal
-from ...declare.summary import Figure, Measure, Summary, Whereabouts
+from ...declare.summary import Figure, Measure, Summary, Whereabouts, contrast
 from ...text import counted, joined, number, percent
 from ..inputs.positions import places_of
 from ..scene import Scene
-from ..shared.sentences import NO_LIMIT, clearance_for_margin, room_for_better
+from ..shared.sentences import NO_LIMIT, clearance_for_margin, room_for_better, shortfall
 from .result import PlanResult
 
 Wording = Callable[[float], str]
@@ -66,11 +68,13 @@ def certainty(result: PlanResult, goal: Goal) -> str:
 
     if not result.options.seeks_fewest:
         if is_best:
-            return "It is proved best: no other plan with as many does better within the rules."
+            return "It is proved best: no other possible plan with as many does better."
         return f"It is the best plan that was found, and {room}."
     least = plan.least_count or 0
     fewest = f"No fewer than {number(count)} will do"
-    if least < count:
+    if count == 1:
+        fewest = "One will do"
+    elif least < count:
         fewest = f"Fewer than {number(count)} may do, but not fewer than {number(least)}"
     if is_best:
         return f"{fewest}, and no other plan with {number(count)} does better."
@@ -84,6 +88,16 @@ def plan_measure(result: PlanResult, goal: Goal) -> Measure:
     if goal is CLEARANCE:
         return S.CLEARANCE
     return S.MEAN_TRIP if goal is MEAN else result.farthest
+
+
+def plan_cost(other: Plan, result: PlanResult, goal: Goal) -> str:
+    """A clause on how the `other` plan differs from the one that was found."""
+    rival = replace(result, plan=other)
+    if goal is not MARGIN:
+        return contrast(rival.figures(), result.figures(), plan_measure(result, goal))
+    weakest = rival.all_facilities[_weakest(rival)]
+    lack = shortfall(weakest, result.plan.margin, result.demand.units, "its weakest facility")
+    return contrast(rival.figures(), result.figures()) + lack
 
 
 def summary_of(result: PlanResult, goal: Goal, scene: Scene) -> Summary:
@@ -109,10 +123,7 @@ def _room(result: PlanResult, goal: Goal) -> str:
     """A clause on how much better a plan with as many facilities could be."""
     plan = result.plan
     if goal is MARGIN:
-        margins = [
-            math.inf if site.margin is None else site.margin for site in result.all_facilities
-        ]
-        weakest = margins.index(min(margins))
+        weakest = _weakest(result)
         more = clearance_for_margin(result.all_facilities[weakest], plan.bound, result.demand.units)
         if more is None:
             return NO_LIMIT
@@ -125,6 +136,12 @@ def _room(result: PlanResult, goal: Goal) -> str:
     return NO_LIMIT if figure is None else room_for_better(goal, figure, plan.bound)
 
 
+def _weakest(result: PlanResult) -> int:
+    """The position of the facility with the least margin."""
+    margins = [math.inf if site.margin is None else site.margin for site in result.all_facilities]
+    return margins.index(min(margins))
+
+
 def _what_to_do(result: PlanResult) -> str:
     count = len(result.plan.facilities)
     if not count:
@@ -132,9 +149,12 @@ def _what_to_do(result: PlanResult) -> str:
     titles = [f"“{site.title}”" for site in result.sites[:count] if site.title]
     are_named = len(set(titles)) == count <= MOST_NAMED
     if result.candidate_count is None:
-        where = f", in {'parcels' if count > 1 else 'parcel'} {joined(titles)}" if are_named else ""
-        return f"Build {new_facilities(count)}{where}."
-    which = f": {joined(titles)}" if are_named else ""
+        parcels = "parcels" if count > 1 else "parcel"
+        where = f"in {parcels} {joined(titles)}" if are_named else "where the map shows"
+        return f"Build {new_facilities(count)}, {where}."
+    which = ", as the map shows" if result.can_be_mapped else ""
+    if are_named:
+        which = f": {joined(titles)}"
     return f"Choose {number(count)} of {counted(result.candidate_count, 'candidate site')}{which}."
 
 
@@ -165,8 +185,7 @@ def _gain(result: PlanResult, goal: Goal) -> _Gain:
     if earlier is None or later is None:
         return _Gain(f"The {coverage}.")
     units = result.trip_units
-    noun = S.MEAN_TRIP.noun if goal is MEAN else S.LONGEST_TRIP.noun
-    trips = f"{noun} {_change(units.rounded(earlier), later, number, units.length)}"
+    trips = f"{measure.noun} {_change(units.rounded(earlier), later, number, units.length)}"
     if covered_before >= min(covered, result.demand.cover_percent) - TIE:
         return _Gain(f"The {trips}.", (measure,))
     # Demand that had no way at all is in no earlier trip, so the trips are those of other people.

@@ -40,7 +40,7 @@ class Rule(ABC):
     confines: ClassVar[bool] = False  # whether the land that obeys it is bounded; see `extent`
     # Whether a site's lawfulness depends on land far from it, so that rasters are needed there.
     needs_all_land: ClassVar[bool] = False
-    holder: ClassVar[str] = "a rule"  # its name after "The site is held by"
+    holder: ClassVar[str] = "a rule"  # its name after "The site is limited by"
     contact_role: ClassVar[str] = ""  # the report's words for a feature of it that holds the site
 
     label: str  # what messages call it
@@ -78,7 +78,7 @@ class Rule(ABC):
         return [self.label]
 
     def describe_binding(self, layers: Layers, site: Location) -> list[str]:
-        """What to name after "The site is held by", given that this rule binds it."""
+        """What to name after "The site is limited by", given that this rule binds it."""
         return [self.holder]
 
     def check(

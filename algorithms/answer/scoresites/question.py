@@ -14,7 +14,7 @@ from ....solver.geometry.arrays import Indices, as_complex, as_xy
 from ...declare import fields as F
 from ...declare.given import Given
 from ...declare.goals import Goal
-from ...declare.summary import Summary, contrast
+from ...declare.summary import Summary
 from ...feedback import Feedback
 from ...reading.layers import Layer
 from ...reading.sources import POINTS, Request, Source
@@ -34,6 +34,7 @@ from ..shared.portions import left_out_by, portion_table
 from ..shared.sentences import (
     measures,
     no_site_warning,
+    site_cost,
     site_figures,
     site_measure,
     unbounded_warning,
@@ -95,10 +96,8 @@ class ScoreSites(Question):
         if reason := _why_no_loss(scores.best, too_large, settings, scene.rulebook):
             feedback.warn(reason)
         elif scores.lawful[ranking.first]:
-            cost = contrast(
-                site_figures(winner, scene.units), site_figures(scores.best, scene.units)
-            )
-            conclusion += f" Against the best site anywhere that keeps the rules, {cost}."
+            cost = site_cost(winner, scores.best, settings.goal, scene.units)
+            conclusion += f" Against the best possible site anywhere, {cost}."
 
         def report() -> str:
             return report_of(
@@ -160,13 +159,15 @@ def _why_no_loss(
     if too_large:
         return (
             f"{too_large[0].label} has too many cells to find the best site anywhere, so "
-            "the field loss is empty. To get it, narrow the search with "
+            "no loss against it is given. To get one, narrow the search with "
             f"{settings.labels['ALLOWED']}."
         )
     if best.status == "unbounded":
-        return f"{unbounded_warning(settings)} Until then, the field loss is empty."
+        return f"{unbounded_warning(settings)} Until then, no loss against the best site is given."
     if best.status == "no_site":
-        return f"{no_site_warning(best, rulebook)} Until then, the field loss is empty."
+        return (
+            f"{no_site_warning(best, rulebook)} Until then, no loss against the best site is given."
+        )
     return None
 
 

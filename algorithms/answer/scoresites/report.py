@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from ....solver import Location, Scores
 from ....solver.geometry.arrays import Indices
 from ...colours import GREEN, GREY, ORANGE
-from ...declare.summary import contrast
+from ...declare.goals import Goal
+from ...declare.rules import AVOID
 from ...feedback import Feedback
 from ...reading.layers import Layer
 from ...report import markup
@@ -27,7 +29,7 @@ from ..settings import Settings
 from ..shared.landmarks import Landmarks
 from ..shared.portions import Portions
 from ..shared.reporting import backdrop_of, left_out_section, report_page, rules_section, terms_note
-from ..shared.sentences import measures, service, site_figures
+from ..shared.sentences import measures, service, site_cost
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Ranking:
             place.imag,
             r_plus=scores.r_plus[index],
             r_minus=scores.r_minus[index] if self.has_clearance else None,
+            margin=scores.margin[index] if self.has_clearance else None,
             covered=float(scores.covered[index]),
         )
 
@@ -79,7 +82,7 @@ def report_of(
 ) -> str:
     """The page. `left_out` is what the first site leaves out."""
     demand = landmarks.demand
-    table = _sites_table(ranking, scene.positions, settings.titles)
+    table = _sites_table(ranking, scene.positions, settings.titles, scene.layers.given("AVOID"))
     marks = _marks(ranking)
     best = ranking.scores.best
     anywhere = ""
@@ -94,11 +97,11 @@ def report_of(
     points = [
         Point("Why there", why),
         Point("What it gains", service(ranking.site(ranking.first), demand)),
-        Point("Runner-up", _runner_up(ranking, landmarks)),
+        Point("Runner-up", _runner_up(ranking, settings.goal, landmarks)),
         Point("Best anywhere", anywhere),
         Point(
             "How sure",
-            "Every proposed site was measured, so none that keeps the rules does better.",
+            "Every proposed site was measured, so their ranking is exact.",
         ),
     ]
     allocation = Allocation(left_out.shape, left_out.facility)
@@ -113,19 +116,28 @@ def report_of(
     return report_page(content, settings, scene.drawing, feedback)
 
 
-def _runner_up(ranking: Ranking, landmarks: Landmarks) -> str:
+def _runner_up(ranking: Ranking, goal: Goal, landmarks: Landmarks) -> str:
     if len(ranking.order) < 2:
         return "No other site was proposed."
     first, second = ranking.order[:2]
     units = landmarks.positions.units
-    figures = site_figures(ranking.site(second), units)
-    cost = contrast(figures, site_figures(ranking.site(first), units))
-    flaw = "" if ranking.scores.lawful[second] else ", which breaks a rule"
+    cost = site_cost(ranking.site(second), ranking.site(first), goal, units)
+    lawful = ranking.scores.lawful
+    flaw = ", which breaks a rule" if lawful[first] and not lawful[second] else ""
     return f"The second is {ranking.name(second, landmarks)}{flaw}. There {cost}."
 
 
-def _sites_table(ranking: Ranking, positions: Positions, titles: Mapping[str, str]) -> markup.Split:
+def _sites_table(
+    ranking: Ranking, positions: Positions, titles: Mapping[str, str], avoided: list[Layer]
+) -> markup.Split:
     scores = ranking.scores
+
+    def broken_rules(site: int) -> str:
+        too_near = compress(avoided, scores.breached[site])
+        setbacks = [f"Setback from “{layer.source.name}”" for layer in too_near]
+        others = [titles[key.upper()] for key in scores.breaks[site] if key != AVOID.keyword]
+        return ", ".join(setbacks + others)
+
     listed = ranking.order[: markup.MOST_ROWS]
     latlons = positions.latlon_texts(ranking.proposed.shapes[listed])
     rows = [
@@ -133,7 +145,7 @@ def _sites_table(ranking: Ranking, positions: Positions, titles: Mapping[str, st
             scores.rank[site],
             Feature(ranking.proposed, site).title,
             latlon,
-            ", ".join(titles[keyword.upper()] for keyword in scores.breaks[site]),
+            broken_rules(site),
             positions.units.length(scores.r_plus[site]),
             positions.units.length(scores.r_minus[site]),
             percent(scores.covered[site]),

@@ -67,7 +67,8 @@ def rules_section(compliance: Sequence[Compliance]) -> str:
     if not compliance:
         return markup.section("Rules", markup.paragraph("No rule was set."))
     heads = "Rule", "Feature", "Required", "Achieved"
-    return markup.section("Rules", markup.table(heads, compliance, text_columns=2))
+    note = markup.small("Of several sites, each row has the one that is nearest to breaking it.")
+    return markup.section("Rules", markup.table(heads, compliance, text_columns=2), note)
 
 
 def left_out_section(left_out: Portions, demand: Demand, units: Units) -> str:

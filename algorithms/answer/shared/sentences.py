@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from ....solver import Location
 from ...declare import summary as S
 from ...declare.goals import CLEARANCE, MARGIN, Goal
-from ...declare.summary import Figure, Measure, figures_of
+from ...declare.summary import Figure, Measure, contrast, figures_of
 from ...text import Units, number, percent
 from ..inputs.features import Demand, Protected
 from ..rules.rulebook import Rulebook
@@ -58,6 +58,22 @@ def room_for_better(goal: Goal, figure: Figure, bound: float | None) -> str:
         amount = _at_most(gap, figure.value, figure.units)
     direction = figure.measure.more if goal.maximises else figure.measure.less
     return f"the {figure.measure.noun} could be at most {amount} {direction}"
+
+
+def site_cost(other: Location, best: Location, goal: Goal, units: Units) -> str:
+    """A clause on how the `other` site differs from the best."""
+    main = None if goal is MARGIN else site_measure(goal)
+    cost = contrast(site_figures(other, units), site_figures(best, units), main)
+    return cost + shortfall(other, best.margin, units) if goal is MARGIN else cost
+
+
+def shortfall(site: Location, margin: float | None, units: Units, who: str = "it") -> str:
+    """A further sentence, without its full stop, on why the site's margin is less than this one.
+    Reach and clearance alone can make it look the better."""
+    if margin is None or site.margin is None or site.margin >= margin:
+        return ""
+    more = clearance_for_margin(site, margin, units)
+    return f". For as good a balance {who} would need {more} more clearance"
 
 
 def clearance_for_margin(site: Location, margin: float | None, units: Units) -> str | None:

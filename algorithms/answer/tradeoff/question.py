@@ -15,7 +15,7 @@ from ...declare import summary as S
 from ...declare.given import Given
 from ...declare.summary import Summary, figures_of
 from ...feedback import Feedback
-from ...text import Units, counted
+from ...text import Units, number
 from ...writing.tables import Columns
 from ..inputs.positions import places_of
 from ..question import Outcome, Question
@@ -23,7 +23,7 @@ from ..scene import Scene, demand_of
 from ..settings import Settings
 from ..shared.checks import Lines, check_sites
 from ..shared.idle import warn_of_idle_settings
-from ..shared.sentences import no_site_verdict, no_site_warning
+from ..shared.sentences import measures, no_site_verdict, no_site_warning
 from ..shared.tables import lawful_table, measure_columns, site_table
 from .report import report_of
 
@@ -99,11 +99,15 @@ def _conclusion(curve: Tradeoff, units: Units) -> str:
             f"{units.length(first.r_plus)}, and the greatest clearance that was tried, "
             f"{units.length(first.r_minus)}."
         )
+    span = (
+        f"The {number(len(curve.sites))} sites range from a clearance of "
+        f"{units.length(first.r_minus)} at a reach of {units.length(first.r_plus)}, to "
+        f"{units.length(last.r_minus)} at {units.length(last.r_plus)}."
+    )
+    if curve.best.x is None:
+        return f"More clearance costs reach. {span}"
     return (
-        f"The shortest reach is {units.length(first.r_plus)}, at a clearance of "
-        f"{units.length(first.r_minus)}. A clearance of {units.length(last.r_minus)} needs a reach "
-        f"of {units.length(last.r_plus)}. {counted(len(curve.sites), 'site')} lead from the one to "
-        "the other."
+        f"If both count, take the site of best balance, with {measures(curve.best, units)}. {span}"
     )
 
 

@@ -22,7 +22,6 @@ from ..scene import Scene
 from ..settings import Settings
 from ..shared.landmarks import Landmarks
 from ..shared.reporting import backdrop_of, report_page, rules_section, terms_note
-from ..shared.sentences import measures
 
 SUBJECT = "What more clearance costs in reach"
 HOW_TO_READ = (
@@ -66,7 +65,7 @@ def report_of(
 def _marks(curve: Tradeoff) -> list[Mark]:
     sites = places_of(curve.sites)
     numbers = range(1, len(sites) + 1)
-    marks = [Mark("Sites, numbered as in the table", sites, BLUE, numbers, star=False)]
+    marks = [Mark("Sites, numbered as in the chart", sites, BLUE, numbers, star=False)]
     if curve.sites and curve.best.x is not None:
         marks.append(Mark("Best balance", places_of([curve.best])))
     return marks
@@ -81,7 +80,7 @@ def _points(curve: Tradeoff, landmarks: Landmarks) -> list[Point]:
         return [Point("Best balance", balance), certainty]
 
     units = landmarks.positions.units
-    balance = f"It is {landmarks.address_of(best)}, with {measures(best, units)}."
+    balance = f"It is {landmarks.address_of(best)}."
     of_best = _figures(best.r_minus, best.r_plus, units)
     of_first = _figures(curve.sites[0].r_minus, curve.sites[0].r_plus, units)
     gain = f"Against site 1, the nearest, {contrast(of_best, of_first)}."
@@ -124,7 +123,7 @@ def _sites_section(curve: Tradeoff, positions: Positions) -> str:
     latlons = positions.latlon_texts(places_of(curve.sites))
     rows = []
     for index, site in enumerate(curve.sites):
-        extra = site.r_plus - curve.sites[0].r_plus
+        extra = units.rounded(site.r_plus) - units.rounded(curve.sites[0].r_plus)
         lengths = [number(units.rounded(length)) for length in (site.r_minus, site.r_plus, extra)]
         rows.append((index + 1, *lengths, latlons[index]))
     note = markup.small("Extra reach is counted from site 1.")

@@ -153,7 +153,7 @@ def test_several_facilities_for_a_share():
         None,
         None,
     )
-    assert found.said("No fewer than")
+    assert found.said("One will do, and no other plan with 1 does better")
 
 
 def test_a_facility_that_adds_nothing_is_said_to():

@@ -131,4 +131,4 @@ def test_no_loss_against_an_unbounded_margin():
     scene = {"DEMAND": points([(0, 0)]), "PROTECTED": polygons([shapely.box(5, 0, 6, 1)])}
     found = run("scoresites", **scene, SITES=points([(2, 0)]))
     assert (found.row("SCORED")["margin"], found.row("SCORED")["loss"]) == (5, None)
-    assert found.warning("loss is empty")
+    assert found.warning("no loss against the best site")

@@ -153,7 +153,7 @@ def test_sites_are_scored_without_a_loss_until_the_search_is_narrowed(huge, tmp_
     found = run("scoresites", **scene, REPORT=str(tmp_path / "r.html"))
     scores = [(row["lawful"], row["rank"], row["loss"]) for row in found.rows("SCORED")]
     assert scores == [(False, 3, None), (True, 1, None), (True, 2, None)]
-    assert found.warning("loss is empty. To get it, narrow the search with Allowed land")
+    assert found.warning("is given. To get one, narrow the search with Allowed land")
     assert "best lawful site anywhere" not in Page(found["REPORT"]).text
     found = run("scoresites", **scene, ALLOWED=polygons([box(0, -9000, 9000, 0)], UTM))
     assert found.rows("SCORED")[1]["loss"] == approx(45, abs=1e-3)

@@ -29,7 +29,7 @@ def test_allowed_land_names_the_parcel_and_the_cost():
     assert facility["cost"] == approx(60_000 - margin)
     assert found.said("in allowed feature 2.")
     assert found.said(
-        "held by the edge of the allowed land. Against the best site without rules, the "
+        "limited by the edge of the allowed land. Against the best site without rules, the "
         "clearance is 10 map units smaller."
     )
     ranked = [(row["rank"], row["lawful"], row["margin"]) for row in found.rows("CANDIDATES")]

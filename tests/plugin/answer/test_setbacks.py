@@ -46,7 +46,7 @@ def test_each_layer_gets_its_setback_and_the_log_shows_the_pairing():
     assert found.said(
         "“schools”, with a setback of 300 map units: the nearest is “Elm” (feature 1), at 400.5"
     )
-    assert found.said("held by the setback from “river”")
+    assert found.said("limited by the setback from “river”")
     contacts = {row["side"]: (row["layer"], row["distance"]) for row in found.rows("CONTACTS")}
     assert contacts == {
         "demand": ("demand", approx(80)),

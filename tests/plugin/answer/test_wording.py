@@ -94,6 +94,9 @@ def test_a_rule_costs_metres_and_the_next_parcel_is_the_runner_up(page_one):
         "units smaller",
         text,
     )
+    # “Near” has the margin 220² − 20², and “Far” a reach of 40 and a clearance of 200.
+    lack = math.ceil(10 * (math.sqrt(220**2 - 20**2 + 40**2) - 200)) / 10
+    assert f"For as good a balance it would need {lack} map units more clearance." in text
 
 
 @pytest.mark.parametrize(("bearing", "word"), [(0, "north"), (135, "south-east"), (270, "west")])
@@ -261,7 +264,7 @@ def test_the_runner_up_has_the_clearance_of_all_its_sites(page_one):
     scene = {"DEMAND": at((0, 100), (1000, 500)), "SITES": sites, "PROTECTED": at((0, 0))}
     text = page_one("choosesites", **scene, COUNT=2, GOAL=1)
     assert (
-        "With “c” in place of “b”, the mean trip is 200 m longer and the longest trip is " in text
+        "With “c” in place of “b”, the longest trip is 400 m longer and the mean trip is " in text
     )
     assert "the clearance is" not in text
 
@@ -285,8 +288,11 @@ def test_proposed_sites_are_set_against_the_first_and_the_best_anywhere(page_one
     sites = at((800, 0), (550, 0), name=["Far", "Near"])
     text = page_one("scoresites", DEMAND=at((0, 0), (1000, 0)), SITES=sites)
     assert "The best of 2 proposed sites is “Near”, with a reach of 550 m." in text
-    assert "that keeps the rules, the reach is 50 m longer." in text
+    assert "anywhere, the reach is 50 m longer." in text
     assert "The second is “Far”. There the reach is 250 m longer." in text
+    barred = page_one("scoresites", DEMAND=at((0, 0)), SITES=sites, AVOID=[sites], SETBACKS=9)
+    assert "none keeps the rules. The best of them is “Near”" in barred
+    assert ("Setback from “demand”" in barred, "which breaks" in barred) == (True, False)
 
 
 def test_the_best_balance_is_set_against_the_nearest_site(page_one):
@@ -300,4 +306,4 @@ def test_the_rule_that_takes_most_land_is_named(page_one):
         for west, east, name in [(0, 1000, "plot"), (0, 100, "pond"), (700, 1000, "marsh")]
     )
     text = page_one("findland", ALLOWED=plot, AVOID=[pond, marsh])
-    assert "this rule takes away the most, 3 ha: Not inside “marsh”." in text
+    assert "The strictest is: Not inside “marsh”. By itself it rules out 3 ha." in text

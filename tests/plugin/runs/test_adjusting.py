@@ -105,6 +105,59 @@ def test_a_missing_layer_is_named_and_the_others_keep_their_values(desk, siren, 
         "The layer “schools” (Layers to avoid, 300) is missing."
     )
     assert {name: box.text() for name, box in desk.setbacks().items()} == {"river": "100"}
+    desk.run()
+    assert desk.names()[0].startswith("Setback from schools removed")
+
+
+@pytest.mark.parametrize("name", ["homes", "reserves"])
+def test_no_other_layer_slips_into_the_place_of_a_missing_one(desk, siren, tmp_path, name):
+    desk.project.removeMapLayer(siren[name])
+    (tmp_path / "study" / f"{name}.geojson").unlink()
+    assert f"“{name}”" in warnings_on_adjusting(desk)
+    with pytest.raises(AssertionError, match=rf"“{name} \(missing\)” cannot be read"):
+        desk.run()
+
+
+def test_a_field_or_a_number_that_the_dialog_cannot_take_is_named(desk):
+    homes = desk.project.addMapLayer(points([(0, 0), (9, 0)], pupils=[1, 2]))
+    load(desk, "locate", DEMAND=homes.id(), WEIGHT_FIELD="pupils", COVER_PERCENT=99.999)
+    homes.dataProvider().renameAttributes({0: "children"})
+    homes.updateFields()
+    warnings = warnings_on_adjusting(desk)
+    assert "“Weight field” was pupils" in warnings
+    assert "“Share to cover” was 99.999" in warnings
+
+
+def test_another_file_filter_or_selection_of_the_same_size_is_noticed(desk, siren, tmp_path):
+    homes = desk.project.mapLayer(siren["homes"])
+    homes.setDataSource(str(shutil.copy(HOMES, tmp_path / "2030.geojson")), "homes", "ogr")
+    assert "2030.geojson now, and the run read" in warnings_on_adjusting(desk)
+    desk.run()
+    assert desk.names()[0].startswith("Demand points “homes” (2030.geojson): reach")
+
+    homes.setSubsetString("village <> 'a'")
+    load(desk, "locate", DEMAND=homes.id())
+    homes.setSubsetString("village <> 'b'")
+    assert warnings_on_adjusting(desk) == "The filter or the edits of “homes” have changed."
+    desk.close_dialogs()
+
+    homes.selectByIds([0, 1])
+    load(desk, "locate", DEMAND=QgsProcessingFeatureSourceDefinition(homes.id(), True))
+    homes.selectByIds([2, 3])
+    assert "Select them again" in warnings_on_adjusting(desk)
+    desk.run()
+    assert "selection 2" in desk.names()[0]
+
+
+def test_a_delimited_text_that_has_moved_with_the_project_is_no_change(desk, tmp_path):
+    table = tmp_path / "my study" / "homes.csv"
+    table.parent.mkdir()
+    table.write_text("x,y\n0,0\n9,0\n")
+    uri = f"{table.as_uri()}?type=csv&xField=x&yField=y&crs=EPSG:32633"
+    homes = desk.project.addMapLayer(QgsVectorLayer(uri, "homes", "delimitedtext"))
+    load(desk, "locate", DEMAND=homes.id())
+    desk.reopen(table.parent, moved_to=tmp_path / "neu ü")
+    assert warnings_on_adjusting(desk) == ""
 
 
 def test_a_renamed_layer_keeps_its_setback_and_is_no_change(desk, siren):

@@ -52,6 +52,11 @@ def test_sites_across_the_antimeridian_are_near_and_those_without_a_crs_stay_off
     assert "No sites can be shown of C." in page.text
 
 
+def test_a_long_name_is_not_cut_within_a_number(compared):
+    name = "Setback from the primary and secondary schools 1,200 m"
+    assert "secondary schools…" in compared(run(sites=[1j]), run(sites=[2j]), name=name).text
+
+
 def test_users_text_stays_text(compared):
     text = "<script>alert(1)</script>"
     page = compared(run(sites=[1j], WEIGHT_FIELD=text), run(sites=[2j]), name=text)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsProcessingOutputLayerDefinition, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
-from running import HOMES, SHORTLIST, Page, points, rows, saved, sql
+from running import HOMES, PARCELS, SHORTLIST, Page, locate, points, refusal, rows, saved, sql
 
 from pushpull.algorithms.writing import staging
 
@@ -102,6 +102,70 @@ def test_far_candidates_stay_out_of_the_layers_extent(desk, siren):
     assert candidates.extent() == before != QgsVectorLayer(candidates.source()).extent()
 
 
+def test_a_run_whose_file_a_later_one_has_taken_is_not_kept_without_its_site(desk, siren, tmp_path):
+    desk.press("Adjust…")
+    site = QgsProcessingOutputLayerDefinition(str(tmp_path / "site.geojson"), desk.project)
+    desk.run(close=False, FACILITY=site)
+    desk.run(GOAL=1)
+    desk.choose_for(desk.groups()[1], "Keep")
+    assert desk.message().startswith("“Facility” is no longer in this run's group.")
+    assert not desk.file.exists()
+    desk.project.removeMapLayer(layers_of(desk.groups()[0])["Contacts"])
+    desk.choose_for(desk.groups()[0], "Keep")
+    assert desk.message().endswith("and so not kept: Contacts.")
+
+
+def test_the_users_own_table_is_not_swapped_for_the_kept_copy(desk, tmp_path):
+    table = saved(QgsVectorLayer(SHORTLIST), tmp_path / "mine.gpkg", "mine")
+    mine = desk.project.addMapLayer(QgsVectorLayer(table, "mine"))
+    desk.choose("Score proposed")
+    onto_itself = QgsProcessingOutputLayerDefinition(
+        f"ogr:dbname='{tmp_path}/mine.gpkg' table=\"mine\" (geom)", desk.project
+    )
+    desk.run(DEMAND=HOMES, SITES=mine.id(), SCORED=onto_itself)
+    assert "r_plus" in mine.fields().names()
+    desk.press("Keep…")
+    assert ("is also an input" in desk.message(), mine.source()) == (True, table)
+    assert sql(desk.file, "SELECT count(r_plus) FROM scored") == [(5,)]
+
+
+def test_an_output_never_replaces_a_kept_run(desk, siren):
+    desk.press("Keep…")
+    for place in str(desk.file), f"{desk.file}|layername=facility":
+        assert "holds a kept run" in refusal(DEMAND=HOMES, FACILITY=place)
+    assert locate(DEMAND=HOMES, FACILITY=f"{desk.file}|layername=more").row("FACILITY")
+
+
+def test_the_advice_on_a_temporary_input_gives_a_run_that_can_be_adjusted(desk, tmp_path):
+    desk.choose("Find suitable")
+    desk.run(ALLOWED=PARCELS, MIN_AREA=2e5)
+    desk.choose("Locate a facility")
+    desk.run(DEMAND=HOMES, ALLOWED=layers_of(desk.groups()[0])["Suitable land"].id())
+    before = contents(desk.groups()[0])
+    for position, name, is_advised in (0, "early", True), (1, "land", False), (0, "site", False):
+        desk.file = tmp_path / f"{name}.gpkg"
+        desk.choose_for(desk.groups()[position], "Keep")
+        assert ("keep this one again" in desk.message()) == is_advised
+    desk.project.clear()
+    desk.choose("Open a kept run")
+    desk.choose_for(desk.groups()[0], "Adjust")
+    desk.run()
+    assert contents(desk.groups()[0])["Facility"] == before["Facility"]
+
+
+def test_a_filter_that_is_no_sql_hides_nothing_and_a_field_called_fid_is_named(desk, siren):
+    layers = layers_of(desk.groups()[0])
+    layers["Facility"].dataProvider().renameAttributes({0: "FID"})
+    desk.press("Keep…")
+    assert desk.message().endswith("Rename that field of “Facility”.")
+    layers["Facility"].dataProvider().renameAttributes({0: "status"})
+    count = layers["Candidates"].featureCount()
+    layers["Candidates"].setSubsetString("$id < 6")
+    desk.choose_for(desk.groups()[0], "Keep")
+    assert "The filter of “Candidates” does not work" in desk.message()
+    assert len(rows(layers["Candidates"])) == count
+
+
 def test_unsaved_edits_are_not_lost(desk, siren):
     facility = layers_of(desk.groups()[0])["Facility"]
     facility.startEditing()
@@ -143,6 +207,9 @@ def test_a_file_that_holds_no_run_or_has_lost_a_layer_says_so(desk, siren, tmp_p
     sql(desk.file, "UPDATE pushpull_run SET layers = replace(layers, '\"contacts\"', '\"gone\"')")
     desk.choose("Open a kept run")
     assert "no longer holds the layer “Contacts”" in desk.message()
+    sql(desk.file, "UPDATE pushpull_run SET layers = '[{}]'")
+    desk.choose("Open a kept run")
+    assert "damaged" in desk.message()
     desk.file = saved(points([(0, 0)]), tmp_path / "other.gpkg")
     desk.choose("Open a kept run")
     assert ("holds no kept run" in desk.message(), desk.project.count()) == (True, 0)

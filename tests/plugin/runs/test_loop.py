@@ -159,7 +159,7 @@ def test_a_dialog_from_the_toolbox_hides_results_once_it_has_the_focus(desk, sir
     from qgis.processing import createAlgorithmDialog
 
     dialog = createAlgorithmDialog("pushpull:findland")
-    assert not dialog.mainWidget().property("pushpull/output")
+    assert not dialog.mainWidget().property("pushpull/hides-results")
     QgsApplication.instance().focusChanged.emit(None, dialog.runButton())
-    assert dialog.mainWidget().property("pushpull/output")
+    assert dialog.mainWidget().property("pushpull/hides-results")
     dialog.close()
