@@ -107,7 +107,7 @@ class ChooseSites(Question):
             choice, router = self._lay_out(settings, scene, demand, [lawful, *existing], feedback)
         plan = Plan("no_site", (), (), np.empty(0, int), proved=True)
         if choice is not None:
-            with feedback.progress.stage(0.45, 0.9):
+            with feedback.progress.stage(0.45, 0.85):
                 plan = choice.plan(self.options.count)
         if plan.unreachable:
             feedback.warn(
@@ -134,6 +134,12 @@ class ChooseSites(Question):
                 one.has_geometry for one in (self.candidates, *self.options.existing)
             ),
         )
+        second = ""
+        if choice is not None and "REPORT" in settings.outputs:
+            name_of = partial(self._name_in_words, lawful, scene.positions)
+            with feedback.progress.stage(0.85, 0.9):
+                second = runner_up(choice, result, settings.goal, name_of)
+        del choice  # its costs may take a gigabyte, which the routes need
         _say_what_lacks_places(settings, feedback)
         trips = trips_of(result)
         compliance = self._check(settings, scene, result, chosen.places, trips, feedback)
@@ -158,8 +164,6 @@ class ChooseSites(Question):
         def report() -> str:
             marks = [unchosen_mark(lawful, chosen)]
             lines = [trip_layer(trips, result)] if router is None else road_layers(router, routes)
-            name_of = partial(self._name_in_words, lawful, scene.positions)
-            second = runner_up(choice, result, settings.goal, name_of) if choice else ""
             own = OwnParts(f"Which sites to choose, {self.travel.manner}", second, marks, lines)
             return report_of(settings, scene, result, own, compliance, feedback)
 

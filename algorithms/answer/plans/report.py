@@ -33,7 +33,7 @@ from ..shared.reporting import (
 from .result import PlanResult
 from .wording import certainty, decision, service
 
-CURVE_TITLE = "What each further facility buys"
+MOST_PLACED = 4  # facilities that are placed by a landmark, which takes two lines each
 MOST_LABELLED = 12  # dots of the chart, or sites by name
 
 
@@ -85,10 +85,10 @@ def report_of(
     terms = "" if result.is_among_given_sites else terms_note(goal, result.has_clearance)
     if not result.trip_units.name:
         terms = markup.small("Trips are in the unit of the table of costs.")
-    page_one = [plan_map, facilities.page_one, curve.page_one, terms]
+    page_one = [plan_map, facilities.page_one, terms]
     appendix = [
         facilities.appendix,
-        curve.appendix,
+        curve,
         rules_section(compliance),
         left_out_section(left_out, result.demand, result.trip_units),
     ]
@@ -139,7 +139,7 @@ def _facilities_table(
     for index, (site, name) in enumerate(zip(facilities, result.sites, strict=False)):
         existing = " (existing)" if index >= len(plan.facilities) else ""
         where = name.title
-        if not where and result.can_be_mapped and index < markup.ROWS_ON_PAGE_ONE:
+        if not where and result.can_be_mapped and len(facilities) <= MOST_PLACED:
             where = landmarks.place_of(site)
         # The hull is the one rule that is no parameter.
         held_by = [titles.get(keyword.upper(), "Edge of the data") for keyword in site.binding]
@@ -163,10 +163,10 @@ def _facilities_table(
     return markup.split_table("Facilities", texts + figures, rows, len(texts), ids)
 
 
-def _curve(plan: Plan, goal: Goal, units: Units, farthest: Measure) -> markup.Split:
-    """What each number of facilities achieves: a chart for page one, and a table."""
+def _curve(plan: Plan, goal: Goal, units: Units, farthest: Measure) -> str:
+    """What each number of facilities achieves: a chart and a table."""
     if len(plan.curve) <= 1:
-        return markup.Split("", "")
+        return ""
     if goal is CLEARANCE:  # the curve has no clearances
         goal = REACH
     rows = [
@@ -189,8 +189,8 @@ def _curve(plan: Plan, goal: Goal, units: Units, farthest: Measure) -> markup.Sp
         "No plan beats",
     )
     note = markup.small("A margin is clearance² − reach².") if goal.pushes else ""
-    table = markup.section(CURVE_TITLE, markup.table(heads, rows), note)
-    return markup.Split(_curve_chart(plan, goal, units, farthest), table)
+    chart = _curve_chart(plan, goal, units, farthest)
+    return markup.section("What each further facility buys", chart, markup.table(heads, rows), note)
 
 
 def _curve_chart(plan: Plan, goal: Goal, units: Units, farthest: Measure) -> str:
@@ -215,7 +215,7 @@ def _curve_chart(plan: Plan, goal: Goal, units: Units, farthest: Measure) -> str
         label = percent(dot.y) if charted.counts_weight else number(units.rounded(dot.y))
         chart.draw_dot(dot, label if len(dots) <= MOST_LABELLED else "")
     note = markup.small("No plan beats the dashed line.") if len(bounds) > 1 else ""
-    return markup.section(CURVE_TITLE, chart.svg(), note)
+    return chart.svg() + note
 
 
 def _axis_title(goal: Goal, units: Units, farthest: Measure) -> str:

@@ -35,7 +35,8 @@ class Landmarks:
                 )
         for feature, nearest in nearby:
             if title := feature.title:
-                return f"{self._relation(place, nearest)} “{title}” ({feature.layer.source.name})"
+                relation = self._relation(place, nearest, feature.layer.is_points)
+                return f"{relation} “{title}” ({feature.layer.source.name})"
         return ""
 
     def address_of(self, site: Location) -> str:
@@ -55,9 +56,9 @@ class Landmarks:
         nearest, _ = shapely.shortest_line(layer.shapes[shape], point).coords
         return Feature(layer, shape), complex(*nearest)
 
-    def _relation(self, place: complex, landmark: complex) -> str:
+    def _relation(self, place: complex, landmark: complex, is_point: bool) -> str:
         units = self.positions.units
         distance = abs(place - landmark)
         if distance <= (AT if units.name == "m" else 0):
-            return "at"
+            return "at" if is_point else "in"
         return f"{units.length(distance)} {self.positions.direction(landmark, place)} of"

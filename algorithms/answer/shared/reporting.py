@@ -41,7 +41,8 @@ def report_page(content: Content, settings: Settings, drawing: Drawing, feedback
         advice = markup.Point("What to do", settings.in_plain_words(feedback.advice))
         content = replace(content, points=[advice, *content.points])
     plain = [settings.in_plain_words(text) for text in feedback.cautions if text != feedback.advice]
-    return page(settings.report_title, content, Cautions(plain, feedback.cautions), provenance)
+    distinct = list(dict.fromkeys(plain))  # one layer in two roles gets the same words twice
+    return page(settings.report_title, content, Cautions(distinct, feedback.cautions), provenance)
 
 
 def backdrop_of(settings: Settings, layers: Layers) -> Backdrop:
