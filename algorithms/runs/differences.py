@@ -15,7 +15,8 @@ from ..reading.numerals import length_readings
 from ..reading.sources import UNKNOWN_COUNT
 from ..text import number, tr
 from .definitions import algorithm_of, definitions_of
-from .run import Input, Run
+from .inputs import Input
+from .run import Run
 
 MOST_CHANGES = 2  # in the name of a run
 ALL_DIGITS = 12
@@ -95,10 +96,10 @@ class _Layers:
         uses = [other for other in self._uses if other.is_same_layer(used)]
         remarks = list(used.limits)
         # A run that is known only from metadata has no key, and did not follow its project's moves.
-        places = {other.place for other in uses if other.place and other.key}
-        if used.place and len(places) > 1:
-            names = {Path(place).name for place in places}
-            remarks.append(Path(used.place).name if len(names) == len(places) else used.place)
+        datasets = {other.dataset for other in uses if other.dataset and other.key}
+        if used.dataset and len(datasets) > 1:
+            names = {Path(dataset).name for dataset in datasets}
+            remarks.append(Path(used.dataset).name if len(names) == len(datasets) else used.dataset)
         selections = list(dict.fromkeys(filter(None, (one.subset.selection_key for one in uses))))
         if used.subset.selection_key and len(selections) > 1:
             position = selections.index(used.subset.selection_key)

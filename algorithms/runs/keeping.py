@@ -19,8 +19,9 @@ from ..reading.files import family_of
 from ..text import tr
 from .definitions import definitions_of
 from .groups import is_emptied, result_nodes, run_of_group, store
+from .inputs import Input, address_of, dataset_of
 from .kept_file import write_kept
-from .run import Input, Report, Run, RunError, address_of, place_of
+from .run import Report, Run, RunError
 
 
 def check_keepable(group: QgsLayerTreeGroup) -> None:
@@ -64,10 +65,10 @@ def keep(group: QgsLayerTreeGroup, path: Path, project: QgsProject) -> list[str]
     nodes = write_kept(kept, group, pages, path)
 
     omissions = _omissions(kept, group, project)
-    input_places = {used.place for used in run.all_inputs if used.place}
+    input_datasets = {used.dataset for used in run.all_inputs if used.dataset}
     for name, node in nodes.items():
         layer = node.layer()
-        if place_of(layer) in input_places:  # the output has extended the user's own table
+        if dataset_of(layer) in input_datasets:  # the output has extended the user's own table
             note = tr("“{}” is also an input, so it was copied and still reads its own source.")
             omissions.append(note.format(layer.name()))
         elif not _point_at(layer, f"{path}|layername={name}"):

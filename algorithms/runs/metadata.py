@@ -27,7 +27,8 @@ from ..reading.basemap import RESULT
 from ..reading.sources import Subset, is_null
 from ..text import Units, tr
 from .definitions import definitions_of
-from .run import Input, Run, RunError, with_entries_paired
+from .inputs import Input
+from .run import Run, RunError, with_entries_paired
 
 HEADING = re.compile(r".* \((pushpull:\w+)\)")
 SETTING = re.compile(r".*? \(([A-Z_]+)\): (.*)")

@@ -26,7 +26,8 @@ from ..reading.taking import names_of_layer, take_source
 from ..text import number, tr
 from .definitions import definitions_of
 from .groups import is_emptied
-from .run import Input, Run, address_of, input_of, place_of
+from .inputs import Input, address_of, dataset_of, input_of
+from .run import Run
 
 SELECT_AGAIN = tr("The run read only selected features of “{}”. Select them again.")
 ENTRIES_OF_LAYERS = {layers: entries for entries, layers in LAYERS_OF_ENTRIES.items()}
@@ -45,9 +46,8 @@ def restore(run: Run, project: QgsProject) -> Restored:
     restored = Restored({}, [])
     for name, definition in definitions_of(run.algorithm).items():
         if definition.isDestination():
-            restored.parameters[name] = (
-                _output(definition, project) if name in run.outputs else None
-            )
+            is_wanted = name in run.outputs
+            restored.parameters[name] = _output(definition, project) if is_wanted else None
         elif definition.type() in LAYER_TYPES:
             _restore_layers(run.inputs.get(name, ()), definition, project, restored)
         elif name not in LAYERS_OF_ENTRIES:
@@ -155,10 +155,10 @@ def _changes_in(used: Input, value: str, project: QgsProject) -> list[str]:
     if layer is None:
         return [SELECT_AGAIN.format(used.name)] if used.subset.is_selection else []
     warnings = []
-    place = place_of(layer)
-    if used.place and place and place != used.place:
+    dataset = dataset_of(layer)
+    if used.dataset and dataset and dataset != used.dataset:
         warning = tr("“{}” reads {} now, and the run read {}.")
-        warnings.append(warning.format(used.name, place, used.place))
+        warnings.append(warning.format(used.name, dataset, used.dataset))
     if not isinstance(layer, QgsVectorLayer):
         return warnings
 

@@ -4,79 +4,20 @@ from __future__ import annotations
 
 import hashlib
 import os
-import re
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from uuid import uuid4
 
-from qgis.core import QgsMapLayer, QgsProject
-from qgis.PyQt.QtCore import QUrl
-
 from ..declare.record import LAYERS_OF_ENTRIES, Setting
 from ..declare.summary import Summary
-from ..reading.addresses import public_address, split_subdataset
-from ..reading.diagnosis import file_in
 from ..reading.entries import pair_entries
-from ..reading.sources import UNKNOWN_COUNT, Names, Source, Subset
-
-KEY_DIGITS = 20
+from ..reading.sources import Names, Source
+from .inputs import Input, input_of, moved_file
 
 
 class RunError(Exception):
     """Its text tells the user the cause and the cure."""
-
-
-@dataclass(frozen=True)
-class Input:
-    """A layer that the run read."""
-
-    name: str
-    address: str = ""  # as a script gives it; empty for a scratch layer or a web service
-    key: str = ""  # of its id in the project
-    entry: str = ""  # the value beside it, such as its setback
-    count: int = UNKNOWN_COUNT  # of the features that were read
-    limits: tuple[str, ...] = ()  # in words, why those were not just what is stored
-    subset: Subset = field(default_factory=Subset)
-
-    @property
-    def file(self) -> Path | None:
-        """None unless it lies in one on this computer."""
-        subdataset = split_subdataset(self.address)
-        path = Path(subdataset.file) if subdataset else file_in(self.address)
-        return path if path.is_absolute() else None
-
-    @property
-    def place(self) -> str:
-        """Its file and table, however the address spells them and whatever it filters."""
-        if self.file is None:
-            return self.address
-        table = re.search(r"\|layername=[^|]*", self.address)
-        return os.path.realpath(self.file) + (table[0] if table else "")
-
-    def moved(self, old_folder: str, new_folder: str) -> Input:
-        if self.file is None:
-            return self
-        found = _moved_file(self.file, old_folder, new_folder)
-        address = self.address.replace(self.file.as_posix(), found.as_posix())
-        if address == self.address:  # that of a delimited text is a URL
-            address = address.replace(_as_url(self.file), _as_url(found))
-        return replace(self, address=address)
-
-    def is_same_layer(self, other: Input) -> bool:
-        if self.address and self.address == other.address:
-            return True
-        if self.key and other.key:
-            return self.key == other.key
-        # One is known only from metadata, and its project may have moved since.
-        file_names = {used.file and used.file.name for used in (self, other)}
-        return self.name == other.name and len(file_names) == 1
-
-    def layer_in(self, project: QgsProject) -> QgsMapLayer | None:
-        """The very layer, wherever it points by now."""
-        layers = project.mapLayers().values()
-        return next((layer for layer in layers if _key_of(layer.id()) == self.key), None)
 
 
 @dataclass(frozen=True)
@@ -126,12 +67,10 @@ class Run:
 
     def moved(self, old_folder: str, new_folder: str) -> Run:
         """The run once what holds it has moved. Files that have come along are found there."""
-
         report = self.report
         if report.path:
-            report = replace(
-                report, path=str(_moved_file(Path(report.path), old_folder, new_folder))
-            )
+            path = moved_file(Path(report.path), old_folder, new_folder)
+            report = replace(report, path=str(path))
         followed = self.with_inputs(lambda used: used.moved(old_folder, new_folder))
         return replace(followed, report=report)
 
@@ -146,9 +85,8 @@ def new_run(
     inputs = {name: tuple(map(input_of, layers)) for name, layers in sources.items() if layers}
     values = {setting.name: setting.value for setting in record if setting.name not in sources}
     has_crs = any(source.crs.isValid() for layers in sources.values() for source in layers)
-    return with_entries_paired(
-        Run(algorithm, inputs, values, tuple(outputs), has_crs, id=uuid4().hex)
-    )
+    run = Run(algorithm, inputs, values, tuple(outputs), has_crs, id=uuid4().hex)
+    return with_entries_paired(run)
 
 
 def with_entries_paired(run: Run) -> Run:
@@ -164,46 +102,3 @@ def with_entries_paired(run: Run) -> Run:
                 replace(layer, entry=entry) for layer, entry in zip(layers, entries, strict=True)
             )
     return replace(run, inputs=inputs, values=values)
-
-
-def place_of(layer: QgsMapLayer) -> str:
-    """As an `Input` has it."""
-    return Input(layer.name(), address_of(layer)).place
-
-
-def address_of(layer: QgsMapLayer) -> str:
-    """As an `Input` has it."""
-    return _usable_address(layer.providerType(), layer.source())
-
-
-def input_of(source: Source) -> Input:
-    return Input(
-        name=source.name,
-        address=_usable_address(source.provider, source.uri),
-        key=_key_of(source.layer_id),
-        count=source.count,
-        limits=tuple(map(str, source.limits)),
-        subset=source.subset,
-    )
-
-
-def _usable_address(provider: str, uri: str) -> str:
-    address = public_address(provider, uri)
-    return address.text if address.is_usable else ""
-
-
-def _as_url(file: Path) -> str:
-    return QUrl.fromLocalFile(str(file)).toEncoded().data().decode()
-
-
-def _key_of(layer_id: str) -> str:
-    """The id itself is not stored. QGIS may have made it of a source, password and all."""
-    return hashlib.sha256(layer_id.encode()).hexdigest()[:KEY_DIGITS]
-
-
-def _moved_file(file: Path, old_folder: str, new_folder: str) -> Path:
-    with suppress(ValueError):  # on Windows, no relative path leads to another drive
-        moved = Path(os.path.normpath(Path(new_folder) / os.path.relpath(file, old_folder)))
-        if os.path.exists(moved):
-            return moved
-    return file

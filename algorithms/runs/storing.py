@@ -12,7 +12,8 @@ from typing import Any
 from ..declare.summary import MEASURES, Figure, Summary, Whereabouts
 from ..reading.sources import Subset
 from ..text import Units, tr
-from .run import Input, Report, Run, RunError
+from .inputs import Input
+from .run import Report, Run, RunError
 
 FORMAT = 1
 TOO_NEW = tr("This run was stored by a later release. Update the plugin.")

@@ -1,6 +1,8 @@
 import gc
+import os
 
 import pytest
+from cluster import Cluster, programs
 from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
 
@@ -25,3 +27,12 @@ def plugin(qgis_processing):
 def project():
     yield QgsProject.instance()
     QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    if not (programs() / "initdb").exists() and "PUSHPULL_POSTGIS" not in os.environ:
+        pytest.skip("PostGIS is not installed: run make test-postgis")
+    started = Cluster()
+    yield started
+    started.stop()

@@ -3,6 +3,7 @@
 import json
 import shutil
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from qgis.core import (
@@ -185,6 +186,20 @@ def test_a_file_that_is_no_layer_of_the_project_moves_with_it(desk, tmp_path, is
     assert warnings_on_adjusting(desk) == ""
     demand = desk.dialog().createProcessingParameters()["DEMAND"]
     assert demand == str(tmp_path / "twice" / "data" / "homes.geojson")
+
+
+def test_a_file_in_an_archive_moves_with_the_project(desk, tmp_path):
+    (tmp_path / "study").mkdir()
+    with ZipFile(tmp_path / "study" / "data.zip", "w") as archive:
+        archive.write(HOMES, "homes.geojson")
+    inside = f"/vsizip/{tmp_path}/study/data.zip/homes.geojson"
+    homes = desk.project.addMapLayer(QgsVectorLayer(inside, "homes"))
+    load(desk, "locate", DEMAND=homes.id())
+    desk.project.removeMapLayer(homes)
+    desk.reopen(tmp_path / "study", moved_to=tmp_path / "moved")
+    assert warnings_on_adjusting(desk) == ""
+    demand = desk.dialog().createProcessingParameters()["DEMAND"]
+    assert demand == inside.replace("/study/", "/moved/")
 
 
 def test_a_layer_of_the_same_name_stands_in_and_that_is_said(desk, siren, tmp_path):

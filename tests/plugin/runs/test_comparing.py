@@ -6,7 +6,8 @@ from running import HOMES, Page, points
 from pushpull.algorithms.declare import summary as S
 from pushpull.algorithms.declare.summary import Figure, Summary, Whereabouts
 from pushpull.algorithms.runs.comparison import comparison_page
-from pushpull.algorithms.runs.run import Input, Run, RunError
+from pushpull.algorithms.runs.inputs import Input
+from pushpull.algorithms.runs.run import Run, RunError
 from pushpull.algorithms.text import Units
 
 

@@ -1,9 +1,11 @@
 """A run is kept whole or not at all, over no file, and opens again."""
 
+import re
 import shutil
 from pathlib import Path
 
 import pytest
+from cluster import PASSWORD
 from qgis.core import QgsProcessingOutputLayerDefinition, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 from running import HOMES, PARCELS, SHORTLIST, Page, locate, points, refusal, rows, saved, sql
@@ -228,3 +230,26 @@ def test_no_secret_of_a_source_is_stored(desk):
     assert "hunter2" not in desk.groups()[0].customProperty("pushpull/run")
     desk.choose_for(desk.groups()[0], "Adjust")
     assert desk.dialog().createProcessingParameters()["SITES"] == sites.id()
+
+
+@pytest.mark.postgis
+def test_a_layer_on_a_server_is_stored_without_its_password_and_found_again(desk, cluster):
+    cluster.sql(
+        "CREATE SCHEMA town; CREATE TABLE town.homes AS SELECT id, ST_SetSRID(ST_Point(500000 + "
+        "100 * id, 5500000), 32633)::geometry(Point, 32633) AS geom FROM generate_series(1, 5) id"
+    )
+    desk.project.addMapLayer(QgsVectorLayer(cluster.uri("homes"), "homes", "postgres"))
+    desk.choose("Locate a facility")
+    desk.run()
+    desk.press("Keep…")
+    stored = [path.read_bytes() for path in desk.file.parent.glob("kept*")]
+    stored.append(desk.groups()[0].customProperty("pushpull/run").encode())
+    secret = max(re.findall(r"\w+", PASSWORD), key=len).encode()
+    assert (len(stored) >= 3, any(secret in content for content in stored)) == (True, False)
+
+    desk.project.clear()
+    again = desk.project.addMapLayer(QgsVectorLayer(cluster.uri("homes"), "other", "postgres"))
+    desk.choose("Open a kept run")
+    desk.choose_for(desk.groups()[0], "Adjust")
+    assert desk.message(desk.dialog().messageBar()) == ""
+    assert desk.dialog().createProcessingParameters()["DEMAND"] == again.id()

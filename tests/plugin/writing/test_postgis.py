@@ -1,12 +1,10 @@
 """Against a real PostGIS: nothing is lost or leaked, and no site comes from half-read rules."""
 
-import os
 from pathlib import Path
 from urllib.parse import quote
 
 import pytest
 import shapely
-from cluster import Cluster, programs
 from pytest import approx
 from qgis import processing
 from qgis.core import QgsVectorLayer
@@ -29,15 +27,6 @@ CREATE TABLE town.crowd AS SELECT id, ST_SetSRID(ST_Point(500000 + id % 100, 550
     32633)::geometry(Point, 32633) AS geom FROM generate_series(1, 30000) id;
 ALTER TABLE town.crowd ADD PRIMARY KEY (id);
 """
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    if not (programs() / "initdb").exists() and "PUSHPULL_POSTGIS" not in os.environ:
-        pytest.skip("PostGIS is not installed: run make test-postgis")
-    started = Cluster()
-    yield started
-    started.stop()
 
 
 @pytest.fixture
