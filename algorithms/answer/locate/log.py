@@ -37,8 +37,11 @@ def log_findings(settings: Settings, solution: Solution, feedback: Feedback) -> 
     """Logs what binds each site, and whatever is doubtful about it."""
     scene = solution.scene
     for position, answer in enumerate(solution.answers):
+        is_told_in_full = position < MOST_HINTED or answer is solution.worst
+        if is_told_in_full:
+            _log_place(answer, scene, feedback)
         _log_answer(settings, scene, answer, feedback)
-        if position < MOST_HINTED or answer is solution.worst:
+        if is_told_in_full:
             _offer_nearer_site(settings, answer, solution.landmarks, feedback)
             _name_outliers(settings, answer, solution.demand, scene.units, feedback)
     if len(solution.answers) > MOST_HINTED + 1:
@@ -107,12 +110,19 @@ def _log_answer(settings: Settings, scene: Scene, answer: Answer, feedback: Feed
     if not site.proved:
         room = room_at(site, settings.goal, scene.units)
         feedback.warn(answer.about(f"The site could not be proved best: {room}."))
+    if settings.rules:
+        feedback.say(answer.about(rules_sentence(site, scene)))
+
+
+def _log_place(answer: Answer, scene: Scene, feedback: Feedback) -> None:
+    """Gives the coordinates in the outputs' CRS and the parcel's id, which the answer lacks."""
+    if not answer.has_site:
+        return
+    site = answer.location
     where = f"at {scene.positions.xy_text(places_of([site])[0])}"
     if parcel := scene.parcels.feature(site.allowed_index):
         where += f", in allowed {parcel.name}"
     feedback.say(answer.about(f"The site is {where}."))
-    if settings.rules:
-        feedback.say(answer.about(rules_sentence(site, scene)))
 
 
 def _offer_nearer_site(
