@@ -91,7 +91,7 @@ def main() -> None:
         run(
             "locate", "FACILITY", **SIREN, ALLOWED=example("parcels"), REPORT=folder / "report.html"
         )
-        photograph(folder / "report.html", PICTURES / "report.png", 1040)
+        photograph(folder / "report.html", PICTURES / "report.png", 1130)
 
 
 def photograph(page: Path, picture: Path, height: int) -> None:

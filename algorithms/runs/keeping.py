@@ -107,7 +107,6 @@ def _point_at(layer: QgsVectorLayer, source: str) -> bool:
     """It keeps its id and its style, so that layouts and later runs still find it. Returns whether
     it keeps its filter too, which a file reads as SQL and a scratch layer as an expression."""
     crs = layer.crs()
-    extent = layer.extent()  # which may be narrower than that of its features
     condition = layer.subsetString()
     shown = _count_features(layer) if condition else None
     layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
@@ -116,8 +115,6 @@ def _point_at(layer: QgsVectorLayer, source: str) -> bool:
     keeps_filter = shown is None or _count_features(layer) == shown
     if not keeps_filter:
         layer.setSubsetString("")
-    layer.extent()  # or QGIS would work it out later, over ours
-    layer.setExtent(extent)
     return keeps_filter
 
 

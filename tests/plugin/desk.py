@@ -11,9 +11,10 @@ from qgis.gui import (
     QgsMapCanvas,
     QgsMessageBar,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QTimer
 from qgis.PyQt.QtGui import QContextMenuEvent
-from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QMainWindow, QMenu, QPushButton
+from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QMainWindow, QMenu, QPushButton, QWidget
 from running import EXAMPLES
 
 
@@ -31,7 +32,9 @@ class Desk:
         self.project = QgsProject.instance()
         self.menu = []
         self.pages = []  # that were opened in the browser
-        self._window = QMainWindow()
+        window = QMainWindow()
+        sip.transferto(window, None)
+        self._window = sip.unwrapinstance(window)
         self._bar = QgsMessageBar()
         self._canvas = QgsMapCanvas()
         self._browser = QgsBrowserGuiModel()
@@ -42,7 +45,7 @@ class Desk:
 
     def mainWindow(self):
         """As on the desktop, Python has not made it, and so holds on to none of its children."""
-        return self._window.statusBar()
+        return sip.wrapinstance(self._window, QWidget)
 
     def messageBar(self):
         return self._bar

@@ -26,6 +26,7 @@ from running import (
     walked,
 )
 
+from pushpull.algorithms.answer.choosesites import choosing
 from pushpull.algorithms.answer.locate.log import room_at
 from pushpull.algorithms.answer.shared.sentences import room_for_better
 from pushpull.algorithms.declare import goals, summary
@@ -251,12 +252,12 @@ def test_a_tradeoff_is_not_called_proved_for_a_share_of_polygons(page_one):
 
 
 def test_a_runner_up_that_strands_demand_is_not_preferred_for_its_short_trips(page_one):
-    """Two islands. Only “a” and “b” are on the first, so “a” cannot give way to “d”."""
+    """Two islands. Only “a” is on the first, so it cannot give way to “c”."""
     network = roads([(0, 0), (900, 0)], [(5000, 0), (5900, 0)])
-    sites = at((400, 0), (900, 0), (5000, 0), (5900, 0), name=list("abcd"))
-    homes = at((0, 0), (5000, 0), (5000, 0))
+    sites = at((400, 0), (5000, 0), (5900, 0), name=list("abc"))
+    homes = at((0, 0), (5000, 0), (5000, 0), (5900, 0))
     text = page_one("choosesites", DEMAND=homes, SITES=sites, ROADS=network, COUNT=2)
-    assert "With “b” in place of “a”, the mean trip is 167 m longer" in text
+    assert "With “c” in place of “b”, the mean trip is 225 m longer" in text
 
 
 def test_the_runner_up_has_the_clearance_of_all_its_sites(page_one):
@@ -307,3 +308,14 @@ def test_the_rule_that_takes_most_land_is_named(page_one):
     )
     text = page_one("findland", ALLOWED=plot, AVOID=[pond, marsh])
     assert "The strictest is: Not inside “marsh”. By itself it rules out 3 ha." in text
+
+
+def test_a_large_choice_tries_only_the_site_that_serves_least_or_none(page_one, monkeypatch):
+    homes = at((0, 0), (0, 0), (1000, 0))
+    sites = at((0, 0), (1000, 0), (10, 0), (700, 0), name=list("abcd"))
+    scene = {"DEMAND": homes, "SITES": sites, "COUNT": 2}
+    assert "With “c” in place of “a”" in page_one("choosesites", **scene)
+    monkeypatch.setattr(choosing, "MOST_COSTS", 12)
+    assert "With “d” in place of “b”" in page_one("choosesites", **scene)
+    monkeypatch.setattr(choosing, "MOST_COSTS", 11)
+    assert "It is not worked out for so many trips." in page_one("choosesites", **scene)
