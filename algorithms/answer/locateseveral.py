@@ -131,7 +131,7 @@ def _with_one_fewer(study: Study, result: PlanResult, goal: Goal, existing: Floa
     if fewer.status == "no_site":
         return _short_of_the_limit(result, count)
     cost = plan_cost(fewer, result, goal)
-    return f"With {number(count)}, placed by a quick search, {cost}."
+    return f"With {number(count)}, placed by a quick search, {cost}"
 
 
 def _short_of_the_limit(result: PlanResult, count: int) -> str:

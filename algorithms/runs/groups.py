@@ -34,11 +34,9 @@ def holds_run(node: QgsLayerTreeNode | None) -> bool:
     if node.customProperty(RUN):
         return True
     children = node.children()
-    if not all(
-        isinstance(child, QgsLayerTreeLayer) and child.layer() is not None for child in children
-    ):
+    layers = [child.layer() for child in children if isinstance(child, QgsLayerTreeLayer)]
+    if len(layers) < len(children) or None in layers:
         return False
-    layers = [child.layer() for child in children]
     abstracts = {layer.metadata().abstract() for layer in layers}
     return len(abstracts) == 1 and all(map(is_described, layers))
 

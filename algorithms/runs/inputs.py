@@ -82,13 +82,13 @@ def dataset_of(layer: QgsMapLayer) -> str:
 
 def address_of(layer: QgsMapLayer) -> str:
     """What `Input.address` would be for the layer."""
-    return _usable_address(layer.providerType(), layer.source())
+    return usable_address(layer.providerType(), layer.source())
 
 
 def input_of(source: Source) -> Input:
     return Input(
         name=source.name,
-        address=_usable_address(source.provider, source.uri),
+        address=usable_address(source.provider, source.uri),
         key=_key_of(source.layer_id),
         count=source.count,
         limits=tuple(map(str, source.limits)),
@@ -96,7 +96,8 @@ def input_of(source: Source) -> Input:
     )
 
 
-def _usable_address(provider: str, uri: str) -> str:
+def usable_address(provider: str, uri: str) -> str:
+    """Empty unless a script could open the layer by an address that holds no secret."""
     address = public_address(provider, uri)
     return address.text if address.is_usable else ""
 

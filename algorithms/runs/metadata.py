@@ -23,11 +23,12 @@ from ..declare import summary as S
 from ..declare.given import LAYER_TYPES
 from ..declare.record import LAYERS_OF_ENTRIES
 from ..declare.summary import Figure, Summary, Whereabouts, figures_of
+from ..reading.addresses import split_provider
 from ..reading.basemap import RESULT
 from ..reading.sources import Subset, is_null
 from ..text import Units, tr
 from .definitions import definitions_of
-from .inputs import Input
+from .inputs import Input, usable_address
 from .run import Run, RunError, with_entries_paired
 
 HEADING = re.compile(r".* \((pushpull:\w+)\)")
@@ -36,12 +37,7 @@ SETTING = re.compile(r".*? \(([A-Z_]+)\): (.*)")
 LIMITS = re.compile(
     r", (?=selected features only|the first \d+ features|where |with unsaved edits)"
 )
-UNUSABLE = (
-    "a scratch layer",
-    "a virtual layer",
-    "a layer on ",
-    "a query on ",
-)  # in place of addresses
+NO_ADDRESSES = "a scratch layer", "a virtual layer", "a layer on ", "a query on "
 
 
 def is_described(layer: QgsVectorLayer) -> bool:
@@ -99,7 +95,8 @@ def _input(address: str, remark: str) -> Input:
     name, *limits = LIMITS.split(remark)
     first = re.search(r"the first (\d+) features", remark)
     subset = Subset("selected features only" in limits, int(first[1]) if first else -1)
-    usable = "" if address.startswith(UNUSABLE) else address
+    # Release 1.1.0 took out only the secrets that it knew of.
+    usable = "" if address.startswith(NO_ADDRESSES) else usable_address(*split_provider(address))
     return Input(name, usable, limits=tuple(limits), subset=subset)
 
 

@@ -41,4 +41,4 @@ def runner_up(choice: Choice, result: PlanResult, goal: Goal, name_of: Callable[
 
     best = max(exchanges, key=merit)
     cost = plan_cost(best.plan, result, goal)
-    return f"With {name_of(best.taken)} in place of {name_of(best.given_up)}, {cost}."
+    return f"With {name_of(best.taken)} in place of {name_of(best.given_up)}, {cost}"

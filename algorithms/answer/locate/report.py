@@ -164,7 +164,7 @@ def _runner_up(answer: Answer, shortlist: list[Entry], goal: Goal, landmarks: La
         )
     units = landmarks.positions.units
     cost = site_cost(other, answer.location, goal, units)
-    return f"{who} There {cost}."
+    return f"{who} There {cost}"
 
 
 def _certainty_of_groups(sited: list[Answer]) -> str:

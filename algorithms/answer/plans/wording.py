@@ -91,13 +91,13 @@ def plan_measure(result: PlanResult, goal: Goal) -> Measure:
 
 
 def plan_cost(other: Plan, result: PlanResult, goal: Goal) -> str:
-    """A clause on how the `other` plan differs from the one that was found."""
+    """How the `other` plan differs from the one that was found, worded as by `site_cost`."""
     rival = replace(result, plan=other)
     if goal is not MARGIN:
-        return contrast(rival.figures(), result.figures(), plan_measure(result, goal))
+        return f"{contrast(rival.figures(), result.figures(), plan_measure(result, goal))}."
     weakest = rival.all_facilities[_weakest(rival)]
     lack = shortfall(weakest, result.plan.margin, result.demand.units, "its weakest facility")
-    return contrast(rival.figures(), result.figures()) + lack
+    return f"{contrast(rival.figures(), result.figures())}. {lack}".rstrip()
 
 
 def summary_of(result: PlanResult, goal: Goal, scene: Scene) -> Summary:

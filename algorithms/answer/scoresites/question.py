@@ -97,7 +97,7 @@ class ScoreSites(Question):
             feedback.warn(reason)
         elif scores.lawful[ranking.first]:
             cost = site_cost(winner, scores.best, settings.goal, scene.units)
-            conclusion += f" Against the best possible site anywhere, {cost}."
+            conclusion += f" Against the best possible site anywhere, {cost}"
 
         def report() -> str:
             return report_of(

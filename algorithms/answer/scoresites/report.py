@@ -124,7 +124,7 @@ def _runner_up(ranking: Ranking, goal: Goal, landmarks: Landmarks) -> str:
     cost = site_cost(ranking.site(second), ranking.site(first), goal, units)
     lawful = ranking.scores.lawful
     flaw = ", which breaks a rule" if lawful[first] and not lawful[second] else ""
-    return f"The second is {ranking.name(second, landmarks)}{flaw}. There {cost}."
+    return f"The second is {ranking.name(second, landmarks)}{flaw}. There {cost}"
 
 
 def _sites_table(

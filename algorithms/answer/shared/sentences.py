@@ -61,19 +61,21 @@ def room_for_better(goal: Goal, figure: Figure, bound: float | None) -> str:
 
 
 def site_cost(other: Location, best: Location, goal: Goal, units: Units) -> str:
-    """A clause on how the `other` site differs from the best."""
-    main = None if goal is MARGIN else site_measure(goal)
-    cost = contrast(site_figures(other, units), site_figures(best, units), main)
-    return cost + shortfall(other, best.margin, units) if goal is MARGIN else cost
+    """How the `other` site differs from the best: the end of a sentence, and maybe one more."""
+    figures = site_figures(other, units)
+    best_figures = site_figures(best, units)
+    if goal is not MARGIN:
+        return f"{contrast(figures, best_figures, site_measure(goal))}."
+    return f"{contrast(figures, best_figures)}. {shortfall(other, best.margin, units)}".rstrip()
 
 
 def shortfall(site: Location, margin: float | None, units: Units, who: str = "it") -> str:
-    """A further sentence, without its full stop, on why the site's margin is less than this one.
-    Reach and clearance alone can make it look the better."""
+    """A sentence on what the site lacks for this margin, if anything. Its reach and clearance
+    alone can make it look the better."""
     if margin is None or site.margin is None or site.margin >= margin:
         return ""
     more = clearance_for_margin(site, margin, units)
-    return f". For as good a balance {who} would need {more} more clearance"
+    return f"For as good a balance {who} would need {more} more clearance."
 
 
 def clearance_for_margin(site: Location, margin: float | None, units: Units) -> str | None:

@@ -231,6 +231,16 @@ def test_metadata_alone_gives_a_selection_and_only_the_new_sites(desk, siren):
     )
 
 
+def test_a_secret_in_old_metadata_is_not_taken_into_the_run(desk):
+    group = load(desk, "locate", DEMAND=HOMES)
+    group.removeCustomProperty("pushpull/run")
+    layer = group.findLayers()[0].layer()
+    metadata = layer.metadata()
+    metadata.setAbstract(metadata.abstract().replace(HOMES, "https://localhost/a.json?sig=hunter2"))
+    layer.setMetadata(metadata)
+    assert [used.address for used in run_of_group(group).all_inputs] == [""]
+
+
 def test_a_scratch_input_that_was_emptied_counts_as_missing(desk, tmp_path):
     avoided = desk.project.addMapLayer(points([(511_000, 5_632_000)], "EPSG:32633"))
     load(desk, "locate", DEMAND=HOMES, AVOID=[avoided.id()], SETBACKS=50)
