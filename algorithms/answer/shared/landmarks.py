@@ -52,8 +52,9 @@ class Landmarks:
             shape = int(np.abs(layer.shapes - place).argmin())
             return Feature(layer, shape), layer.shapes[shape]
         point = shapely.Point(place.real, place.imag)
-        shape = int(shapely.distance(layer.shapes, point).argmin())
-        nearest, _ = shapely.shortest_line(layer.shapes[shape], point).coords
+        with np.errstate(invalid="ignore"):  # GEOS 3.11 raises that flag on some real polygons
+            shape = int(np.nanargmin(shapely.distance(layer.shapes, point)))
+            nearest, _ = shapely.shortest_line(layer.shapes[shape], point).coords
         return Feature(layer, shape), complex(*nearest)
 
     def _relation(self, place: complex, landmark: complex, is_point: bool) -> str:
