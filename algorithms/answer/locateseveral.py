@@ -122,7 +122,8 @@ def _with_one_fewer(study: Study, result: PlanResult, goal: Goal, existing: Floa
     if count < 1:
         return ""
     if plan.spare:
-        return f"A plan with {number(count + 1 - plan.spare)} meets the aim as well."
+        needed = len(plan.facilities) - plan.spare
+        return f"A plan with {number(needed)} meets the aim as well."
     if count >= MOST_COMPARED:
         return "It is not worked out for so many facilities. To see it, run with one fewer."
     if result.options.seeks_fewest or count < (plan.least_count or 0):

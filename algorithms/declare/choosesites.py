@@ -47,9 +47,9 @@ def _definitions() -> list[P.Definition | P.OutputValue]:
             default=0,
         ),
         # The first of the advanced parameters, so that they stand right below the roads.
-        *P.on_topic(tr("Roads"), map(P.advanced, _travel())),
-        *P.on_topic(tr("Table"), map(P.advanced, _table())),
-        *P.on_topic(tr("Rules"), map(P.advanced, _rules())),
+        *P.on_topic(tr("Roads"), _travel()),
+        *P.on_topic(tr("Table"), _table()),
+        *P.on_topic(tr("Rules"), _rules()),
         *plans.options(P.TABLE),
         shared.work_crs(),
         plans.facilities(

@@ -25,17 +25,14 @@ class Goal:
         """The factor that turns its measure into one of which more is better."""
         return 1 if self.maximises else -1
 
-    def amount(self, value: float | None, units: Units, rounding: Rounding = round) -> str:
-        """A value of its measure as text, with its unit."""
+    def bound(self, value: float | None, units: Units) -> str:
+        """A bound on its measure as text, with its unit, rounded so that it stays true."""
+        rounding: Rounding = math.ceil if self.maximises else math.floor
         if self.counts_weight:
             return f"{number(value or 0.0, rounding)}% of the demand"
         if self.is_squared:
             return units.squared(value, rounding)
         return units.exact(value, rounding)
-
-    def bound(self, value: float | None, units: Units) -> str:
-        """A bound on its measure as text, rounded so that it stays true."""
-        return self.amount(value, units, math.ceil if self.maximises else math.floor)
 
 
 MARGIN = Goal(

@@ -50,11 +50,10 @@ def advanced(definition: Definition) -> Definition:
 
 
 def on_topic(topic: str, definitions: Iterable[Definition]) -> list[Definition]:
-    """Starts the labels of the advanced ones with the topic, as QGIS's dialog has no headings."""
-    listed = list(definitions)
+    """Makes them advanced. Their labels start with the topic, as QGIS's dialog has no headings."""
+    listed = [advanced(definition) for definition in definitions]
     for definition in listed:
-        if definition.flags() & Definition.Flag.FlagAdvanced:
-            definition.setDescription(f"{topic}{AFTER_TOPIC}{definition.description()}")
+        definition.setDescription(f"{topic}{AFTER_TOPIC}{definition.description()}")
     return listed
 
 

@@ -186,10 +186,14 @@ def without_ids(message: str) -> str:
     """The message without the ids of features. A list of them keeps the first one's name."""
 
     def first_name(ids: re.Match[str]) -> str:
-        if ids["first"] is None:
+        name = ids["first"]
+        if name is None:
             return ""
-        is_alone = ids[0].endswith(f"“{ids['first']}”)") and ids[0].count(" “") == 1
-        return f" (“{ids['first']}”)" if is_alone else f" (such as “{ids['first']}”)"
+        whole_list = ids.group()
+        has_one_name = whole_list.count(" “") == 1
+        if has_one_name and whole_list.endswith(f"“{name}”)"):  # no other feature follows it
+            return f" (“{name}”)"
+        return f" (such as “{name}”)"
 
     return SEVERAL_IDS.sub(first_name, ONE_ID.sub("", message))
 

@@ -28,7 +28,7 @@ from ..settings import Settings
 from ..shared.idle import warn_if_changed
 from .losses import LossWording
 from .measuring import SuitableLand, find_land
-from .report import middles_of_largest, report_of
+from .report import middles_of_largest, parcel_clause, report_of
 
 SLIVERS = 1e-4  # of the area: parcels that overlap by less are only drawn roughly
 
@@ -75,8 +75,7 @@ class FindLand(Question):
 def _conclusion(patches: Sequence[Patch], area: float, parcels: Parcels, units: Units) -> str:
     if not patches:
         return "No land obeys all the rules."
-    parcel = parcels.title_of(patches[0].allowed_index)
-    where = f", in parcel “{parcel}”" if parcel else ""
+    where = parcel_clause(patches[0], parcels)
     if len(patches) == 1:
         return f"Found 1 patch of suitable land, of {units.area(area)}{where}."
     return (

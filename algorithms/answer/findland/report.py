@@ -62,6 +62,12 @@ def middles_of_largest(patches: Sequence[Patch]) -> Places:
     return as_complex(shapely.get_coordinates(shapely.point_on_surface(polygons)))
 
 
+def parcel_clause(patch: Patch, parcels: Parcels) -> str:
+    """Such as ", in parcel “P23”". It is empty unless the patch is in a parcel with a name."""
+    title = parcels.title_of(patch.allowed_index)
+    return f", in parcel “{title}”" if title else ""
+
+
 def _why(losses: Sequence[Loss], wording: LossWording, parcels: Parcels, units: Units) -> str:
     land = "the land" if parcels.layer is None else f"the land in “{parcels.layer.source.name}”"
     why = f"This is {land} that keeps every rule."
@@ -75,13 +81,12 @@ def _why(losses: Sequence[Loss], wording: LossWording, parcels: Parcels, units: 
 def _runner_up(patches: Sequence[Patch], parcels: Parcels, units: Units) -> str:
     if len(patches) < 2:
         return "There is no other patch."
-    parcel = parcels.title_of(patches[1].allowed_index)
-    where = f", in parcel “{parcel}”" if parcel else ""
+    where = parcel_clause(patches[1], parcels)
     return f"The second largest patch has {units.area(patches[1].area)}{where}."
 
 
 def _certainty(rasters: Collection[Source]) -> str:
-    """The outline of a distance is drawn to 0.1% of it, on the safe side."""
+    """The claim holds because a rule's round outline errs on the safe side, by 0.1% at most."""
     certainty = "Every place shown keeps the rules, and the outlines are as true as the layers."
     if rasters:
         certainty += " A raster's cell counts as a whole."
@@ -104,7 +109,7 @@ def _patches_table(
     ]
     heads = "Rank", "Parcel", "Latitude and longitude", "Area", "Suitable share of the parcel"
     ids = [parcels.id_of(patch.allowed_index) for patch in patches]
-    return markup.split_table("The largest patches", heads, rows, 3, ids)
+    return markup.split_table("The largest patches", heads, rows, text_columns=3, ids=ids)
 
 
 def _losses_table(losses: Sequence[Loss], wording: LossWording, units: Units) -> markup.Split:

@@ -20,12 +20,12 @@ from ..shared.sentences import (
     NO_LIMIT,
     clearance_for_margin,
     inside_warning,
+    measure_of,
     measures,
     no_site_verdict,
     no_site_warning,
     room_for_better,
     site_figures,
-    site_measure,
     unbounded_warning,
 )
 from .solving import Answer, Solution
@@ -90,7 +90,7 @@ def room_at(site: Location, goal: Goal, units: Units) -> str:
         if more is None:
             return NO_LIMIT
         return f"without a longer reach the clearance could be at most {more} greater"
-    measure = site_measure(goal)
+    measure = measure_of(goal)
     figure = next(one for one in site_figures(site, units) if one.measure is measure)
     return room_for_better(goal, figure, bound)
 

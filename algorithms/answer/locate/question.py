@@ -16,7 +16,7 @@ from ..scene import Scene, demand_of
 from ..settings import Settings
 from ..shared.checks import check_sites, contact_lines
 from ..shared.idle import warn_if_changed, warn_of_idle_settings
-from ..shared.sentences import site_figures, site_measure
+from ..shared.sentences import measure_of, site_figures
 from .log import conclusion_of, log_findings
 from .report import report_of
 from .shortlist import find_shortlist
@@ -100,7 +100,7 @@ def _summary(solution: Solution, goal: Goal) -> Summary:
         return Summary()
     scene = solution.scene
     figures = site_figures(worst_of(sited, goal).location, scene.units)
-    headline = [site_measure(goal)]
+    headline = [measure_of(goal)]
     if solution.worst.group_name is not None:
         figures.insert(0, Figure(SITES, len(sited), scene.units))
         headline.insert(0, SITES)

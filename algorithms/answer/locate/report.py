@@ -73,7 +73,7 @@ def report_of(
         ]
         rows = [row(answer.group_name, answer.location) for answer in sited]
         ids = [scene.parcels.id_of(answer.location.allowed_index) for answer in sited]
-        groups = markup.split_table("Groups", ["Group", *SITE_HEADS], rows, 3, ids)
+        groups = markup.split_table("Groups", ["Group", *SITE_HEADS], rows, text_columns=3, ids=ids)
         decision = [site_map, groups.page_one, terms]
         appendix = [groups.appendix]
     else:
@@ -88,7 +88,7 @@ def report_of(
         shown = entries[: markup.MOST_ROWS]
         rows = [row(entry.answer.about(str(entry.rank)), entry.location) for entry in shown]
         ids = [scene.parcels.id_of(entry.location.allowed_index) for entry in shown]
-        table = markup.table_with_ids(["Rank", *SITE_HEADS], rows, 3, ids)
+        table = markup.table_with_ids(["Rank", *SITE_HEADS], rows, text_columns=3, ids=ids)
         appendix.append(markup.section("Shortlist", table))
     appendix.append(rules_section(compliance))
     appendix.append(left_out_section(left_out, solution.demand, scene.units))
@@ -200,7 +200,7 @@ def _holders(settings: Settings, solution: Solution) -> markup.Split:
     heads = "Role", "Feature", "Layer", "From the site"
     ids = [fid for _, _, fid in rows]
     return markup.split_table(
-        "The features that decide the site", heads, list(rows.values()), 3, ids
+        "The features that decide the site", heads, list(rows.values()), text_columns=3, ids=ids
     )
 
 

@@ -101,7 +101,8 @@ def _marks(result: PlanResult) -> list[Mark]:
     sites = places_of(facilities)
     labels: list[object] = list(range(1, len(facilities) + 1))
     titles = [site.title for site in result.sites]
-    if result.is_among_given_sites and len(set(titles) - {""}) == len(labels) <= MOST_LABELLED:
+    each_has_its_own_name = len(set(titles) - {""}) == len(facilities)
+    if result.is_among_given_sites and each_has_its_own_name and len(facilities) <= MOST_LABELLED:
         labels = list(titles)  # a number could be taken for a candidate's own id
     reaches = [site.r_plus or 0.0 for site in facilities] if result.has_straight_trips else []
     new = len(result.plan.facilities)

@@ -9,12 +9,18 @@ from typing import NamedTuple
 
 from ....solver import Plan
 from ...declare import summary as S
-from ...declare.goals import CLEARANCE, MARGIN, MEAN, Goal
+from ...declare.goals import MARGIN, MEAN, Goal
 from ...declare.summary import Figure, Measure, Summary, Whereabouts, contrast
 from ...text import counted, joined, number, percent
 from ..inputs.positions import places_of
 from ..scene import Scene
-from ..shared.sentences import NO_LIMIT, clearance_for_margin, room_for_better, shortfall
+from ..shared.sentences import (
+    NO_LIMIT,
+    clearance_for_margin,
+    measure_of,
+    room_for_better,
+    shortfall,
+)
 from .result import PlanResult
 
 Wording = Callable[[float], str]
@@ -51,7 +57,7 @@ def service(result: PlanResult, goal: Goal) -> str:
     measures = [
         f"a {figure.measure.noun} of {figure}"
         for figure in result.figures()
-        if figure.measure.kind == "length" and figure.measure not in gain.measures
+        if figure.measure.kind == "length" and figure.measure != gain.measure
     ]
     served = f"{who} {result.demand.share_text(plan.covered or 0.0)}"
     return f"{served}, with {joined(measures)}." if measures else f"{served}."
@@ -81,20 +87,12 @@ def certainty(result: PlanResult, goal: Goal) -> str:
     return f"{fewest}, and with {number(count)} {room}."
 
 
-def plan_measure(result: PlanResult, goal: Goal) -> Measure:
-    """The figure that tells best how a plan does under the goal."""
-    if goal.counts_weight:
-        return S.COVERED
-    if goal is CLEARANCE:
-        return S.CLEARANCE
-    return S.MEAN_TRIP if goal is MEAN else result.farthest
-
-
 def plan_cost(other: Plan, result: PlanResult, goal: Goal) -> str:
     """How the `other` plan differs from the one that was found, worded as by `site_cost`."""
     rival = replace(result, plan=other)
     if goal is not MARGIN:
-        return f"{contrast(rival.figures(), result.figures(), plan_measure(result, goal))}."
+        measure = measure_of(goal, result.farthest)
+        return f"{contrast(rival.figures(), result.figures(), measure)}."
     weakest = rival.all_facilities[_weakest(rival)]
     lack = shortfall(weakest, result.plan.margin, result.demand.units, "its weakest facility")
     return f"{contrast(rival.figures(), result.figures())}. {lack}".rstrip()
@@ -105,7 +103,7 @@ def summary_of(result: PlanResult, goal: Goal, scene: Scene) -> Summary:
     if plan.status == "no_site":
         return Summary()
     count = Figure(S.FACILITIES, len(plan.facilities), scene.units)
-    headline = [plan_measure(result, goal)]
+    headline = [measure_of(goal, result.farthest)]
     if result.options.seeks_fewest:
         headline.insert(0, S.FACILITIES)
     whereabouts = Whereabouts()
@@ -131,7 +129,7 @@ def _room(result: PlanResult, goal: Goal) -> str:
             f"the weakest balance, that of facility {weakest + 1}, could gain at most as much as "
             f"{more} of clearance would give it"
         )
-    measure = plan_measure(result, goal)
+    measure = measure_of(goal, result.farthest)
     figure = next((one for one in result.figures() if one.measure is measure), None)
     return NO_LIMIT if figure is None else room_for_better(goal, figure, plan.bound)
 
@@ -147,7 +145,8 @@ def _what_to_do(result: PlanResult) -> str:
     if not count:
         return "No new facility is needed."
     titles = [f"“{site.title}”" for site in result.sites[:count] if site.title]
-    are_named = len(set(titles)) == count <= MOST_NAMED
+    each_has_its_own_name = len(set(titles)) == count
+    are_named = each_has_its_own_name and count <= MOST_NAMED
     if result.candidate_count is None:
         parcels = "parcels" if count > 1 else "parcel"
         where = f"in {parcels} {joined(titles)}" if are_named else "where the map shows"
@@ -160,7 +159,7 @@ def _what_to_do(result: PlanResult) -> str:
 
 class _Gain(NamedTuple):
     sentence: str
-    measures: tuple[Measure, ...] = ()  # the trips that it tells of
+    measure: Measure | None = None  # the trip that it tells of, if any
 
 
 def _gain(result: PlanResult, goal: Goal) -> _Gain:
@@ -187,12 +186,12 @@ def _gain(result: PlanResult, goal: Goal) -> _Gain:
     units = result.trip_units
     trips = f"{measure.noun} {_change(units.rounded(earlier), later, number, units.length)}"
     if covered_before >= min(covered, result.demand.cover_percent) - TIE:
-        return _Gain(f"The {trips}.", (measure,))
+        return _Gain(f"The {trips}.", measure)
     # Demand that had no way at all is in no earlier trip, so the trips are those of other people.
     # Without a limit that is why more are covered. With one, it may be why the trips are longer.
     if result.options.trip_limit is None or later > earlier:
         return _Gain(f"The {coverage}.")
-    return _Gain(f"The {trips}, and the {coverage}.", (measure,))
+    return _Gain(f"The {trips}, and the {coverage}.", measure)
 
 
 def _change(before: float, after: float, word_before: Wording, word_after: Wording) -> str:

@@ -40,9 +40,6 @@ class Allowed(Rule):
     def advice(self, layers: Layers, layer_number: int | None, value: float) -> str:
         return f"give more {self.label}"
 
-    def describe(self, layers: Layers) -> list[str]:
-        return [f"Inside “{self.source.name}”"]
-
     def check(
         self, sites: Places, land: Land, layers: Layers, feedback: Feedback
     ) -> list[Compliance]:

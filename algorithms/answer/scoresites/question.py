@@ -32,11 +32,11 @@ from ..shared.idle import warn_of_idle_settings
 from ..shared.landmarks import Landmarks
 from ..shared.portions import left_out_by, portion_table
 from ..shared.sentences import (
+    measure_of,
     measures,
     no_site_warning,
     site_cost,
     site_figures,
-    site_measure,
     unbounded_warning,
 )
 from ..shared.tables import lawful_table, rule_names
@@ -120,7 +120,7 @@ def _summary(ranking: Ranking, goal: Goal, scene: Scene) -> Summary:
     figures = site_figures(ranking.site(ranking.first), scene.units)
     first = ranking.proposed.shapes[[ranking.first]]
     whereabouts = scene.positions.whereabouts(first, scene.layers.outermost())
-    return Summary(tuple(figures), (site_measure(goal),), whereabouts)
+    return Summary(tuple(figures), (measure_of(goal),), whereabouts)
 
 
 def _score_columns(
@@ -162,12 +162,11 @@ def _why_no_loss(
             "no loss against it is given. To get one, narrow the search with "
             f"{settings.labels['ALLOWED']}."
         )
+    until_then = "Until then, no loss against the best site is given."
     if best.status == "unbounded":
-        return f"{unbounded_warning(settings)} Until then, no loss against the best site is given."
+        return f"{unbounded_warning(settings)} {until_then}"
     if best.status == "no_site":
-        return (
-            f"{no_site_warning(best, rulebook)} Until then, no loss against the best site is given."
-        )
+        return f"{no_site_warning(best, rulebook)} {until_then}"
     return None
 
 

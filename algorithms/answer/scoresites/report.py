@@ -154,7 +154,7 @@ def _sites_table(
     ]
     heads = "Rank", "Site", "Latitude and longitude", "Breaks", "Reach", "Clearance", "Covered"
     ids = ranking.proposed.ids[listed].tolist()
-    return markup.split_table("The proposed sites", heads, rows, 4, ids)
+    return markup.split_table("The proposed sites", heads, rows, text_columns=4, ids=ids)
 
 
 def _marks(ranking: Ranking) -> list[Mark]:

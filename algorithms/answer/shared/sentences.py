@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from ....solver import Location
 from ...declare import summary as S
-from ...declare.goals import CLEARANCE, MARGIN, Goal
+from ...declare.goals import CLEARANCE, MARGIN, MEAN, Goal
 from ...declare.summary import Figure, Measure, contrast, figures_of
 from ...text import Units, number, percent
 from ..inputs.features import Demand, Protected
@@ -32,12 +32,14 @@ def site_figures(site: Location, units: Units) -> list[Figure]:
     return figures_of(values, units)
 
 
-def site_measure(goal: Goal) -> Measure:
-    """The figure that tells best how one site does under the goal. A margin tells a planner
-    nothing."""
+def measure_of(goal: Goal, farthest: Measure = S.REACH) -> Measure:
+    """The figure that tells best how a site or a plan does under the goal. A margin tells a planner
+    nothing, so the trip to the `farthest` demand stands for it."""
     if goal.counts_weight:
         return S.COVERED
-    return S.CLEARANCE if goal is CLEARANCE else S.REACH
+    if goal is CLEARANCE:
+        return S.CLEARANCE
+    return S.MEAN_TRIP if goal is MEAN else farthest
 
 
 def service(site: Location, demand: Demand) -> str:
@@ -65,7 +67,7 @@ def site_cost(other: Location, best: Location, goal: Goal, units: Units) -> str:
     figures = site_figures(other, units)
     best_figures = site_figures(best, units)
     if goal is not MARGIN:
-        return f"{contrast(figures, best_figures, site_measure(goal))}."
+        return f"{contrast(figures, best_figures, measure_of(goal))}."
     return f"{contrast(figures, best_figures)}. {shortfall(other, best.margin, units)}".rstrip()
 
 
